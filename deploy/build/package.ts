@@ -1,0 +1,32 @@
+import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+// Builds dist/. One build with shared chunks, so that the programs and the exports use the same classes.
+
+const PROGRAMS = ['agent/cli/main.ts', 'manager/cli/main.ts'];
+const EXPORTS = [
+  'codec',
+  'mibs',
+  'agent',
+  'agent/testing',
+  'manager',
+  ...readdirSync('codec').map((name) => `codec/${name}`),
+]
+  .map((folder) => `${folder}/index.ts`)
+  .filter((file) => existsSync(file));
+
+rmSync('dist', { recursive: true, force: true });
+await build({
+  entryPoints: [...PROGRAMS, ...EXPORTS, 'deploy/demo/main.ts'],
+  outbase: '.',
+  outdir: 'dist',
+  chunkNames: 'chunks/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20.19',
+  packages: 'external',
+  logLevel: 'warning',
+});
+for (const program of PROGRAMS) chmodSync(`dist/${program.replace(/\.ts$/, '.js')}`, 0o755);
