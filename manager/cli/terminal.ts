@@ -1,0 +1,13 @@
+/** What a command may touch of its process, so that tests can run one in memory. */
+export interface Terminal {
+  readonly stdin: NodeJS.ReadableStream;
+  /** Results. */
+  readonly stdout: NodeJS.WritableStream & { readonly isTTY?: boolean; readonly columns?: number };
+  /** Messages and progress. */
+  readonly stderr: NodeJS.WritableStream & { readonly isTTY?: boolean };
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** Aborts on Ctrl-C or SIGTERM. */
+  readonly signal: AbortSignal;
+  /** Set it to 1 to fail without a message. A thrown error sets it too: 2 for an `InputError`, otherwise 1. */
+  exitCode: number;
+}
