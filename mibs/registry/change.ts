@@ -1,5 +1,5 @@
 import { messageOf } from '../../codec/errors.ts';
-import type { MibValue, Oid } from '../model.ts';
+import type { MibObject, MibValue, Oid } from '../model.ts';
 import { misfitOf, sameValue } from '../syntax.ts';
 import type { Change, Host, Instance, Json, Records, Requester } from './handler.ts';
 import { instanceOid, toRecord } from './records.ts';
@@ -28,6 +28,7 @@ export class PendingChange<D extends Host> implements Change {
   readonly #checks: Step[] = [];
   readonly #actions: Step[] = [];
   readonly #records = new Map<string, Json | undefined>();
+  readonly #positions = new Map<MibObject, number>();
   #position = 0;
 
   constructor(resolver: Resolver<D>, device: D, requester: Requester) {
@@ -63,8 +64,13 @@ export class PendingChange<D extends Host> implements Change {
     if (!exists) throw new Refusal('noCreation', `there is no ${name}`);
     const misfit = misfitOf(object.syntax, value);
     if (misfit) throw new Refusal(misfit.status, `${name}: ${misfit.reason}`);
+    if (!this.#positions.has(object)) this.#positions.set(object, this.#position);
     // Octets may be a view of a receive buffer that is about to be used again.
     stage(this.#device, value instanceof Uint8Array ? new Uint8Array(value) : value, instance.index, this);
+  }
+
+  positionOf(object: MibObject): number {
+    return this.#positions.get(object) ?? 0;
   }
 
   verify(check: () => void): void {

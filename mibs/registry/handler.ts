@@ -43,6 +43,8 @@ export interface Change {
   readonly values: Draft;
   /** Writes another instance with all of its checks and the requester's rights, as a block object does. */
   write(oid: Oid, value: MibValue): void;
+  /** The first binding, from 1, that wrote the object; 0 if none did. */
+  positionOf(object: MibObject): number;
   /** Runs a check once every binding is staged, for rules that span bindings. */
   verify(check: () => void): void;
   /** Runs an action on commit. If a later action throws, `undo` runs and the set fails. */

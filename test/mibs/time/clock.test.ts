@@ -1,0 +1,61 @@
+import { afterEach, expect, it, vi } from 'vitest';
+import { SystemClock } from '../../../mibs/time/clock.ts';
+import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+
+afterEach(() => vi.useRealTimers());
+
+it('fires timers in order of time, then of creation, and not those cancelled', () => {
+  const clock = new VirtualClock();
+  const fired = [];
+  const at = (ms, name) => clock.after(ms, () => fired.push(`${name}@${clock.now()}`));
+  at(20, 'late');
+  at(10, 'first');
+  const cancel = at(10, 'cancelled');
+  at(10, 'second');
+  at(31, 'beyond');
+  cancel();
+  clock.advance(30);
+  expect(fired).toEqual(['first@10', 'second@10', 'late@20']);
+});
+
+it('ticks until cancelled, even from inside a tick, and can start again', () => {
+  const clock = new VirtualClock();
+  const times = [];
+  const cancel = clock.every(100, () => {
+    if (times.push(clock.now()) === 2) cancel();
+  });
+  clock.advance(1050);
+  clock.every(100, () => times.push(clock.now()));
+  clock.advance(200);
+  expect(times).toEqual([100, 200, 1150, 1250]);
+});
+
+it('wakes a sleeper with the reason when it is aborted', async () => {
+  const abort = new AbortController();
+  const sleep = new VirtualClock().sleep(1000, abort.signal);
+  abort.abort(new Error('enough'));
+  await expect(sleep).rejects.toThrow('enough');
+});
+
+it('says so when awaited work can never finish', async () => {
+  await expect(new VirtualClock().until(new Promise(() => undefined))).rejects.toThrow(/still waiting/);
+});
+
+it('runs faster by its speed factor without losing a tick', () => {
+  vi.useFakeTimers();
+  const clock = new SystemClock(1000);
+  let ticks = 0;
+  clock.every(100, () => ticks++);
+  vi.advanceTimersByTime(60);
+  expect([clock.now(), ticks]).toEqual([60_000, 600]);
+});
+
+it('waits longer than setTimeout can', () => {
+  vi.useFakeTimers();
+  const action = vi.fn();
+  new SystemClock().after(30 * 864e5, action);
+  vi.advanceTimersByTime(30 * 864e5 - 1);
+  expect(action).not.toHaveBeenCalled();
+  vi.advanceTimersByTime(1);
+  expect(action).toHaveBeenCalledOnce();
+});
