@@ -1,0 +1,15 @@
+export { formatAddress, isPmppAddress, parseAddress } from './address.ts';
+export type { Address, NetworkAddress, PmppAddress, SerialAddress, TerminalServerAddress } from './address.ts';
+export { type PmppDamage, PmppDecoder, type PmppDecoderOptions, type PmppEvent } from './pmpp/decoder.ts';
+export { frameCheck } from './pmpp/fcs.ts';
+export { encodePmpp, IPI_T2, PMPP_CONTROL, type PmppFrame } from './pmpp/frame.ts';
+export { type AddressLayout, ALL_STATIONS } from './pmpp/station.ts';
+export { type Protocol, protocolOf } from './protocol.ts';
+export { decodeSfmp, encodeSfmp, type SfmpMessage } from './sfmp.ts';
+export { SnmpCodec, snmpVersionOf } from './snmp/codec.ts';
+export { ERROR_STATUS, errorName, SNMP_TAG, tagName } from './snmp/message.ts';
+export type { BulkPdu, Pdu, PlainPdu, SnmpMessage, SnmpValue, SnmpVersion, TrapPdu, Varbind } from './snmp/message.ts';
+export { type ScopedPdu, type SecurityLevel, SnmpV3Codec, type SnmpV3Message, type UsmParameters } from './snmp/v3.ts';
+export { MessageSplitter, type SplitterOptions } from './splitter.ts';
+export { decodeStmp, encodeStmp, type StmpMessage } from './stmp.ts';
+export { decodeT2, encodeT2, type T2Packet } from './t2.ts';

@@ -1,0 +1,87 @@
+import { toHex } from '../../text/hex.ts';
+import { malformed, truncated } from '../malformed.ts';
+
+export const SEQUENCE = 0x30;
+const INTEGER = 0x02;
+const OCTET_STRING = 0x04;
+
+/** Room for a Counter64 with any padding that has been seen. */
+const MAX_INTEGER_OCTETS = 32;
+
+/** Reads the subset of BER that SNMP uses (RFC 3417 8): one-octet tags and definite lengths, padded or not. */
+export class TlvReader {
+  readonly bytes: Uint8Array;
+  at = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
+  }
+
+  /** Reads a tag and a length that must lie before `limit`, and returns where the contents end. */
+  enter(tag: number, limit: number, what: string): number {
+    if (this.at < limit && this.bytes[this.at] !== tag) {
+      throw malformed(`expected ${what}, found tag ${toHex(this.bytes.subarray(this.at, this.at + 1))}`, this.at);
+    }
+    return this.enterAny(limit, what);
+  }
+
+  enterAny(limit: number, what: string): number {
+    const { bytes, at: start } = this;
+    let at = start + 2;
+    if (at > limit) throw truncated(what, start);
+    let length = bytes[start + 1];
+    if (length >= 0x80) {
+      if (length === 0x80 || length === 0xff) throw malformed(`${what} has no definite length`, start + 1);
+      const stop = at + (length & 0x7f);
+      if (stop > limit) throw truncated(what, start);
+      for (length = 0; at < stop; at++) length = length * 256 + bytes[at];
+    }
+    if (length > limit - at) throw truncated(what, start);
+    this.at = at;
+    return at + length;
+  }
+
+  leave(end: number, what: string): void {
+    if (this.at !== end) throw malformed(`${end - this.at} stray octets end ${what}`, this.at);
+  }
+
+  /** A header field. The range applies to the value, however many octets carry it. */
+  integer(limit: number, what: string, min = -0x80000000, max = 0x7fffffff): number {
+    const start = this.at;
+    const value = this.integerContents(this.enter(INTEGER, limit, what), true);
+    if (value < min || value > max) throw malformed(`${what} ${value} is outside ${min}..${max}`, start);
+    return Number(value);
+  }
+
+  octets(limit: number, what: string, tag = OCTET_STRING): Uint8Array {
+    return this.contents(this.enter(tag, limit, what));
+  }
+
+  /** A view of the input, not a copy. */
+  contents(end: number): Uint8Array {
+    const view = this.bytes.subarray(this.at, end);
+    this.at = end;
+    return view;
+  }
+
+  /** Unsigned types are read as unsigned even where the leading zero octet is missing. */
+  integerContents(end: number, signed: boolean): number | bigint {
+    const { bytes, at: start } = this;
+    if (end === start) throw malformed('an integer is empty', start);
+    if (end - start > MAX_INTEGER_OCTETS) throw malformed(`an integer is over ${MAX_INTEGER_OCTETS} octets`, start);
+    let value = signed ? (bytes[start] << 24) >> 24 : bytes[start];
+    for (let at = start + 1; at < end; at++) value = value * 256 + bytes[at];
+    this.at = end;
+    if (end - start < 7) return value;
+    const whole = BigInt(`0x${toHex(bytes.subarray(start, end))}`);
+    const exact = signed ? BigInt.asIntN(8 * (end - start), whole) : whole;
+    return Number.isSafeInteger(Number(exact)) ? Number(exact) : exact;
+  }
+
+  /** Only zeros may follow a message: some links pad short frames. */
+  finish(): void {
+    for (let at = this.at; at < this.bytes.length; at++) {
+      if (this.bytes[at] !== 0) throw malformed(`${this.bytes.length - this.at} stray octets follow the message`, at);
+    }
+  }
+}

@@ -1,0 +1,85 @@
+import { InputError } from '../../errors.ts';
+import { malformed } from '../malformed.ts';
+import { SNMP_TAG, type SnmpValue, tagName, type Varbind } from './message.ts';
+import type { OidCache } from './oid-cache.ts';
+import { SEQUENCE, type TlvReader } from './reader.ts';
+import type { TlvWriter } from './writer.ts';
+
+const { INTEGER, NULL, Counter, Gauge, TimeTicks, Counter64, noSuchObject, noSuchInstance, endOfMibView } = SNMP_TAG;
+const OID = SNMP_TAG['OBJECT IDENTIFIER'];
+
+/** UInteger32 of RFC 1442, which old agents still send. */
+const UINTEGER = 0x47;
+
+export function readOid(reader: TlvReader, limit: number, oids: OidCache): string {
+  const end = reader.enter(OID, limit, 'an OID');
+  const oid = oids.decode(reader.bytes, reader.at, end);
+  reader.at = end;
+  return oid;
+}
+
+export function readVarbinds(reader: TlvReader, limit: number, oids: OidCache): Varbind[] {
+  const listEnd = reader.enter(SEQUENCE, limit, 'the variable bindings');
+  const varbinds: Varbind[] = [];
+  while (reader.at < listEnd) {
+    const end = reader.enter(SEQUENCE, listEnd, 'a variable binding');
+    const oid = readOid(reader, end, oids);
+    const tag = reader.bytes[reader.at];
+    const value = readValue(reader, tag, end, oids);
+    reader.leave(end, 'a variable binding');
+    varbinds.push({ oid, tag, value });
+  }
+  return varbinds;
+}
+
+export function readValue(reader: TlvReader, tag: number, limit: number, oids: OidCache): SnmpValue {
+  if (tag === OID) return readOid(reader, limit, oids);
+  const end = reader.enterAny(limit, 'a value');
+  if (carriesNothing(tag)) {
+    if (end !== reader.at) throw malformed(`${tagName(tag)} has contents`, reader.at);
+    return null;
+  }
+  if (carriesNumber(tag)) return reader.integerContents(end, tag === INTEGER);
+  return tag === Counter64 ? BigInt(reader.integerContents(end, false)) : reader.contents(end);
+}
+
+export function writeVarbinds(writer: TlvWriter, varbinds: readonly Varbind[], oids: OidCache): void {
+  const listMark = writer.size;
+  for (let i = varbinds.length - 1; i >= 0; i--) {
+    const { oid, tag, value } = varbinds[i];
+    const mark = writer.size;
+    if (!writeValue(writer, tag, value, oids)) {
+      throw new InputError('bad-value', `the value cannot be sent as ${tagName(tag)}`, { object: oid });
+    }
+    writer.octets(oids.encode(oid), OID);
+    writer.wrap(SEQUENCE, mark);
+  }
+  writer.wrap(SEQUENCE, listMark);
+}
+
+/** False when the value is not of the kind that the tag carries. */
+export function writeValue(writer: TlvWriter, tag: number, value: SnmpValue, oids: OidCache): boolean {
+  if (carriesNumber(tag) || tag === Counter64) {
+    if (typeof value !== 'number' && typeof value !== 'bigint') return false;
+    if (value < 0 && tag !== INTEGER) return false;
+    if (typeof value === 'bigint') writer.bigInteger(value, tag);
+    else if (Number.isSafeInteger(value)) writer.integer(value, tag);
+    else return false;
+  } else if (carriesNothing(tag)) {
+    if (value !== null) return false;
+    writer.wrap(tag, writer.size);
+  } else if (tag === OID) {
+    if (typeof value !== 'string') return false;
+    writer.octets(oids.encode(value), tag);
+  } else if (value instanceof Uint8Array) writer.octets(value, tag);
+  else return false;
+  return true;
+}
+
+function carriesNumber(tag: number): boolean {
+  return tag === INTEGER || tag === Counter || tag === Gauge || tag === TimeTicks || tag === UINTEGER;
+}
+
+function carriesNothing(tag: number): boolean {
+  return tag === NULL || tag === noSuchObject || tag === noSuchInstance || tag === endOfMibView;
+}
