@@ -30,6 +30,10 @@ export interface SerialAddress extends Drop {
 
 export interface TerminalServerAddress extends Endpoint, Drop {
   readonly scheme: 'pmpp+tcp' | 'pmpp+udp';
+  /** The speed of the line behind the server, where it is known. A manager allows for it in its timeouts. */
+  readonly baud?: number;
+  /** For an agent that reaches its line through a terminal server: it connects to the address instead of listening. */
+  readonly dial?: boolean;
 }
 
 export type PmppAddress = SerialAddress | TerminalServerAddress;
@@ -39,8 +43,8 @@ export type Address = NetworkAddress | PmppAddress;
 
 const SNMP_PORT = 161;
 const DEFAULT_BAUD = 9600;
-const DROP_OPTIONS = ['drop', 'group', 'layout'];
-const SERIAL_OPTIONS = [...DROP_OPTIONS, 'baud', 'parity', 'stopbits', 'flow'];
+const LINE_OPTIONS = ['drop', 'group', 'layout', 'baud'];
+const SERIAL_OPTIONS = [...LINE_OPTIONS, 'parity', 'stopbits', 'flow'];
 
 type Options = ReadonlyMap<string, string>;
 
@@ -60,7 +64,7 @@ export function parseAddress(text: string): Address {
 /** The plainest text that `parseAddress` reads as the same address. */
 export function formatAddress(address: Address): string {
   if (!isPmppAddress(address)) return linkName(address);
-  const options = address.scheme === 'serial' ? [`baud=${address.baud}`] : [];
+  const options = address.baud === undefined ? [] : [`baud=${address.baud}`];
   if (!address.group) options.push(`drop=${address.drop}`);
   else options.push(`group=${address.drop === ALL_STATIONS ? 'all' : address.drop}`);
   if (address.layout !== 'a') options.push(`layout=${address.layout}`);
@@ -68,7 +72,7 @@ export function formatAddress(address: Address): string {
     if (address.parity !== 'none') options.push(`parity=${address.parity}`);
     if (address.stopBits !== 1) options.push(`stopbits=${address.stopBits}`);
     if (address.flow !== 'none') options.push(`flow=${address.flow}`);
-  }
+  } else if (address.dial) options.push('dial=yes');
   return `${linkName(address)}?${options.join('&')}`;
 }
 
@@ -90,7 +94,7 @@ function build(scheme: string, target: string, query: string): Address {
       return { scheme, ...parseEndpoint(target, SNMP_PORT) };
     case 'pmpp+tcp':
     case 'pmpp+udp':
-      return { scheme, ...parseEndpoint(target), ...parseDrop(parseOptions(query, DROP_OPTIONS)) };
+      return parseTerminalServer(scheme, target, query);
     case 'serial':
       return parseSerial(target, parseOptions(query, SERIAL_OPTIONS));
     default:
@@ -124,12 +128,23 @@ function parseSerial(target: string, options: Options): SerialAddress {
   return {
     scheme: 'serial',
     path: target.replace(/%(25|3f|20)/gi, (escape) => decodeURIComponent(escape)),
-    baud: whole('baud', options.get('baud') ?? `${DEFAULT_BAUD}`, 50, 4_000_000),
+    baud: parseBaud(options) ?? DEFAULT_BAUD,
     parity: choice(options, 'parity', ['none', 'even', 'odd']),
     stopBits: choice(options, 'stopbits', ['1', '2']) === '1' ? 1 : 2,
     flow: choice(options, 'flow', ['none', 'rtscts']),
     ...parseDrop(options),
   };
+}
+
+function parseTerminalServer(scheme: 'pmpp+tcp' | 'pmpp+udp', target: string, query: string): TerminalServerAddress {
+  const options = parseOptions(query, scheme === 'pmpp+tcp' ? [...LINE_OPTIONS, 'dial'] : LINE_OPTIONS);
+  const dial = choice(options, 'dial', ['no', 'yes']) === 'yes' || undefined;
+  return { scheme, ...parseEndpoint(target), ...parseDrop(options), baud: parseBaud(options), dial };
+}
+
+function parseBaud(options: Options): number | undefined {
+  const text = options.get('baud');
+  return text === undefined ? undefined : whole('baud', text, 50, 4_000_000);
 }
 
 function parseDrop(options: Options): Drop {
