@@ -1,0 +1,143 @@
+import { constraintCheck, shapeCheck, type Check } from './checks.ts';
+import type { Relation, Type } from './model.ts';
+import { resolvePending } from './open.ts';
+import { at, descend, offsetOf, type Context, type DumpedField } from './session.ts';
+import type { Fields, Value } from './values.ts';
+
+/** How one rule writes and reads one type. The functions are called unbound. */
+export interface Coder<W, R, V = Value> {
+  write(this: void, writer: W, value: V): void;
+  read(this: void, reader: R): V;
+  /**
+   * For speed: the coder itself refuses a value of the wrong kind, both ways, as `shapeCheck` would. Only the subtype
+   * constraints are then checked round it.
+   */
+  readonly checksShape?: boolean;
+}
+
+/**
+ * The finished coder of a nested type. Give the name of a component or alternative, or '' for an item of a list, and
+ * it will show in a dump.
+ */
+export type CoderOf<W, R> = (type: Type, label?: string) => Coder<W, R>;
+
+/**
+ * The heart of a rule: the bare coder of one type. It is handed only values that fit the type, in their normal form,
+ * and what it reads is checked after it. Recursion, depth, relations and dumps are also seen to.
+ */
+export type Build<W, R> = (type: Type, coderOf: CoderOf<W, R>) => Coder<W, R>;
+
+/** Makes the coder of each type once. */
+export class Compiler<W extends Context, R extends Context> {
+  private readonly build: Build<W, R>;
+  private readonly dumping: boolean;
+  private readonly coders = new Map<Type, Coder<W, R>>();
+
+  constructor(build: Build<W, R>, dumping = false) {
+    this.build = build;
+    this.dumping = dumping;
+  }
+
+  readonly coderOf: CoderOf<W, R> = (type, label) => {
+    const coder = this.coders.get(type) ?? this.compile(type);
+    return this.dumping && label !== undefined ? dumped(coder, type, label) : coder;
+  };
+
+  private compile(type: Type): Coder<W, R> {
+    // Whatever meets the type again while it is being built gets this stand-in, so only recursion pays for depth.
+    this.coders.set(
+      type,
+      recurring(() => coder),
+    );
+    let coder: Coder<W, R>;
+    try {
+      coder = checked(this.build(type, this.coderOf), type);
+    } catch (error) {
+      this.coders.clear();
+      throw error;
+    }
+    if ('relations' in type && type.relations?.length) coder = scoped(coder, type.relations);
+    this.coders.set(type, coder);
+    return coder;
+  }
+}
+
+function recurring<W extends Context, R extends Context>(target: () => Coder<W, R>): Coder<W, R> {
+  return {
+    write(writer, value) {
+      descend(writer);
+      target().write(writer, value);
+      writer.session.depth--;
+    },
+    read(reader) {
+      descend(reader);
+      const value = target().read(reader);
+      reader.session.depth--;
+      return value;
+    },
+  };
+}
+
+function checked<W extends Context, R extends Context>(coder: Coder<W, R>, type: Type): Coder<W, R> {
+  const { write, read } = coder;
+  const constraints = constraintCheck(type);
+  if (coder.checksShape && !constraints) return coder;
+  const shape = shapeCheck(type);
+  const both: Check = constraints ? (value) => constraints(shape(value)) : shape;
+  // A decoder cannot make a malformed structure, and may make the stand-in for an unknown extension.
+  const simple = ['real', 'bit-string', 'oid', 'string', 'time'].includes(type.kind);
+  const afterRead = simple && !coder.checksShape ? both : constraints;
+  return {
+    write: (writer, value) => write(writer, both(value)),
+    read: afterRead ? checkedRead(read, afterRead) : read,
+  };
+}
+
+function checkedRead<R extends Context>(read: (reader: R) => Value, check: Check): (reader: R) => Value {
+  return (reader) => {
+    const start = reader.bitOffset;
+    const value = read(reader);
+    try {
+      return check(value);
+    } catch (error) {
+      throw at(error, offsetOf({ session: reader.session, bitOffset: start }));
+    }
+  };
+}
+
+/** Lets the open types inside a sequence see the components that select their types. */
+function scoped<W extends Context, R extends Context>(coder: Coder<W, R>, relations: readonly Relation[]): Coder<W, R> {
+  return {
+    write(writer, value) {
+      const scopes = (writer.session.scopes ??= new Map<Relation, Fields | undefined>());
+      const outer = relations.map((relation) => scopes.get(relation));
+      for (const relation of relations) scopes.set(relation, value as Fields);
+      coder.write(writer, value);
+      relations.forEach((relation, i) => scopes.set(relation, outer[i]));
+    },
+    read(reader) {
+      const from = reader.session.pending?.length ?? 0;
+      const value = coder.read(reader);
+      resolvePending(reader.session, from, relations, value as Fields);
+      return value;
+    },
+  };
+}
+
+function dumped<W, R extends Context>(coder: Coder<W, R>, type: Type, label: string): Coder<W, R> {
+  return {
+    write: coder.write,
+    read(reader) {
+      const { session } = reader;
+      const siblings = session.dump ?? [];
+      const name = label || `[${siblings.length}]`;
+      const field: DumpedField = { name, type, start: reader.bitOffset ?? 0, fields: [] };
+      siblings.push(field);
+      session.dump = field.fields;
+      field.value = coder.read(reader);
+      field.end = reader.bitOffset ?? 0;
+      session.dump = siblings;
+      return field.value;
+    },
+  };
+}

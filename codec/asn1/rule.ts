@@ -1,0 +1,83 @@
+import { InputError } from '../errors.ts';
+import { Compiler, type Build, type Coder } from './coder.ts';
+import type { Type, ValueOf } from './model.ts';
+import { resolvePending } from './open.ts';
+import { checkLength, DEFAULT_LIMITS, fault, Session, type Context, type DumpedField, type Limits } from './session.ts';
+import type { Value } from './values.ts';
+
+export type Encoding = Uint8Array | string;
+
+export interface Dump {
+  /** The whole value, as far as it could be read. */
+  readonly root: DumpedField | undefined;
+  readonly error?: InputError;
+}
+
+/** One type in one rule. Every failure is an `InputError` with a field path and, when decoding, an offset. */
+export interface Codec<V = Value, E extends Encoding = Uint8Array> {
+  encode(value: V): E;
+  /** The input must hold one value and nothing more. */
+  decode(input: E): V;
+  /** Decodes, and says where each field lay. */
+  dump(input: E): Dump;
+}
+
+export interface Rule<E extends Encoding = Uint8Array> {
+  readonly name: string;
+  /** Whether encodings are strings, not octets. */
+  readonly text: E extends string ? true : false;
+  /** Does the work that depends on the type alone. Keep the result. */
+  compile<T extends Type>(type: T, limits?: Partial<Limits>): Codec<ValueOf<T>, E>;
+}
+
+/** What a rule supplies. `W` and `R` are its own writer and reader. */
+export interface RuleParts<E extends Encoding, W extends Context, R extends Context> {
+  readonly name: string;
+  readonly text: E extends string ? true : false;
+  readonly build: Build<W, R>;
+  /** Makes a writer with the session, calls the coder, and returns the complete encoding. */
+  encode(coder: Coder<W, R>, value: Value, session: Session, type: Type): E;
+  /** Makes a reader with the session, calls the coder, and refuses anything left over. */
+  decode(coder: Coder<W, R>, input: E, session: Session, type: Type): Value;
+}
+
+export function defineRule<E extends Encoding, W extends Context, R extends Context>(
+  parts: RuleParts<E, W, R>,
+): Rule<E> {
+  const { name, text, build } = parts;
+
+  function compile<T extends Type>(type: T, options?: Partial<Limits>): Codec<ValueOf<T>, E> {
+    const limits = { ...DEFAULT_LIMITS, ...options };
+    const coder = new Compiler(build).coderOf(type);
+    const decode = (using: Coder<W, R>, input: E, session: Session): Value => {
+      if (text ? typeof input !== 'string' : !(input instanceof Uint8Array)) {
+        throw fault('bad-value', `${name} decodes ${text ? 'a string' : 'a Uint8Array'}`);
+      }
+      checkLength(input.length, limits);
+      const value = parts.decode(using, input, session, type);
+      if (session.pending) resolvePending(session);
+      return value;
+    };
+    return {
+      encode(value) {
+        const encoding = parts.encode(coder, value as Value, new Session(limits), type);
+        checkLength(encoding.length, limits);
+        return encoding;
+      },
+      decode: (input) => decode(coder, input, new Session(limits)) as ValueOf<T>,
+      dump(input) {
+        const session = new Session(limits);
+        const fields: DumpedField[] = (session.dump = []);
+        try {
+          decode(new Compiler(build, true).coderOf(type, type.name ?? 'value'), input, session);
+          return { root: fields[0] };
+        } catch (error) {
+          if (!(error instanceof InputError)) throw error;
+          return { root: fields[0], error };
+        }
+      },
+    };
+  }
+
+  return { name, text, compile };
+}

@@ -1,0 +1,93 @@
+import { copyOctets, SMALL_ARRAY } from './reader.ts';
+import { checkLength, Session, type Context } from './session.ts';
+
+/** A growing run of octets. Keep one and `reset` it: making the buffer costs more than most encodings. */
+export class Writer implements Context {
+  /** Replaced when it grows, so read it after `reserve`. Octets past `position` hold anything. */
+  bytes: Uint8Array;
+  position = 0;
+  session: Session;
+
+  constructor(capacity = SMALL_ARRAY, session = new Session()) {
+    this.bytes = new Uint8Array(capacity);
+    this.session = session;
+  }
+
+  reset(session = new Session(this.session.limits)): this {
+    this.position = 0;
+    this.session = session;
+    return this;
+  }
+
+  /** Steps over `count` octets, for the caller to fill, and returns where they start. */
+  reserve(count: number): number {
+    const start = this.position;
+    if (start + count > this.bytes.length) this.grow(start + count);
+    this.position = start + count;
+    return start;
+  }
+
+  octet(value: number): void {
+    const at = this.reserve(1);
+    this.bytes[at] = value;
+  }
+
+  octets(source: Uint8Array): void {
+    const at = this.reserve(source.length);
+    const { bytes } = this;
+    if (source.length > 16) bytes.set(source, at);
+    else for (let i = 0; i < source.length; i++) bytes[at + i] = source[i];
+  }
+
+  /** Opens a gap of `count` octets at `at`, for a length that turned out to need more room. */
+  insert(at: number, count: number): void {
+    const end = this.reserve(count);
+    this.bytes.copyWithin(at + count, at, end);
+  }
+
+  /** A copy of what was written. */
+  finish(): Uint8Array {
+    return pooledCopy(this.bytes, 0, this.position);
+  }
+
+  private grow(needed: number): void {
+    checkLength(needed, this.session.limits);
+    const larger = new Uint8Array(Math.max(needed, 2 * this.bytes.length));
+    larger.set(this.bytes);
+    this.bytes = larger;
+  }
+}
+
+const POOL_SIZE = 8192;
+const SCRATCH_SIZE = 4096;
+let pool = new Uint8Array(0);
+let poolBuffer = pool.buffer;
+let poolUsed = 0;
+let spare: Writer | undefined;
+
+/** A copy that may share its ArrayBuffer with others, as Node's Buffers do: one of its own costs more than the encoding. */
+export function pooledCopy(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  const length = end - start;
+  if (length <= SMALL_ARRAY || length > POOL_SIZE / 8) return copyOctets(bytes, start, end);
+  if (poolUsed + length > pool.length) {
+    pool = new Uint8Array(POOL_SIZE);
+    poolBuffer = pool.buffer;
+    poolUsed = 0;
+  }
+  const copy = new Uint8Array(poolBuffer, poolUsed, length);
+  for (let i = 0; i < length; i++) copy[i] = bytes[start + i];
+  poolUsed += length;
+  return copy;
+}
+
+/** The octets that `write` makes of a value, by way of a buffer that is used again. Calls may nest. */
+export function written<V>(write: (writer: Writer, value: V) => void, value: V, session: Session): Uint8Array {
+  const writer = spare ?? new Writer(SCRATCH_SIZE);
+  spare = undefined;
+  try {
+    write(writer.reset(session), value);
+    return writer.finish();
+  } finally {
+    if (writer.bytes.length <= 16 * SCRATCH_SIZE) spare = writer;
+  }
+}
