@@ -1,0 +1,195 @@
+import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
+import type { Clock } from '../../mibs/time/clock.ts';
+import { type Carrier, type Receiver, SILENCES_BEFORE_REOPENING } from './transport.ts';
+
+/** One reply from each fits the receive buffer that Linux gives a socket by default. */
+const PEERS_PER_GROUP = 200;
+const RECEIVE_BUFFER_OCTETS = 1 << 20;
+const MAX_LANES = 64;
+/** How long a reply that never came is still watched for. */
+const LOST_REPLY_MS = 120_000;
+
+const DOTTED_QUAD = /^((25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3}(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)$/;
+
+interface Endpoint {
+  readonly address: string;
+  readonly family: number;
+  readonly port: number;
+}
+
+/** Unconnected sockets that some devices share. Each socket is a lane: a source port of its own. */
+class SocketGroup {
+  readonly family: number;
+  size = 0;
+  readonly #hosts = new Map<string, Map<number, UdpCarrier>>();
+  readonly #lanes: Socket[] = [];
+
+  constructor(family: number) {
+    this.family = family;
+  }
+
+  /** Two names for one endpoint must not share sockets, or their replies could not be told apart. */
+  admits({ address, family, port }: Endpoint): boolean {
+    return family === this.family && this.size < PEERS_PER_GROUP && !this.#hosts.get(address)?.has(port);
+  }
+
+  add({ address, port }: Endpoint, peer: UdpCarrier): void {
+    this.#hosts.set(address, (this.#hosts.get(address) ?? new Map<number, UdpCarrier>()).set(port, peer));
+    this.size++;
+  }
+
+  remove({ address, port }: Endpoint): void {
+    const ports = this.#hosts.get(address);
+    ports?.delete(port);
+    if (ports?.size === 0) this.#hosts.delete(address);
+    if (--this.size === 0) for (const socket of this.#lanes.splice(0)) socket?.close();
+  }
+
+  socket(lane: number): Socket {
+    return (this.#lanes[lane] ??= this.#openLane(lane));
+  }
+
+  #openLane(lane: number): Socket {
+    const socket = createSocket({
+      type: this.family === 6 ? 'udp6' : 'udp4',
+      recvBufferSize: RECEIVE_BUFFER_OCTETS,
+      // Addresses are resolved already, and Node's own lookup would cost every send a turn of the event loop.
+      lookup: (address, _options, done) => done(null, address, this.family),
+    });
+    socket.on('message', (bytes, from) => this.#route(bytes, from, lane));
+    socket.on('error', (cause) => this.#failLane(socket, lane, cause));
+    socket.bind({ port: 0, exclusive: true });
+    // A request in flight has a timer, which keeps the process alive.
+    return socket.unref();
+  }
+
+  #route(bytes: Uint8Array, from: RemoteInfo, lane: number): void {
+    const ports = this.#hosts.get(from.address);
+    if (!ports) return;
+    const peer = ports.get(from.port);
+    if (peer) {
+      if (peer.lane === lane) peer.receiver.receive(bytes);
+      return;
+    }
+    const otherPort = ports.size === 1 ? 'alone' : 'shared';
+    for (const each of ports.values()) if (each.lane === lane) each.receiver.receive(bytes, otherPort);
+  }
+
+  #failLane(socket: Socket, lane: number, cause: unknown): void {
+    if (this.#lanes[lane] !== socket) return;
+    Reflect.deleteProperty(this.#lanes, lane);
+    socket.close();
+    const peers = [...this.#hosts.values()].flatMap((ports) => [...ports.values()]);
+    for (const peer of peers) if (peer.lane === lane) peer.receiver.lost(cause);
+  }
+}
+
+/** The UDP sockets of one manager. */
+export class UdpSockets {
+  readonly #groups: SocketGroup[] = [];
+
+  join(endpoint: Endpoint, peer: UdpCarrier): SocketGroup {
+    let group = this.#groups.findLast((candidate) => candidate.admits(endpoint));
+    if (!group) this.#groups.push((group = new SocketGroup(endpoint.family)));
+    group.add(endpoint, peer);
+    return group;
+  }
+}
+
+/**
+ * One UDP endpoint. A request that has no number of its own goes out from a source port that this endpoint has not
+ * seen lately, so that a late or duplicate reply to an earlier one arrives where nobody is listening for it.
+ */
+export class UdpCarrier implements Carrier {
+  readonly receiver: Receiver;
+  /** The lane of the latest request. Lane 0 serves all requests that need no isolation. */
+  lane = 0;
+  readonly #sockets: UdpSockets;
+  readonly #clock: Clock;
+  readonly #host: string;
+  readonly #port: number;
+  /** When each lane from 1 up may be used again. */
+  readonly #freeAt: number[] = [];
+  #joined: { readonly group: SocketGroup; readonly endpoint: Endpoint } | undefined;
+  #opening: Promise<void> | undefined;
+  #closed = false;
+  #delivered = false;
+  ready = false;
+
+  constructor(sockets: UdpSockets, clock: Clock, { host, port }: { host: string; port: number }, receiver: Receiver) {
+    this.#sockets = sockets;
+    this.#clock = clock;
+    this.#host = host;
+    this.#port = port;
+    this.receiver = receiver;
+  }
+
+  open(): Promise<void> {
+    return (this.#opening ??= this.#resolve().finally(() => (this.#opening = undefined)));
+  }
+
+  send(bytes: Uint8Array, isolateMs?: number): void {
+    if (!this.#joined) return;
+    const { group, endpoint } = this.#joined;
+    this.lane = isolateMs === undefined ? 0 : this.#takeLane(isolateMs);
+    const socket = group.socket(this.lane);
+    if (this.#delivered) return socket.send(bytes, endpoint.port, endpoint.address);
+    // Only a callback hears of a failure such as "no route". It costs time, so it is used only while in doubt.
+    socket.send(bytes, endpoint.port, endpoint.address, (error) => {
+      if (error) this.receiver.lost(error);
+      else this.#delivered = true;
+    });
+  }
+
+  unanswered(silences: number): void {
+    this.#delivered = false;
+    if (this.lane > 0) this.#freeAt[this.lane - 1] = this.#clock.now() + LOST_REPLY_MS;
+    // The name may have moved to another address.
+    if (silences >= SILENCES_BEFORE_REOPENING) this.ready = false;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    // A send is finished a turn later, and one that wants no reply may be the last thing that a program does.
+    if (this.#joined) await new Promise(setImmediate);
+    this.#leave();
+  }
+
+  async #resolve(): Promise<void> {
+    const { address, family } = await resolveHost(this.#host);
+    if (this.#closed) return;
+    if (this.#joined?.endpoint.address !== address) {
+      this.#leave();
+      const endpoint = { address, family, port: this.#port };
+      this.#joined = { endpoint, group: this.#sockets.join(endpoint, this) };
+    }
+    this.ready = true;
+  }
+
+  #leave(): void {
+    this.#joined?.group.remove(this.#joined.endpoint);
+    this.#joined = undefined;
+    this.ready = false;
+  }
+
+  #takeLane(isolateMs: number): number {
+    const freeAt = this.#freeAt;
+    const now = this.#clock.now();
+    let oldest = 0;
+    for (let i = 1; i < freeAt.length; i++) if (freeAt[i] < freeAt[oldest]) oldest = i;
+    if (freeAt.length === 0 || (freeAt[oldest] > now && freeAt.length < MAX_LANES)) oldest = freeAt.length;
+    freeAt[oldest] = now + isolateMs;
+    return oldest + 1;
+  }
+}
+
+/** The address in the form in which a socket reports it. IPv4 comes first, as most field devices have nothing else. */
+async function resolveHost(host: string): Promise<{ address: string; family: number }> {
+  if (DOTTED_QUAD.test(host)) return { address: host, family: 4 };
+  const [{ lookup }, { SocketAddress }] = await Promise.all([import('node:dns/promises'), import('node:net')]);
+  const found = await lookup(host, { all: true });
+  const { address, family } = found.find((each) => each.family === 4) ?? found[0];
+  if (family === 4) return { address, family };
+  const [bare, ...zone] = address.split('%');
+  return { address: [new SocketAddress({ address: bare, family: 'ipv6' }).address, ...zone].join('%'), family };
+}
