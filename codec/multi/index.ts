@@ -1,0 +1,13 @@
+export { decodeActivation, decodeMessageId, encodeActivation, encodeMessageId, messageCrc } from './codes.ts';
+export type { Activation, MessageId } from './codes.ts';
+export type { Color, ColorScheme, Rgb } from './color.ts';
+export { MultiError, type MultiFault } from './errors.ts';
+export type { FieldSources } from './fields.ts';
+export { type Font, fontVersionId, type Glyph } from './font.ts';
+export { builtInFonts } from './fonts/built-in.ts';
+export { type Graphic, graphicVersionId } from './graphic.ts';
+export type { Frame } from './paint.ts';
+export { type MultiToken, parseMulti, plainText } from './parse.ts';
+export { type Matrix, type MultiDefaults, type ProfileOptions, type SignProfile, signProfile } from './profile.ts';
+export { type RenderedMessage, type RenderedPage, renderMulti } from './render.ts';
+export { formatTfon, parseTfon } from './tfon.ts';
