@@ -7,7 +7,7 @@ import { repertoireCheck } from './contents/string.ts';
 import { checkTime } from './contents/time.ts';
 import { describeConstraint, describeValue, listNames } from './describe.ts';
 import { sizeBounds } from './effective.ts';
-import type { BitStringType, ChoiceType, Constraint, EnumeratedType, SequenceType, Type } from './model.ts';
+import type { BitStringType, ChoiceType, Constraint, EnumeratedType, Range, SequenceType, Type } from './model.ts';
 import { keysTest } from './record.ts';
 import { fault } from './session.ts';
 import { fieldOf, isFields, toInteger, UNKNOWN, type Bits, type Fields, type Value } from './values.ts';
@@ -63,10 +63,16 @@ export function shapeCheck(type: Type): Check {
 export function constraintCheck(type: Type): Check | undefined {
   const { constraints = [] } = type;
   const checks = constraints.map((constraint, index): Check => {
+    if (type.kind === 'integer' && constraint.kind === 'range') return rangeCheck(constraint, constraint.range);
     const test = constraintTest(constraint, type, index === constraints.length - 1);
     return (value) => (passes(test, value) ? value : outside(constraint, value));
   });
   return checks.length > 1 ? (value) => checks.reduce((passed, check) => check(passed), value) : checks[0];
+}
+
+/** The commonest constraint by far. */
+function rangeCheck(constraint: Constraint, [min, max]: Range): Check {
+  return (value) => ((value as number) >= min && (value as number) <= max ? value : outside(constraint, value));
 }
 
 /** An inner constraint reaches components before their own checks have. One of the wrong kind is left to those. */
@@ -151,7 +157,7 @@ function choiceCheck({ alternatives }: ChoiceType): Check {
   };
 }
 
-function checkOpen(value: Value): Value {
+export function checkOpen(value: Value): Value {
   const fits = isFields(value) && ((value as Fields).encoded instanceof Uint8Array || Object.keys(value).length === 1);
   return fits ? value : wrongKind('{ TypeName: value } or { encoded }', value);
 }

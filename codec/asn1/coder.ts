@@ -85,7 +85,7 @@ function checked<W extends Context, R extends Context>(coder: Coder<W, R>, type:
   const shape = shapeCheck(type);
   const both: Check = constraints ? (value) => constraints(shape(value)) : shape;
   // A decoder cannot make a malformed structure, and may make the stand-in for an unknown extension.
-  const simple = ['real', 'bit-string', 'oid', 'string', 'time'].includes(type.kind);
+  const simple = ['real', 'bit-string', 'string', 'time'].includes(type.kind);
   const afterRead = simple && !coder.checksShape ? both : constraints;
   return {
     write: (writer, value) => write(writer, both(value)),

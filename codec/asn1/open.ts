@@ -1,3 +1,4 @@
+import { checkOpen } from './checks.ts';
 import type { Coder, CoderOf } from './coder.ts';
 import { sameValue } from './equality.ts';
 import type { OpenType, Relation, TableRow } from './model.ts';
@@ -33,8 +34,9 @@ export function openCoder<W extends Context, R extends Context, Held>(
     }
   };
   return {
+    checksShape: true,
     write(writer, value) {
-      const fields = value as Fields;
+      const fields = checkOpen(value) as Fields;
       if (fields.encoded instanceof Uint8Array) return parts.writeUnknown(writer, value as Encoded);
       const row = rowToWrite(type, Object.keys(fields)[0], writer.session);
       within(writer, row, (coder) => parts.write(writer, coder, fields[row.name] as Value, row));
