@@ -5,10 +5,12 @@ import { misfitOf } from '../../mibs/syntax.ts';
 import { type Clock, systemClock } from '../../mibs/time/clock.ts';
 import { type Log, SILENT } from '../log.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
-import type { Device, DeviceKind } from './device.ts';
+import type { Device, DeviceKind, Identity, Module } from './device.ts';
 import { serveGlobal } from './global/index.ts';
 
 export interface ModelOptions<D extends Device> {
+  /** The maker's hardware and software, for the module table. */
+  readonly modules?: readonly Module[];
   /** Adds objects, such as a vendor's. */
   readonly extend?: (registry: Registry<D>) => void;
   /** Alters the factory configuration. What a manager has written, and the storage has kept, still comes first. */
@@ -30,10 +32,12 @@ export interface DeviceOptions<B> {
 export class DeviceModel<D extends Device = Device, B = unknown> {
   readonly kind: DeviceKind<D, B>;
   readonly registry = new Registry<D>();
+  readonly #identity: Identity;
   readonly #baseline: Values;
 
-  constructor(kind: DeviceKind<D, B>, { extend, configure }: ModelOptions<D> = {}) {
+  constructor(kind: DeviceKind<D, B>, { extend, configure, modules }: ModelOptions<D> = {}) {
     this.kind = kind;
+    this.#identity = { ...kind.identity, modules };
     const values = new Draft();
     serveGlobal(this.#generalRegistry, values);
     kind.serve(this.registry);
@@ -48,7 +52,7 @@ export class DeviceModel<D extends Device = Device, B = unknown> {
     const { clock = systemClock, storage = new MemoryStorage(), log = SILENT, seed = 1, traffic = 'random' } = options;
     const backend = options.backend ?? this.kind.emulate({ clock, seed, traffic });
     const values = this.#baseline.with(this.#restore(storage, log));
-    const context = { identity: this.kind.identity, registry: this.#generalRegistry, clock, storage, log, values };
+    const context = { identity: this.#identity, registry: this.#generalRegistry, clock, storage, log, values };
     const device = this.kind.create(context, backend);
     const fault = this.registry.findInconsistency(device, values);
     if (fault !== undefined) throw new InputError('inconsistent-database', `the configuration is refused: ${fault}`);

@@ -4,6 +4,15 @@ import type { Cancel, Clock } from '../../mibs/time/clock.ts';
 import type { Log } from '../log.ts';
 import type { Storage } from '../state/storage.ts';
 
+/** A row of the module table (NTCIP 1201 2.2.3). */
+export interface Module {
+  readonly make: string;
+  readonly model: string;
+  /** For software, in the form `20260105 - v1.2.3`. */
+  readonly version: string;
+  readonly type: 'hardware' | 'software' | 'other';
+}
+
 /** What a device says it is, in the system group and the module table. */
 export interface Identity {
   /** Such as `actuated signal controller`. */
@@ -12,6 +21,8 @@ export interface Identity {
   readonly node: Oid;
   /** Lines for controllerBaseStandards, such as `NTCIP 1202:v03.28`. */
   readonly standards: readonly string[];
+  /** The maker's own modules, listed before the agent itself. */
+  readonly modules?: readonly Module[];
 }
 
 /** Everything that a device is built from. A kind's class passes it on to `Device` untouched. */

@@ -63,6 +63,8 @@ export interface Handler<D, V> {
   check?: Check<D, V>;
   /** Runs on commit. It may return a function that undoes it, in case a later binding's `set` throws. */
   set?: (device: D, value: V, index: Index) => unknown;
+  /** For a handler whose `check` keeps the value in `change.values`: which instances survive a restart. */
+  durable?: (index: Index) => boolean;
 }
 
 /** Serves an object from the device's stored values. */

@@ -162,7 +162,7 @@ export class Registry<D extends Host> {
   }
 
   #addLive<V extends MibValue>(object: MibObject<V>, rows: Rows<D>, handler: Handler<D, V> | Getter<D, V>): void {
-    const { get, check, set }: Handler<D, V> = typeof handler === 'function' ? { get: handler } : handler;
+    const { get, check, set, durable }: Handler<D, V> = typeof handler === 'function' ? { get: handler } : handler;
     const stage: Check<D, V> = (device, value, index, change) => {
       check?.(device, value, index, change);
       if (!set) return;
@@ -174,7 +174,7 @@ export class Registry<D extends Host> {
         },
       );
     };
-    this.#add(object, rows, get, check || set ? stage : undefined);
+    this.#add(object, rows, get, check || set ? stage : undefined, durable);
   }
 
   #addStored<V extends MibValue>(object: MibObject<V>, rows: Rows<D>, options: Stored<D, V>): void {

@@ -1,5 +1,16 @@
 import type { Draft, Registry } from '../../../mibs/registry/index.ts';
 import type { Device } from '../device.ts';
+import { serveConfiguration } from './configuration.ts';
+import { serveTimebase } from './scheduler.ts';
+import { serveSystem } from './system.ts';
+import { serveTime } from './time.ts';
+import { serveTransactions } from './transaction.ts';
 
 /** The objects that every NTCIP device has. */
-export function serveGlobal(_registry: Registry<Device>, _factory: Draft): void {}
+export function serveGlobal(registry: Registry<Device>, factory: Draft): void {
+  serveSystem(registry);
+  serveConfiguration(registry);
+  serveTransactions(registry);
+  serveTime(registry, factory);
+  serveTimebase(registry);
+}
