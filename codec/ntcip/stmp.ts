@@ -24,6 +24,10 @@ export function stmpHeader(type: StmpMessage['type'], object: number): number {
   );
 }
 
+export function stmpTypeOf(header: number): StmpMessage['type'] | undefined {
+  return header & 0x80 ? TYPES.at((header >> 4) & 7) : undefined;
+}
+
 export function encodeStmp(message: StmpMessage): Uint8Array {
   const header = stmpHeader(message.type, message.object);
   if (message.type === 'error') {
@@ -43,7 +47,7 @@ export function encodeStmp(message: StmpMessage): Uint8Array {
 /** `data` in the result is a view of `bytes`. */
 export function decodeStmp(bytes: Uint8Array): StmpMessage {
   if (bytes.length === 0) throw truncated('the STMP header', 0);
-  const type = bytes[0] & 0x80 ? TYPES.at((bytes[0] >> 4) & 7) : undefined;
+  const type = stmpTypeOf(bytes[0]);
   const object = bytes[0] & 0x0f;
   if (!type || object > DYNAMIC_OBJECTS || (object === 0 && type !== 'error')) throw malformed('not an STMP header', 0);
   if (type === 'error') return { type, object, status: bytes[1], index: errorIndex(bytes) };

@@ -1,0 +1,120 @@
+import { parseArgs } from 'node:util';
+import { InputError, messageOf } from '../../codec/errors.ts';
+import { type Address, parseAddress } from '../../codec/ntcip/address.ts';
+import { KIND_NAMES, type KindName } from '../config/kinds.ts';
+
+export const USAGE = `Usage: ntcip-agent --device signal|sign|weather --listen ADDRESS [options]
+
+Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
+
+  --device KIND       signal, sign or weather
+  --listen ADDRESS    a link to answer on; give it once for each
+                        udp://127.0.0.1:16100     tcp://127.0.0.1:16100
+                        serial:///dev/ttyS1?baud=9600&drop=5
+                        pmpp+tcp://127.0.0.1:4001?drop=5   (or pmpp+udp)
+  --config FILE       settings in YAML; an option here replaces the file's
+  --check-config      check the settings and exit, opening nothing
+  --state DIR         keep what managers write in this folder
+  --backend MODULE    a JavaScript module that supplies the hardware
+  --audit FILE        log every set; - for standard error
+  --event-log FILE    write a signal's high-resolution events as CSV
+  --allow-factory-communities
+                      take "public" and "administrator" off loopback
+
+Emulation:
+  --count N           N devices, on consecutive ports or drops (up to 10000)
+  --speed FACTOR      run the emulated clock faster
+  --seed N            the same seed gives the same traffic and weather
+  --traffic MODE      random (the default) or none
+
+  -V, --version       print the version
+  -h, --help          print this
+`;
+
+export interface Arguments {
+  readonly help: boolean;
+  readonly version: boolean;
+  readonly checkConfig: boolean;
+  readonly allowFactoryCommunities: boolean;
+  readonly device?: KindName;
+  readonly listen?: readonly Address[];
+  readonly config?: string;
+  readonly state?: string;
+  readonly backend?: string;
+  readonly audit?: string;
+  readonly eventLog?: string;
+  readonly count: number;
+  readonly speed: number;
+  readonly seed: number;
+  readonly traffic: 'random' | 'none';
+}
+
+const MAX_COUNT = 10_000;
+const MAX_SPEED = 100_000;
+
+const OPTIONS = {
+  help: { type: 'boolean', short: 'h', default: false },
+  version: { type: 'boolean', short: 'V', default: false },
+  'check-config': { type: 'boolean', default: false },
+  'allow-factory-communities': { type: 'boolean', default: false },
+  device: { type: 'string' },
+  listen: { type: 'string', multiple: true },
+  config: { type: 'string' },
+  state: { type: 'string' },
+  backend: { type: 'string' },
+  audit: { type: 'string' },
+  'event-log': { type: 'string' },
+  count: { type: 'string', default: '1' },
+  speed: { type: 'string', default: '1' },
+  seed: { type: 'string', default: '1' },
+  traffic: { type: 'string', default: 'random' },
+} as const;
+
+/** Node's own parser is used because a controller starts this program, and it loads nothing. */
+export function parseArguments(args: readonly string[]): Arguments {
+  const values = readOptions(args);
+  const empty = Object.entries(values).find(([, value]) => value === '');
+  if (empty) throw usageError(`--${empty[0]} needs a value`);
+  const speed = Number(values.speed);
+  if (!(speed > 0 && speed <= MAX_SPEED)) throw usageError(`--speed must be a number above 0, up to ${MAX_SPEED}`);
+  return {
+    help: values.help,
+    version: values.version,
+    checkConfig: values['check-config'],
+    allowFactoryCommunities: values['allow-factory-communities'],
+    device: values.device === undefined ? undefined : choice('device', values.device, KIND_NAMES),
+    listen: values.listen?.map(parseAddress),
+    config: values.config,
+    state: values.state,
+    backend: values.backend,
+    audit: values.audit,
+    eventLog: values['event-log'],
+    count: whole('count', values.count, 1, MAX_COUNT),
+    speed,
+    seed: whole('seed', values.seed, 0, 0xffffffff),
+    traffic: choice('traffic', values.traffic, ['random', 'none']),
+  };
+}
+
+export function usageError(reason: string): InputError {
+  return new InputError('bad-usage', `${reason} (see ntcip-agent --help)`);
+}
+
+function readOptions(args: readonly string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>['values'] {
+  try {
+    return parseArgs({ args: [...args], options: OPTIONS }).values;
+  } catch (error) {
+    throw usageError(messageOf(error).split(/\.\s/)[0]);
+  }
+}
+
+function choice<T extends string>(name: string, text: string, choices: readonly T[]): T {
+  const chosen = choices.find((each) => each === text.toLowerCase());
+  if (chosen === undefined) throw usageError(`--${name} must be ${choices.join(' or ')}, not "${text}"`);
+  return chosen;
+}
+
+function whole(name: string, text: string, min: number, max: number): number {
+  if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
+  throw usageError(`--${name} must be a whole number from ${min} to ${max}`);
+}

@@ -1,0 +1,36 @@
+import { InputError } from '../../codec/errors.ts';
+import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+import { Agent } from '../agent.ts';
+import { engineIdOf } from '../config/access.ts';
+import { configError } from '../config/config.ts';
+import { checkRows } from '../config/objects.ts';
+import type { Device } from '../devices/device.ts';
+import { checkLink } from '../links/listen.ts';
+import type { Plan } from './plan.ts';
+
+/** Tries the configured objects on an emulated device whose clock stands still, so no hardware ever sees bad ones. */
+export function checkObjects(plan: Plan): void {
+  rehearse(plan).stop();
+}
+
+/** All that can be checked with no port, state folder or hardware. The running agent may be holding those. */
+export async function checkPlan(plan: Plan): Promise<void> {
+  engineIdOf(plan.config, 0, plan.count);
+  const agent = new Agent(() => rehearse(plan), { policy: plan.policy, sendDatagram: () => Promise.resolve() });
+  try {
+    for (const address of plan.listen) await checkLink(address, [agent], plan.count);
+  } finally {
+    agent.stop();
+  }
+}
+
+function rehearse({ model, config, cells }: Plan): Device {
+  try {
+    const device = model.start({ clock: new VirtualClock() });
+    checkRows(config, cells, device);
+    return device;
+  } catch (error) {
+    const inconsistent = error instanceof InputError && error.code === 'inconsistent-database';
+    throw inconsistent ? configError(config, ['objects'], error.reason) : error;
+  }
+}

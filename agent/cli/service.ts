@@ -1,0 +1,118 @@
+import { join } from 'node:path';
+import { messageOf } from '../../codec/errors.ts';
+import { sameValue } from '../../mibs/syntax.ts';
+import { type Clock, SystemClock, systemClock } from '../../mibs/time/clock.ts';
+import { Agent } from '../agent.ts';
+import { engineIdOf } from '../config/access.ts';
+import { closeBackend, makeBackend } from '../config/backend.ts';
+import type { Device } from '../devices/device.ts';
+import { checkLink, type Link, listen } from '../links/listen.ts';
+import type { Log } from '../log.ts';
+import type { Audit } from '../security/audit.ts';
+import { auditLine, auditToFile } from '../security/audit-file.ts';
+import { MemoryStorage, type Storage } from '../state/storage.ts';
+import type { EventFile } from './event-file.ts';
+import type { Plan } from './plan.ts';
+
+/** The devices and links of one run of the program. */
+export class Service {
+  readonly links: Link[] = [];
+  readonly #plan: Plan;
+  readonly #log: Log;
+  readonly #clock: Clock;
+  readonly #cleanups: (() => unknown)[] = [];
+
+  constructor(plan: Plan, log: Log) {
+    this.#plan = plan;
+    this.#log = log;
+    this.#clock = plan.speed === 1 ? systemClock : new SystemClock(plan.speed);
+  }
+
+  /** Whether or not it succeeds, follow it with `stop`. */
+  async start(writeError: (text: string) => void): Promise<void> {
+    const { count, listen: addresses, audit: auditFile, config } = this.#plan;
+    let audit: Audit | undefined;
+    if (auditFile === '-') audit = (entry) => writeError(auditLine(entry));
+    else if (auditFile !== undefined) audit = auditToFile(auditFile);
+
+    const agents: Agent[] = [];
+    for (let index = 0; index < count; index++) agents.push(await this.#startAgent(index, audit));
+    for (const address of addresses) await checkLink(address, agents);
+    const { maxConnections, idleTime: idleMs } = config.settings.limits ?? {};
+    for (const address of addresses) {
+      const link = await listen(address, agents, { log: this.#log, maxConnections, idleMs });
+      this.links.push(link);
+      this.#cleanups.push(() => link.close());
+    }
+  }
+
+  /** Links close first, then each device, its hardware and its state. */
+  async stop(): Promise<void> {
+    for (const cleanup of this.#cleanups.splice(0).reverse()) {
+      try {
+        await cleanup();
+      } catch (error) {
+        this.#log.error(`while stopping: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  async #startAgent(index: number, audit: Audit | undefined): Promise<Agent> {
+    const { model, config, count, seed, traffic, policy, snmpV3 } = this.#plan;
+    const clock = this.#clock;
+    const log = count === 1 ? this.#log : prefixed(this.#log, `device ${index + 1}: `);
+    const storage = await this.#openStorage(index, log);
+    const backend = await makeBackend(this.#plan.backend, {
+      kind: model.kind.name,
+      index,
+      options: config.settings.backendOptions ?? {},
+      clock,
+      log,
+      emulate: () => model.kind.emulate({ clock, seed: seed + index, traffic }),
+    });
+    this.#cleanups.push(() => closeBackend(backend));
+    const events = await this.#openEventFile(index, log);
+    const start = (): Device => {
+      const device = model.start({ backend, clock, storage, log });
+      events?.follow(device);
+      return device;
+    };
+    const agent = new Agent(start, { policy, snmpV3, engineId: engineIdOf(config, index, count), audit });
+    this.#cleanups.push(() => agent.stop());
+    this.#warnOfOverrides(agent.device);
+    return agent;
+  }
+
+  async #openStorage(index: number, log: Log): Promise<Storage> {
+    const { state, count } = this.#plan;
+    if (state === undefined) return new MemoryStorage();
+    const { openStorage } = await import('../state/file-storage.ts');
+    const storage = await openStorage(count === 1 ? state : join(state, `${index + 1}`), log);
+    this.#cleanups.push(() => storage.close());
+    return storage;
+  }
+
+  async #openEventFile(index: number, log: Log): Promise<EventFile | undefined> {
+    const { eventLog, count } = this.#plan;
+    if (eventLog === undefined) return undefined;
+    const file = (await import('./event-file.ts')).openEventFile(eventLog, count === 1 ? undefined : index + 1, log);
+    this.#cleanups.push(() => file.close());
+    return file;
+  }
+
+  /** Someone who changes a community name in the file must learn that the old one still works. */
+  #warnOfOverrides({ values, log }: Device): void {
+    const names = this.#plan.cells
+      .filter(({ object, index, value }) => !sameValue(value, values.get(object, index)))
+      .map(({ object, index }) => [object.name, ...index].join('.'));
+    if (names.length > 0) log.warn(`what a manager wrote overrides the configuration file for ${names.join(', ')}`);
+  }
+}
+
+function prefixed(log: Log, prefix: string): Log {
+  return {
+    info: (message) => log.info(prefix + message),
+    warn: (message) => log.warn(prefix + message),
+    error: (message) => log.error(prefix + message),
+  };
+}

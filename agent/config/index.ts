@@ -1,0 +1,1 @@
+export type { BackendContext, BackendModule } from './backend.ts';

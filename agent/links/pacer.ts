@@ -1,0 +1,44 @@
+/** Returns true while it has more to do. */
+type Step = () => boolean;
+
+/** How long requests may keep the process from its timers. Signal timing runs on those. */
+const SLICE_MS = 10;
+
+// There is one event loop, so there is one budget for all links.
+let spentMs = 0;
+let waiting: Step[] = [];
+let yielding = false;
+
+/** Whether work may be done now. Follow the work with `charge`. */
+export function hasTime(): boolean {
+  return !yielding;
+}
+
+/** Counts the time since `startedAt`, from `performance.now()`, against the budget. */
+export function charge(startedAt: number): void {
+  spentMs += performance.now() - startedAt;
+  if (spentMs < SLICE_MS || yielding) return;
+  yielding = true;
+  setImmediate(resume);
+}
+
+/** Runs `step` until it is done, pausing whenever the budget is spent. Those that wait take turns. */
+export function pace(step: Step): void {
+  while (!yielding) {
+    const startedAt = performance.now();
+    const more = step();
+    charge(startedAt);
+    if (!more) return;
+  }
+  waiting.push(step);
+}
+
+function resume(): void {
+  const turns = waiting;
+  waiting = [];
+  spentMs = 0;
+  yielding = false;
+  let started = 0;
+  while (started < turns.length && !yielding) pace(turns[started++]);
+  waiting = turns.slice(started).concat(waiting);
+}

@@ -1,0 +1,2 @@
+export type { SendDatagram } from './outbox.ts';
+export { SnmpV3 } from './snmp-v3.ts';

@@ -1,0 +1,40 @@
+import * as tmp from '../../mibs/generated/ntcip1103.ts';
+import * as system from '../../mibs/generated/system.ts';
+import type { Scalar } from '../../mibs/model.ts';
+import type { Draft, Registry } from '../../mibs/registry/index.ts';
+import type { Device } from '../devices/device.ts';
+import { serveCommunities } from '../security/communities.ts';
+import { forgetOnChange } from './definition.ts';
+import { serveDynamicObjects } from './dynamic-objects.ts';
+import { engineOf } from './engine.ts';
+import { serveGroups } from './groups.ts';
+import { servePersistence } from './persistence.ts';
+import { serveCounters } from './statistics.ts';
+
+/** These exist only while SNMPv3 is on. */
+const V3_OBJECTS: readonly Scalar[] = [
+  system.snmpEngineID,
+  system.snmpEngineBoots,
+  system.snmpEngineTime,
+  system.snmpEngineMaxMessageSize,
+  system.usmStatsUnsupportedSecLevels,
+  system.usmStatsNotInTimeWindows,
+  system.usmStatsUnknownUserNames,
+  system.usmStatsUnknownEngineIDs,
+  system.usmStatsWrongDigests,
+  system.usmStatsDecryptionErrors,
+];
+
+/** The objects by which the protocols themselves are managed. */
+export function serveProtocolObjects(registry: Registry<Device>, factory: Draft): void {
+  serveCommunities(registry, factory);
+  serveDynamicObjects(registry, factory);
+  forgetOnChange(registry);
+  servePersistence(registry);
+  serveGroups(registry);
+  serveCounters(registry, 'snmp', system, system.snmp);
+  serveCounters(registry, 'stmp', tmp, tmp.stmpStatistics);
+  serveCounters(registry, 'sfmp', tmp, tmp.sfmpStatistics);
+  registry.scalar(tmp.snmpMaxPacketSize, (device) => engineOf(device)?.policy.maxPacketSize);
+  for (const object of V3_OBJECTS) registry.scalar(object, (device) => engineOf(device)?.v3?.read(`${object.oid}.0`));
+}

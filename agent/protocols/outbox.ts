@@ -1,0 +1,80 @@
+import { createSocket } from 'node:dgram';
+import { protocolOf } from '../../codec/ntcip/protocol.ts';
+import { encodeT2 } from '../../codec/ntcip/t2.ts';
+import { type Device, perDevice } from '../devices/device.ts';
+import { countersOf } from './statistics.ts';
+
+export type SendDatagram = (host: string, port: number, message: Uint8Array) => Promise<void>;
+
+/** The ways out that a device's links give it. They outlast a restart. */
+export interface Routes {
+  sendDatagram: SendDatagram;
+  /** Whether it is a station on a PMPP line. */
+  polled: boolean;
+  /** The IPv4 address that it listens on, or zeros. */
+  localAddress: Uint8Array;
+}
+
+const MAX_WAITING = 64;
+const NO_ADDRESS = new Uint8Array(4);
+
+export function defaultRoutes(sendDatagram: SendDatagram = sendOverUdp): Routes {
+  return { sendDatagram, polled: false, localAddress: NO_ADDRESS };
+}
+
+/** Carries the messages that a device sends unasked, which are traps. */
+export class Outbox {
+  routes: Routes = defaultRoutes();
+  readonly #device: Device;
+  readonly #waiting: { message: Uint8Array; onSent?: () => void }[] = [];
+
+  constructor(device: Device) {
+    this.#device = device;
+  }
+
+  /** For the agent-addr of an SNMPv1 trap. */
+  get localAddress(): Uint8Array {
+    return this.routes.localAddress;
+  }
+
+  /** Rejects when the datagram cannot leave the host. */
+  async sendDatagram(host: string, port: number, message: Uint8Array): Promise<void> {
+    await this.routes.sendDatagram(host, port, message);
+    this.#count(message);
+  }
+
+  /** A PMPP station speaks only when polled. False means that it is on no line, or has too much waiting. */
+  queueForPoll(message: Uint8Array, onSent?: () => void): boolean {
+    if (!this.routes.polled || this.#waiting.length >= MAX_WAITING) return false;
+    this.#waiting.push({ message, onSent });
+    return true;
+  }
+
+  /** The oldest waiting message, as the payload of a frame. */
+  takeForPoll(): Uint8Array | undefined {
+    const next = this.#waiting.shift();
+    if (!next) return undefined;
+    const { message, onSent } = next;
+    this.#count(message);
+    onSent?.();
+    return encodeT2({ method: protocolOf(message) === 'snmp' ? 'trap' : 'bare', message });
+  }
+
+  #count(message: Uint8Array): void {
+    countersOf[protocolOf(message) ?? 'snmp'](this.#device).sent('trap');
+  }
+}
+
+export const outboxOf: (device: Device) => Outbox = perDevice((device) => new Outbox(device));
+
+/** Traps are few, so each has a socket of its own and no port stays open for them. */
+async function sendOverUdp(host: string, port: number, message: Uint8Array): Promise<void> {
+  const socket = createSocket(host.includes(':') ? 'udp6' : 'udp4');
+  try {
+    await new Promise<void>((resolve, reject) => {
+      socket.on('error', reject).send(message, port, host, (error) => (error ? reject(error) : resolve()));
+    });
+  } finally {
+    socket.close();
+  }
+}

@@ -1,0 +1,29 @@
+import { closeSync, fstatSync, openSync, renameSync, writeFileSync } from 'node:fs';
+import { fileError } from '../../mibs/files.ts';
+import type { Audit, AuditEntry } from './audit.ts';
+
+const MAX_BYTES = 4 * 1024 * 1024;
+
+/** Appends a line of JSON for each set. A full file becomes `FILE.1`, so the log never takes more than twice the limit. */
+export function auditToFile(file: string, maxBytes = MAX_BYTES): Audit {
+  // It is opened for each line, which lets logrotate move it at any time.
+  const append = (text: string): void => {
+    const descriptor = openSync(file, 'a', 0o600);
+    try {
+      writeFileSync(descriptor, text);
+      if (fstatSync(descriptor).size >= maxBytes) renameSync(file, `${file}.1`);
+    } finally {
+      closeSync(descriptor);
+    }
+  };
+  try {
+    append('');
+  } catch (error) {
+    throw fileError(file, error);
+  }
+  return (entry) => append(auditLine(entry));
+}
+
+export function auditLine(entry: AuditEntry): string {
+  return `${JSON.stringify({ version: 1, ...entry })}\n`;
+}
