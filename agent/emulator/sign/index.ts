@@ -1,0 +1,1 @@
+export { EmulatedSign, type EmulatedSignOptions, type SignPart } from './emulated-sign.ts';
