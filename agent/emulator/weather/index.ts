@@ -1,0 +1,2 @@
+export type { Weather } from './climate.ts';
+export { EmulatedWeather, type EmulatedWeatherOptions } from './emulated-weather.ts';
