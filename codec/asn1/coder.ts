@@ -1,7 +1,7 @@
 import { constraintCheck, shapeCheck, type Check } from './checks.ts';
 import type { Relation, Type } from './model.ts';
 import { resolvePending } from './open.ts';
-import { at, descend, offsetOf, type Context, type DumpedField } from './session.ts';
+import { at, descend, fault, offsetOf, type Context, type DumpedField } from './session.ts';
 import type { Fields, Value } from './values.ts';
 
 /** How one rule writes and reads one type. The functions are called unbound. */
@@ -27,11 +27,14 @@ export type CoderOf<W, R> = (type: Type, label?: string) => Coder<W, R>;
  */
 export type Build<W, R> = (type: Type, coderOf: CoderOf<W, R>) => Coder<W, R>;
 
+const MAX_NESTING = 400;
+
 /** Makes the coder of each type once. */
 export class Compiler<W extends Context, R extends Context> {
   private readonly build: Build<W, R>;
   private readonly dumping: boolean;
   private readonly coders = new Map<Type, Coder<W, R>>();
+  private nesting = 0;
 
   constructor(build: Build<W, R>, dumping = false) {
     this.build = build;
@@ -51,10 +54,13 @@ export class Compiler<W extends Context, R extends Context> {
     );
     let coder: Coder<W, R>;
     try {
+      if (++this.nesting > MAX_NESTING) throw fault('limit', `types nest deeper than the limit of ${MAX_NESTING}`);
       coder = checked(this.build(type, this.coderOf), type);
     } catch (error) {
       this.coders.clear();
       throw error;
+    } finally {
+      this.nesting--;
     }
     if ('relations' in type && type.relations?.length) coder = scoped(coder, type.relations);
     this.coders.set(type, coder);

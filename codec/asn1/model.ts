@@ -194,6 +194,10 @@ export interface OpenType extends BaseType {
   readonly kind: 'open';
   readonly rows: readonly TableRow[];
   readonly relation?: Relation;
+  /** A type constraint has left only the first row. */
+  readonly fixed?: boolean;
+  /** With no table, a value may name any type that this finds. */
+  readonly lookUp?: (name: string) => Type | undefined;
 }
 
 /** Both ends are included. An open end is an infinity. */

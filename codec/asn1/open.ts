@@ -89,7 +89,9 @@ function rowToWrite(type: OpenType, name: string, session: Session): TableRow {
 }
 
 function namedRow(type: OpenType, name: string | undefined): TableRow | undefined {
-  return type.rows.find((row) => row.name === name);
+  if (name === undefined) return type.fixed ? type.rows[0] : undefined;
+  const found = type.lookUp?.(name);
+  return found ? { name, type: found, keys: [] } : type.rows.find((row) => row.name === name);
 }
 
 function selectedRow({ rows, relation }: OpenType, scope: Fields): TableRow | undefined {

@@ -1,0 +1,63 @@
+import type { Coder, CoderOf } from '../coder.ts';
+import type { Type } from '../model.ts';
+import type { Context, Session } from '../session.ts';
+import type { Value } from '../values.ts';
+import { Cursor, type Span } from './cursor.ts';
+
+/** Value notation (X.680) and GSER (RFC 3641) are near enough to share their code. */
+export type Dialect = 'asn1' | 'gser';
+
+export type TextCoder<V = Value> = Coder<TextWriter, TextReader, V>;
+export type TextCoderOf = CoderOf<TextWriter, TextReader>;
+
+/** Reads a value reference if one comes next. Only values in a module have them. */
+export type References = (cursor: Cursor) => Value | undefined;
+
+export class TextReader extends Cursor implements Context {
+  readonly session: Session;
+  readonly references: References | undefined;
+
+  constructor(span: Span, session: Session, references?: References) {
+    super(span);
+    this.session = session;
+    this.references = references;
+  }
+
+  get bitOffset(): number {
+    return 8 * this.token.start;
+  }
+
+  /** A reader of part of the same text. */
+  within(span: Span): TextReader {
+    return new TextReader(span, this.session, this.references);
+  }
+}
+
+export interface TextWriter extends Context {
+  /** The text of the value written last. */
+  text: string;
+  indent: string;
+}
+
+export function textOf<V>(writer: TextWriter, coder: TextCoder<V>, value: V): string {
+  coder.write(writer, value);
+  return writer.text;
+}
+
+export function printing<V>(print: (value: V, writer: TextWriter) => string): TextCoder<V>['write'] {
+  return (writer, value) => {
+    writer.text = print(value, writer);
+  };
+}
+
+export function readWhole(reader: TextReader, coder: TextCoder): Value {
+  const value = coder.read(reader);
+  reader.expectEnd();
+  return value;
+}
+
+/** Whether a value of the type may begin with this identifier as one of its own. */
+export function definesName(type: Type, name: string): boolean {
+  if (type.kind === 'enumerated') return type.items.some((item) => item.name === name);
+  return type.kind === 'integer' && (type.names?.has(name) ?? false);
+}

@@ -1,0 +1,94 @@
+import { decodeString, encodeString } from '../contents/string.ts';
+import type { ContainingType, OpenType } from '../model.ts';
+import { openCoder } from '../open.ts';
+import { fault } from '../session.ts';
+import type { Bits } from '../values.ts';
+import {
+  printing,
+  readWhole,
+  textOf,
+  type Dialect,
+  type TextCoder,
+  type TextCoderOf,
+  type TextReader,
+} from './context.ts';
+import { wholeOf } from './cursor.ts';
+import { printOctets, readBits } from './strings.ts';
+
+interface Held {
+  readonly name?: string;
+  readonly reader: TextReader;
+}
+
+/** `Type : value` in value notation (X.681 14.6), the bare value in GSER. One of unknown type is its octets, `'…'H`. */
+export function openTypeCoder(type: OpenType, coderOf: TextCoderOf, dialect: Dialect): TextCoder {
+  return openCoder(type, coderOf, {
+    write(writer, coder, value, row) {
+      writer.text = (dialect === 'asn1' ? `${row.name} : ` : '') + textOf(writer, coder, value);
+    },
+    writeUnknown(writer, { encoded }) {
+      if (dialect === 'gser') throw fault('unsupported', 'GSER has no encoding for a value whose type is not known');
+      writer.text = printOctets(encoded);
+    },
+    hold(reader): Held {
+      const name = readTypeName(reader);
+      return { name, reader: reader.within(reader.skipTo(',', '}')) };
+    },
+    nameOf: ({ name }) => name,
+    read({ name = '', reader }, coder, row) {
+      if (name && name !== row.name)
+        reader.fail(`the table selects ${row.name} here, not ${name}`, undefined, 'constraint');
+      return readWhole(reader, coder);
+    },
+    readUnknown({ name, reader }) {
+      if (name || dialect === 'gser' || !reader.sees('quoted')) {
+        reader.fail(
+          name ? `${name} is not a type that this open type takes here` : 'the type of this value is not known',
+        );
+      }
+      const encoded = readBits(reader).bytes;
+      reader.expectEnd();
+      return { encoded };
+    },
+  });
+}
+
+/** The words before a colon, less any module name or constraint. */
+function readTypeName(reader: TextReader): string | undefined {
+  const { start } = reader.token;
+  let words: string[] = [];
+  while (reader.sees('word') || (words.length > 0 && reader.at('.', '(', '{'))) {
+    if (reader.at('.')) words = [];
+    if (reader.sees('word')) words.push(reader.token.text);
+    reader.skip();
+  }
+  if (words.length > 0 && reader.accept(':')) return words.join(' ');
+  reader.moveTo(start);
+  return undefined;
+}
+
+/** `CONTAINING value` in value notation (X.680 23.3); in GSER the string holds the contained value's own text. */
+export function containingCoder(type: ContainingType, coderOf: TextCoderOf, dialect: Dialect): TextCoder {
+  const inner = coderOf(type.contained.type);
+  if (dialect === 'asn1') {
+    return {
+      write: printing((value, writer) => `CONTAINING ${textOf(writer, inner, value)}`),
+      read: (reader) =>
+        reader.accept('CONTAINING') ? inner.read(reader) : reader.unexpected('CONTAINING and a value'),
+    };
+  }
+  const carrier = coderOf(type.carrier);
+  const inBits = type.carrier.kind === 'bit-string';
+  return {
+    write(writer, value) {
+      const bytes = encodeString('UTF8String', textOf(writer, inner, value));
+      carrier.write(writer, inBits ? { bytes, length: 8 * bytes.length } : bytes);
+    },
+    read(reader) {
+      const carried = carrier.read(reader);
+      const bytes = inBits ? (carried as Bits).bytes : (carried as Uint8Array);
+      const text = decodeString('UTF8String', bytes, 0, bytes.length);
+      return readWhole(reader.within(wholeOf({ ...reader.source, text })), inner);
+    },
+  };
+}

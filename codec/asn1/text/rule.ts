@@ -1,0 +1,83 @@
+import type { Build } from '../coder.ts';
+import type { Type } from '../model.ts';
+import { defineRule, type Rule } from '../rule.ts';
+import { fault } from '../session.ts';
+import {
+  readWhole,
+  textOf,
+  TextReader,
+  type Dialect,
+  type TextCoder,
+  type TextCoderOf,
+  type TextWriter,
+} from './context.ts';
+import { placed, wholeOf } from './cursor.ts';
+import { containingCoder, openTypeCoder } from './nested.ts';
+import { BOOLEAN, enumeratedCoder, integerCoder, NULL, oidCoder, realCoder } from './numbers.ts';
+import { bitStringCoder, characterStringCoder, OCTET_STRING } from './strings.ts';
+import { choiceCoder, listCoder, sequenceCoder } from './structures.ts';
+
+/** RFC 3641 3.20. */
+const GSER_VARIANTS = ['RDNSequence', 'RelativeDistinguishedName', 'ORAddress'];
+
+export function textCoder(type: Type, coderOf: TextCoderOf, dialect: Dialect): TextCoder {
+  if (dialect === 'gser' && type.name && GSER_VARIANTS.includes(type.name)) {
+    throw fault('unsupported', `the special GSER encoding of ${type.name} is not supported`);
+  }
+  switch (type.kind) {
+    case 'boolean':
+      return BOOLEAN;
+    case 'null':
+      return NULL;
+    case 'integer':
+      return integerCoder(type);
+    case 'enumerated':
+      return enumeratedCoder(type, dialect);
+    case 'real':
+      return realCoder(dialect);
+    case 'bit-string':
+      return bitStringCoder(type, dialect);
+    case 'octet-string':
+      return OCTET_STRING;
+    case 'oid':
+      return oidCoder(type, dialect);
+    case 'string':
+    case 'time':
+      return characterStringCoder(type, dialect);
+    case 'sequence':
+    case 'set':
+      return sequenceCoder(type, coderOf, dialect);
+    case 'choice':
+      return choiceCoder(type, coderOf, dialect);
+    case 'sequence-of':
+    case 'set-of':
+      return listCoder(type, coderOf, dialect);
+    case 'containing':
+      return containingCoder(type, coderOf, dialect);
+    case 'open':
+      return openTypeCoder(type, coderOf, dialect);
+  }
+}
+
+export function textRule(dialect: Dialect): Rule<string> {
+  const build: Build<TextWriter, TextReader> = (type, coderOf) => textCoder(type, coderOf, dialect);
+  return defineRule<string, TextWriter, TextReader>({
+    name: dialect,
+    text: true,
+    build,
+    encode: (coder, value, session) => textOf({ session, text: '', indent: '' }, coder, value),
+    decode(coder, text, session) {
+      const span = wholeOf({ text, code: 'bad-encoding' });
+      return placed(span, () => readWhole(skipAssignment(new TextReader(span, session)), coder));
+    },
+  });
+}
+
+/** Other tools print `name Type ::= value`. */
+function skipAssignment(reader: TextReader): TextReader {
+  const { start } = reader.token;
+  if (reader.sees('identifier')) reader.next();
+  while (reader.sees('word')) reader.next();
+  if (!reader.accept('::=')) reader.moveTo(start);
+  return reader;
+}
