@@ -1,0 +1,2 @@
+export { dumpTlv, type TlvDump, type TlvRow } from './dump.ts';
+export { ber, cer, der } from './rules.ts';

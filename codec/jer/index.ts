@@ -1,0 +1,1 @@
+export { jer } from './rule.ts';

@@ -1,0 +1,1 @@
+export { per, uper } from './rules.ts';

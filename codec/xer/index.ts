@@ -1,0 +1,1 @@
+export { cxer, xer } from './rules.ts';

@@ -1,0 +1,65 @@
+import { decodeUtf8 } from '../asn1/contents/string.ts';
+import type { ContainingType, OpenType } from '../asn1/model.ts';
+import { openCoder } from '../asn1/open.ts';
+import { fault } from '../asn1/session.ts';
+import { InputError } from '../errors.ts';
+import { toOctets } from '../text/octets.ts';
+import { parseDocument } from './document.ts';
+import { elementName, XerReader, xmlTypeName, type XerCoder, type XerCoderOf, type XerWriter } from './elements.ts';
+import { bitStringNotation, OCTET_STRING, simpleCoder } from './simple.ts';
+
+/** X.681 14.6: an element named for the type. Octets from a binary rule, of a type not known, go in hexadecimal. */
+export function openTypeCoder(type: OpenType, canonical: boolean, coderOf: XerCoderOf): XerCoder {
+  const octets = simpleCoder(OCTET_STRING);
+  return openCoder<XerWriter, XerReader, XerReader>(type, coderOf, {
+    write: (writer, coder, value, row) => writer.element(xmlTypeName(row.name), coder, value),
+    writeUnknown(writer, { encoded, rule }) {
+      if (rule === 'jer' || rule === 'gser') {
+        throw fault(
+          'unsupported',
+          `the type of this value is not known, so it cannot be converted from ${rule} to xer`,
+        );
+      }
+      if (rule !== 'xer') return octets.write(writer, encoded);
+      const source = decodeUtf8(encoded, 0, encoded.length);
+      const { start, end } = parseDocument(source, canonical, writer.session.limits);
+      writer.text += source.slice(start, end);
+    },
+    hold: (reader) => reader,
+    nameOf(held) {
+      const name = held.hasChildren ? held.onlyChild().name : undefined;
+      return type.rows.find((row) => xmlTypeName(row.name) === name)?.name;
+    },
+    read: (held, coder, row) => coder.read(held.onlyChild().expectName(xmlTypeName(row.name))),
+    readUnknown: (held) =>
+      held.hasChildren
+        ? { encoded: toOctets(held.onlyChild().wrapped().markup), rule: 'xer' }
+        : { encoded: octets.read(held) },
+  });
+}
+
+/** X.693 9.3.1, 9.4: an element named for the contained type. BASIC-XER may also send the digits of its encoding. */
+export function containingCoder({ carrier, contained }: ContainingType, coderOf: XerCoderOf): XerCoder {
+  const coder = coderOf(contained.type);
+  if (contained.type.kind === 'open') return coder;
+  const name = elementName(contained.type);
+  const readOctets = (reader: XerReader): Uint8Array =>
+    carrier.kind === 'bit-string' ? bitStringNotation(carrier, false).parse(reader).bytes : OCTET_STRING.parse(reader);
+  return {
+    write: (writer, value) => writer.element(name, coder, value),
+    read(reader) {
+      const inner = reader.hasChildren || reader.canonical ? reader.onlyChild() : carried(reader, readOctets(reader));
+      return coder.read(inner.expectName(name));
+    },
+  };
+}
+
+function carried(reader: XerReader, octets: Uint8Array): XerReader {
+  const { session, bitOffset } = reader;
+  try {
+    const source = decodeUtf8(octets, 0, octets.length);
+    return new XerReader(session, false, source, parseDocument(source, false, session.limits), bitOffset / 8);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(error.code, error.reason, { offset: bitOffset / 8 }) : error;
+  }
+}
