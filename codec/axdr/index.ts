@@ -1,0 +1,1 @@
+export { axdr } from './rule.ts';
