@@ -1,5 +1,7 @@
 import type { Draft, Registry } from '../../../mibs/registry/index.ts';
+import { serveProtocolObjects } from '../../protocols/objects.ts';
 import type { Device } from '../device.ts';
+import { serveReports } from '../report/index.ts';
 import { serveConfiguration } from './configuration.ts';
 import { serveTimebase } from './scheduler.ts';
 import { serveSystem } from './system.ts';
@@ -13,4 +15,6 @@ export function serveGlobal(registry: Registry<Device>, factory: Draft): void {
   serveTransactions(registry);
   serveTime(registry, factory);
   serveTimebase(registry);
+  serveProtocolObjects(registry, factory);
+  serveReports(registry, factory);
 }
