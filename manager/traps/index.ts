@@ -1,0 +1,2 @@
+export { type ReceiverOptions, TrapReceiver } from './receiver.ts';
+export type { ReportedEvent, Trap, TrapBinding, TrapReport } from './trap.ts';
