@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import { sameValue } from '../../../mibs/syntax.ts';
+import type { Client } from '../../client/client.ts';
+import { describeValue } from '../../client/present.ts';
+import { isDeviceError } from '../../links/errors.ts';
+import { type Assignment, parseAssignments } from '../assignment.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
+import { type ProtocolChoice, protocolOption } from '../flags.ts';
+import { printReadings, warn } from '../output.ts';
+import type { Terminal } from '../terminal.ts';
+
+interface Flags extends ConnectionFlags {
+  readonly protocol: ProtocolChoice;
+  readonly json?: boolean;
+  readonly split?: boolean;
+  readonly idempotent?: boolean;
+  readonly check: boolean;
+}
+
+export function define(command: Command, terminal: Terminal): void {
+  addConnectionOptions(command)
+    .argument('<address>', ADDRESS_HELP)
+    .argument('<assignments...>', 'OBJECT=VALUE, where the value is a number, a label, text or hex:0102')
+    .addOption(protocolOption('auto is SNMP; stmp defines a dynamic object for the objects if there is none'))
+    .option('--split', 'send several requests where one cannot hold all the objects, giving up all-or-none')
+    .option('--idempotent', 'retry even a command: sending it twice would do no harm')
+    .option('--no-check', "send a value even if it is outside the MIB's range")
+    .option('--json', 'print a line of JSON for each object written')
+    .action((address: string, texts: string[], flags: Flags) =>
+      withClient(address, flags, terminal, async (client, catalog) => {
+        const assignments = await parseAssignments(texts, client, catalog);
+        try {
+          await write(client, assignments, flags);
+        } catch (error) {
+          if (!isDeviceError(error, 'unconfirmed')) throw error;
+          warn(terminal, error.message);
+          terminal.exitCode = 1;
+          return readBack(client, assignments, terminal);
+        }
+        const written = assignments.map(([instance, value]) => ({ ...instance, value }));
+        printReadings(terminal, written, flags.json);
+        if ('group' in client.address && client.address.group)
+          warn(terminal, 'sent to a group, which does not confirm');
+      }),
+    );
+}
+
+async function write(client: Client, assignments: readonly Assignment[], flags: Flags): Promise<void> {
+  const { protocol, split, idempotent, check } = flags;
+  if (protocol !== 'stmp') {
+    return client.set(assignments, { protocol: protocol === 'sfmp' ? 'sfmp' : 'snmp', split, idempotent, check });
+  }
+  return (await import('../../poll/defined.ts')).writeDefined(client, assignments, { idempotent });
+}
+
+/** Shows what the device holds now, so that the user can tell whether to send the command again. */
+async function readBack(client: Client, assignments: readonly Assignment[], terminal: Terminal): Promise<void> {
+  const instances = assignments.map(([instance]) => instance);
+  for (const [i, outcome] of (await client.read(instances, { probe: false })).entries()) {
+    if (outcome.error) warn(terminal, outcome.error.message);
+    else {
+      const verdict = sameValue(outcome.value, assignments[i][1]) ? 'as written' : 'not what was written';
+      warn(terminal, `${outcome.name} now reads ${describeValue(outcome)}, ${verdict}`);
+    }
+  }
+}

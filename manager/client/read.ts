@@ -1,0 +1,110 @@
+import { ERROR_STATUS, errorName } from '../../codec/ntcip/snmp/message.ts';
+import { isUnder } from '../../mibs/oid.ts';
+import { isNumeric } from '../../mibs/syntax.ts';
+import { DeviceError, isDeviceError } from '../links/errors.ts';
+import type { Instance } from './objects.ts';
+import type { Response, Session } from './session.ts';
+import { nullBinding, probe, snmpGet } from './snmp.ts';
+import { missing, type Outcome, outcomeOf, refusal } from './values.ts';
+
+/** Every agent takes a message of 484 octets (RFC 1157 4), and about this many NTCIP objects fit in one. */
+export const DEFAULT_BATCH_SIZE = 20;
+
+export interface ReadPolicy {
+  /** Throw at the first object that is refused, instead of going on to the others. */
+  readonly all: boolean;
+  /** Take silence to mean that an object is absent, once the device has shown that it is alive. */
+  readonly probe: boolean;
+}
+
+/** Reads by SNMP in as few requests as the device allows. The outcomes are in the order of the objects. */
+export function readSnmp(session: Session, instances: readonly Instance[], policy: ReadPolicy): Promise<Outcome[]> {
+  const { batchSize, skip } = session.peer;
+  const plain = skip.length === 0 && instances.length > 0 && instances.length <= batchSize;
+  return plain ? readBatch(session, instances, policy) : readInBatches(session, instances, policy);
+}
+
+/** The outcome for an object that the device's quirks say not to ask for. */
+export function skipped(session: Session, instance: Instance): Outcome | undefined {
+  const { name, oid } = instance;
+  if (!session.peer.skip.some((node) => isUnder(oid, node))) return undefined;
+  const details = { status: 'noSuchName', object: name, oid };
+  return missing(instance, new DeviceError('refused', 'not asked for, as the quirk "skip" names it', details));
+}
+
+async function readInBatches(session: Session, instances: readonly Instance[], policy: ReadPolicy): Promise<Outcome[]> {
+  const known = instances.map((instance) => skipped(session, instance));
+  const wanted = instances.filter((_, i) => !known[i]);
+  const read: Outcome[] = [];
+  while (read.length < wanted.length) {
+    const batch = wanted.slice(read.length, read.length + session.peer.batchSize);
+    read.push(...(await readBatch(session, batch, policy)));
+  }
+  let next = 0;
+  return known.map((outcome) => outcome ?? read[next++]);
+}
+
+function readBatch(session: Session, batch: readonly Instance[], policy: ReadPolicy): Promise<Outcome[]> {
+  return snmpGet(session, batch.map(nullBinding)).then(
+    (response) =>
+      response.errorStatus === 0
+        ? batch.map((instance, i) => outcomeOf(instance, response.varbinds[i], session.peer))
+        : afterRefusal(session, batch, response, policy),
+    (error: unknown) => afterSilence(session, batch, error, policy),
+  );
+}
+
+async function afterRefusal(
+  session: Session,
+  batch: readonly Instance[],
+  { errorStatus, errorIndex }: Response,
+  policy: ReadPolicy,
+): Promise<Outcome[]> {
+  const tooBig = errorStatus === ERROR_STATUS.tooBig;
+  const blamed = !tooBig && errorIndex >= 1 && errorIndex <= batch.length;
+  if (!blamed && batch.length > 1) {
+    const half = Math.ceil(batch.length / 2);
+    // One long string says nothing of how many objects the device can take.
+    if (tooBig && batch.every(({ object }) => object && isNumeric(object.syntax.base))) {
+      session.peer.batchSize = Math.min(session.peer.batchSize, half);
+    }
+    const first = await readSnmp(session, batch.slice(0, half), policy);
+    return [...first, ...(await readSnmp(session, batch.slice(half), policy))];
+  }
+  const at = blamed ? errorIndex - 1 : 0;
+  const error = refusal(errorName(errorStatus), batch[at], errorIndex);
+  if (policy.all) throw error;
+  const others = await readSnmp(session, batch.toSpliced(at, 1), policy);
+  return others.toSpliced(at, 0, missing(batch[at], error));
+}
+
+async function afterSilence(
+  session: Session,
+  batch: readonly Instance[],
+  error: unknown,
+  policy: ReadPolicy,
+): Promise<Outcome[]> {
+  if (!policy.probe || !isDeviceError(error, 'timeout')) throw error;
+  await probe(session);
+  const outcomes: Outcome[] = [];
+  if (batch.length > 1) {
+    for (const instance of batch) outcomes.push(...(await readBatch(session, [instance], policy)));
+    return outcomes;
+  }
+  // On a device that is not known for silence, a lost message is the likelier cause.
+  if (!session.peer.quirks.silentOnMissing) {
+    return readBatch(session, batch, { ...policy, probe: false }).catch((again: unknown) => {
+      if (!isDeviceError(again, 'timeout')) throw again;
+      return [silent(batch[0], again)];
+    });
+  }
+  return [silent(batch[0], error)];
+}
+
+function silent(instance: Instance, cause: DeviceError): Outcome {
+  const details = { object: instance.name, oid: instance.oid, cause };
+  return missing(
+    instance,
+    new DeviceError('timeout', 'the device is up, but does not answer for this object', details),
+  );
+}

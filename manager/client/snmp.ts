@@ -1,0 +1,111 @@
+import { SnmpCodec } from '../../codec/ntcip/snmp/codec.ts';
+import { SNMP_TAG, type SnmpMessage, type Varbind } from '../../codec/ntcip/snmp/message.ts';
+import { sameOctets } from '../../codec/text/octets.ts';
+import type { Oid } from '../../mibs/model.ts';
+import type { Envelope, Peer, Response, Session, SnmpRequest } from './session.ts';
+
+export const snmpCodec = new SnmpCodec();
+
+/** Ids in this range take four octets and no sign octet, which some devices would strip. */
+const FIRST_ID = 0x01000000;
+const LAST_ID = 0x7fffffff;
+let lastId = FIRST_ID + Math.floor(Math.random() * (LAST_ID - FIRST_ID));
+
+/** What a binding adds to a reply, for timing on a slow line. A longer reply is heard out anyway. */
+const BINDING_OCTETS = 24;
+const HEADER_OCTETS = 48;
+
+/** The first object of any device comes after this. */
+export const INTERNET: Oid = '1.3.6.1';
+
+/** A number that no other request of this process has had lately, whatever the device. */
+export function uniqueId(): number {
+  return (lastId = lastId === LAST_ID ? FIRST_ID : lastId + 1);
+}
+
+export function nextRequestId({ quirks: { maxRequestId }, link }: Peer): number {
+  return maxRequestId === undefined ? uniqueId() : (link.station.nextNumber() % maxRequestId) + 1;
+}
+
+export function replyOctetsFor(bindings: number): number {
+  return HEADER_OCTETS + bindings * BINDING_OCTETS;
+}
+
+/** SNMPv1 and SNMPv2c. */
+export const communityEnvelope: Envelope = (session, request) => {
+  const { version: given, community, quirks, link } = session.peer;
+  const version = given === 'v1' ? 'v1' : 'v2c';
+  const accept = (bytes: Uint8Array): Response | undefined => {
+    const reply = decodeOrNothing(bytes);
+    if (reply?.version !== version || reply.pdu.type !== 'response') return undefined;
+    if (reply.pdu.requestId !== request.pdu.requestId || !request.matches(reply.pdu)) return undefined;
+    return quirks.checkCommunity === false || sameOctets(reply.community, community) ? reply.pdu : undefined;
+  };
+  return session.exchange({
+    message: snmpCodec.encode({ version, community, pdu: request.pdu }),
+    numbering: quirks.maxRequestId === undefined ? 'unique' : 'short',
+    repeatable: request.repeatable,
+    replyOctets: request.replyOctets,
+    accept: link.station.group && request.pdu.type === 'set' ? undefined : accept,
+  });
+};
+
+export function nullBinding({ oid }: { readonly oid: Oid }): Varbind {
+  return { oid, tag: SNMP_TAG.NULL, value: null };
+}
+
+export function snmpGet(session: Session, varbinds: readonly Varbind[]): Promise<Response> {
+  return send(session, 'get', varbinds, true, (response) => echoes(response, varbinds));
+}
+
+export function snmpSet(session: Session, varbinds: readonly Varbind[], repeatable: boolean): Promise<Response> {
+  const matches = (response: Response): boolean => response.varbinds.length === 0 || echoes(response, varbinds);
+  return send(session, 'set', varbinds, repeatable, matches);
+}
+
+export function snmpGetNext(session: Session, oid: Oid): Promise<Response> {
+  const matches = (response: Response): boolean => response.errorStatus !== 0 || response.varbinds.length === 1;
+  return send(session, 'get-next', [nullBinding({ oid })], true, matches);
+}
+
+export function snmpGetBulk(session: Session, oid: Oid, maxRepetitions: number): Promise<Response> {
+  const requestId = nextRequestId(session.peer);
+  return session.peer.envelope(session, {
+    pdu: { type: 'get-bulk', requestId, nonRepeaters: 0, maxRepetitions, varbinds: [nullBinding({ oid })] },
+    repeatable: true,
+    replyOctets: replyOctetsFor(maxRepetitions),
+    matches: () => true,
+  });
+}
+
+/** Shows that the device is alive, and that earlier replies are out of the link. It needs no particular object. */
+export async function probe(session: Session): Promise<void> {
+  await snmpGetNext(session, INTERNET);
+}
+
+function send(
+  session: Session,
+  type: 'get' | 'get-next' | 'set',
+  varbinds: readonly Varbind[],
+  repeatable: boolean,
+  matches: SnmpRequest['matches'],
+): Promise<Response> {
+  const pdu = { type, requestId: nextRequestId(session.peer), errorStatus: 0, errorIndex: 0, varbinds };
+  return session.peer.envelope(session, { pdu, repeatable, replyOctets: replyOctetsFor(varbinds.length), matches });
+}
+
+/** A success has to name the objects that were asked for. An error need not. */
+function echoes({ errorStatus, varbinds }: Response, asked: readonly Varbind[]): boolean {
+  if (errorStatus !== 0) return true;
+  if (varbinds.length !== asked.length) return false;
+  for (let i = 0; i < asked.length; i++) if (varbinds[i].oid !== asked[i].oid) return false;
+  return true;
+}
+
+function decodeOrNothing(bytes: Uint8Array): SnmpMessage | undefined {
+  try {
+    return snmpCodec.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}

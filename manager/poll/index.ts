@@ -1,0 +1,1 @@
+export { Poller, type PollerOptions, type PollResult } from './poller.ts';

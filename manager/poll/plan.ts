@@ -1,0 +1,127 @@
+import { dynamicObjectTableConfigID, security } from '../../mibs/generated/ntcip1103.ts';
+import { chap, dynObjMgmt } from '../../mibs/generated/ntcip8004.ts';
+import type { Oid } from '../../mibs/model.ts';
+import { isUnder } from '../../mibs/oid.ts';
+import type { Client } from '../client/client.ts';
+import type { Instance } from '../client/objects.ts';
+import { oerSyntax } from '../client/sfmp.ts';
+import { type Missing, type Outcome, typedValue } from '../client/values.ts';
+import { MemberRefused, obtainDefinition } from './define.ts';
+import { DynamicObject, usualOctets } from './dynamic-object.ts';
+import type { Owner } from './owner.ts';
+import { type Definition, GUARD, type Limits, noStmp, readLimits } from './table.ts';
+
+/** What fits a PMPP frame of the smallest size that NTCIP 2101 allows, with room to spare. */
+export const DEFAULT_REPLY_OCTETS = 480;
+
+/** NTCIP 1103 8.2 */
+const BARRED: readonly Oid[] = [security, dynObjMgmt, chap];
+
+/** One dynamic object of a poll. */
+export interface Group extends Definition {
+  readonly object: DynamicObject;
+  /** Where each member stands in the poll list. */
+  readonly positions: readonly number[];
+  /** Its last member is the guard, which is not in the poll list. */
+  readonly guarded: boolean;
+  readonly octets: number;
+  /** The latest reply that was confirmed, if it is not guarded. */
+  confirmed?: Uint8Array;
+}
+
+/** How each object of a poll list is to be read. */
+export interface Plan {
+  readonly limits: Limits;
+  readonly groups: readonly Group[];
+  /** The positions of objects that STMP cannot carry. */
+  readonly bySnmp: readonly number[];
+  /** Objects that the device lacks for now, by position. */
+  readonly absent: ReadonlyMap<number, Missing>;
+}
+
+/** What a poller has found out about its device, and keeps from plan to plan. */
+export interface Experience {
+  replyOctets: number;
+  readonly refused: Oid[];
+}
+
+export function isBarred(oid: Oid): boolean {
+  return BARRED.some((node) => isUnder(oid, node));
+}
+
+/** Sorts the objects, packs those that STMP can carry, and finds or makes a dynamic object for each pack. */
+export async function makePlan(
+  client: Client,
+  instances: readonly Instance[],
+  owner: Owner,
+  experience: Experience,
+): Promise<Plan> {
+  const limits = await readLimits(client);
+  const outcomes = await client.read(instances, { protocol: 'snmp', probe: client.quirks.silentOnMissing === true });
+  const absent = new Map(outcomes.flatMap((outcome, i) => (outcome.error ? [[i, outcome] as const] : [])));
+  for (;;) {
+    const present = [...outcomes.keys()].filter((i) => !absent.has(i));
+    const carried = present.filter((i) => stmpCarries(outcomes[i], experience));
+    if (carried.length === 0) {
+      throw noStmp(present.length === 0 ? 'the device has none of the objects' : 'STMP can carry none of the objects');
+    }
+    try {
+      const groups = await makeGroups(client, instances, carried, { owner, limits, experience });
+      return { limits, groups, absent, bySnmp: present.filter((i) => !carried.includes(i)) };
+    } catch (error) {
+      if (!(error instanceof MemberRefused)) throw error;
+      experience.refused.push(error.oid);
+    }
+  }
+}
+
+function stmpCarries(outcome: Outcome, { refused }: Experience): boolean {
+  const { object, oid } = outcome;
+  return object !== undefined && typedValue(outcome) !== undefined && !isBarred(oid) && !refused.includes(oid);
+}
+
+async function makeGroups(
+  client: Client,
+  instances: readonly Instance[],
+  carried: readonly number[],
+  { owner, limits, experience }: { owner: Owner; limits: Limits; experience: Experience },
+): Promise<Group[]> {
+  const guard = limits.hasConfigId && limits.maxMembers > 1 && !experience.refused.includes(GUARD);
+  const octetsOf = (position: number): number => usualOctets(oerSyntax(instances[position], 'STMP'));
+  const groups: Group[] = [];
+  for (const positions of pack(carried, octetsOf, limits.maxMembers - (guard ? 1 : 0), experience.replyOctets)) {
+    const members = positions.map((position) => instances[position].oid);
+    const definition = await obtainDefinition(client, owner, {
+      members,
+      guard,
+      taken: groups.map(({ number }) => number),
+    });
+    const guarded = definition.members.length > members.length;
+    const syntaxes = positions.map((position) => oerSyntax(instances[position], 'STMP'));
+    if (guarded) syntaxes.push(dynamicObjectTableConfigID.syntax);
+    const octets = positions.reduce((sum, position) => sum + octetsOf(position), 0);
+    groups.push({ ...definition, positions, guarded, octets, object: new DynamicObject(definition.number, syntaxes) });
+  }
+  return groups;
+}
+
+/** In the order given, so that the same list always makes the same definitions. */
+function pack(
+  items: readonly number[],
+  octetsOf: (item: number) => number,
+  maxItems: number,
+  maxOctets: number,
+): number[][] {
+  const packs: number[][] = [];
+  let room = 0;
+  for (const item of items) {
+    const last = packs.at(-1);
+    if (last && last.length < maxItems && octetsOf(item) <= room) last.push(item);
+    else {
+      packs.push([item]);
+      room = maxOctets;
+    }
+    room -= octetsOf(item);
+  }
+  return packs;
+}

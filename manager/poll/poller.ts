@@ -1,0 +1,156 @@
+import { InputError } from '../../codec/errors.ts';
+import type { Protocol } from '../../codec/ntcip/protocol.ts';
+import { type Client, partsOf } from '../client/client.ts';
+import type { Instance, ObjectRef } from '../client/objects.ts';
+import type { RequestOptions } from '../client/options.ts';
+import type { Session } from '../client/session.ts';
+import { oerSyntax } from '../client/sfmp.ts';
+import type { Outcome } from '../client/values.ts';
+import { isDeviceError } from '../links/errors.ts';
+import { Owner } from './owner.ts';
+import { isBarred } from './plan.ts';
+import { StmpReader } from './stmp-reader.ts';
+
+export interface PollerOptions extends Omit<RequestOptions, 'protocol'> {
+  /** `auto`, the default, is STMP where it can be had and otherwise SNMP. `stmp` fails rather than fall back. */
+  readonly protocol?: 'auto' | Protocol;
+  /** Whose definitions these are, `ntcip-kit` unless told. Pollers with one name may take over each other's. */
+  readonly owner?: string;
+  /** Is told, in plain words, of each fallback and repair. */
+  readonly onNotice?: (notice: string) => void;
+}
+
+export interface PollResult {
+  /** When the values came, in milliseconds since 1970. */
+  readonly time: number;
+  readonly protocol: Protocol;
+  /** In the order of the objects. */
+  readonly outcomes: readonly Outcome[];
+}
+
+/** After a fallback, STMP is tried again at doubling intervals. */
+const FIRST_RETRY_MS = 60_000;
+const LAST_RETRY_MS = 3_600_000;
+/** Unanswered STMP requests in a row, with SNMP working, that end STMP: before it has ever worked, and after. */
+const SILENCES_UNPROVEN = 3;
+const SILENCES_PROVEN = 9;
+
+/** Reads the same objects again and again, in the fewest octets that the device allows. It keeps no timer of its own. */
+export class Poller {
+  readonly objects: readonly Instance[];
+  readonly #client: Client;
+  readonly #session: Session;
+  readonly #protocol: 'auto' | Protocol;
+  readonly #onNotice: ((notice: string) => void) | undefined;
+  readonly #stmp: StmpReader | undefined;
+  #fallback: string | undefined;
+  #announced: string | undefined;
+  #retryAt = -Infinity;
+  #retryMs = FIRST_RETRY_MS;
+  #silences = 0;
+
+  /** Its requests have the priority `poll` unless told. */
+  constructor(client: Client, objects: readonly ObjectRef[], options: PollerOptions = {}) {
+    const { protocol = 'auto', owner, onNotice, priority = 'poll', ...request } = options;
+    if (objects.length === 0) throw new InputError('bad-option', 'there is nothing to poll');
+    this.objects = objects.map((object) => client.resolve(object));
+    this.#client = client.with({ ...request, priority, protocol: protocol === 'sfmp' ? 'sfmp' : 'snmp' });
+    this.#session = partsOf(this.#client).session;
+    this.#protocol = protocol;
+    this.#onNotice = onNotice;
+    if (protocol === 'stmp') this.objects.forEach(checkMember);
+    if (protocol === 'auto') this.#fallback = standingObstacle(this.#session, this.objects);
+    if (protocol === 'stmp' || (protocol === 'auto' && !this.#fallback)) {
+      this.#stmp = new StmpReader(this.#client, this.objects, new Owner(client.clock, owner), (text) =>
+        onNotice?.(text),
+      );
+    }
+  }
+
+  /** Why `auto` is not using STMP, while that is so. */
+  get fallback(): string | undefined {
+    return this.#fallback;
+  }
+
+  /**
+   * One poll; wait for it before the next. The first sets STMP up, which takes several requests. It throws only if
+   * the device is down, or if STMP was demanded and cannot be had.
+   */
+  async poll(): Promise<PollResult> {
+    const stmp = this.#stmp;
+    if (!stmp || (this.#protocol === 'auto' && this.#stmpMustWait())) return this.#pollPlainly();
+    try {
+      const outcomes = await stmp.read();
+      this.#silences = 0;
+      this.#fallback = undefined;
+      this.#announce();
+      return { time: this.#client.clock.wall(), protocol: 'stmp', outcomes };
+    } catch (error) {
+      if (this.#protocol === 'stmp') throw error;
+      return this.#recover(stmp, error);
+    }
+  }
+
+  #stmpMustWait(): boolean {
+    const { clock, link } = this.#session.peer;
+    const now = clock.now();
+    // While a lost reply may still turn up, SNMP fills the gap, unless the line is so slow that waiting is quicker.
+    return now < this.#retryAt || (now < link.station.quietAt && link.line.octetMs === 0);
+  }
+
+  async #pollPlainly(): Promise<PollResult> {
+    this.#announce();
+    const outcomes = await this.#client.read(this.objects, { probe: this.#client.quirks.silentOnMissing === true });
+    return { time: this.#client.clock.wall(), protocol: this.#protocol === 'sfmp' ? 'sfmp' : 'snmp', outcomes };
+  }
+
+  async #recover(stmp: StmpReader, error: unknown): Promise<PollResult> {
+    if (isDeviceError(error, 'no-stmp')) {
+      this.#fallBack(error.message);
+      return this.#pollPlainly();
+    }
+    if (!isDeviceError(error, 'timeout') || !this.#stmpWentUnanswered()) throw error;
+    const result = await this.#pollPlainly();
+    this.#silences += this.#session.timing.retries + 1;
+    if (this.#silences >= (stmp.proven ? SILENCES_PROVEN : SILENCES_UNPROVEN)) {
+      this.#fallBack('the device answers SNMP but not STMP');
+      this.#announce();
+    }
+    return result;
+  }
+
+  /** A timeout may also have been one of the SNMP requests around STMP, which leave the station in no doubt. */
+  #stmpWentUnanswered(): boolean {
+    const { clock, link } = this.#session.peer;
+    return link.station.quietAt > clock.now();
+  }
+
+  #fallBack(reason: string): void {
+    const now = this.#client.clock.now();
+    if (now - this.#retryAt > LAST_RETRY_MS) this.#retryMs = FIRST_RETRY_MS;
+    this.#fallback = reason;
+    this.#retryAt = now + this.#retryMs;
+    this.#retryMs = Math.min(2 * this.#retryMs, LAST_RETRY_MS);
+  }
+
+  #announce(): void {
+    if (this.#fallback === this.#announced) return;
+    this.#announced = this.#fallback;
+    this.#onNotice?.(this.#fallback === undefined ? 'polling by STMP again' : `polling by SNMP: ${this.#fallback}`);
+  }
+}
+
+function checkMember(instance: Instance): void {
+  oerSyntax(instance, 'STMP');
+  if (!isBarred(instance.oid)) return;
+  throw new InputError('bad-oid', 'this may not be in a dynamic object; use SNMP', { object: instance.name });
+}
+
+/** What rules STMP out before the device has been asked anything. */
+function standingObstacle({ peer }: Session, objects: readonly Instance[]): string | undefined {
+  if (peer.quirks.stmp === false) return "the device's quirks rule STMP out";
+  if (peer.version === 'v3') return 'STMP would go round the security of SNMPv3';
+  if (peer.link.address.scheme === 'tcp') return 'STMP has no framing of its own on TCP';
+  if (objects.every(({ object }) => !object)) return "STMP needs the objects' syntax, and no MIB has them";
+  return undefined;
+}
