@@ -143,6 +143,8 @@ export interface Component extends Alternative {
   readonly defaultValue?: Value;
   /** It stands in `[[ ]]`. */
   readonly grouped?: boolean;
+  /** It belongs to the root but follows the second extension marker. */
+  readonly trailing?: boolean;
 }
 
 export interface SequenceType extends BaseType {
@@ -196,7 +198,7 @@ export interface OpenType extends BaseType {
   readonly relation?: Relation;
   /** A type constraint has left only the first row. */
   readonly fixed?: boolean;
-  /** With no table, a value may name any type that this finds. */
+  /** Finds a type of the module by name. With no table, a value may be of any of them. */
   readonly lookUp?: (name: string) => Type | undefined;
 }
 

@@ -90,7 +90,7 @@ function rowToWrite(type: OpenType, name: string, session: Session): TableRow {
 
 function namedRow(type: OpenType, name: string | undefined): TableRow | undefined {
   if (name === undefined) return type.fixed ? type.rows[0] : undefined;
-  const found = type.lookUp?.(name);
+  const found = type.rows.length === 0 && !type.relation ? type.lookUp?.(name) : undefined;
   return found ? { name, type: found, keys: [] } : type.rows.find((row) => row.name === name);
 }
 

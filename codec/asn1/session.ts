@@ -52,6 +52,8 @@ export class Session {
   readonly limits: Limits;
   depth = 0;
   items = 0;
+  /** Whether OER has stepped over an extension that the type lacks. */
+  skipped = false;
   pending: Pending[] | undefined = undefined;
   /** While encoding: the value of the innermost sequence at which each relation starts. */
   scopes: Map<Relation, Fields | undefined> | undefined = undefined;

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.ts';
 import { fromHex } from '../text/hex.ts';
+import { isOid } from './contents/oid.ts';
 
 // What XER and JER share.
 
@@ -10,15 +11,16 @@ const WELL_KNOWN_ARCS: Readonly<Record<string, Readonly<Record<string, number>>>
   1: { standard: 0, 'registration-authority': 1, 'member-body': 2, 'identified-organization': 3 },
 };
 
-/** `iso.member-body(2).840` in numbers alone (X.680 32.3). What is not an arc is left for the value's check. */
-export function numericOid(text: string, relative: boolean): string {
+/** `iso.member-body(2).840` in numbers alone (X.680 32.3). Undefined for what is no object identifier. */
+export function numericOid(text: string, relative: boolean): string | undefined {
   const arcs = text.split('.').map((arc) => /^[a-z][\w-]*\((\d+)\)$/.exec(arc)?.[1] ?? arc);
   for (let level = 0; level < (relative ? 0 : Math.min(2, arcs.length)); level++) {
     const above = level === 0 ? '' : arcs[0];
     const known = Object.hasOwn(WELL_KNOWN_ARCS, above) ? WELL_KNOWN_ARCS[above] : {};
     if (Object.hasOwn(known, arcs[level])) arcs[level] = String(known[arcs[level]]);
   }
-  return arcs.join('.');
+  const oid = arcs.join('.');
+  return isOid(oid, relative) ? oid : undefined;
 }
 
 /** Undefined unless the text is pairs of hexadecimal digits and nothing else. */

@@ -5,7 +5,7 @@ import type { Reader } from '../asn1/reader.ts';
 import { membersByTag } from '../asn1/tags.ts';
 import { UNKNOWN, type Fields } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
-import { readLength, wrapped } from './length.ts';
+import { skipUnknown, wrapped } from './length.ts';
 import { describeKey, readTag, tagged } from './tag.ts';
 import type { OerCoder, OerCoderOf, Variant } from './variant.ts';
 
@@ -34,7 +34,7 @@ export function choiceCoder(type: ChoiceType, coderOf: OerCoderOf, variant: Vari
       if (!type.extensible || !hasLengths) {
         reader.fail('bad-encoding', `no alternative has the tag ${describeKey(key)}`, offset);
       }
-      reader.skip(readLength(reader, variant));
+      skipUnknown(reader, variant);
       return { [UNKNOWN]: null };
     },
   };

@@ -74,3 +74,8 @@ export function wrapped({ write, read }: OerCoder, variant: Variant): OerCoder {
     read: (reader) => readWrapped(reader, read, variant),
   };
 }
+
+export function skipUnknown(reader: Reader, variant: Variant): void {
+  reader.skip(readLength(reader, variant));
+  reader.session.skipped = true;
+}

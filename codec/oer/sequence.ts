@@ -7,7 +7,7 @@ import { fieldGetter, recordReader, recordWriter, type FieldReader, type FieldWr
 import { canonicalOrder } from '../asn1/tags.ts';
 import { copyValue, type Fields, type Value } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
-import { readLength, wrapped } from './length.ts';
+import { skipUnknown, wrapped } from './length.ts';
 import { readCountedBits, writeCountedBits } from './strings.ts';
 import { tagged } from './tag.ts';
 import { refuseIfCanonical, type OerCoder, type OerCoderOf, type Variant } from './variant.ts';
@@ -137,7 +137,7 @@ function extensionsOf(type: SequenceType, coderFor: ComponentCoder, variant: Var
       for (let index = 0; index < bitmap.length; index++) {
         if (!bitAt(bitmap, index)) continue;
         if (index < additions.length) Object.assign(record, additions[index].read(reader));
-        else reader.skip(readLength(reader, variant));
+        else skipUnknown(reader, variant);
       }
     },
   };

@@ -5,6 +5,7 @@ import { NOT_TYPES, SECOND_WORDS, SIMPLE_TYPES, VALUE_WORDS } from './keywords.t
 import type { MemberSyntax, NamedNumber, NumberedSyntax, Reference, StructureSyntax, TypeSyntax } from './syntax.ts';
 
 const MAX_DEPTH = 100;
+const INDEX = /(?:\.\w+)+/y;
 
 export function here({ source, token }: Cursor): Span {
   return { source, start: token.start, end: token.end };
@@ -184,7 +185,7 @@ function parseStructure(cursor: Cursor, kind: StructureSyntax['kind'], at: Span,
       cursor.expect(']');
       cursor.expect(']');
     } else {
-      members.push({ ...parseMember(cursor, kind, depth), addition: markers === 1 });
+      members.push({ ...parseMember(cursor, kind, depth), addition: markers === 1, trailing: markers === 2 });
     }
   });
   if (kind === 'choice' && members.every(({ addition }) => addition))
@@ -198,9 +199,20 @@ function parseMember(cursor: Cursor, kind: StructureSyntax['kind'], depth: numbe
     cursor.expect('OF');
     return { at, name: '', type: parseType(cursor, depth), optional: false };
   }
-  const name = cursor.take('identifier', 'a name that begins in lower case');
-  const type = parseType(cursor, depth);
+  const identifier = cursor.take('identifier', 'a name that begins in lower case');
+  const index = takeIndex(cursor);
+  const name = identifier + (/^[.\d]*[1-9][.\d]*$/.test(index) ? index.replaceAll('.', '-') : '');
+  const fromMib = index !== '' && cursor.at(',', '}', 'OPTIONAL', 'DEFAULT');
+  const type: TypeSyntax = fromMib ? { kind: 'object', at, name: identifier } : parseType(cursor, depth);
   if (kind !== 'choice' && cursor.accept('DEFAULT'))
     return { at, name, type, optional: true, defaultValue: skipValue(cursor) };
   return { at, name, type, optional: kind !== 'choice' && cursor.accept('OPTIONAL') };
+}
+
+/** NTCIP writes a member of a block as an object and its index, with no type: `essAirTemperature.x`. */
+function takeIndex(cursor: Cursor): string {
+  INDEX.lastIndex = cursor.taken;
+  const index = INDEX.exec(cursor.source.text)?.[0] ?? '';
+  cursor.moveTo(cursor.taken + index.length);
+  return index;
 }

@@ -2,7 +2,7 @@ import { shapeCheck } from '../checks.ts';
 import { Compiler } from '../coder.ts';
 import type { Type } from '../model.ts';
 import { resolvePending } from '../open.ts';
-import { Session } from '../session.ts';
+import { DEFAULT_LIMITS, descend, Session } from '../session.ts';
 import { definesName, TextReader, type TextCoder, type TextCoderOf, type TextWriter } from '../text/context.ts';
 import { Cursor, failAt, placed } from '../text/cursor.ts';
 import { textCoder } from '../text/rule.ts';
@@ -16,9 +16,13 @@ import { buildType, definedType } from './types.ts';
 
 const MAX_CHAIN = 100;
 
+/** Here every level counts, not only those that recur. */
+const VALUE_LIMITS = { ...DEFAULT_LIMITS, depth: 4 * DEFAULT_LIMITS.depth };
+
 /** Works out the definitions of a set of modules, each when it is first needed. After an error, make another. */
 export class ModuleResolver implements Resolver {
   readonly names: Names;
+  readonly objectType: Resolver['objectType'];
   private readonly types = new Map<Definition, Type>();
   private readonly values = new Map<Definition, Value>();
   private readonly working: { cache: object; definition: Definition }[] = [];
@@ -26,7 +30,8 @@ export class ModuleResolver implements Resolver {
   private readonly lastQueue: (() => void)[] = [];
   private readonly valueCoders = new Compiler<TextWriter, TextReader>(referringCoder);
 
-  constructor(modules: ReadonlyMap<string, Module>, useful: Module) {
+  constructor(modules: ReadonlyMap<string, Module>, useful: Module, objectType: Resolver['objectType']) {
+    this.objectType = objectType;
     this.names = new Names(modules, useful, this);
   }
 
@@ -51,7 +56,7 @@ export class ModuleResolver implements Resolver {
 
   readValue(cursor: Cursor, type: Type, scope: Scope): Value {
     const span = { ...here(cursor), end: cursor.end };
-    const reader = new TextReader(span, new Session(), (from) => this.readReference(from, scope));
+    const reader = new TextReader(span, new Session(VALUE_LIMITS), (from) => this.readReference(from, scope));
     const value = placed(span, () => this.valueCoders.coderOf(type).read(reader));
     resolvePending(reader.session);
     cursor.moveTo(reader.taken);
@@ -123,7 +128,12 @@ function holdsObjects({ governor }: Definition): boolean {
 function referringCoder(type: Type, coderOf: TextCoderOf): TextCoder {
   const deferred: TextCoderOf = (inner) => ({
     write: (writer, value) => coderOf(inner).write(writer, value),
-    read: (reader) => coderOf(inner).read(reader),
+    read(reader) {
+      descend(reader);
+      const value = coderOf(inner).read(reader);
+      reader.session.depth--;
+      return value;
+    },
   });
   const { write, read } = textCoder(type, deferred, 'asn1');
   return {

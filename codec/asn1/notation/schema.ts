@@ -1,7 +1,8 @@
 import { InputError } from '../../errors.ts';
 import { listNames } from '../describe.ts';
-import type { Type } from '../model.ts';
-import { failAt, wholeOf } from '../text/cursor.ts';
+import type { Type, Typed } from '../model.ts';
+import { Cursor, failAt, wholeOf } from '../text/cursor.ts';
+import { skipAssignment } from '../text/rule.ts';
 import type { Value } from '../values.ts';
 import { USEFUL_CLASSES } from './keywords.ts';
 import { parseModules } from './parse-module.ts';
@@ -15,12 +16,20 @@ export interface SchemaSource {
   readonly file?: string;
 }
 
+export interface SchemaOptions {
+  /** For messages, when the source is one string. */
+  readonly file?: string;
+  /** The type of a MIB object, for members written as NTCIP writes them: `essAirTemperature.x OPTIONAL`. */
+  readonly objectType?: (name: string) => Type | undefined;
+}
+
 /**
  * Parsed ASN.1 modules. A type is resolved and checked when it is asked for, so a fault or a missing import that it
  * does not reach does no harm. Write a name as `Module.Name` where several modules define it.
  */
 export interface Schema {
-  type(name: string): Type;
+  /** `V` is for a declaration that `ntcip codec types` wrote; nothing checks it. */
+  type<V = Value>(name: string): Typed<V>;
   value(name: string): Value;
   /** Every type that takes no parameters, by the name that `type` knows it by. */
   types(): Map<string, Type>;
@@ -33,16 +42,17 @@ export interface Schema {
 const MAX_SCHEMA_LENGTH = 16 * 1024 * 1024;
 
 /** Compiles one or more modules (X.680 to X.683). Errors give file, line and column. */
-export function compileSchema(sources: string | readonly SchemaSource[], file?: string): Schema {
+export function compileSchema(sources: string | readonly SchemaSource[], options: SchemaOptions = {}): Schema {
+  const { file, objectType = () => undefined } = options;
   const modules = parseAll(typeof sources === 'string' ? [{ text: sources, file }] : sources);
   const [useful] = parseModules({ text: USEFUL_CLASSES, code: 'bad-schema' });
-  let resolver = new ModuleResolver(modules, useful);
+  let resolver = new ModuleResolver(modules, useful, objectType);
 
   function resolving<T>(work: () => T): T {
     try {
       return work();
     } catch (error) {
-      resolver = new ModuleResolver(modules, useful);
+      resolver = new ModuleResolver(modules, useful, objectType);
       throw error;
     }
   }
@@ -63,7 +73,8 @@ export function compileSchema(sources: string | readonly SchemaSource[], file?: 
     parseValue(of, text) {
       const module = typeof of === 'string' ? homeOf(of, 'type', modules)[0] : [...modules.values()][0];
       const target = typeof of === 'string' ? type(of) : of;
-      const span = wholeOf({ text, code: 'bad-encoding' });
+      const whole = wholeOf({ text, code: 'bad-encoding' });
+      const span = { ...whole, start: skipAssignment(new Cursor(whole)).taken };
       return resolving(() => valueIn(span, target, resolver.names.scopeOf(module)));
     },
     missingModules: [...new Set(imported)].filter((name) => !modules.has(name)),

@@ -27,6 +27,7 @@ export interface Definition {
 /** Types, values and constraints are defined in terms of one another. They meet here. */
 export interface Resolver {
   readonly names: Names;
+  readonly objectType: (name: string) => Type | undefined;
   typeOf(definition: Definition): Type;
   build(syntax: TypeSyntax, scope: Scope): Type;
   /** A type that the module defines or imports, with all that it refers to checked. */

@@ -103,6 +103,7 @@ function component(
     name,
     optional: (original ?? syntax).optional,
     ...place,
+    trailing: syntax.trailing,
     get type() {
       return type();
     },

@@ -30,6 +30,7 @@ export interface MemberSyntax {
   readonly addition: boolean;
   /** The same for all members of one `[[ ]]`. */
   readonly group?: number;
+  readonly trailing?: boolean;
 }
 
 export interface NumberedSyntax {
@@ -74,6 +75,8 @@ export type TypeSyntax =
   | { readonly kind: 'constrained'; readonly at: Span; readonly inner: TypeSyntax }
   | { readonly kind: 'selection'; readonly at: Span; readonly name: string; readonly inner: TypeSyntax }
   | { readonly kind: 'instance'; readonly at: Span; readonly inner: Reference }
+  /** The type of a MIB object. */
+  | { readonly kind: 'object'; readonly at: Span; readonly name: string }
   | { readonly kind: 'unsupported'; readonly at: Span; readonly name: string };
 
 export interface Parameter {

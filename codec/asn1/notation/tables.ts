@@ -57,7 +57,7 @@ export function tabled(
     const setting = object.get(field);
     return setting ? [rowOf(setting, link?.columns.map((column) => keyOf(object, column)) ?? [])] : [];
   });
-  return { ...type, rows, relation: link?.relation, lookUp: undefined };
+  return { ...type, rows, relation: link?.relation };
 }
 
 /** Its type is found later, since it may be the very type that is being built. */

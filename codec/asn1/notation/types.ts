@@ -82,6 +82,11 @@ function buildBare(
       return instanceOf(scope);
     case 'reference':
       return syntax.fields.length > 0 ? buildField(syntax, scope) : buildReference(syntax, scope);
+    case 'object':
+      return (
+        scope.resolver.objectType(syntax.name) ??
+        failAt(syntax.at, `${syntax.name} needs a type, or a MIB that defines it`)
+      );
     case 'unsupported':
       return failAt(syntax.at, `${syntax.name} is not supported`, 'unsupported');
   }
@@ -208,5 +213,5 @@ function withTypeConstraint(cursor: Cursor, type: OpenType, scope: Scope): OpenT
   const extensible = cursor.accept(',');
   if (!extensible) cursor.expectEnd();
   const rows = types.map((row) => ({ name: row.name ?? builtinName(row), type: row, keys: [] }));
-  return { ...type, rows, fixed: rows.length === 1 && !extensible, lookUp: undefined };
+  return { ...type, rows, fixed: rows.length === 1 && !extensible };
 }

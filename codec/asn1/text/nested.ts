@@ -1,7 +1,8 @@
 import { decodeString, encodeString } from '../contents/string.ts';
-import type { ContainingType, OpenType } from '../model.ts';
+import type { ContainingType, OpenType, TableRow } from '../model.ts';
 import { openCoder } from '../open.ts';
 import { fault } from '../session.ts';
+import { builtinName } from '../tags.ts';
 import type { Bits } from '../values.ts';
 import {
   printing,
@@ -36,7 +37,7 @@ export function openTypeCoder(type: OpenType, coderOf: TextCoderOf, dialect: Dia
     },
     nameOf: ({ name }) => name,
     read({ name = '', reader }, coder, row) {
-      if (name && name !== row.name)
+      if (name && name !== row.name && !isAlias(name, row, type))
         reader.fail(`the table selects ${row.name} here, not ${name}`, undefined, 'constraint');
       return readWhole(reader, coder);
     },
@@ -51,6 +52,12 @@ export function openTypeCoder(type: OpenType, coderOf: TextCoderOf, dialect: Dia
       return { encoded };
     },
   });
+}
+
+/** Published modules name the type of a value by another name for what the table has. */
+function isAlias(name: string, row: TableRow, { rows, lookUp }: OpenType): boolean {
+  const named = rows.some((other) => other.name === name) ? undefined : lookUp?.(name);
+  return named !== undefined && builtinName(named) === builtinName(row.type);
 }
 
 /** The words before a colon, less any module name or constraint. */

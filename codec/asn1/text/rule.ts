@@ -11,7 +11,7 @@ import {
   type TextCoderOf,
   type TextWriter,
 } from './context.ts';
-import { placed, wholeOf } from './cursor.ts';
+import { placed, wholeOf, type Cursor } from './cursor.ts';
 import { containingCoder, openTypeCoder } from './nested.ts';
 import { BOOLEAN, enumeratedCoder, integerCoder, NULL, oidCoder, realCoder } from './numbers.ts';
 import { bitStringCoder, characterStringCoder, OCTET_STRING } from './strings.ts';
@@ -74,7 +74,7 @@ export function textRule(dialect: Dialect): Rule<string> {
 }
 
 /** Other tools print `name Type ::= value`. */
-function skipAssignment(reader: TextReader): TextReader {
+export function skipAssignment<C extends Cursor>(reader: C): C {
   const { start } = reader.token;
   if (reader.sees('identifier')) reader.next();
   while (reader.sees('word')) reader.next();
