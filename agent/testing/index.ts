@@ -1,0 +1,6 @@
+export { type Clock, SystemClock } from '../../mibs/time/clock.ts';
+export { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+export { emulate, type Emulated, emulateMany, type EmulateOptions } from './emulate.ts';
+export type { EmulatedDevice } from './emulated-device.ts';
+export type { DeviceQuirks, Faults, LinkFaults } from './faults.ts';
+export { MemoryNetwork } from './memory-network.ts';

@@ -1,0 +1,103 @@
+import { protocolOf } from '../../codec/ntcip/protocol.ts';
+import { SnmpCodec, snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
+import {
+  ERROR_STATUS,
+  type PlainPdu,
+  SNMP_TAG,
+  type SnmpMessage,
+  type Varbind,
+} from '../../codec/ntcip/snmp/message.ts';
+import { phaseStatusGroupNumber } from '../../mibs/generated/ntcip1202.ts';
+import { isUnder } from '../../mibs/oid.ts';
+import type { Device } from '../devices/device.ts';
+import type { DeviceQuirks } from './faults.ts';
+import { adaptActivation, isModifyRequest, misreportSignValue } from './sign-quirks.ts';
+import { respell } from './sloppy-ber.ts';
+
+type Answer = (message: Uint8Array) => Uint8Array | undefined;
+
+const STMP_ERROR = 0xe0;
+const IMPOSSIBLE_INDEX = 6;
+const PHASE_STATUS_ROW = phaseStatusGroupNumber.oid.replace(/\.\d+$/, '');
+
+const codec = new SnmpCodec();
+
+/** Stands between the link and a well-behaved agent, and makes it look like one with quirks. */
+export class QuirkFilter {
+  #lastResponse: SnmpMessage | undefined;
+
+  answer(message: Uint8Array, standard: Answer, device: Device, quirks: DeviceQuirks): Uint8Array | undefined {
+    if (protocolOf(message) !== 'snmp') return answerOther(message, standard, quirks);
+    let request: SnmpMessage;
+    try {
+      if (snmpVersionOf(message) === 'v3') return standard(message);
+      request = codec.decode(message);
+    } catch {
+      // The agent still counts it.
+      standard(message);
+      const last = quirks.staleReplyToMalformed ? this.#lastResponse : undefined;
+      return last && codec.encode(withError(last, ERROR_STATUS.genErr, IMPOSSIBLE_INDEX));
+    }
+    const response = respond(request, standard, device, quirks);
+    this.#lastResponse = response ?? this.#lastResponse;
+    return response && respell(codec.encode(response), quirks);
+  }
+}
+
+function answerOther(message: Uint8Array, standard: Answer, quirks: DeviceQuirks): Uint8Array | undefined {
+  const reply = quirks.snmpOnly ? undefined : standard(message);
+  const isStmpError = reply && protocolOf(reply) === 'stmp' && (reply[0] & 0xf0) === STMP_ERROR;
+  return isStmpError && quirks.legacyStmpErrors ? Uint8Array.of(STMP_ERROR, ...reply.subarray(1)) : reply;
+}
+
+function respond(
+  request: SnmpMessage,
+  standard: Answer,
+  device: Device,
+  quirks: DeviceQuirks,
+): SnmpMessage | undefined {
+  const { type, varbinds } = request.pdu;
+  if (varbinds.length > (quirks.maxVarbinds ?? Infinity)) {
+    return withError(withVarbinds(request, []), ERROR_STATUS.tooBig, 0);
+  }
+  const adapted = varbinds.map((varbind) => adaptActivation(varbind, device, quirks));
+  const reply = standard(codec.encode(withVarbinds(request, adapted)));
+  if (!reply) return undefined;
+  const response = codec.decode(reply);
+  const failed = (response.pdu as PlainPdu).errorStatus !== ERROR_STATUS.noError;
+
+  const asksMissing = (type === 'get' || type === 'set') && (quirks.silentOnMissing || quirks.badValueOnMissing);
+  const missing = asksMissing ? varbinds.findIndex(({ oid }) => device.registry.get(device, oid) === undefined) : -1;
+  if (missing >= 0 && quirks.silentOnMissing) return undefined;
+  if (type !== 'set')
+    return withVarbinds(
+      response,
+      response.pdu.varbinds.map((varbind) => misreport(varbind, device, quirks)),
+    );
+
+  const echo = response.pdu.varbinds.length > 0 ? withVarbinds(response, varbinds) : response;
+  if (missing >= 0) return withError(echo, ERROR_STATUS.badValue, missing + 1);
+  const modify = quirks.genErrOnModifyRequest && !failed ? varbinds.findIndex(isModifyRequest) : -1;
+  return modify >= 0 ? withError(echo, ERROR_STATUS.genErr, modify + 1) : echo;
+}
+
+function misreport(varbind: Varbind, device: Device, quirks: DeviceQuirks): Varbind {
+  const { oid, tag, value } = varbind;
+  if (tag !== SNMP_TAG.INTEGER || typeof value !== 'number') return varbind;
+  if (quirks.bitmapsAsOctets && isUnder(oid, PHASE_STATUS_ROW) && !isUnder(oid, phaseStatusGroupNumber.oid)) {
+    return { oid, tag: SNMP_TAG['OCTET STRING'], value: Uint8Array.of(0, value) };
+  }
+  const ranges = quirks.gaugeForInteger ? device.registry.resolve(oid)?.entry.object.syntax.ranges : undefined;
+  if (ranges?.some(([min, max]) => min >= 0 && max > 0xffff)) return { oid, tag: SNMP_TAG.Gauge, value };
+  return misreportSignValue(varbind, device, quirks);
+}
+
+function withVarbinds(message: SnmpMessage, varbinds: readonly Varbind[]): SnmpMessage {
+  return { ...message, pdu: { ...message.pdu, varbinds } };
+}
+
+function withError(message: SnmpMessage, errorStatus: number, errorIndex: number): SnmpMessage {
+  const { pdu } = message;
+  const requestId = 'requestId' in pdu ? pdu.requestId : 0;
+  return { ...message, pdu: { type: 'response', requestId, errorStatus, errorIndex, varbinds: pdu.varbinds } };
+}

@@ -1,0 +1,54 @@
+import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
+import * as dms from '../../mibs/generated/ntcip1203.ts';
+import { isUnder } from '../../mibs/oid.ts';
+import type { Device } from '../devices/device.ts';
+import type { DeviceQuirks } from './faults.ts';
+
+// A MessageActivationCode: duration (2), priority, memory type, number (2), CRC (2), source address (4).
+const [MEMORY_AT, NUMBER_AT, CRC_AT, CODE_LENGTH] = [3, 4, 6, 12];
+const { blank } = dms.dmsMessageMemoryType.syntax.labels;
+
+/** Gives an activation the CRC that the standard sign underneath will judge as the quirky one would. */
+export function adaptActivation(varbind: Varbind, device: Device, { modbusCrc, ignoresCrc }: DeviceQuirks): Varbind {
+  const { oid, value } = varbind;
+  if (!(modbusCrc || ignoresCrc) || oid !== `${dms.dmsActivateMessage.oid}.0`) return varbind;
+  if (!(value instanceof Uint8Array) || value.length !== CODE_LENGTH) return varbind;
+  const code = new Uint8Array(value);
+  const fields = new DataView(code.buffer);
+  const row = `${code[MEMORY_AT]}.${fields.getUint16(NUMBER_AT)}`;
+  const standard = device.registry.get(device, `${dms.dmsMessageCRC.oid}.${row}`);
+  if (typeof standard !== 'number') return varbind;
+  const accepted = ignoresCrc || fields.getUint16(CRC_AT) === modbusCrcOf(device, row);
+  fields.setUint16(CRC_AT, accepted ? standard : ~standard);
+  return { ...varbind, value: code };
+}
+
+export function misreportSignValue(varbind: Varbind, device: Device, quirks: DeviceQuirks): Varbind {
+  const { oid, value } = varbind;
+  if (typeof value !== 'number') return varbind;
+  if (quirks.modbusCrc && isUnder(oid, dms.dmsMessageCRC.oid)) {
+    return { ...varbind, value: modbusCrcOf(device, oid.slice(dms.dmsMessageCRC.oid.length + 1)) };
+  }
+  if (quirks.unexplainedValidationError && isUnder(oid, dms.dmsValidateMessageError.oid)) {
+    return { ...varbind, value: dms.dmsValidateMessageError.syntax.labels.none };
+  }
+  return varbind;
+}
+
+export function isModifyRequest({ oid, value }: Varbind): boolean {
+  return isUnder(oid, dms.dmsMessageStatus.oid) && value === dms.dmsMessageStatus.syntax.labels.modifyReq;
+}
+
+function modbusCrcOf(device: Device, row: string): number {
+  if (row.startsWith(`${blank}.`)) return 0;
+  const columns = [dms.dmsMessageMultiString, dms.dmsMessageBeacon, dms.dmsMessagePixelService];
+  let crc = 0xffff;
+  for (const { oid } of columns) {
+    const value = device.registry.get(device, `${oid}.${row}`) ?? 0;
+    for (const octet of value instanceof Uint8Array ? value : [Number(value)]) {
+      crc ^= octet;
+      for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xa001 : crc >>> 1;
+    }
+  }
+  return crc;
+}

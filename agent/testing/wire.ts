@@ -1,0 +1,65 @@
+import type { Cancel, Clock } from '../../mibs/time/clock.ts';
+import type { Random } from '../emulator/random.ts';
+import type { Send } from '../links/link.ts';
+
+/** A start bit, eight data bits and a stop bit. */
+const BITS_PER_OCTET = 10;
+/** Two flags, address, control, IPI and frame check. */
+const PMPP_OVERHEAD = 7;
+/** A slow stream hands over its octets in pieces, as a UART's buffer does. */
+const CHUNK = 16;
+
+/** The physical side of an emulated link: half duplex, with a speed and with noise. */
+export class Wire {
+  baud: number | undefined;
+  corruption = 0;
+  readonly #clock: Clock;
+  readonly #random: Random;
+  readonly #scheme: string;
+  readonly #timers = new Set<Cancel>();
+  #busyUntil = 0;
+
+  constructor(scheme: string, clock: Clock, random: Random) {
+    this.#scheme = scheme;
+    this.#clock = clock;
+    this.#random = random;
+  }
+
+  /** Calls back when a request of this length would have crossed the line. */
+  carryRequest(length: number, arrived: () => void): void {
+    const framed = this.#scheme !== 'udp' && this.#scheme !== 'tcp';
+    this.later(this.#occupy(length + (framed ? PMPP_OVERHEAD : 0)), arrived);
+  }
+
+  carryReply(octets: Uint8Array, send: Send): void {
+    const copy = new Uint8Array(octets);
+    if (this.#random.chance(this.corruption))
+      copy[this.#random.integer(0, copy.length - 1)] ^= 1 << this.#random.integer(0, 7);
+    const size = this.baud && this.#scheme !== 'udp' ? CHUNK : copy.length;
+    for (let at = 0; at < copy.length; at += size) {
+      const piece = copy.subarray(at, at + size);
+      this.later(this.#occupy(piece.length), () => send(piece));
+    }
+  }
+
+  /** With no delay the action runs at once, so a test need not advance its clock for a healthy link. */
+  later(delayMs: number, action: () => void): void {
+    if (delayMs <= 0) return action();
+    const cancel = this.#clock.after(delayMs, () => {
+      this.#timers.delete(cancel);
+      action();
+    });
+    this.#timers.add(cancel);
+  }
+
+  close(): void {
+    for (const cancel of this.#timers) cancel();
+  }
+
+  /** Books the line and returns the wait until these octets are through. */
+  #occupy(octets: number): number {
+    const now = this.#clock.now();
+    this.#busyUntil = Math.max(now, this.#busyUntil) + (this.baud ? (octets * BITS_PER_OCTET * 1000) / this.baud : 0);
+    return this.#busyUntil - now;
+  }
+}
