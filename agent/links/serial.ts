@@ -1,3 +1,4 @@
+import { isatty } from 'node:tty';
 import { SerialPort } from 'serialport';
 import { linkName, type SerialAddress } from '../../codec/ntcip/address.ts';
 import type { Close, LinkSettings } from './link.ts';
@@ -11,12 +12,21 @@ export async function openSerial(address: SerialAddress, line: PmppLine, setting
     const { path, baud, parity, stopBits, flow } = address;
     const port = new SerialPort({ path, baudRate: baud, parity, stopBits, rtscts: flow === 'rtscts', autoOpen: false });
     await new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
+    const watch = setInterval(() => hasHungUp(port) && port.destroy(new Error('it hung up')), settings.reconnectMs);
     return {
       stream: port,
       begin: (send) => line.converse(send, origin),
-      // Closing a port that has vanished fails, and there is nothing more to do about it.
-      close: () => new Promise((resolve) => port.close(() => resolve())),
+      close() {
+        clearInterval(watch);
+        // Closing a port that has vanished fails, and there is nothing more to do about it.
+        return new Promise((resolve) => port.close(() => resolve()));
+      },
     };
   };
   return keepOpen(origin.link, settings, open, await open());
+}
+
+/** A terminal that hangs up between two reads gives no error. It reads as empty, and serialport retries for ever. */
+function hasHungUp({ port }: SerialPort): boolean {
+  return process.platform !== 'win32' && typeof port?.fd === 'number' && !isatty(port.fd);
 }

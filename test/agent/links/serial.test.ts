@@ -1,6 +1,6 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { spawn } from 'node:child_process';
 import { Duplex } from 'node:stream';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { listen } from '../../../agent/links/listen.ts';
@@ -31,8 +31,10 @@ describeNeeding(['socat'], 'a serial port', () => {
     let port = await plugIn(path);
     const link = await listen(`serial://${path}?baud=9600&drop=1`, agent, { log, reconnectMs: 10 });
     onTestFinished(() => link.close());
-    for (let round = 1; round <= 3; round++) {
+    for (let round = 1; round <= 4; round++) {
       expect(await port.ask('7E 05 13 C1 81 8B BE 7E', 10)).toBe('7E 05 13 C1 C1 00 19 E0 B0 7E');
+      // Pulled in the middle of a read, a port gives no error: it reads as empty for ever.
+      if (round > 1) await port.ask(`7E 05 13 C1 81 8B BE ${'7E'.repeat(200_000)}`, 10);
       await port.unplug();
       await vi.waitFor(() => expect(log.warn).toHaveBeenCalledTimes(round), WAIT);
       port = await plugIn(path);
