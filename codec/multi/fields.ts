@@ -6,10 +6,12 @@ export interface FieldSources {
   readonly localSeconds?: number;
   readonly celsius?: number | null;
   readonly kph?: number | null;
+  /** Leaves a field empty when it has no measurement, as a sign does once the message is up, in place of refusing. */
+  readonly blankWhenMissing?: boolean;
 }
 
 interface Field {
-  readonly source: keyof FieldSources;
+  readonly source: keyof typeof SOURCE_NAMES;
   readonly width: number;
   readonly fill: ' ' | '0';
   format(value: number): string;
@@ -55,6 +57,7 @@ export function fieldText(
   const kind = FIELDS.at(field - 1);
   if (!kind) throw new MultiError('unsupportedTagValue', position, `there is no field ${field}; they run from 1 to 13`);
   const value = sources[kind.source];
+  if (sources.blankWhenMissing && typeof value !== 'number') return ' '.repeat(width ?? kind.width);
   const name = SOURCE_NAMES[kind.source];
   if (value === undefined) throw new MultiError('fieldDeviceNotExist', position, `the sign has no ${name}`);
   if (value === null) throw new MultiError('fieldDeviceError', position, `the ${name} has failed`);

@@ -11,3 +11,4 @@ export { type MultiToken, parseMulti, plainText } from './parse.ts';
 export { type Matrix, type MultiDefaults, type ProfileOptions, type SignProfile, signProfile } from './profile.ts';
 export { type RenderedMessage, type RenderedPage, renderMulti } from './render.ts';
 export { formatTfon, parseTfon } from './tfon.ts';
+export { graphicFromImage, type Image, imageFromGraphic } from './image.ts';

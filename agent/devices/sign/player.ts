@@ -47,7 +47,7 @@ const OWN_ACTIVATION = { minutes: FOR_EVER, priority: 255, source: [127, 0, 0, 1
 export class Player {
   showing: Showing;
   rendered: RenderedMessage | undefined;
-  /** The face is dark because a field of the current message cannot be shown. */
+  /** A field of the current message has lost its sensor, or has grown too wide. */
   fieldFailed = false;
   readonly control: ControlMode;
   readonly #sign: Stage;
@@ -155,7 +155,7 @@ export class Player {
       this.#outage = undefined;
       this.#recover(outage);
     }
-    if (this.rendered?.fields.length) this.#updateFields(this.rendered);
+    if (this.rendered?.fields.length) this.#updateFields();
   }
 
   tick(): void {
@@ -252,18 +252,20 @@ export class Player {
     this.#showDefault(dms.dmsEndDurationMessage, 'endDuration', { ...this.#memory(), endsAt: null });
   }
 
-  #updateFields(before: RenderedMessage): void {
-    const { values, diagnosis, display } = this.#sign;
-    const rendered = attempt(() => this.#render(this.showing, values));
-    const failedBefore = this.fieldFailed;
-    this.fieldFailed = rendered instanceof ActivationRefusal;
-    if (rendered instanceof ActivationRefusal) {
-      if (failedBefore) return;
-      diagnosis.multiError = rendered.multiError;
-      display.update(undefined);
-    } else if (failedBefore || rendered?.fields.some(({ text }, i) => text !== before.fields[i].text)) {
-      display.update((this.rendered = rendered));
+  /** A failed sensor empties its field and leaves the rest up. Text that no longer fits is not shown at all. */
+  #updateFields(): void {
+    const { values, face, sensors, diagnosis, display } = this.#sign;
+    const { message, defaults } = this.showing;
+    const profile = readProfile(values, face, defaults);
+    const strict = layOut(message.multi, profile, sensors.fieldSources);
+    const failed = strict instanceof MultiError;
+    if (failed && !this.fieldFailed) diagnosis.multiError = strict;
+    const shown = failed ? layOut(message.multi, profile, { ...sensors.fieldSources, blankWhenMissing: true }) : strict;
+    if (shown instanceof MultiError) display.update(undefined);
+    else if (this.fieldFailed || shown.fields.some(({ text }, i) => text !== this.rendered?.fields[i].text)) {
+      display.update((this.rendered = shown));
     }
+    this.fieldFailed = failed;
   }
 
   #memory(): Memory {

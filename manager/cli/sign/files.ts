@@ -1,0 +1,50 @@
+import { writeFileSync } from 'node:fs';
+import { InputError, messageOf } from '../../../codec/errors.ts';
+import type { Font } from '../../../codec/multi/font.ts';
+import type { Image } from '../../../codec/multi/image.ts';
+import { MAX_FACE_PIXELS } from '../../../codec/multi/render.ts';
+import { parseTfon } from '../../../codec/multi/tfon.ts';
+import { fileError, readUserFile, readUserText } from '../../../mibs/files.ts';
+
+const MAX_FONT_BYTES = 4 * 1024 * 1024;
+const MAX_PNG_BYTES = 512 * 1024;
+const PNG_START = Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\rIHDR', 'latin1');
+
+export function readFontFile(file: string): Font {
+  try {
+    return parseTfon(readUserText(file, { maxBytes: MAX_FONT_BYTES }).text);
+  } catch (error) {
+    throw fileError(file, error);
+  }
+}
+
+export async function readPng(file: string): Promise<Image> {
+  const bytes = Buffer.from(readUserFile(file, MAX_PNG_BYTES));
+  const refuse = (reason: string): InputError => new InputError('bad-image', reason, { file });
+  if (bytes.length < 24 || !bytes.subarray(0, 16).equals(PNG_START)) throw refuse('this is not a PNG image');
+  // The size is checked before the decoder allocates for it.
+  const [width, height] = [bytes.readUInt32BE(16), bytes.readUInt32BE(20)];
+  if (width * height > MAX_FACE_PIXELS || width * height === 0)
+    throw refuse(`no sign can show ${width} by ${height} pixels`);
+  const { PNG } = await import('pngjs');
+  try {
+    return PNG.sync.read(bytes);
+  } catch (error) {
+    throw refuse(`the PNG image is damaged: ${messageOf(error)}`);
+  }
+}
+
+export async function writePng(file: string, { width, height, data }: Image): Promise<void> {
+  const { PNG } = await import('pngjs');
+  const png = new PNG({ width, height });
+  png.data.set(data);
+  writeResult(file, PNG.sync.write(png));
+}
+
+export function writeResult(file: string, content: string | Uint8Array): void {
+  try {
+    writeFileSync(file, content);
+  } catch (error) {
+    throw fileError(file, error);
+  }
+}

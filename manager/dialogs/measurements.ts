@@ -1,0 +1,24 @@
+import type { MibValue } from '../../mibs/model.ts';
+import type { Client } from '../client/client.ts';
+import { typedValue } from '../client/values.ts';
+
+/** What a device gave, by instance name such as `powerSource.0`. What it did not give is absent or undefined. */
+export type PolledValues = Readonly<Record<string, MibValue | undefined>>;
+
+/** A reading for people. It is null when the device lacks it, or says that it is missing or has failed. */
+export interface Measurement {
+  readonly value: number | string | boolean | null;
+  readonly unit?: string;
+}
+
+export type Measurements = Readonly<Record<string, Measurement>>;
+
+export async function readValues(client: Client, names: readonly string[]): Promise<PolledValues> {
+  const outcomes = await client.read(names);
+  return Object.fromEntries(outcomes.map((outcome, i) => [names[i], typedValue(outcome)]));
+}
+
+/** The numbers from 1 to a count that a device gave, which may be absent or absurd. */
+export function rowsUpTo(count: number | undefined, most: number): number[] {
+  return Array.from({ length: Math.min(count ?? 0, most) }, (_, i) => i + 1);
+}
