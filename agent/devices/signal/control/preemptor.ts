@@ -1,0 +1,193 @@
+import * as asc from '../../../../mibs/generated/ntcip1202.ts';
+import { PREEMPTS } from '../capacity.ts';
+import { ALL, bit, lowest, upTo } from '../masks.ts';
+import type { Plan } from '../plan/plan.ts';
+import { type Preempt, PREEMPT_OPTION } from '../plan/tables.ts';
+import type { Display } from './display.ts';
+import type { Orders } from './orders.ts';
+
+const STATE = asc.preemptState.syntax.labels;
+
+/** In `toDwell` the track phases are clearing. */
+export type Stage = 'entry' | 'track' | 'toDwell' | 'dwell' | 'exit';
+
+const STATE_OF_STAGE: Readonly<Record<Stage, number>> = {
+  entry: STATE.entryStarted,
+  track: STATE.trackService,
+  toDwell: STATE.trackService,
+  dwell: STATE.dwell,
+  exit: STATE.exitStarted,
+};
+
+/** Picks the preempt to serve and takes it through entry, track clearance, dwell and exit. */
+export class Preemptor {
+  /** The number of the preempt being served, or 0. */
+  active = 0;
+  stage: Stage = 'entry';
+  // Masks of preempts.
+  inputs = 0;
+  /** Calls that have outlasted preemptMaximumPresence. */
+  expired = 0;
+  /** Preempts that are calling their preemptLink. */
+  linking = 0;
+  /** Calls that are timing their delay or waiting for their turn. */
+  #pending = 0;
+  readonly #presence: number[] = upTo(PREEMPTS).map(() => 0);
+  readonly #waited: number[] = upTo(PREEMPTS).map(() => 0);
+  #duration = 0;
+  #stageTimer = 0;
+  readonly #display: Display;
+
+  constructor(display: Display) {
+    this.#display = display;
+  }
+
+  /** preemptState */
+  stateOf(number: number): number {
+    if (number === this.active) return STATE_OF_STAGE[this.stage];
+    if (this.expired & bit(number)) return STATE.maxPresence;
+    if (this.linking & bit(number)) return STATE.linkActive;
+    return (this.inputs | this.#pending) & bit(number) ? STATE.notActiveWithCall : STATE.notActive;
+  }
+
+  /** Follows the inputs, and starts the preempt that has the best claim. */
+  listen(plan: Plan, inputs: number, automaticFlash: boolean): void {
+    const watched = inputs | this.inputs | this.#pending;
+    this.inputs = inputs;
+    if ((watched | this.linking) === 0) return;
+    for (let rest = watched; rest !== 0; rest &= rest - 1) this.#timeCall(plan.preempts[lowest(rest) - 1]);
+    this.linking &= inputs & ~this.expired;
+
+    let due = this.#linkedCalls(plan);
+    for (let rest = this.#pending; rest !== 0; rest &= rest - 1) {
+      const { number, delay, options } = plan.preempts[lowest(rest) - 1];
+      const yields = automaticFlash && options & PREEMPT_OPTION.yieldsToFlash;
+      if (this.#waited[number - 1] > delay && !yields) due |= bit(number);
+    }
+    const best = lowest(due);
+    if (best !== 0 && (this.active === 0 || this.stage === 'exit' || outranks(plan, best, this.active))) {
+      this.active = best;
+      this.restart();
+    }
+  }
+
+  /** Begins the routine again, as it must after flash has interrupted it. */
+  restart(): void {
+    this.#duration = 0;
+    this.#enter('entry');
+  }
+
+  /** Whether an expired call asks for all-red flash. */
+  wantsFailureFlash(plan: Plan): boolean {
+    for (let rest = this.expired; rest !== 0; rest &= rest - 1) {
+      if (plan.preempts[lowest(rest) - 1].options & PREEMPT_OPTION.flashOnMaximumPresence) return this.active === 0;
+    }
+    return false;
+  }
+
+  /** The preempt being served, if it is dwelling in flash. */
+  flashDwell(plan: Plan): Preempt | undefined {
+    if (this.active === 0 || this.stage !== 'dwell') return undefined;
+    const preempt = plan.preempts[this.active - 1];
+    return preempt.options & PREEMPT_OPTION.flashDwell ? preempt : undefined;
+  }
+
+  step(plan: Plan, orders: Orders): void {
+    const preempt = plan.preempts[this.active - 1];
+    this.#duration++;
+    this.#stageTimer++;
+    if (this.stage !== 'exit') this.#pending &= ~bit(this.active);
+    this.#advance(plan, preempt);
+    if (this.active !== 0) this.#order(preempt, orders);
+  }
+
+  #timeCall({ number, options, maximumPresence }: Preempt): void {
+    const mask = bit(number);
+    const on = (this.inputs & mask) !== 0 && (options & PREEMPT_OPTION.enabled) !== 0;
+    this.#presence[number - 1] = on ? this.#presence[number - 1] + 1 : 0;
+    const expired = maximumPresence > 0 && this.#presence[number - 1] > maximumPresence;
+    this.expired = expired ? this.expired | mask : this.expired & ~mask;
+    const remembered =
+      this.#pending & mask && options & PREEMPT_OPTION.enabled && !(options & PREEMPT_OPTION.nonLocking);
+    const calling = !expired && (on || remembered);
+    this.#pending = calling ? this.#pending | mask : this.#pending & ~mask;
+    this.#waited[number - 1] = calling ? this.#waited[number - 1] + 1 : 0;
+  }
+
+  #linkedCalls(plan: Plan): number {
+    let calls = 0;
+    for (let rest = this.linking; rest !== 0; rest &= rest - 1) calls |= bit(plan.preempts[lowest(rest) - 1].link);
+    return calls;
+  }
+
+  #advance(plan: Plan, preempt: Preempt): void {
+    const { trackPhases, trackGreen, dwellPhases, options, exitPhases } = preempt;
+    const { greens, isAllRed } = this.#display;
+    const dwells = options & PREEMPT_OPTION.flashDwell || dwellPhases === 0 ? isAllRed : greens === dwellPhases;
+    switch (this.stage) {
+      case 'entry':
+        if (hasTrack(preempt) ? greens === trackPhases : dwells) this.#enter(hasTrack(preempt) ? 'track' : 'dwell');
+        break;
+      case 'track':
+        if (this.#stageTimer + 1 >= trackGreen) this.#enter('toDwell');
+        break;
+      case 'toDwell':
+        if (dwells) this.#enter('dwell');
+        break;
+      case 'dwell':
+        if (this.#stageTimer >= preempt.dwellGreen) this.#endDwell(plan, preempt);
+        break;
+      case 'exit':
+        if ((greens & exitPhases) === exitPhases) this.active = 0;
+    }
+  }
+
+  #endDwell(plan: Plan, { number, link, minimumDuration }: Preempt): void {
+    const called = this.#presence[number - 1] > 0 && !(this.expired & bit(number));
+    const canLink =
+      link !== 0 && outranks(plan, link, number) && plan.preempts[link - 1].options & PREEMPT_OPTION.enabled;
+    if (called && canLink) this.linking |= bit(number);
+    if (called || this.#linkedCalls(plan) & bit(number) || this.#duration < minimumDuration) return;
+    this.#waited[number - 1] = 0;
+    this.#enter('exit');
+  }
+
+  #enter(stage: Stage): void {
+    this.stage = stage;
+    this.#stageTimer = 0;
+  }
+
+  #order(preempt: Preempt, orders: Orders): void {
+    const { stage } = this;
+    const flashes = (preempt.options & PREEMPT_OPTION.flashDwell) !== 0;
+    const toTrack = stage === 'track' || (stage === 'entry' && hasTrack(preempt));
+    if (stage === 'exit') {
+      orders.override(preempt.exitPhases || undefined);
+    } else if (stage === 'dwell' && preempt.cyclingPhases !== 0 && !flashes && this.#stageTimer >= preempt.dwellGreen) {
+      orders.override(undefined);
+      orders.omit = ~preempt.cyclingPhases;
+      orders.pedestrianOmit = ~preempt.cyclingPeds;
+      orders.overlapOmit = ~preempt.cyclingOverlaps;
+    } else {
+      orders.override(toTrack ? preempt.trackPhases : flashes ? 0 : preempt.dwellPhases);
+      orders.entry = preempt;
+      orders.pedestrianOmit = toTrack ? ALL : ~preempt.dwellPeds;
+      if (!toTrack) orders.pedestrianRecall |= preempt.dwellPeds;
+      // On the way in, an overlap that is green ends with its phase.
+      const finishing = stage === 'entry' || stage === 'toDwell' ? this.#display.overlapGreens : 0;
+      orders.overlapOmit = ~(finishing | (toTrack ? preempt.trackOverlaps : preempt.dwellOverlaps));
+    }
+  }
+}
+
+function hasTrack({ trackPhases, trackGreen }: Preempt): boolean {
+  return trackPhases !== 0 && trackGreen > 0;
+}
+
+/** A lower number outranks a higher, unless every preempt from it up to the other is set to equal its next. */
+function outranks(plan: Plan, one: number, other: number): boolean {
+  for (let number = one; number < other; number++) {
+    if (!(plan.preempts[number - 1].options & PREEMPT_OPTION.equalsNext)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,104 @@
+import type { Phase } from '../plan/phases.ts';
+import { Green } from './green.ts';
+import type { Orders } from './orders.ts';
+
+export type Interval = 'green' | 'yellow' | 'redClear' | 'redRest';
+export type Crossing = 'walk' | 'clear' | 'dontWalk';
+
+/** The coded states of ringStatus. */
+const CODE = { minimumGreen: 0, extension: 1, maximum: 2, greenRest: 3, yellow: 4, redClear: 5, redRest: 6 } as const;
+
+/** One ring: it times a phase through green, yellow and red clearance, with the pedestrian intervals beside it. */
+export class Ring {
+  /** The mask of its phases. */
+  members = 0;
+  /** The phase that is timing, unless the ring rests in red. */
+  phase: Phase | undefined;
+  /** The phase that it is committed to serve next. */
+  next: Phase | undefined;
+  /** The number of the phase that it last started since crossing a barrier, or 0. */
+  position = 0;
+  interval: Interval = 'redRest';
+  crossing: Crossing = 'dontWalk';
+  readonly green = new Green();
+  /** The green has no more claim to go on. */
+  ready = false;
+  /** Why the green ended. */
+  reason = 0;
+  #clearanceTimer = 0;
+  #crossingTimer = 0;
+  // As they stood when the clearance began. A later set can lengthen these intervals but never shorten them.
+  #yellow = 0;
+  #redClear = 0;
+  #pedestrianClear = 0;
+
+  get status(): number {
+    const { interval, phase, green } = this;
+    if (interval !== 'green') return CODE[interval] | this.reason;
+    if (phase && (!green.isPastInitial(phase) || this.crossing !== 'dontWalk')) return CODE.minimumGreen;
+    if (!green.gapped && !green.maxed) return CODE.extension;
+    return green.maximumTimer > 0 && !green.maxed ? CODE.maximum : CODE.greenRest;
+  }
+
+  startGreen(phase: Phase, actuations: number): void {
+    this.phase = phase;
+    this.position = phase.number;
+    this.next = undefined;
+    this.interval = 'green';
+    this.ready = false;
+    this.reason = 0;
+    this.green.begin(phase, actuations);
+  }
+
+  startWalk(): void {
+    this.crossing = 'walk';
+    this.#crossingTimer = 0;
+    this.ready = false;
+  }
+
+  startClearance(phase: Phase, interval: 'yellow' | 'redClear', reason: number): void {
+    this.phase = phase;
+    this.interval = interval;
+    this.reason = reason;
+    this.ready = false;
+    this.#clearanceTimer = 0;
+    this.#yellow = phase.yellow;
+    this.#redClear = phase.redClear;
+  }
+
+  timeClearance(phase: Phase): void {
+    this.#clearanceTimer++;
+    if (this.interval === 'yellow') {
+      if (this.#clearanceTimer < Math.max(this.#yellow, phase.yellow)) return;
+      this.interval = 'redClear';
+      this.#clearanceTimer = 0;
+    }
+    if (this.#clearanceTimer < Math.max(this.#redClear, phase.redClear)) return;
+    this.interval = 'redRest';
+    this.phase = undefined;
+  }
+
+  timeCrossing(phase: Phase, orders: Orders, opposed: boolean): void {
+    if (this.crossing === 'dontWalk') return;
+    const entry = (orders.target ?? 0) & ~orders.pedestrianOmit & phase.bit ? undefined : orders.entry;
+    this.#crossingTimer++;
+    if (this.crossing === 'walk') {
+      const rests = orders.holdWalk & phase.bit || (orders.restInWalk & phase.bit && !opposed);
+      if (rests || this.#crossingTimer < Math.min(phase.walk, entry?.minimumWalk ?? Infinity)) return;
+      this.crossing = 'clear';
+      this.#crossingTimer = 0;
+      this.#pedestrianClear = phase.pedestrianClear;
+    }
+    const clear = Math.max(this.#pedestrianClear, phase.pedestrianClear);
+    if (this.#crossingTimer >= Math.min(clear, entry?.enterPedestrianClear ?? Infinity)) this.crossing = 'dontWalk';
+  }
+
+  /** Drops everything, for flash. */
+  reset(): void {
+    this.phase = this.next = undefined;
+    this.interval = 'redRest';
+    this.crossing = 'dontWalk';
+    this.position = this.reason = 0;
+    this.ready = false;
+  }
+}

@@ -1,0 +1,275 @@
+import * as asc from '../../../../mibs/generated/ntcip1202.ts';
+import { PHASES, RINGS } from '../capacity.ts';
+import { lowest, upTo } from '../masks.ts';
+import type { Phase } from '../plan/phases.ts';
+import type { Plan } from '../plan/plan.ts';
+import type { ConcurrencyGroup } from '../plan/sequence.ts';
+import type { Detectors } from './detectors.ts';
+import type { Display } from './display.ts';
+import { FORCE_OFF } from './green.ts';
+import { Maximums } from './maximums.ts';
+import type { Orders } from './orders.ts';
+import { Overlaps } from './overlaps.ts';
+import { Ring } from './ring.ts';
+
+const STARTUP = asc.phaseStartup.syntax.labels;
+
+/**
+ * Decides which phases time. Safety rests on two places: a green ends only through `Ring.startClearance`, and one
+ * starts only in `#startNext`, when all that conflicts with it has cleared.
+ */
+export class Sequencer {
+  readonly rings: readonly Ring[] = upTo(RINGS).map(() => new Ring());
+  /** Masks of the phases that wait for service, whether or not they are omitted. */
+  vehicleCalls = 0;
+  pedestrianCalls = 0;
+  readonly #display: Display;
+  readonly #detectors: Detectors;
+  readonly #orders: Orders;
+  readonly #overlaps: Overlaps;
+  readonly #maximums = new Maximums();
+  /** For each phase, the step at which its last yellow ended. */
+  readonly #redSince: number[] = upTo(PHASES).map(() => -Infinity);
+  #plan: Plan;
+  #steps = 0;
+  /** The mask of the concurrency group being served. */
+  #group = 0;
+  /** Calls that can be served now. */
+  #calls = 0;
+  /** Rings take turns to choose first, so that none can shut another out of a group whose phases partly conflict. */
+  #firstRing = 0;
+
+  constructor(plan: Plan, orders: Orders, detectors: Detectors, display: Display) {
+    this.#plan = plan;
+    this.#orders = orders;
+    this.#detectors = detectors;
+    this.#display = display;
+    this.#overlaps = new Overlaps(display);
+    this.adopt(plan);
+  }
+
+  /** Takes up new timings. A plan of another structure may be adopted only in all-red. */
+  adopt(plan: Plan): void {
+    if (plan.structure !== this.#plan.structure) this.reset();
+    this.#plan = plan;
+    this.rings.forEach((ring, i) => {
+      ring.members = plan.rings[i];
+      ring.phase &&= plan.phases[ring.phase.number - 1];
+      ring.next &&= plan.phases[ring.next.number - 1];
+    });
+  }
+
+  /** Stops timing at once, for flash. */
+  reset(): void {
+    for (const ring of this.rings) ring.reset();
+    this.#group = 0;
+    this.#overlaps.reset();
+    this.#show();
+  }
+
+  /** Starts from all-red: in the phases given, or else as phaseStartup says. */
+  start(phases: number): void {
+    this.reset();
+    for (const phase of this.#plan.phases) {
+      const startup = phases === 0 ? phase.startup : phases & phase.bit && STARTUP.greenNoWalk;
+      if (phase.ring === 0 || startup <= STARTUP.phaseNotOn) continue;
+      const ring = this.rings[phase.ring - 1];
+      this.#enterGroupOf(phase);
+      ring.position = phase.number;
+      if (startup === STARTUP.yellowChange) ring.startClearance(phase, 'yellow', 0);
+      else if (startup === STARTUP.redClear) ring.startClearance(phase, 'redClear', 0);
+      else ring.startGreen(phase, 0);
+      if (startup === STARTUP.greenWalk && phase.walk > 0) ring.startWalk();
+    }
+    this.#show();
+  }
+
+  step(): void {
+    const { target, stopTime } = this.#orders;
+    this.#steps++;
+    this.#gatherCalls();
+    for (const ring of this.rings) if (ring.phase && !(ring.members & stopTime)) this.#time(ring, ring.phase);
+    this.#show();
+    if (target !== undefined) this.#steer(target);
+    else if ((this.#calls | this.#display.nexts | this.#orders.redRest | this.#plan.having.softRecall) !== 0)
+      this.#choose();
+    this.#overlaps.update(this.#plan, this.#orders, this.rings, 1);
+    for (const ring of this.rings) if (ring.next && !ring.phase) this.#startNext(ring, ring.next);
+  }
+
+  /** The phases that are ready to end. */
+  get #ready(): number {
+    let mask = 0;
+    for (const ring of this.rings) if (ring.ready && ring.phase) mask |= ring.phase.bit;
+    return mask;
+  }
+
+  #gatherCalls(): void {
+    const orders = this.#orders;
+    const { greens } = this.#display;
+    const { having, withWalk } = this.#plan;
+    const recalls = orders.minimumRecall | orders.maximumRecall;
+    this.vehicleCalls = (this.#detectors.calls | orders.vehicleCalls | (recalls & ~greens)) & having.enabled;
+    this.pedestrianCalls =
+      (this.#detectors.pedestrianCalls | orders.pedestrianCalls | (orders.pedestrianRecall & ~greens)) & withWalk;
+    this.#calls = (this.vehicleCalls | (this.pedestrianCalls & ~orders.pedestrianOmit)) & ~orders.omit & ~greens;
+  }
+
+  #time(ring: Ring, phase: Phase): void {
+    if (ring.interval !== 'green') {
+      if (ring.interval === 'yellow') this.#redSince[phase.number - 1] = this.#steps;
+      return ring.timeClearance(phase);
+    }
+    const orders = this.#orders;
+    const detectors = this.#detectors;
+    const { green } = ring;
+    const rivals = (this.#calls | this.#display.nexts) & ~phase.concurrent & ~phase.bit;
+    const opposed = rivals !== 0;
+    const extensions = ((detectors.extensions | orders.vehicleCalls) & ~orders.nonActuated) | orders.maximumRecall;
+    const crowded = phase.carsBeforeReduction > 0 && detectors.carsWaiting(rivals) >= phase.carsBeforeReduction;
+    green.timeLimits(phase, orders, opposed, this.#maximums.of(phase, orders, detectors.failedPhases));
+    green.timeGap(phase, (extensions & phase.bit) !== 0, opposed, crowded);
+    if (orders.maximumRecall & phase.bit) green.gapped = false;
+    ring.timeCrossing(phase, orders, opposed);
+
+    const held = (orders.hold & phase.bit) !== 0;
+    const spent = green.maxed || green.forced;
+    const mayRecycle = !opposed || (orders.pedestrianRecycle & phase.bit && (held || !spent));
+    if (mayRecycle && ring.crossing === 'dontWalk') this.#offerWalk(ring, phase);
+    ring.ready = !held && ring.crossing === 'dontWalk' && green.isPastInitial(phase) && (green.gapped || spent);
+  }
+
+  #offerWalk(ring: Ring, phase: Phase): void {
+    const { pedestrianOmit, target = phase.bit } = this.#orders;
+    if (this.pedestrianCalls & ~pedestrianOmit & target & phase.bit) ring.startWalk();
+  }
+
+  #steer(target: number): void {
+    const { entry, stopTime } = this.#orders;
+    for (const ring of this.rings) {
+      const { phase } = ring;
+      if (ring.members & stopTime) continue;
+      if (phase && ring.interval === 'green' && !(phase.bit & target) && ring.crossing === 'dontWalk') {
+        const least = Math.min(phase.minimumGreen, entry?.minimumGreen ?? Infinity);
+        if (ring.green.elapsed >= least) this.#terminate(ring, FORCE_OFF);
+      }
+      const wanted = ring.interval === 'green' ? 0 : ring.members & target;
+      ring.next = wanted === 0 ? undefined : this.#plan.phases[lowest(wanted) - 1];
+    }
+    this.#show();
+  }
+
+  #choose(): void {
+    const { sequence, stopTime, omit, redRest } = this.#orders;
+    const display = this.#display;
+    if (this.#calls === 0 && this.#ready === display.greens) {
+      this.#calls = this.#plan.having.softRecall & ~omit & ~display.greens;
+    }
+    let at = 0;
+    while (at < sequence.length && sequence[at].mask !== this.#group) at++;
+    const beyond = this.#calls & ~this.#group;
+    let atBarrier = true;
+    for (let turn = 0, first = this.#firstRing; at < sequence.length && turn < RINGS; turn++) {
+      const i = (first + turn) % RINGS;
+      const candidate = this.#candidate(this.rings[i], sequence[at].rings[i], beyond === 0);
+      if (!candidate) continue;
+      atBarrier = false;
+      if (this.#commit(this.rings[i], candidate)) this.#firstRing = (i + 1) % RINGS;
+    }
+    if (atBarrier && beyond !== 0 && display.nexts === 0 && this.#ready === display.greens && stopTime === 0) {
+      this.#crossBarrier(at);
+    }
+    for (const ring of this.rings) {
+      const { phase } = ring;
+      if (!phase || !ring.ready || ring.members & stopTime) continue;
+      const restsInRed = redRest & phase.bit && ring.green.gapped && this.#calls === 0;
+      if (restsInRed || display.nexts & ~phase.concurrent) this.#terminate(ring, ring.green.reason);
+    }
+    this.#show();
+  }
+
+  /** The ring's next called phase in this group. It may turn back only when nothing waits beyond the barrier. */
+  #candidate(ring: Ring, order: readonly Phase[], mayTurnBack: boolean): Phase | undefined {
+    if (ring.next || !(this.#calls & ring.members)) return undefined;
+    let at = order.length - 1;
+    while (at >= 0 && order[at].number !== ring.position) at--;
+    const end = mayTurnBack ? at + 1 + order.length : order.length;
+    for (let i = at + 1; i < end; i++) {
+      if (order[i % order.length].bit & this.#calls) return order[i % order.length];
+    }
+    return undefined;
+  }
+
+  /** Makes a phase next, provided that every green in its way is ready to end. */
+  #commit(ring: Ring, phase: Phase): boolean {
+    const display = this.#display;
+    const { stopTime } = this.#orders;
+    const obstacles = (display.greens & ~(this.#ready & ~stopTime)) | display.nexts;
+    if (obstacles & ~phase.concurrent || ring.members & stopTime) return false;
+    ring.next = phase;
+    display.nexts |= phase.bit;
+    return true;
+  }
+
+  #crossBarrier(from: number): void {
+    const { sequence, omit } = this.#orders;
+    // Before the first green there is no group to come from.
+    let at = from < sequence.length ? from : -1;
+    do at = (at + 1) % sequence.length;
+    while (!(sequence[at].mask & this.#calls));
+    const group = sequence[at];
+    this.#enter(group, this.#calls, 0);
+    this.#enter(group, this.#plan.having.dualEntry & ~omit, this.#calls);
+  }
+
+  /** Commits each ring to its first phase among `wanted`, unless it has one among `unless`. */
+  #enter(group: ConcurrencyGroup, wanted: number, unless: number): void {
+    for (let i = 0; i < RINGS; i++) {
+      const ring = this.rings[i];
+      if (ring.members & group.mask & unless) continue;
+      for (const phase of group.rings[i]) {
+        if (phase.bit & wanted && (this.#commit(ring, phase) || unless === 0)) break;
+      }
+    }
+  }
+
+  #terminate(ring: Ring, reason: number): void {
+    const { phase } = ring;
+    if (!phase) return;
+    // A vehicle that was still extending the green is left waiting.
+    if (!ring.green.gapped && !(this.#orders.maximumRecall & phase.bit)) this.#detectors.retainCall(phase.bit);
+    this.#maximums.noteEnd(phase, this.#orders, reason);
+    ring.startClearance(phase, 'yellow', reason);
+  }
+
+  #startNext(ring: Ring, phase: Phase): void {
+    const blocked =
+      (this.#display.ons & ~phase.concurrent) | ((this.#overlaps.blocked | this.#orders.stopTime) & phase.bit);
+    if (blocked || this.#steps - this.#redSince[phase.number - 1] < Math.max(1, phase.redRevert)) return;
+    this.#enterGroupOf(phase);
+    ring.startGreen(phase, this.#detectors.actuationsOn(phase));
+    this.#offerWalk(ring, phase);
+    this.#show();
+    this.#overlaps.update(this.#plan, this.#orders, this.rings, 0);
+  }
+
+  #enterGroupOf(phase: Phase): void {
+    if (this.#group & phase.bit) return;
+    for (const group of this.#plan.groups) if (group & phase.bit) this.#group = group;
+    for (const ring of this.rings) ring.position = 0;
+  }
+
+  #show(): void {
+    const display = this.#display;
+    display.greens = display.yellows = display.redClears = display.nexts = display.walks = display.pedestrianClears = 0;
+    for (const { phase, next, interval, crossing } of this.rings) {
+      if (next) display.nexts |= next.bit;
+      if (!phase) continue;
+      if (interval === 'green') display.greens |= phase.bit;
+      else if (interval === 'yellow') display.yellows |= phase.bit;
+      else display.redClears |= phase.bit;
+      if (crossing === 'walk') display.walks |= phase.bit;
+      else if (crossing === 'clear') display.pedestrianClears |= phase.bit;
+    }
+  }
+}

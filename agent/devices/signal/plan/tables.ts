@@ -1,0 +1,172 @@
+import * as asc from '../../../../mibs/generated/ntcip1202.ts';
+import type { Column } from '../../../../mibs/model.ts';
+import type { ValueReader } from '../../../../mibs/registry/index.ts';
+import { MINUTE, SECOND } from '../capacity.ts';
+import { bit, maskOf } from '../masks.ts';
+import { type Phase, phasesWhere } from './phases.ts';
+
+// Rows of the detector, preempt, overlap and channel tables, with times in steps and lists of phases as masks.
+
+/** The bits of vehicleDetectorOptions. */
+export const DETECTOR_OPTION = {
+  volume: 1 << 0,
+  occupancy: 1 << 1,
+  yellowLock: 1 << 2,
+  redLock: 1 << 3,
+  passage: 1 << 4,
+  addedInitial: 1 << 5,
+  queue: 1 << 6,
+  call: 1 << 7,
+} as const;
+
+/** The bits of preemptControl. */
+export const PREEMPT_OPTION = {
+  nonLocking: 1 << 0,
+  yieldsToFlash: 1 << 1,
+  equalsNext: 1 << 2,
+  flashDwell: 1 << 3,
+  enabled: 1 << 4,
+  flashOnMaximumPresence: 1 << 5,
+} as const;
+
+/** The bits of channelFlash. */
+export const CHANNEL_FLASH = { yellow: 1 << 1, red: 1 << 2, alternate: 1 << 3 } as const;
+
+/** What vehicle and pedestrian detectors have in common. A limit of 0 turns its test off. */
+export interface DetectorSettings {
+  readonly phase: number;
+  readonly noActivity: number;
+  readonly maxPresence: number;
+  readonly erraticCounts: number;
+}
+
+export interface VehicleDetectorSettings extends DetectorSettings {
+  readonly options: number;
+  readonly switchPhase: number;
+  readonly delay: number;
+  readonly extend: number;
+  readonly queueLimit: number;
+  readonly failTime: number;
+}
+
+export function readVehicleDetector(values: ValueReader, number: number): VehicleDetectorSettings {
+  const get = (column: Column<number>): number => values.get(column, [number]);
+  const failTime = get(asc.vehicleDetectorFailTime);
+  return {
+    phase: bit(get(asc.vehicleDetectorCallPhase)),
+    noActivity: get(asc.vehicleDetectorNoActivity) * MINUTE,
+    maxPresence: get(asc.vehicleDetectorMaxPresence) * MINUTE,
+    erraticCounts: get(asc.vehicleDetectorErraticCounts),
+    options: get(asc.vehicleDetectorOptions),
+    switchPhase: bit(get(asc.vehicleDetectorSwitchPhase)),
+    delay: get(asc.vehicleDetectorDelay),
+    extend: get(asc.vehicleDetectorExtend),
+    queueLimit: get(asc.vehicleDetectorQueueLimit) * SECOND,
+    failTime: failTime === 255 ? Infinity : failTime * SECOND,
+  };
+}
+
+export function readPedestrianDetector(values: ValueReader, number: number): DetectorSettings {
+  const get = (column: Column<number>): number => values.get(column, [number]);
+  return {
+    phase: bit(get(asc.pedestrianDetectorCallPhase)),
+    noActivity: get(asc.pedestrianDetectorNoActivity) * MINUTE,
+    maxPresence: get(asc.pedestrianDetectorMaxPresence) * MINUTE,
+    erraticCounts: get(asc.pedestrianDetectorErraticCounts),
+  };
+}
+
+export interface Preempt {
+  readonly number: number;
+  readonly options: number;
+  readonly link: number;
+  readonly delay: number;
+  readonly minimumDuration: number;
+  readonly minimumGreen: number;
+  readonly minimumWalk: number;
+  readonly enterPedestrianClear: number;
+  readonly trackGreen: number;
+  readonly dwellGreen: number;
+  readonly maximumPresence: number;
+  readonly trackPhases: number;
+  readonly dwellPhases: number;
+  readonly dwellPeds: number;
+  readonly cyclingPhases: number;
+  readonly cyclingPeds: number;
+  readonly exitPhases: number;
+  readonly trackOverlaps: number;
+  readonly dwellOverlaps: number;
+  readonly cyclingOverlaps: number;
+}
+
+export function readPreempt(values: ValueReader, number: number, enabled: number): Preempt {
+  const steps = (column: Column<number>): number => values.get(column, [number]) * SECOND;
+  const mask = (column: Column<Uint8Array>): number => maskOf(values.get(column, [number]));
+  return {
+    number,
+    options: values.get(asc.preemptControl, [number]),
+    link: values.get(asc.preemptLink, [number]),
+    delay: steps(asc.preemptDelay),
+    minimumDuration: steps(asc.preemptMinimumDuration),
+    minimumGreen: steps(asc.preemptMinimumGreen),
+    minimumWalk: steps(asc.preemptMinimumWalk),
+    enterPedestrianClear: steps(asc.preemptEnterPedClear),
+    trackGreen: steps(asc.preemptTrackGreen),
+    dwellGreen: steps(asc.preemptDwellGreen),
+    maximumPresence: steps(asc.preemptMaximumPresence),
+    trackPhases: mask(asc.preemptTrackPhase) & enabled,
+    dwellPhases: mask(asc.preemptDwellPhase) & enabled,
+    dwellPeds: mask(asc.preemptDwellPed) & enabled,
+    cyclingPhases: mask(asc.preemptCyclingPhase) & enabled,
+    cyclingPeds: mask(asc.preemptCyclingPed) & enabled,
+    exitPhases: mask(asc.preemptExitPhase) & enabled,
+    trackOverlaps: mask(asc.preemptTrackOverlap),
+    dwellOverlaps: mask(asc.preemptDwellOverlap),
+    cyclingOverlaps: mask(asc.preemptCyclingOverlap),
+  };
+}
+
+export interface Overlap {
+  readonly bit: number;
+  readonly included: number;
+  /** Phases that keep it red: those of a minusGreenYellow overlap's overlapModifierPhases. */
+  readonly modifiers: number;
+  /** Phases that can time with none of its own, and so must wait for it to clear. */
+  readonly conflicts: number;
+  readonly trailGreen: number;
+  readonly trailYellow: number;
+  readonly trailRed: number;
+}
+
+export function readOverlap(values: ValueReader, number: number, phases: readonly Phase[]): Overlap {
+  const row = [number];
+  const listed = maskOf(values.get(asc.overlapIncludedPhases, row));
+  const included = phasesWhere(phases, (phase) => (phase.bit & listed) !== 0);
+  const modified = values.get(asc.overlapType, row) === asc.overlapType.syntax.labels.minusGreenYellow;
+  return {
+    bit: bit(number),
+    included,
+    modifiers: modified ? maskOf(values.get(asc.overlapModifierPhases, row)) : 0,
+    conflicts: phasesWhere(phases, (phase) => !((phase.bit | phase.concurrent) & included)),
+    trailGreen: values.get(asc.overlapTrailGreen, row) * SECOND,
+    trailYellow: values.get(asc.overlapTrailYellow, row),
+    trailRed: values.get(asc.overlapTrailRed, row),
+  };
+}
+
+export interface Channel {
+  readonly number: number;
+  readonly type: number;
+  /** The bit of its phase or overlap. */
+  readonly source: number;
+  readonly flash: number;
+}
+
+export function readChannel(values: ValueReader, number: number): Channel {
+  return {
+    number,
+    type: values.get(asc.channelControlType, [number]),
+    source: bit(values.get(asc.channelControlSource, [number])),
+    flash: values.get(asc.channelFlash, [number]),
+  };
+}

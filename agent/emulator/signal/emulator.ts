@@ -1,0 +1,201 @@
+import type { Cancel, Clock } from '../../../mibs/time/clock.ts';
+import type { EmulatorOptions } from '../../devices/device.ts';
+import {
+  InputBank,
+  type SignalBackend,
+  type SignalInputs,
+  type SignalOutputs,
+  within,
+} from '../../devices/signal/backend.ts';
+import {
+  ALARM_INPUTS,
+  CHANNELS,
+  PEDESTRIAN_DETECTORS,
+  PREEMPTS,
+  VEHICLE_DETECTORS,
+} from '../../devices/signal/capacity.ts';
+import { bit, upTo } from '../../devices/signal/masks.ts';
+import { Random } from '../random.ts';
+import { Lane } from './lane.ts';
+
+/** Vehicles an hour in lanes 1 to 8. Lane n has detector n and obeys channel n. */
+const VOLUMES = [90, 480, 70, 220, 100, 450, 60, 240];
+
+/** People an hour at each of the buttons 2, 4, 6 and 8. */
+const PEDESTRIANS = 6;
+
+/** Each intersection's volumes differ from those above by up to this part. */
+const SPREAD = 0.2;
+
+/** The main street starts empty for this many steps while others wait, so that the signal is soon seen to cycle. */
+const LULL = 80;
+
+/** In flash, how many steps each pair of lanes moves for. */
+const TURN = 40;
+
+export type DetectorFault = 'on' | 'off' | 'chatter';
+export type Lamp = 'red' | 'yellow' | 'green' | 'dark';
+
+/** A change of one input, `at` milliseconds after the script starts. With `for`, it comes on and then goes off. */
+export type ScriptedInput = { readonly at: number; readonly on?: boolean; readonly for?: number } & (
+  { readonly detector: number } | { readonly button: number } | { readonly preempt: number }
+);
+
+const DARK: SignalOutputs = {
+  reds: 0,
+  yellows: 0,
+  greens: 0,
+  flash: false,
+  specialFunctions: 0,
+  auxiliaryFunctions: 0,
+};
+
+/** An intersection and its cabinet. It outlives a reboot of the controller. */
+export class SignalEmulator implements SignalBackend {
+  /** What the controller last wrote. */
+  outputs = DARK;
+  /** The cabinet's flash switch. */
+  localFlash = false;
+  readonly #clock: Clock;
+  readonly #lanes: Lane[];
+  readonly #crossings: Lane[];
+  // Inputs as a test has set them.
+  readonly #detectors = new InputBank('vehicle detector', VEHICLE_DETECTORS);
+  readonly #buttons = new InputBank('pedestrian detector', PEDESTRIAN_DETECTORS);
+  readonly #preempts = new InputBank('preempt', PREEMPTS);
+  readonly #alarms = new InputBank('alarm input', ALARM_INPUTS);
+  #faults: Map<number, DetectorFault> | undefined;
+  #stuckGreens = 0;
+  #steps = 0;
+
+  constructor({ clock, seed = 1, traffic = 'random' }: Pick<EmulatorOptions, 'clock'> & Partial<EmulatorOptions>) {
+    const random = new Random(seed);
+    this.#clock = clock;
+    this.#lanes = VOLUMES.map(() => new Lane(random));
+    this.#crossings = upTo(4).map(() => new Lane(random));
+    if (traffic === 'none') return;
+    this.#lanes.forEach((lane, i) => {
+      lane.setVolume(VOLUMES[i] * (1 + SPREAD * (2 * random.next() - 1)), LULL);
+      lane.queue = i % 4 === 1 ? 0 : random.integer(i % 4 === 3 ? 1 : 0, 2);
+    });
+    for (const crossing of this.#crossings) crossing.setVolume(PEDESTRIANS, LULL);
+  }
+
+  get startsClear(): boolean {
+    return this.outputs === DARK;
+  }
+
+  /** On a crossing's channel, green is Walk and yellow is pedestrian clearance. */
+  lamp(channel: number): Lamp {
+    const mask = bit(within('channel', channel, CHANNELS));
+    if ((this.outputs.greens | this.#stuckGreens) & mask) return 'green';
+    if (this.outputs.yellows & mask) return 'yellow';
+    return this.outputs.reds & mask ? 'red' : 'dark';
+  }
+
+  /** How many vehicles wait in a lane. */
+  queue(lane: number): number {
+    return this.#lanes[within('lane', lane, VOLUMES.length) - 1].queue;
+  }
+
+  setVolume(lane: number, vehiclesPerHour: number): void {
+    this.#lanes[within('lane', lane, VOLUMES.length) - 1].setVolume(vehiclesPerHour);
+  }
+
+  setDetector(number: number, on: boolean): void {
+    this.#detectors.set(number, on);
+  }
+
+  /** One vehicle passes. */
+  pulseDetector(number: number, durationMs = 500): void {
+    this.#pulse(this.#detectors, number, durationMs);
+  }
+
+  pressButton(number: number, durationMs = 300): void {
+    this.#pulse(this.#buttons, number, durationMs);
+  }
+
+  setPreempt(number: number, on: boolean): void {
+    this.#preempts.set(number, on);
+  }
+
+  setAlarm(number: number, on: boolean): void {
+    this.#alarms.set(number, on);
+  }
+
+  /** Breaks a detector, or with undefined mends it. */
+  stickDetector(number: number, fault: DetectorFault | undefined): void {
+    within('vehicle detector', number, VEHICLE_DETECTORS);
+    this.#faults ??= new Map();
+    if (fault) this.#faults.set(number, fault);
+    else this.#faults.delete(number);
+  }
+
+  /** A shorted load switch, which keeps a green lit. The conflict monitor trips when something else moves against it. */
+  stickGreen(channel: number, on: boolean): void {
+    const mask = bit(within('channel', channel, CHANNELS));
+    this.#stuckGreens = on ? this.#stuckGreens | mask : this.#stuckGreens & ~mask;
+  }
+
+  /** Plays inputs on the clock, starting now. */
+  script(inputs: readonly ScriptedInput[]): Cancel {
+    const changes = inputs.flatMap((input) => {
+      const [bank, number] = this.#inputOf(input);
+      const first = { at: input.at, bank, number, on: input.on ?? true };
+      return input.for === undefined ? [first] : [first, { ...first, at: input.at + input.for, on: !first.on }];
+    });
+    changes.sort((a, b) => a.at - b.at);
+    const began = this.#clock.now();
+    let next = 0;
+    let cancel: Cancel | undefined;
+    const play = (): void => {
+      for (; next < changes.length && began + changes[next].at <= this.#clock.now(); next++) {
+        changes[next].bank.set(changes[next].number, changes[next].on);
+      }
+      if (next < changes.length) cancel = this.#clock.after(began + changes[next].at - this.#clock.now(), play);
+    };
+    play();
+    return () => cancel?.();
+  }
+
+  read(inputs: SignalInputs): void {
+    const { greens, flash } = this.outputs;
+    this.#steps++;
+    let low = this.#detectors.takeLow();
+    let high = this.#detectors.takeHigh();
+    let pressed = this.#buttons.takeLow();
+    // In flash the intersection is an all-way stop, where each lane gets its turn.
+    const moving = flash ? bit(1 + (Math.floor(this.#steps / TURN) % 4)) * 0x11 : greens;
+    for (let i = 0; i < this.#lanes.length; i++) if (this.#lanes[i].step((moving & (1 << i)) !== 0)) low |= 1 << i;
+    for (let i = 0; i < this.#crossings.length; i++) if (this.#crossings[i].arrives()) pressed |= bit(2 * i + 2);
+    if (this.#faults) {
+      for (const [number, fault] of this.#faults) {
+        const mask = 1 << ((number - 1) & 31);
+        const level = fault === 'on' || (fault === 'chatter' && this.#steps % 4 < 2) ? mask : 0;
+        if (number <= 32) low = (low & ~mask) | level;
+        else high = (high & ~mask) | level;
+      }
+    }
+    inputs.vehicleDetectors.setAll(low, high);
+    inputs.pedestrianDetectors.setAll(pressed);
+    inputs.preempts.setAll(this.#preempts.takeLow());
+    inputs.alarms.setAll(this.#alarms.takeLow());
+    inputs.localFlash = this.localFlash;
+    inputs.sensedGreens = this.#stuckGreens;
+  }
+
+  write(outputs: SignalOutputs): void {
+    this.outputs = outputs;
+  }
+
+  #pulse(bank: InputBank, number: number, durationMs: number): void {
+    bank.set(number, true);
+    this.#clock.after(durationMs, () => bank.set(number, false));
+  }
+
+  #inputOf(input: ScriptedInput): [InputBank, number] {
+    if ('detector' in input) return [this.#detectors, within('vehicle detector', input.detector, VEHICLE_DETECTORS)];
+    if ('button' in input) return [this.#buttons, within('pedestrian detector', input.button, PEDESTRIAN_DETECTORS)];
+    return [this.#preempts, within('preempt', input.preempt, PREEMPTS)];
+  }
+}

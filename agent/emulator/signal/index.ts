@@ -1,0 +1,1 @@
+export { type DetectorFault, type Lamp, type ScriptedInput, SignalEmulator } from './emulator.ts';
