@@ -1,34 +1,18 @@
-import { addAbortSignal, type Readable } from 'node:stream';
 import type { Encoding } from '../../../codec/asn1/rule.ts';
-import { DEFAULT_LIMITS } from '../../../codec/asn1/session.ts';
 import { InputError } from '../../../codec/errors.ts';
 import { decodeText } from '../../../codec/text/decode.ts';
-import { fromHex, toHex } from '../../../codec/text/hex.ts';
+import { toHex } from '../../../codec/text/hex.ts';
 import { printableLines } from '../../../codec/text/printable.ts';
+import { readInput } from '../formats/streams.ts';
 import type { Terminal } from '../terminal.ts';
-
-/** All of standard input. It stops as soon as the input proves too large. */
-async function readStandardInput({ stdin, signal }: Terminal, limit = DEFAULT_LIMITS.length): Promise<Uint8Array> {
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of addAbortSignal(signal, stdin as Readable)) {
-    length += (chunk as Buffer).length;
-    if (length > limit) throw new InputError('limit', `the input is longer than the limit of ${limit} bytes`);
-    chunks.push(chunk as Buffer);
-  }
-  return Buffer.concat(chunks);
-}
 
 export async function readEncoding(
   terminal: Terminal,
   rule: { name: string; text: boolean },
   hex = false,
 ): Promise<Encoding> {
-  const bytes = await readStandardInput(terminal).catch((error: unknown) => {
-    terminal.signal.throwIfAborted();
-    throw error;
-  });
-  if (!rule.text) return hex ? fromHex(decodeText(bytes).text) : bytes;
+  const bytes = await readInput(undefined, terminal, hex && !rule.text);
+  if (!rule.text) return bytes;
   const { text, guessed } = decodeText(bytes);
   if (guessed) terminal.stderr.write('ntcip: the input is not UTF-8, and was read as Windows-1252\n');
   // Canonical XER allows no white-space round the document, but an editor or echo ends it with a line break.
