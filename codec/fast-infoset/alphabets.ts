@@ -1,8 +1,11 @@
 import type { TextEncoding } from './algorithms.ts';
 
+const NUMERIC = restrictedAlphabet('0123456789-+.e ');
+
 /** The built-in restricted alphabets in the order of their indexes, from 1 (clause 9). */
 export const ALPHABETS = {
-  numeric: restrictedAlphabet('0123456789-+.e '),
+  // The Java library has a capital E where 9.1.1 has a small one, so text with that letter is sent another way.
+  numeric: { ...NUMERIC, encode: (text) => (text.includes('e') ? undefined : NUMERIC.encode(text)) },
   'date-time': restrictedAlphabet('0123456789-:TZ '),
 } satisfies Record<string, TextEncoding>;
 
