@@ -4,9 +4,9 @@ import { universal } from './tags.ts';
 import type { Value } from './values.ts';
 
 /** EXTERNAL, with the components that BER, PER and OER send (X.690 8.18.1, X.691 29.1). */
-export function externalType(): SequenceType {
+export function externalType(any: Type = asn1.any()): SequenceType {
   const encoding = asn1.choice({
-    'single-ASN1-type': asn1.explicit(0, asn1.any()),
+    'single-ASN1-type': asn1.explicit(0, any),
     'octet-aligned': asn1.implicit(1, asn1.octetString()),
     arbitrary: asn1.implicit(2, asn1.bitString()),
   });

@@ -8,7 +8,6 @@ import { checkTime } from './contents/time.ts';
 import { describeConstraint, describeValue, listNames } from './describe.ts';
 import { sizeBounds } from './effective.ts';
 import type { BitStringType, ChoiceType, Constraint, EnumeratedType, Range, SequenceType, Type } from './model.ts';
-import { keysTest } from './record.ts';
 import { fault } from './session.ts';
 import { fieldOf, isFields, toInteger, UNKNOWN, type Bits, type Fields, type Value } from './values.ts';
 
@@ -129,18 +128,11 @@ function bitsCheck(type: BitStringType): Check {
 }
 
 function recordCheck(type: SequenceType): Check {
-  const names = type.components.map(({ name }) => name);
-  const required = type.components.filter(({ optional, addition }) => !optional && addition === undefined);
-  const hasKeys = keysTest(
-    names,
-    required.map(({ name }) => name),
-  );
-  const hasGroups = type.components.some(({ grouped }) => grouped);
+  const names = new Set(type.components.map(({ name }) => name));
   return (value) => {
     if (!isFields(value)) return wrongKind('an object', value);
-    if (hasKeys(value) && !hasGroups) return value;
-    const stray = Object.keys(value).find((key) => !names.includes(key));
-    if (stray !== undefined) throw fault('bad-value', `${describeValue(stray)} is not one of ${listNames(names)}`);
+    const stray = Object.keys(value).find((key) => !names.has(key));
+    if (stray !== undefined) throw fault('bad-value', `${describeValue(stray)} is not one of ${listNames([...names])}`);
     const missing = missingComponent(type, (name) => fieldOf(value, name));
     if (missing) throw fault('bad-value', `${missing.name} is missing`);
     return value;

@@ -1,6 +1,8 @@
 import { constraintCheck, shapeCheck, type Check } from './checks.ts';
+import { rootOf } from './components.ts';
 import type { Relation, Type } from './model.ts';
 import { resolvePending } from './open.ts';
+import { guardedWriter } from './record.ts';
 import { at, descend, fault, offsetOf, type Context, type DumpedField } from './session.ts';
 import type { Fields, Value } from './values.ts';
 
@@ -89,6 +91,11 @@ function checked<W extends Context, R extends Context>(coder: Coder<W, R>, type:
   const constraints = constraintCheck(type);
   if (coder.checksShape && !constraints) return coder;
   const shape = shapeCheck(type);
+  if ('components' in type && !constraints && !type.components.some(({ grouped }) => grouped)) {
+    const names = type.components.map(({ name }) => name);
+    const required = rootOf(type.components).flatMap(({ name, optional }) => (optional ? [] : [name]));
+    return { write: guardedWriter(write, shape, { names, required }), read };
+  }
   const both: Check = constraints ? (value) => constraints(shape(value)) : shape;
   // A decoder cannot make a malformed structure, and may make the stand-in for an unknown extension.
   const simple = ['real', 'bit-string', 'string', 'time'].includes(type.kind);

@@ -183,6 +183,8 @@ export interface ContainingType extends BaseType {
 /** `{@a.b, @c}` (X.682 10.7): the paths, from an enclosing sequence, of the components that select a row. */
 export interface Relation {
   readonly paths: readonly (readonly string[])[];
+  /** The path from the same sequence to the open type, for messages. */
+  readonly place: string;
 }
 
 /** The name is the type reference, or the keywords of a built-in type: `Report`, `OCTET STRING`. */

@@ -74,8 +74,12 @@ export function octetsFor(family: string, { encoded, rule }: Encoded): Uint8Arra
 export function resolvePending(session: Session, from = 0, relations?: readonly Relation[], scope?: Fields): void {
   const { pending = [] } = session;
   for (const waiting of pending.splice(from)) {
-    if (!relations || relations.includes(waiting.relation)) waiting.resolve(scope);
-    else pending.push(waiting);
+    try {
+      if (!relations || relations.includes(waiting.relation)) waiting.resolve(scope);
+      else pending.push(waiting);
+    } catch (error) {
+      throw inside(error, waiting.relation.place);
+    }
   }
 }
 

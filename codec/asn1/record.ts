@@ -81,20 +81,24 @@ export function fieldGetter(name: string): (record: Fields) => Value | undefined
   return generate(`return (record) => ${access(name)};`, []) ?? ((record) => fieldOf(record, name));
 }
 
-/** Whether an object has every required name and no key outside `names`. */
-export function keysTest(names: readonly string[], required: readonly string[]): (record: Fields) => boolean {
+/**
+ * `write` behind a quick test that the value is an object with every required name and no key outside `names`. Any
+ * other value goes to `check` first, which says what is wrong.
+ */
+export function guardedWriter<W>(
+  write: (writer: W, value: Value) => void,
+  check: (value: Value) => Value,
+  { names, required }: { readonly names: readonly string[]; readonly required: readonly string[] },
+): (writer: W, value: Value) => void {
   const source = `
-    return (record) => {
-      for (const key in record) if (${[...names.map((name) => `key !== ${quote(name)}`), 'true'].join(' && ')}) return false;
-      return ${[...required.map((name) => `${access(name)} !== undefined`), 'true'].join(' && ')};
+    const [write, check] = fields;
+    return (writer, record) => {
+      let fits = typeof record === 'object' && record !== null && !Array.isArray(record) && !ArrayBuffer.isView(record)
+        ${required.map((name) => `&& ${access(name)} !== undefined`).join(' ')};
+      if (fits) for (const key in record) if (true ${names.map((name) => `&& key !== ${quote(name)}`).join(' ')}) fits = false;
+      write(writer, fits ? record : check(record));
     };`;
-  const known = new Set(names);
-  return (
-    generate(source, []) ??
-    ((record) =>
-      Object.keys(record).every((key) => known.has(key)) &&
-      required.every((name) => fieldOf(record, name) !== undefined))
-  );
+  return generate(source, [write, check]) ?? ((writer, value) => write(writer, check(value)));
 }
 
 function named<T>(name: string, work: () => T): T {

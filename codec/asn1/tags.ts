@@ -31,6 +31,8 @@ export const TAG_CLASSES = ['UNIVERSAL', 'APPLICATION', 'CONTEXT', 'PRIVATE'] as
 
 export const MAX_TAG_NUMBER = 2 ** 28 - 1;
 
+const MAX_UNTAGGED_CHOICES = 100;
+
 export function universal(number: number): Tag[] {
   return [{ tagClass: 0, number }];
 }
@@ -50,13 +52,16 @@ export function describeTag({ tagClass, number }: Tag): string {
 }
 
 /** The tags that a value can begin with: several for an untagged CHOICE, none for an untagged open type. */
-export function outermostTags(type: Type, rootOnly = false, enclosing: readonly object[] = []): Tag[] {
+export function outermostTags(type: Type, rootOnly = false, met = new Set<object>()): Tag[] {
   if (type.tags.length > 0 || type.kind !== 'choice') return type.tags.slice(0, 1);
   const { alternatives } = type;
-  if (enclosing.includes(alternatives)) throw fault('bad-schema', 'a CHOICE holds itself with no tag between');
+  if (met.has(alternatives)) throw fault('bad-schema', 'a CHOICE is reached twice with no tag between');
+  if (met.add(alternatives).size > MAX_UNTAGGED_CHOICES) {
+    throw fault('limit', `more untagged CHOICE types in one another than the limit of ${MAX_UNTAGGED_CHOICES}`);
+  }
   return alternatives
     .filter(({ addition }) => !rootOnly || addition === undefined)
-    .flatMap((alternative) => outermostTags(alternative.type, rootOnly, [...enclosing, alternatives]));
+    .flatMap((alternative) => outermostTags(alternative.type, rootOnly, met));
 }
 
 /** Members by the `tagKey` of each tag that they can begin with. Refuses a clash (X.680 27.3, 29.3). */

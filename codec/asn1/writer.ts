@@ -51,7 +51,8 @@ export class Writer implements Context {
   }
 
   private grow(needed: number): void {
-    checkLength(needed, this.session.limits);
+    // What `written` has put before this value does not count, and the rule checks the exact length at the end.
+    if (needed - POOL_SIZE > this.session.limits.length) checkLength(needed, this.session.limits);
     const larger = new Uint8Array(Math.max(needed, 2 * this.bytes.length));
     larger.set(this.bytes);
     this.bytes = larger;
@@ -59,11 +60,9 @@ export class Writer implements Context {
 }
 
 const POOL_SIZE = 8192;
-const SCRATCH_SIZE = 4096;
 let pool = new Uint8Array(0);
 let poolBuffer = pool.buffer;
 let poolUsed = 0;
-let spare: Writer | undefined;
 
 /** A copy that may share its ArrayBuffer with others, as Node's Buffers do: one of its own costs more than the encoding. */
 export function pooledCopy(bytes: Uint8Array, start: number, end: number): Uint8Array {
@@ -80,14 +79,26 @@ export function pooledCopy(bytes: Uint8Array, start: number, end: number): Uint8
   return copy;
 }
 
-/** The octets that `write` makes of a value, by way of a buffer that is used again. Calls may nest. */
+/** A pool that is written into directly, so that a result needs no copying. */
+class Slab extends Writer {
+  readonly buffer = this.bytes.buffer;
+}
+
+/** One for each level at which `written` has nested. */
+const slabs: Slab[] = [];
+
+/** The octets that `write` makes of a value; like `pooledCopy`'s, they may share an ArrayBuffer. Calls may nest. */
 export function written<V>(write: (writer: Writer, value: V) => void, value: V, session: Session): Uint8Array {
-  const writer = spare ?? new Writer(SCRATCH_SIZE);
-  spare = undefined;
-  try {
-    write(writer.reset(session), value);
-    return writer.finish();
-  } finally {
-    if (writer.bytes.length <= 16 * SCRATCH_SIZE) spare = writer;
-  }
+  let slab = slabs.pop();
+  // A caller that transfers a result's buffer leaves the slab with no length.
+  if (!slab || slab.bytes.length - slab.position < POOL_SIZE / 8) slab = new Slab(POOL_SIZE);
+  const start = slab.position;
+  slab.session = session;
+  write(slab, value);
+  const { bytes, position } = slab;
+  if (bytes.length !== POOL_SIZE) return bytes.slice(start, position);
+  slabs.push(slab);
+  if (position - start > SMALL_ARRAY) return new Uint8Array(slab.buffer, start, position - start);
+  slab.position = start;
+  return copyOctets(bytes, start, position);
 }

@@ -89,7 +89,12 @@ export class ModuleResolver implements Resolver {
   /** Does the work that was put off, unless a definition that it may need is still being worked out. */
   private settled<T>(result: T): T {
     if (this.working.length > 0) return result;
-    while (this.queue.length > 0) for (const work of this.queue.splice(0)) work();
+    // Depth first, so that parameters that expand without end soon meet their limit.
+    const stack: (() => void)[] = [];
+    do {
+      stack.pop()?.();
+      for (const work of this.queue.splice(0).reverse()) stack.push(work);
+    } while (stack.length > 0);
     for (const work of this.lastQueue.splice(0)) work();
     return result;
   }

@@ -43,7 +43,7 @@ export interface Resolver {
 }
 
 const MAX_INSTANCE_DEPTH = 50;
-const MAX_INSTANCES = 100_000;
+const MAX_INSTANCES = 20_000;
 
 export function valueIn(span: Span, type: Type, scope: Scope): Value {
   const cursor = new Cursor(span);
@@ -94,7 +94,7 @@ export class Names {
     const { name, body, governor, parameters } = assignment;
     const depth = 1 + Math.max(0, ...given.map((actual) => actual.scope.depth));
     if (depth > MAX_INSTANCE_DEPTH || (given.length > 0 && ++this.instances > MAX_INSTANCES)) {
-      failAt(at, `the parameters of ${name} expand without end`, 'limit');
+      failAt(at, `the parameters of ${name} expand too far`, 'limit');
     }
     const actuals = new Map<string, Definition>();
     const scope = given.length === 0 ? home : { ...home, actuals, depth };

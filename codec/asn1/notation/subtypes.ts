@@ -21,6 +21,7 @@ interface Setting {
 
 export const INTEGER: Type = { kind: 'integer', tags: [] };
 const TEXT: Type = { kind: 'string', stringKind: 'UTF8String', tags: [] };
+const MAX_WEIGHT = 10_000;
 const ALL: Constraint = { kind: 'all' };
 const REAL_COMPONENTS: readonly Alternative[] = ['mantissa', 'base', 'exponent'].map((name) => ({
   name,
@@ -115,6 +116,7 @@ function readContained(cursor: Cursor, { type, scope, characters }: Setting): Co
   const at = here(cursor);
   const contained = scope.resolver.build(parseType(cursor), scope);
   if (contained.kind !== type.kind) failAt(at, `${builtinName(contained)} is not a subtype of ${builtinName(type)}`);
+  if (weightOf(contained) > MAX_WEIGHT) failAt(at, 'this includes too many other constraints', 'limit');
   if (contained.kind !== 'string') return { kind: 'subtype', type: contained };
   const rangesOf = (ranges: readonly Range[]): Constraint => ({
     kind: 'union',
@@ -123,6 +125,24 @@ function readContained(cursor: Cursor, { type, scope, characters }: Setting): Co
   if (characters) return rangesOf(permittedAlphabet(contained));
   const own: Constraint = { kind: 'from', of: rangesOf(ALPHABETS[contained.stringKind]) };
   return { kind: 'subtype', type: { ...contained, constraints: [own, ...(contained.constraints ?? [])] } };
+}
+
+/** How many elements a type's constraints have once every contained subtype is written out. */
+function weightOf({ constraints = [] }: Type): number {
+  const weigh = (constraint: Constraint | undefined): number => {
+    if (constraint === undefined) return 0;
+    if (constraint.kind === 'subtype') return 1 + weightOf(constraint.type);
+    if (constraint.kind === 'extensible') return weigh(constraint.root);
+    if (constraint.kind === 'except') return weigh(constraint.of) + weigh(constraint.excluded);
+    const parts =
+      constraint.kind === 'components'
+        ? constraint.of.map((part) => part.constraint)
+        : 'of' in constraint
+          ? [constraint.of].flat()
+          : [];
+    return parts.reduce((sum, part) => sum + weigh(part), 1);
+  };
+  return constraints.reduce((sum, constraint) => sum + weigh(constraint), 0);
 }
 
 /** A single value, or a range whose ends may be MIN, MAX or open. */

@@ -99,7 +99,8 @@ function readRelation(cursor: Cursor, frames: readonly Frame[]): { relation: Rel
     level++;
   while (level >= 0 && frames[level]?.kind !== 'sequence' && frames[level]?.kind !== 'set') level--;
   if (level < 0) failAt(at, 'this relation must start from an enclosing SEQUENCE or SET');
-  const relation = { paths: paths.map((path) => path.slice(level)) };
+  const steps = frames.slice(level).map(({ through }) => (through ? `.${through}` : '[]'));
+  const relation = { paths: paths.map((path) => path.slice(level)), place: steps.join('').slice(1) };
   frames[level].relations.push(relation);
   return { relation, columns: relation.paths.map((path) => columnAt(frames[level].members, path, at)) };
 }

@@ -1,8 +1,9 @@
+import { externalType } from '../associated.ts';
+import * as asn1 from '../builder.ts';
 import { fixedSizeBounds, valueBounds } from '../effective.ts';
 import type { Constraint, OpenType, SequenceType, Type } from '../model.ts';
 import { builtinName, MAX_TAG_NUMBER, universal, withTag } from '../tags.ts';
 import { Cursor, failAt, placed, type Span } from '../text/cursor.ts';
-import * as asn1 from '../builder.ts';
 import { classNamed, classOf, fieldSpec, type ObjectClass } from './classes.ts';
 import { inherited, withPrefix, withTargeted } from './instructions.ts';
 import { SIMPLE_TYPES } from './keywords.ts';
@@ -57,6 +58,7 @@ function buildBare(
 ): Type {
   switch (syntax.kind) {
     case 'builtin':
+      if (builtinName(syntax.type) === 'EXTERNAL') return externalType(anyType(scope));
       return syntax.type.kind === 'open' ? anyType(scope) : syntax.type;
     case 'integer':
     case 'bit-string':
@@ -154,7 +156,7 @@ function classField(start: ObjectClass, reference: Reference, scope: Scope): Typ
 
 /** X.681 C.7, and C.10 for one with a table. */
 function instanceOf(scope: Scope, set?: ObjectSet): SequenceType {
-  const relation = { paths: [['type-id']] };
+  const relation = { paths: [['type-id']], place: 'value' };
   const id: Type = { ...asn1.objectIdentifier(), constraints: set && [columnConstraint(set, '&id')] };
   const value = set ? tabled(anyType(scope), set, '&Type', { relation, columns: ['&id'] }) : anyType(scope);
   const components = [

@@ -16,7 +16,8 @@ export function fieldTable(root: DumpedField | undefined, input: Encoding): stri
   const visit = ({ name, type, start, end, value, fields }: DumpedField, indent: string): void => {
     const leaf = fields.length === 0 && value !== undefined && end !== undefined;
     const octets = leaf && typeof input !== 'string' ? rawOf(input, start, end) : '';
-    const text = `${indent}${name}${leaf ? ` = ${showValue(type, value)}` : `: ${type.name ?? builtinName(type)}`}`;
+    const typeName = type.name === undefined || type.name === name ? builtinName(type) : type.name;
+    const text = `${indent}${name}${leaf ? ` = ${showValue(type, value)}` : `: ${typeName}`}`;
     rows.push([inOctets(start), end === undefined ? '?' : inOctets(end - start), octets, text]);
     for (const field of fields) visit(field, `${indent}  `);
   };
