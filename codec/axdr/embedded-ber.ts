@@ -8,7 +8,9 @@ import { type AxdrCoder, readLength } from './numbers.ts';
 const LONG_TAG = 0x1f;
 
 /** 6.7. A type whose tag names a class, such as `[APPLICATION 30]`, is sent in BER with a definite length. */
-export function embeddedBer(type: Type): AxdrCoder {
+export function embeddedBer(tagged: Type): AxdrCoder {
+  // BER may drop the trailing zeros of named bits, but annex C sends the conformance block at its full size.
+  const type: Type = tagged.kind === 'bit-string' ? { kind: 'bit-string', tags: tagged.tags } : tagged;
   const codecs = new WeakMap<Limits, Codec>([[DEFAULT_LIMITS, ber.compile(type)]]);
   const codecFor = (limits: Limits): Codec => {
     const codec = codecs.get(limits) ?? ber.compile(type, limits);

@@ -1,7 +1,12 @@
+import { latin1 } from '../asn1/contents/string.ts';
 import { fromHex, toHex } from '../text/hex.ts';
+
+export const MAX_PACKED = 16 * 1024 * 1024;
 
 /** A way to hold text in octets. Either direction gives nothing for input that it cannot take. */
 export interface TextEncoding {
+  /** For an encoding that makes many characters of each octet. */
+  readonly maxOctets?: number;
   /** May be lenient: the caller keeps only what decodes to the very same text (8.3.3). */
   encode(text: string): Uint8Array | undefined;
   decode(octets: Uint8Array): string | undefined;
@@ -36,6 +41,7 @@ function words(
   read: (view: DataView, at: number) => string,
 ): TextEncoding {
   return {
+    maxOctets: MAX_PACKED,
     encode(text) {
       const list = text.split(' ');
       if (!list.every((candidate) => word.test(candidate))) return undefined;
@@ -64,6 +70,7 @@ const INTEGER = /^-?\d{1,19}$/;
 const REAL = /^-?\d\.\d{1,17}E-?\d{1,3}$/;
 
 const hexadecimal: TextEncoding = {
+  maxOctets: MAX_PACKED,
   encode: (text) => (text.length % 2 === 0 && !/[^\dA-F]/.test(text) ? fromHex(text) : undefined),
   decode: (octets) => toHex(octets),
 };
@@ -73,11 +80,12 @@ const base64: TextEncoding = {
     if (text.length % 4 !== 0 || /[^A-Za-z\d+/]/.test(text.replace(/==?$/, ''))) return undefined;
     return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
   },
-  decode: (octets) => btoa(Array.from(octets, (octet) => String.fromCharCode(octet)).join('')),
+  decode: (octets) => btoa(latin1(octets, 0, octets.length)),
 };
 
 /** The first four bits count the bits left unused at the end (10.7). */
 const boolean: TextEncoding = {
+  maxOctets: MAX_PACKED / 16,
   encode(text) {
     const list = text.split(' ');
     if (!list.every((word) => word === 'true' || word === 'false')) return undefined;

@@ -1,4 +1,4 @@
-import type { TextEncoding } from './algorithms.ts';
+import { MAX_PACKED, type TextEncoding } from './algorithms.ts';
 
 const NUMERIC = restrictedAlphabet('0123456789-+.e ');
 
@@ -15,6 +15,7 @@ export function restrictedAlphabet(alphabet: string): TextEncoding {
   const codes = new Map(characters.map((character, code) => [character, code]));
   const width = 32 - Math.clz32(characters.length);
   return {
+    maxOctets: MAX_PACKED / 4,
     encode(text) {
       const octets: number[] = [];
       let [held, count] = [0, 0];

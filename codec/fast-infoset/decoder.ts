@@ -111,7 +111,9 @@ export class Decoder {
   }
 
   #doctype(lead: number): void {
-    const id = this.#externalId(lead);
+    const { systemId, publicId } = this.#externalId(lead);
+    // XML has no DOCTYPE with a public identifier alone. The Java library makes one by swapping the two.
+    const id = systemId ? { systemId, publicId } : { systemId: publicId, publicId: '' };
     const instructions: Instruction[] = [];
     for (let first = this.#next(); first !== undefined; first = this.#next()) {
       if (first !== ITEM.instruction) this.#unexpected();

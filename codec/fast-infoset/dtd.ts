@@ -3,6 +3,7 @@ import {
   type External,
   type ExternalId,
   type Instruction,
+  isNcName,
   quoted,
   type Refuse,
   type UnparsedEntity,
@@ -91,15 +92,15 @@ export class Dtd implements Doctype {
 
   #instruction(text: string): void {
     const [target] = text.split(/\s/, 1);
-    this.instructions.push({ target, content: text.slice(target.length).trimStart() });
+    this.instructions.push({ target: this.#name(target), content: text.slice(target.length).trimStart() });
   }
 
   #declare(keyword: string, [name = '', ...rest]: string[]): void {
-    if (keyword === '<!NOTATION') this.notations.push({ name, ...this.#externalId(rest) });
+    if (keyword === '<!NOTATION') this.notations.push({ name: this.#name(name), ...this.#externalId(rest) });
     else if (keyword === '<!ATTLIST') this.#declareAttributes(name, rest);
     else if (keyword === '<!ENTITY') {
       // The first declaration binds (XML 1.0 4.2). A parameter entity is refused where it is used.
-      if (name !== '%' && !this.#entities.has(name)) this.#declareEntity(name, rest);
+      if (name !== '%' && !this.#entities.has(name)) this.#declareEntity(this.#name(name), rest);
     } else if (keyword !== '<!ELEMENT') throw this.#refuse(`${quoted(keyword)} is no declaration`);
   }
 
@@ -110,7 +111,7 @@ export class Dtd implements Doctype {
       );
       this.#entities.set(name, text);
     } else if (tokens.at(-2) === 'NDATA') {
-      const entity = { name, ...this.#externalId(tokens.slice(0, -2)), notation: tokens[tokens.length - 1] };
+      const entity = { name, ...this.#externalId(tokens.slice(0, -2)), notation: this.#name(tokens.at(-1)) };
       if (!entity.systemId) throw this.#refuse(`the entity ${quoted(name)} has no system identifier`);
       this.unparsed.push(entity);
     } else this.#entities.set(name, { name, ...this.#externalId(tokens) });
@@ -121,6 +122,7 @@ export class Dtd implements Doctype {
     this.attributes.set(element, rules);
     for (let at = 0; at < tokens.length; at++) {
       const [name, type] = [tokens[at++], tokens[at++]];
+      for (const part of name.split(':')) this.#name(part);
       if (type === 'NOTATION') at++;
       if (tokens[at] === '#FIXED') at++;
       const none = tokens[at] === '#REQUIRED' || tokens[at] === '#IMPLIED';
@@ -134,6 +136,11 @@ export class Dtd implements Doctype {
     if (keyword === 'SYSTEM') return { systemId: this.#literal(first), publicId: '' };
     if (keyword !== 'PUBLIC') throw this.#refuse(`expected SYSTEM or PUBLIC in the DOCTYPE, found ${quoted(keyword)}`);
     return { systemId: second === undefined ? '' : this.#literal(second), publicId: this.#literal(first) };
+  }
+
+  #name(token = ''): string {
+    if (!isNcName(token)) throw this.#refuse(`expected a name in the DOCTYPE, found ${quoted(token)}`);
+    return token;
   }
 
   #literal(token = ''): string {

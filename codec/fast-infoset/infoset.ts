@@ -4,7 +4,9 @@ export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
 const XMLNS_NAMESPACE = 'http://www.w3.org/2000/xmlns/';
 
 /** The most elements that may be open at once. */
-export const MAX_DEPTH = 10_000;
+const MAX_DEPTH = 10_000;
+/** A namespace name is compared at each use, and a use may cost a document one octet. */
+const MAX_NAMESPACE = 4096;
 
 /** An absent prefix, namespace or identifier is the empty string throughout. */
 export interface Binding {
@@ -113,6 +115,9 @@ export class Scope {
       throw this.#refuse('an element declares one prefix twice');
     }
     for (const { prefix, namespace } of bindings) {
+      if (namespace.length > MAX_NAMESPACE) {
+        throw this.#refuse(`a namespace name is longer than ${MAX_NAMESPACE} characters`, 'limit');
+      }
       const reserved =
         prefix === 'xmlns' || namespace === XMLNS_NAMESPACE || (prefix === 'xml') !== (namespace === XML_NAMESPACE);
       if (reserved || (prefix && !namespace && version !== '1.1')) {

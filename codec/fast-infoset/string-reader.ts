@@ -141,6 +141,8 @@ export class StringReader extends Reader {
 
   #decode(encoding: TextEncoding, octets: Uint8Array): string {
     const start = this.position - octets.length;
+    const { maxOctets = Infinity } = encoding;
+    if (octets.length > maxOctets) this.fail('limit', `a string in this encoding may take ${maxOctets} octets`, start);
     return encoding.decode(octets) ?? this.fail('bad-encoding', 'these octets are no text in their encoding', start);
   }
 

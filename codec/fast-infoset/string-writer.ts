@@ -103,8 +103,8 @@ export class StringWriter extends Writer {
     let best: [Choice, Uint8Array] = [PLAIN, UTF_8.encode(text)];
     for (const choice of this.#choices) {
       const octets = choice.encoding.encode(text);
-      if (octets && cost([choice, octets]) < cost(best) && choice.encoding.decode(octets) === text)
-        best = [choice, octets];
+      if (!octets || octets.length > (choice.encoding.maxOctets ?? Infinity)) continue;
+      if (cost([choice, octets]) < cost(best) && choice.encoding.decode(octets) === text) best = [choice, octets];
     }
     return best;
   }

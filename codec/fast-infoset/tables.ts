@@ -1,3 +1,4 @@
+import { InputError } from '../errors.ts';
 import { type Name, XML_NAMESPACE } from './infoset.ts';
 
 /** 7.2.18. */
@@ -40,7 +41,7 @@ export function defineVocabulary(uri: string, tables: Tables): Vocabulary {
 /** Tables for one document: the built-in entries, or a copy of an external vocabulary. */
 export function startTables(vocabulary?: Vocabulary): Tables {
   const tables = vocabulary && tablesOf.get(vocabulary);
-  if (vocabulary && !tables) throw new TypeError('a vocabulary must come from createVocabulary');
+  if (vocabulary && !tables) throw new InputError('bad-option', 'a vocabulary must come from createVocabulary');
   const builtIn: Partial<Tables> = tables ?? { prefixes: ['xml'], namespaces: [XML_NAMESPACE] };
   const entries = [...IDENTIFYING, ...NON_IDENTIFYING, ...NAMES].map((table) => [table, [...(builtIn[table] ?? [])]]);
   return Object.fromEntries(entries) as Tables;

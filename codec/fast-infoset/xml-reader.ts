@@ -104,7 +104,7 @@ class XmlReader {
     }
     for (const [name, { collapse, fallback }] of this.#dtd.attributes.get(tag.name) ?? []) {
       const value = values.get(name) ?? fallback;
-      if (!values.has(name)) this.#dtd.spend(1 + (fallback?.length ?? 0));
+      if (!values.has(name)) this.#dtd.spend(name.length + (fallback?.length ?? 0));
       if (value !== undefined) values.set(name, collapse ? value.split(' ').filter(Boolean).join(' ') : value);
     }
     return values;

@@ -18,19 +18,27 @@ export function readJson(bytes: Uint8Array): unknown {
 export async function* readJsonLines(
   chunks: AsyncIterable<Uint8Array>,
 ): AsyncGenerator<{ value: unknown; line: number }> {
-  let [unfinished, line] = ['', 1];
+  let [unfinished, line, afterReturn] = ['', 1, false];
   for await (const text of textOf(chunks)) {
-    const [first, ...others] = text.split('\n');
+    const [first, ...others] = (afterReturn ? text.replace(/^\n/, '') : text).split(/\r\n?|\n/);
+    afterReturn = text.endsWith('\r');
     const lines = [unfinished + first, ...others];
     unfinished = lines.pop() ?? '';
     for (const each of lines) {
-      if (each.trim()) yield { value: parseJson(each, line), line };
+      if (each.trim()) yield { value: parseLine(each, line), line };
       line++;
     }
     if (unfinished.length > MAX_LINE)
       throw new InputError('limit', `the line is over ${MAX_LINE} characters`, { line });
   }
-  if (unfinished.trim()) yield { value: parseJson(unfinished, line), line };
+  if (unfinished.trim()) yield { value: parseLine(unfinished, line), line };
+}
+
+function parseLine(text: string, line: number): unknown {
+  if (/^\s*(\[|\{\s*$)/.test(text)) {
+    throw new InputError('bad-json', 'expected one whole JSON object on each line, with no array round them', { line });
+  }
+  return parseJson(text, line);
 }
 
 async function* textOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {

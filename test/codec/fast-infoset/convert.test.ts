@@ -79,6 +79,12 @@ it('keeps what a DOCTYPE adds to the information set', () => {
   );
 });
 
+it('lays out notations and unparsed entities as C.2.6 and C.2.7 define them', () => {
+  const xml = '<!DOCTYPE a [<!NOTATION n SYSTEM "u"><!ENTITY e PUBLIC "p" "u" NDATA n>]><a/>';
+  const hex = 'E0000001 18 C2 006E 0075 F0 D1 0065 80 0070 80 F0 C4 F0 3C0061 FF';
+  expect(toHex(encodeFastInfoset(xml))).toBe(toHex(fromHex(hex)));
+});
+
 it('keeps XML 1.1 and its control characters', () => {
   const xml = '<?xml version="1.1" encoding="UTF-8" standalone="no"?><a>&#1;&#133;</a>';
   expect(through(xml)).toBe(xml);
@@ -104,6 +110,8 @@ it.each([
   ['<!DOCTYPE a [<!ENTITY x "&x;">]><a>&x;</a>', 'nest deeper'],
   [`<!DOCTYPE a [${laughs}<!ENTITY e12 "${'ha'.repeat(50)}">]><a>&e0;</a>`, 'too much text'],
   ['<a>'.repeat(10_001), 'nest deeper than 10000'],
+  [`<a xmlns="${'u'.repeat(4097)}"/>`, 'longer than 4096'],
+  ['<!DOCTYPE a [<!ATTLIST a b=c CDATA "">]><a/>', 'expected a name'],
   ['', 'root element'],
 ])('refuses faulty XML (%#)', (xml, reason) => {
   expect(refusal(() => encodeFastInfoset(xml)).message).toContain(reason);
@@ -128,6 +136,11 @@ it.each([
     message: expect.stringContaining(reason),
     offset: expect.any(Number),
   });
+});
+
+it('refuses a list of booleans that would make too much text', () => {
+  const document = Buffer.concat([fromHex('E0000001 00 3C0061 8C 17 00100000'), Buffer.alloc(0x100000 + 259)]);
+  expect(refusal(() => decodeFastInfoset(document)).code).toBe('limit');
 });
 
 it('escapes a CDATA section that would close itself', () => {

@@ -11,11 +11,11 @@ describeNeeding(['shared'], 'the example of ISO/IEC 24824-1 annex D', () => {
   const rows = [...standard.replace(/<\/?u>/g, '').matchAll(/^000[\da-f]{2}0\t([\da-f ]+)$/gm)].map(([, row]) =>
     row.replaceAll(' ', ''),
   );
-  // Both tables misprint the header, and D.8 has a digit too many in one row and lacks its last octet.
-  const table = (part: string[]) => part.join('').replace(/^e0010000/, 'e0000001');
-  const second = rows.findLastIndex((row) => row.startsWith('e0010000'));
-  const tableD3 = table(rows.slice(0, second));
-  const tableD8 = fromHex(`${table(rows.slice(second)).replace('30333f03f', '3033f03f')}ff`);
+  // Both tables misprint the header and lack their last octet, and D.8 has a digit too many in one row.
+  const table = (part: string[]) => `${part.join('')}ff`.replace(/^e0010000/, 'e0000001');
+  const second = rows.findIndex((row) => row.startsWith('e00100000078'));
+  const tableD3 = table(rows.slice(0, Math.ceil(684 / 32)));
+  const tableD8 = fromHex(table(rows.slice(second, second + Math.ceil(1322 / 32))).replace('30333f03f', '3033f03f'));
   const order = () => decodeFastInfoset(tableD8);
 
   it('decodes table D.8 to the listing of D.3.2', () => {

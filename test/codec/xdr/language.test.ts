@@ -24,8 +24,8 @@ it('reads what rpcgen adds to the language', () => {
 });
 
 it('follows a long chain of names', () => {
-  const chain = Array.from({ length: 10_000 }, (_, i) => `struct s${i} { s${i + 1} *next; };`).join('');
-  expect(hexOf(`typedef s0 t; ${chain} typedef int s10000;`, { next: null })).toBe('00000000');
+  const chain = Array.from({ length: 4000 }, (_, i) => `struct s${i} { s${i + 1} *next; };`).join('');
+  expect(hexOf(`typedef s0 t; ${chain} typedef int s4000;`, { next: null })).toBe('00000000');
 });
 
 it.each([

@@ -24,6 +24,7 @@ describeNeeding(['java', 'javac', JAR], 'the Java FastInfoset library', () => {
     { name: 'exponents', xml: typed('1000000e5'), options: { encodings: ['numeric'] } },
     { name: 'many', xml: manyNames(8300), options: {} },
     { name: 'doctype', xml: `${DECLARATION}<!--c--><!DOCTYPE a PUBLIC "p" "s"><a/><?p q?>`, options: {} },
+    { name: 'system', xml: `${DECLARATION}<!DOCTYPE a SYSTEM "a.dtd"><a/>`, options: {} },
     { name: 'external', xml: DECLARATION + SAMPLE.replace('</p:o', '<new>second</new></p:o'), options: { vocabulary } },
   ];
   let folder: string;
@@ -54,8 +55,8 @@ describeNeeding(['java', 'javac', JAR], 'the Java FastInfoset library', () => {
   });
 
   it.each(cases)('writes $name so that we get the XML back', ({ name, xml }) => {
-    // By default Java sends a CDATA section as plain text.
-    const expected = xml.replaceAll('<![CDATA[<&]]>', '&lt;&amp;');
+    // Java's serializer swaps the two identifiers of a DOCTYPE, against C.9.
+    const expected = xml.replace('PUBLIC "p" "s"', 'PUBLIC "s" "p"');
     expect(decodeFastInfoset(read(`${name}.xml.java`), { vocabularies: [vocabulary] })).toBe(expected);
   });
 

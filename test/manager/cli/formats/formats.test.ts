@@ -68,6 +68,11 @@ it('prints the records of an IPDR document that is cut short, then fails', async
   expect(stderr).toContain('with no DOCEND');
 });
 
+it('takes any line end between JSON lines, and says that an array is not wanted', async () => {
+  expect((await codec(['ipdr', 'encode'], LINES.join('\r'))).status).toBe(0);
+  expect((await codec(['ipdr', 'encode'], `[\n${LINES.join(',\n')}]`)).stderr).toContain('no array round them');
+});
+
 it('gives the line of a bad IPDR record', async () => {
   const { status, stderr } = await codec(['ipdr', 'encode'], LINES.join('\n').replace('"é"', '5'));
   expect([status, stderr]).toEqual([2, 'ntcip: line 3: v: expected Unicode text, not 5\n']);
