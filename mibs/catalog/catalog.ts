@@ -23,6 +23,8 @@ export interface Reference {
 /** Longer than any name with the longest instance that SNMP can carry. */
 const MAX_TEXT = 2048;
 
+const PUBLISHED_MODULES = /^(NTCIP-?\d|SNMPv2-MIB$|RFC1213-MIB$)/i;
+
 /** The top of the tree, for walks. No module of ours defines these, and no OID is named after them. */
 const ROOTS = new Map([
   ['iso', '1'],
@@ -154,6 +156,8 @@ export class Catalog {
   #listingsOf(module: string): Listing[] {
     const listings = this.#listings.filter((each) => loose(each.module) === loose(module));
     if (listings.length > 0) return listings;
+    // Names pasted from other tools carry the published modules, for which the built-in ones stand in.
+    if (PUBLISHED_MODULES.test(module)) return this.#listings.filter((each) => each.module.startsWith('NTCIP-KIT-'));
     const modules = new Set(this.#listings.map((each) => each.module));
     throw new InputError('unknown-object', `there is no module ${module} among ${[...modules].join(', ')}`);
   }

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../codec/errors.ts';
-import { readUserText } from '../files.ts';
+import { fileError, readUserText } from '../files.ts';
 import { baseModuleText } from './base.ts';
 import { MAX_MIB_BYTES, MibFolder, moduleKey } from './folders.ts';
 import type { LoadedMib, MibProblem, Report } from './model.ts';
@@ -16,6 +16,8 @@ export interface LoaderOptions {
   readonly files?: readonly string[];
   readonly known?: KnownNames;
 }
+
+const MAX_PROBLEMS = 10_000;
 
 interface Source {
   readonly scopes: readonly Scope[];
@@ -50,23 +52,40 @@ export class MibLoader {
     if (source.scopes.length === 0) {
       throw new InputError('bad-mib', 'this is not a MIB: it has no line "NAME DEFINITIONS ::= BEGIN"', { file });
     }
-    source.loaded ??= {
-      modules: source.scopes.map(resolveModule),
-      problems: source.problems.toSorted((a, b) => a.line - b.line),
-    };
-    return source.loaded;
+    return (source.loaded ??= this.#resolve(source));
+  }
+
+  /** A doubt that arises in an imported file may touch this one's OIDs, so it is passed on as a warning. */
+  #resolve(source: Source): LoadedMib {
+    const before = new Map(Array.from(this.#sources.values(), (each) => [each, each.problems.length]));
+    const modules = source.scopes.map(resolveModule);
+    const together = new Set(this.#files.map((file) => resolve(file)));
+    const inherited = [...this.#sources]
+      .filter(([path, each]) => each !== source && !together.has(path))
+      .flatMap(([, each]) => each.problems.slice(before.get(each) ?? 0))
+      .map((problem): MibProblem => ({ ...problem, severity: 'warning' }));
+    return { modules, problems: [...source.problems.toSorted((a, b) => a.line - b.line), ...inherited] };
   }
 
   #read(file: string, text = () => readUserText(file, { maxBytes: MAX_MIB_BYTES }).text): Source {
     const key = file && resolve(file);
-    let source = this.#sources.get(key);
-    if (!source) {
-      const problems: MibProblem[] = [];
-      const report: Report = (severity, line, reason) => problems.push({ severity, reason, file, line });
-      const scopes = readModules(text(), report).map((module) => new Scope(module, file, report, this.#surroundings));
-      this.#sources.set(key, (source = { scopes, problems }));
-    }
+    const source = this.#sources.get(key) ?? this.#parse(file, text());
+    this.#sources.set(key, source);
     return source;
+  }
+
+  #parse(file: string, text: string): Source {
+    const problems: MibProblem[] = [];
+    const report: Report = (severity, line, reason) => {
+      if (problems.length < MAX_PROBLEMS) problems.push({ severity, reason, file, line });
+      else problems[MAX_PROBLEMS] ??= { severity: 'error', reason: 'there are more faults than are shown', file, line };
+    };
+    try {
+      const modules = readModules(text, report);
+      return { scopes: modules.map((module) => new Scope(module, file, report, this.#surroundings)), problems };
+    } catch (error) {
+      throw fileError(file, error);
+    }
   }
 
   #findModule(name: string, importer: Scope, line: number): Scope | undefined {

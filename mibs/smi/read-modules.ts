@@ -5,6 +5,8 @@ import type { WrittenModule } from './notation.ts';
 import { readAssignment } from './read-assignment.ts';
 import { type Token, tokenize } from './tokens.ts';
 
+const MAX_MODULES = 1000;
+
 /** Reads every module in a text. Whatever stands outside them, such as a licence, is passed over. */
 export function readModules(text: string, report: Report): WrittenModule[] {
   const cursor = new Cursor(tokenize(text, report), report);
@@ -13,6 +15,8 @@ export function readModules(text: string, report: Report): WrittenModule[] {
     if (cursor.atModule()) modules.push(readModule(cursor));
     else if (modules.length > 0 && cursor.atBoundary() && !cursor.sees('END')) skipOrphan(cursor);
     else cursor.next();
+    if (modules.length > MAX_MODULES)
+      throw new InputError('too-large', `the file has more than ${MAX_MODULES} modules`);
   }
   return modules;
 }

@@ -18,6 +18,9 @@ const ACCESS = new Map<string | undefined, Access>([
 const STATUSES: readonly MibObject['status'][] = ['mandatory', 'optional', 'current', 'deprecated', 'obsolete'];
 const ROLES: readonly Role[] = ['database', 'transaction', 'setting', 'command'];
 
+/** RFC 2578 7.8 allows one. */
+const MAX_AUGMENTATIONS = 16;
+
 /** Looks up every name in a module, and reports what could not be found. */
 export function resolveModule(scope: Scope): MibModule {
   return new ModuleResolver(scope).run();
@@ -129,23 +132,23 @@ class ModuleResolver {
     return access ?? 'read-only';
   }
 
-  #indexOf(scope: Scope, row: Assignment): readonly IndexPart[] {
+  #indexOf(scope: Scope, row: Assignment, depth = 0): readonly IndexPart[] {
     let index = this.#indexes.get(row);
     if (!index) {
       // Set first, so that rows which augment each other come to an end.
       this.#indexes.set(row, []);
-      index = this.#readIndex(scope, row);
+      index = depth > MAX_AUGMENTATIONS ? [] : this.#readIndex(scope, row, depth);
       if (index.length === 0) scope.report('warning', row.line, `${row.name}: its index is not known`);
       this.#indexes.set(row, index);
     }
     return index;
   }
 
-  #readIndex(scope: Scope, row: Assignment): readonly IndexPart[] {
+  #readIndex(scope: Scope, row: Assignment, depth: number): readonly IndexPart[] {
     const { augments, line } = row;
     if (augments) {
       const meaning = attempt(() => scope.find(augments, line));
-      if (meaning?.scope) return this.#indexOf(meaning.scope, meaning.assignment);
+      if (meaning?.scope) return this.#indexOf(meaning.scope, meaning.assignment, depth + 1);
       return meaning?.definition?.index ?? [];
     }
     return (row.index ?? []).map(({ name, implied }) => {

@@ -1,5 +1,6 @@
 import { InputError } from '../../codec/errors.ts';
 import type { Oid, Syntax } from '../model.ts';
+import { countUpTo } from '../oid.ts';
 import { COMMON_MODULES, LANGUAGE_MODULES } from './base.ts';
 import type { MibDefinition, Report } from './model.ts';
 import type { Assignment, WrittenModule } from './notation.ts';
@@ -32,6 +33,8 @@ export class Scope {
   readonly #own = new Map<string, Assignment[]>();
   readonly #foreign = new Map<string, Meaning | undefined>();
   readonly #warned = new Set<string>();
+  #imported: readonly Scope[] | undefined;
+  #lowerCased: Map<string, string[]> | undefined;
 
   constructor(module: WrittenModule, file: string, report: Report, surroundings: Surroundings) {
     this.module = module;
@@ -68,7 +71,7 @@ export class Scope {
   /** Where a name is defined twice, a use means the nearest one above it. */
   #findOwn(name: string, line = Infinity): Meaning | undefined {
     const same = this.#own.get(name);
-    return same && { scope: this, assignment: same.findLast((each) => each.line <= line) ?? same[0] };
+    return same && { scope: this, assignment: same[Math.max(0, countUpTo(same, [line], (each) => [each.line]) - 1)] };
   }
 
   #findForeign(name: string, line: number): Meaning | undefined {
@@ -102,11 +105,7 @@ export class Scope {
   #guess(name: string, line: number): Meaning | undefined {
     const { base } = this.#surroundings;
     if (/^(iso|ccitt|itu-t|joint-iso-(ccitt|itu-t))$/.test(name)) return base.#findOwn(name);
-    const neighbours = new Map([...this.module.imports.values()].map((from) => [from.module, from.line]));
-    const offers = [...neighbours].flatMap(([module, at]) => {
-      const source = LANGUAGE_MODULES.test(module) ? undefined : this.#surroundings.findModule(module, this, at);
-      return (source && source.#findOwn(name)) ?? [];
-    });
+    const offers = this.#importedScopes().flatMap((source) => source.#findOwn(name) ?? []);
     if (offers.length > 1) return undefined;
     const meaning = offers.at(0) ?? base.#findOwn(name) ?? this.#findKnown(name);
     if (!meaning) return this.#findOtherCase(name, line);
@@ -127,7 +126,12 @@ export class Scope {
     return undefined;
   }
 
-  #lowerCased: Map<string, string[]> | undefined;
+  #importedScopes(): readonly Scope[] {
+    this.#imported ??= [...new Map([...this.module.imports.values()].map(({ module, line }) => [module, line]))]
+      .filter(([module]) => !LANGUAGE_MODULES.test(module))
+      .flatMap(([module, line]) => this.#surroundings.findModule(module, this, line) ?? []);
+    return this.#imported;
+  }
 
   /** The names of all but rows' types, which differ from their rows' names only by a capital. */
   #spellings(): ReadonlyMap<string, string[]> {

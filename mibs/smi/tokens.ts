@@ -1,3 +1,4 @@
+import { InputError } from '../../codec/errors.ts';
 import type { Report } from './model.ts';
 
 export interface Token {
@@ -7,16 +8,19 @@ export interface Token {
   readonly line: number;
 }
 
+/** Enough for some 80,000 objects, and it bounds the memory that a file of rubbish can take. */
+const MAX_TOKENS = 2_000_000;
+
 // A word processor turns quotes curly, two hyphens into a dash, and three dots into one character.
 const LEXEME = new RegExp(
   [
-    /([\s\p{Cc}\u200b]+)/u,
+    /([\s\p{Cc}\u200b]{1,4096})/u,
     /(--|[\u2013\u2014](?!\d))/u,
     /(["\u201c\u201d])/u,
-    /['\u2018\u2019]([\dA-Fa-f\s]*)['\u2019]([HhBb])?/u,
-    /(0[xX][\dA-Fa-f]+|[-\u2013\u2212]?\d+(?![\p{L}\d_]))/u,
-    /([\p{L}\d_]+(?:-[\p{L}\d_]+)*)/u,
-    /::[ \t]*=|\.{2,}|[^]/u,
+    /['\u2018\u2019]([\dA-Fa-f\s]{0,131072})['\u2019]([HhBb])?/u,
+    /(0[xX][\dA-Fa-f]{1,64}|[-\u2013\u2212]?\d{1,64}(?![\p{L}\d_]))/u,
+    /([\p{L}\d_]{1,256}(?:-[\p{L}\d_]{1,256}){0,64})/u,
+    /::[ \t]*=|\.{2,3}|[^]/u,
   ]
     .map((part) => part.source)
     .join('|'),
@@ -71,7 +75,8 @@ class Scanner {
   }
 
   #add(kind: Token['kind'], text: string): void {
-    this.#tokens.push({ kind, text, line: this.#line });
+    if (this.#tokens.push({ kind, text, line: this.#line }) <= MAX_TOKENS) return;
+    throw new InputError('too-large', `the file has more than ${MAX_TOKENS} words and symbols`, { line: this.#line });
   }
 
   /** The body of a macro definition is in another notation, and the macros of SMI are built in. */
@@ -105,12 +110,12 @@ class Scanner {
     // Outside the clauses that take text, a quote is a stray one and must not swallow definitions.
     const takesText = /^(?:[A-Z-]+|\{)$/.test(this.#tokens.at(-1)?.text ?? '');
     quotes.lastIndex = start;
-    let end = quotes.exec(this.#text)?.index;
+    let end = takesText ? quotes.exec(this.#text)?.index : undefined;
     while (end !== undefined && this.#text[end + 1] === '"') {
       quotes.lastIndex = end + 2;
       end = quotes.exec(this.#text)?.index;
     }
-    if (end !== undefined && takesText && !RUNS_INTO_DEFINITION.test(this.#text.slice(start, end))) {
+    if (end !== undefined && !RUNS_INTO_DEFINITION.test(this.#text.slice(start, end))) {
       if (!OPENS_PROSE.test(this.#text.slice(Math.max(start, end - 200), end))) return { end, next: end + 1 };
     }
     this.#report('warning', this.#line, 'a quotation mark has no partner');

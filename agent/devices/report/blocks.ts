@@ -111,7 +111,7 @@ class Blocks {
   #checkView(device: Device, { values, requester }: Change, block: number): void {
     for (let member = 1; member <= BLOCK_MEMBERS; member++) {
       const inBlock = values.get(this.#objects.memberBlock, [member]) === block;
-      if (!inBlock || !this.#memberStatus.isAvailable(values, member)) continue;
+      if (!inBlock || this.#memberStatus.isInvalid(values, member)) continue;
       const object = targetOf(device, values.get(this.#objects.memberOid, [member]))?.entry.object;
       if (object && !requester.mayRead(object)) {
         throw new Refusal('noAccess', `block ${block} has a member outside the requester's view`);

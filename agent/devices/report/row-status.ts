@@ -27,7 +27,8 @@ export class RowStatus {
       if (command !== activate && command !== deactivate) {
         throw Refusal.badValue(`${this.column.name} takes only activate and deactivate`);
       }
-      change.verify(() => this.#obey(change, index, command));
+      // After every first-round check, as those may touch the row.
+      change.verify(() => change.verify(() => this.#obey(change, index, command)));
     },
   };
 
@@ -56,14 +57,18 @@ export class RowStatus {
     return values.get(this.column, [row]) === available;
   }
 
+  isInvalid(values: ValueReader, row: number): boolean {
+    return values.get(this.column, [row]) === invalid;
+  }
+
   invalidate(change: Change, rows: number): void {
     for (let row = 1; row <= rows; row++) {
-      if (change.values.get(this.column, [row]) !== invalid) change.values.put(this.column, invalid, [row]);
+      if (!this.isInvalid(change.values, row)) change.values.put(this.column, invalid, [row]);
     }
   }
 
   #obey(change: Change, index: Index, command: number): void {
-    const blank = change.values.base.get(this.column, index) === invalid && !this.#written.get(change)?.has(index[0]);
+    const blank = this.isInvalid(change.values.base, index[0]) && !this.#written.get(change)?.has(index[0]);
     const fault = this.#fault(change.values, index) ?? (blank ? 'write its other columns first' : undefined);
     if (fault) throw Refusal.badValue(`${this.column.name}.${index[0]} is invalid: ${fault}`);
     change.values.put(this.column, command === activate ? available : standby, index);
