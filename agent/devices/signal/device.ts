@@ -46,7 +46,7 @@ export class SignalDevice extends Device {
     this.inputs = this.#cabinet.inputs;
     this.#monitor = new ConflictMonitor(this.values.derive(programCard));
     this.#programmed = this.values;
-    this.controller = new Controller(planOf(this.values), this, backend.startsClear === true);
+    this.controller = new Controller(planOf(this.values), this);
   }
 
   /** Why the conflict monitor has put the signal in flash, if it has. */
@@ -84,6 +84,7 @@ export class SignalDevice extends Device {
   }
 
   start(): void {
+    this.controller.start(this.backend.startsClear === true);
     this.#output(this.clock.now());
     this.onStop(() => {
       this.controller.flashNow(FLASH_STATUS.other);

@@ -59,18 +59,13 @@ export class Controller {
   #startupFlashLeft: number;
   readonly #around: Surroundings;
 
-  constructor(plan: Plan, around: Surroundings, startsClear: boolean) {
+  constructor(plan: Plan, around: Surroundings) {
     this.plan = plan;
     this.#around = around;
     this.detectors = new Detectors(plan);
     this.sequencer = new Sequencer(plan, this.orders, this.detectors, this.display);
     this.coordinator = new Coordinator(this.display, this.sequencer.rings);
     this.#startupFlashLeft = plan.values.get(asc.unitStartUpFlash) * SECOND;
-    if (startsClear && this.#startupFlashLeft === 0 && plan.operationalMode !== FLASH) {
-      this.flasher.run();
-      this.sequencer.start(0);
-    }
-    this.#drive();
   }
 
   /** The pattern, free or flash that is called for, by the source with the highest priority. */
@@ -88,6 +83,15 @@ export class Controller {
 
   get specialFunctions(): number {
     return this.remote.specialFunctions | this.#around.action.specialFunctions;
+  }
+
+  /** The signal comes up in flash and then all-red, unless the intersection is known to be clear. */
+  start(clear: boolean): void {
+    if (clear && this.#startupFlashLeft === 0 && this.called !== FLASH) {
+      this.flasher.run();
+      this.sequencer.start(0);
+    }
+    this.#drive();
   }
 
   /** Restarts the backup timer. */

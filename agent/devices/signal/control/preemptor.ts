@@ -56,6 +56,8 @@ export class Preemptor {
     this.inputs = inputs;
     if ((watched | this.linking) === 0) return;
     for (let rest = watched; rest !== 0; rest &= rest - 1) this.#timeCall(plan.preempts[lowest(rest) - 1]);
+    // A preempt that handed over to its link has had its service, and is not remembered.
+    this.#pending &= ~(this.linking & ~inputs);
     this.linking &= inputs & ~this.expired;
 
     let due = this.#linkedCalls(plan);

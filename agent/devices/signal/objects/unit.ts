@@ -28,15 +28,15 @@ export function serveUnit(registry: Registry<SignalDevice>): void {
         (remote) => remote.unitControl,
         (remote, value) => (remote.unitControl = value),
       ),
-      check(_, value) {
+      check({ controller }, value, _, { requester }) {
         if (value & UNIT_CONTROL.reserved) throw Refusal.badValue('bit 0 of unitControl is reserved');
+        const staysLocked = value & controller.remote.unitControl & UNIT_CONTROL.disableRemoteCommands;
+        if (staysLocked && requester !== LOCAL) throw lockedOut();
       },
     })
     .rule(({ controller }, change) => {
       const locked = controller.remote.unitControl & UNIT_CONTROL.disableRemoteCommands;
-      if (locked && change.requester !== LOCAL && change.positionOf(asc.unitControl) === 0) {
-        throw Refusal.genErr('remote commands are disabled by bit 1 of unitControl', 0);
-      }
+      if (locked && change.requester !== LOCAL && change.positionOf(asc.unitControl) === 0) throw lockedOut();
     });
 
   registry
@@ -51,6 +51,10 @@ export function serveUnit(registry: Registry<SignalDevice>): void {
     .column(asc.specialFunctionOutputStatus, ({ controller }, [number]) =>
       controller.specialFunctions & bit(number) ? 1 : 0,
     );
+}
+
+function lockedOut(): Refusal {
+  return Refusal.genErr('remote commands are disabled by bit 1 of unitControl', 0);
 }
 
 /** Bits 0 to 3 belong to cycling diagnostics, which this controller does not run. */
