@@ -1,0 +1,11 @@
+export { InputError, NtcipError } from '../codec/errors.ts';
+export { fromOctets, toOctets } from '../codec/text/octets.ts';
+export type { Clock } from '../mibs/time/clock.ts';
+export * from './client/index.ts';
+export * from './dialogs/sign/index.ts';
+export { type DeviceClock, readClock, sendTime, syncClock, type SyncResult } from './dialogs/time.ts';
+export * from './dialogs/weather/index.ts';
+export * from './poll/index.ts';
+export * from './traps/index.ts';
+export { type Block, type BlockChanges, type BlockOptions, defineBlock } from './dialogs/block.ts';
+export { type EventQuery, type LoggedEvent, readEvents } from './dialogs/events.ts';
