@@ -29,6 +29,11 @@ export function bitmapLength({ width, height, type }: Pick<Graphic, 'width' | 'h
   return Math.ceil((width * height * BITS_PER_PIXEL[type]) / 8);
 }
 
+/** 5.12.6.6: every sign takes 1-bit graphics. A 24-bit sign knows the classic colours too. */
+export function canShow(scheme: ColorScheme, type: ColorScheme): boolean {
+  return type === 'monochrome1bit' || type === scheme || (type === 'colorClassic' && scheme === 'color24bit');
+}
+
 /** dmsGraphicID (5.12.6.7): the CRC of GraphicInfoList. */
 export function graphicVersionId(graphic: Graphic): number {
   const { number, width, height, type, transparent, transparentColor } = graphic;

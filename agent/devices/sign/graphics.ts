@@ -1,5 +1,5 @@
 import { COLOR_SCHEMES } from '../../../codec/multi/color.ts';
-import { bitmapLength, graphicVersionId } from '../../../codec/multi/graphic.ts';
+import { bitmapLength, canShow, graphicVersionId } from '../../../codec/multi/graphic.ts';
 import * as dms from '../../../mibs/generated/ntcip1203.ts';
 import type { Column } from '../../../mibs/model.ts';
 import { grid, Refusal, type Registry } from '../../../mibs/registry/index.ts';
@@ -94,8 +94,7 @@ function checkFits(pixels: number, face: number): void {
 
 function checkType({ face }: Sign, code: number): void {
   const type = COLOR_SCHEMES[code - 1];
-  if (type === 'monochrome1bit' || type === face.colorScheme) return;
-  if (type === 'colorClassic' && face.colorScheme === 'color24bit') return;
+  if (canShow(face.colorScheme, type)) return;
   throw Refusal.badValue(`a ${face.colorScheme} sign cannot show a ${type} graphic`);
 }
 

@@ -114,7 +114,7 @@ export class Player {
     this.rendered = rendered;
     this.fieldFailed = false;
     this.#sign.diagnosis.noteActivation(showing.activation);
-    this.#sign.display.play(rendered, showing.message.beacon === 1);
+    if (durationMs > 0) this.#sign.display.play(rendered, showing.message.beacon === 1);
     this.#runFor(durationMs);
   }
 
@@ -190,10 +190,12 @@ export class Player {
     return this.#cue(choice, { ...OWN_ACTIVATION, ...choice.id }, mode, this.#sign.values);
   }
 
-  #render({ id, message, defaults }: Showing, values: Values): RenderedMessage | undefined {
+  /** Only a manager is refused for want of a sensor. The sign's own choice may come before the first reading. */
+  #render({ id, message, defaults, sourceMode }: Showing, values: Values): RenderedMessage | undefined {
     if (id.memoryType === BLANK_ID.memoryType) return undefined;
     const { face, sensors } = this.#sign;
-    const rendered = layOut(message.multi, readProfile(values, face, defaults), sensors.fieldSources);
+    const sources = { ...sensors.fieldSources, blankWhenMissing: sourceMode !== 'central' };
+    const rendered = layOut(message.multi, readProfile(values, face, defaults), sources);
     if (rendered instanceof MultiError) throw new ActivationRefusal('syntaxMULTI', rendered);
     return rendered;
   }

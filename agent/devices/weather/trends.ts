@@ -11,7 +11,7 @@ const GUST_MS = 10 * MINUTE_MS;
 const BUCKET_MS = 5 * MINUTE_MS;
 
 /** A reading stands for the time since the one before, unless that was longer ago than this. */
-const LONGEST_GAP_MS = 10 * MINUTE_MS;
+const LONGEST_GAP_MS = 15 * MINUTE_MS;
 
 /** A figure for a span is given only when readings cover this much of it. */
 const LEAST_COVER = 0.9;

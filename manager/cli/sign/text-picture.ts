@@ -9,6 +9,8 @@ interface Cells {
   character(bits: number): string;
 }
 
+const DARK = '0;0;0';
+
 const HALF_BLOCKS: Cells = {
   width: 1,
   height: 2,
@@ -41,7 +43,7 @@ export function textPicture(frame: Frame, { color, columns }: { color: boolean; 
   const pixels = Array.from({ length: frame.width * frame.height }, (_, i) =>
     frame.rgb.subarray(3 * i, 3 * i + 3).join(';'),
   );
-  const ground = commonest(pixels);
+  const ground = pixels.filter((pixel) => pixel === DARK).length >= pixels.length / 4 ? DARK : commonest(pixels);
   const colorAt = (x: number, y: number): string =>
     x < frame.width && y < frame.height ? pixels[y * frame.width + x] : ground;
   const lines: string[] = [];

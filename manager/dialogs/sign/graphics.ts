@@ -1,5 +1,5 @@
 import { COLOR_SCHEMES, type ColorScheme } from '../../../codec/multi/color.ts';
-import { bitmapLength, type Graphic, graphicVersionId } from '../../../codec/multi/graphic.ts';
+import { bitmapLength, canShow, type Graphic, graphicVersionId } from '../../../codec/multi/graphic.ts';
 import { checkFaceSize } from '../../../codec/multi/render.ts';
 import { fromOctets, toOctets } from '../../../codec/text/octets.ts';
 import * as dms from '../../../mibs/generated/ntcip1203.ts';
@@ -112,16 +112,21 @@ async function readBlockSize(client: Client): Promise<number> {
 
 /** Before anything is erased. */
 async function checkFits(client: Client, graphic: Graphic, blockSize: number): Promise<void> {
-  const [width, height, size] = await client.getOptional([
+  const [width, height, size, scheme = 0] = await client.getOptional([
     dms.vmsSignWidthPixels,
     dms.vmsSignHeightPixels,
     dms.dmsGraphicMaxSize,
+    dms.dmsColorScheme,
   ]);
   if (width && height && (graphic.width > width || graphic.height > height)) {
     throw new SignError(
       'no-room',
       `the graphic is ${graphic.width} by ${graphic.height} pixels, and the face ${width} by ${height}`,
     );
+  }
+  const colorScheme = COLOR_SCHEMES[scheme - 1] ?? graphic.type;
+  if (!canShow(colorScheme, graphic.type)) {
+    throw new SignError('no-room', `a ${colorScheme} sign cannot show a ${graphic.type} graphic`);
   }
   const most = Math.min(size || Infinity, MAX_BLOCKS * blockSize);
   if (bitmapLength(graphic) > most) {
