@@ -37,6 +37,11 @@ for (const signal of ['SIGINT', 'SIGTERM'] as const) {
 const report = throttled(systemClock, (message) => err(`ntcip-agent: error: ${message}\n`));
 process.on('uncaughtException', (error) => report(messageOf(error)));
 
+process.once('beforeExit', () => {
+  err('ntcip-agent: error: the backend left a promise that can never settle\n');
+  process.exit(1);
+});
+
 // It exits outright, as a backend may leave handles open.
 void run(process.argv.slice(2), { out: writerTo(1), err, env: process.env, signal: stop.signal }).then((status) =>
   process.exit(status),

@@ -10,6 +10,7 @@ import { checkLink, type Link, listen } from '../links/listen.ts';
 import type { Log } from '../log.ts';
 import type { Audit } from '../security/audit.ts';
 import { auditLine, auditToFile } from '../security/audit-file.ts';
+import { RateLimiter } from '../security/rate-limit.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { EventFile } from './event-file.ts';
 import type { Plan } from './plan.ts';
@@ -20,6 +21,7 @@ export class Service {
   readonly #plan: Plan;
   readonly #log: Log;
   readonly #clock: Clock;
+  readonly #logLimit = new RateLimiter({ perSecond: 1, burst: 100 });
   readonly #cleanups: (() => unknown)[] = [];
 
   constructor(plan: Plan, log: Log) {
@@ -60,7 +62,7 @@ export class Service {
   async #startAgent(index: number, audit: Audit | undefined): Promise<Agent> {
     const { model, config, count, seed, traffic, policy, snmpV3 } = this.#plan;
     const clock = this.#clock;
-    const log = count === 1 ? this.#log : prefixed(this.#log, `device ${index + 1}: `);
+    const log = count === 1 ? this.#log : this.#logOf(index);
     const storage = await this.#openStorage(index, log);
     const backend = await makeBackend(this.#plan.backend, {
       kind: model.kind.name,
@@ -81,6 +83,14 @@ export class Service {
     this.#cleanups.push(() => agent.stop());
     this.#warnOfOverrides(agent.device);
     return agent;
+  }
+
+  /** One fault can strike every device at once, so their logs share a limit. */
+  #logOf(index: number): Log {
+    const at = (level: keyof Log) => (message: string) => {
+      if (this.#logLimit.admits(level, systemClock.now())) this.#log[level](`device ${index + 1}: ${message}`);
+    };
+    return { info: at('info'), warn: at('warn'), error: at('error') };
   }
 
   async #openStorage(index: number, log: Log): Promise<Storage> {
@@ -107,12 +117,4 @@ export class Service {
       .map(({ object, index }) => [object.name, ...index].join('.'));
     if (names.length > 0) log.warn(`what a manager wrote overrides the configuration file for ${names.join(', ')}`);
   }
-}
-
-function prefixed(log: Log, prefix: string): Log {
-  return {
-    info: (message) => log.info(prefix + message),
-    warn: (message) => log.warn(prefix + message),
-    error: (message) => log.error(prefix + message),
-  };
 }

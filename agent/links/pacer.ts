@@ -2,7 +2,7 @@
 type Step = () => boolean;
 
 /** How long requests may keep the process from its timers. Signal timing runs on those. */
-const SLICE_MS = 10;
+const SLICE_MS = 5;
 
 // There is one event loop, so there is one budget for all links.
 let spentMs = 0;

@@ -11,6 +11,9 @@ export type OnDatagram = (datagram: Uint8Array, sender: RemoteInfo, send: Send) 
 /** For each socket. Past this the process is overloaded, and datagrams are lost as the kernel would lose them. */
 const MAX_WAITING = 64;
 
+/** V8 keeps an array this short on its heap. Moving it out to send it costs more than a copy into Node's pool. */
+const ON_HEAP_OCTETS = 64;
+
 /** Binds a UDP socket. Answers leave from it, since many managers take them from no other port. */
 export async function bindUdp({ host, port }: Binding, settings: LinkSettings, handle: OnDatagram): Promise<Listener> {
   const family = host.includes(':') ? 6 : 4;
@@ -24,7 +27,7 @@ export async function bindUdp({ host, port }: Binding, settings: LinkSettings, h
 
   const deliver = (datagram: Uint8Array, sender: RemoteInfo): void => {
     const send: Send = (octets) => {
-      if (open) socket.send(octets, sender.port, sender.address);
+      if (open) socket.send(octets.length > ON_HEAP_OCTETS ? octets : Buffer.from(octets), sender.port, sender.address);
     };
     handle(datagram, sender, distorted(settings, send));
   };

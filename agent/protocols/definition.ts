@@ -1,9 +1,9 @@
 import { type ValueCoder, valueCoderOf } from '../../mibs/encoding/oer.ts';
-import type { MibObject, Oid } from '../../mibs/model.ts';
+import type { Oid } from '../../mibs/model.ts';
 import type { Instance, Registry } from '../../mibs/registry/index.ts';
 import { type Device, perDevice } from '../devices/device.ts';
 import { isBarredFromGroups } from '../security/nodes.ts';
-import type { Rights } from '../security/rights.ts';
+import { remembered, type Rights } from '../security/rights.ts';
 import { definerOf, definesDynamicObjects, isValid, membersOf } from './dynamic-objects.ts';
 import type { Engine } from './engine.ts';
 
@@ -19,6 +19,7 @@ export interface Definition {
   readonly rights: Rights;
 }
 
+const mayBeMember = remembered(({ oid }) => !isBarredFromGroups(oid));
 const definitionsOf = perDevice(() => new Map<number, Definition>());
 
 export function forgetOnChange(registry: Registry<Device>): void {
@@ -45,15 +46,8 @@ export function definitionOf(engine: Engine, number: number): Definition | undef
 /** STMP has no credentials. It gets what the definer has, less the barred nodes, so that it is no way round a view. */
 function stmpRights({ policy, v3 }: Engine, definer: string | undefined): Rights {
   const user = definer === undefined ? undefined : v3?.rightsOf(definer);
-  const verdicts = new Map<MibObject, boolean>();
-  const mayRead = (object: MibObject): boolean => {
-    let verdict = verdicts.get(object);
-    if (verdict === undefined) {
-      verdict = !isBarredFromGroups(object.oid) && (definer === undefined || user?.mayRead(object) === true);
-      verdicts.set(object, verdict);
-    }
-    return verdict;
-  };
+  const mayRead: Rights['mayRead'] =
+    definer === undefined ? mayBeMember : (object) => mayBeMember(object) && user?.mayRead(object) === true;
   return {
     principal: undefined,
     administrator: false,

@@ -28,6 +28,9 @@ export function answerSfmp(engine: Engine, bytes: Uint8Array, origin: Origin): U
   const caller: Caller = { protocol: 'sfmp', rights, origin };
   if (!data) return get(engine, caller, oid, requestNumber);
 
+  if (bytes.length > engine.policy.maxPacketSize) {
+    return type === 'set' ? failure(engine, requestNumber, ERROR_STATUS.tooBig) : undefined;
+  }
   const refusal = set(engine, caller, oid, data);
   if (refusal?.status === 'noAccess') counters.add(COUNTER.inBadCommunityUses);
   if (type === 'set-no-reply') return undefined;

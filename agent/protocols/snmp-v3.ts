@@ -1,4 +1,3 @@
-import { codeOf } from '../../codec/errors.ts';
 import { ERROR_STATUS, type PlainPdu, SNMP_TAG } from '../../codec/ntcip/snmp/message.ts';
 import { type ScopedPdu, type SecurityLevel, SnmpV3Codec, type SnmpV3Message } from '../../codec/ntcip/snmp/v3.ts';
 import { toHex } from '../../codec/text/hex.ts';
@@ -69,7 +68,11 @@ class AuthoritativeEngine implements V3Engine {
       if (!peer.keys.verify(bytes, message)) return this.#turnAway('wrongDigest', message, origin);
       if (!this.#identity.isTimely(security)) return this.#report('notInTimeWindow', message, peer.keys);
     }
-    const scoped = level === 'authPriv' ? readScoped(peer.keys.open(message)) : codec.decodeScoped(message.data);
+    const { maxPacketSize } = this.#engine.policy;
+    const scoped =
+      level === 'authPriv'
+        ? readScoped(peer.keys.open(message), maxPacketSize)
+        : codec.decodeScoped(message.data, maxPacketSize);
     if (!scoped) return this.#turnAway('decryptionError', message, origin);
     return this.#dispatch(message, scoped, peer, bytes.length, origin);
   }
@@ -164,17 +167,16 @@ class AuthoritativeEngine implements V3Engine {
 }
 
 /** Undefined when the octets are no scoped PDU, as when the wrong key deciphered them. */
-function readScoped(data: Uint8Array | undefined): ScopedPdu | undefined {
+function readScoped(data: Uint8Array | undefined, maxLength: number): ScopedPdu | undefined {
   try {
-    return data && codec.decodeScoped(data);
-  } catch (error) {
-    if (codeOf(error) === undefined) throw error;
+    return data && codec.decodeScoped(data, maxLength);
+  } catch {
     return undefined;
   }
 }
 
 /** A report repeats the request-id where that can be read (RFC 3412 7.1, step 3c). */
 function plainRequestId({ level, data }: SnmpV3Message): number {
-  const pdu = level === 'authPriv' ? undefined : readScoped(data)?.pdu;
+  const pdu = level === 'authPriv' ? undefined : readScoped(data, 0)?.pdu;
   return pdu && pdu.type !== 'trap' ? pdu.requestId : 0;
 }

@@ -23,7 +23,7 @@ export function answerSnmp(engine: Engine, bytes: Uint8Array, origin: Origin): U
       engine.dropped(origin, `SNMP${version} is switched off`);
       return undefined;
     }
-    message = codec.decode(bytes);
+    message = codec.decode(bytes, engine.policy.maxPacketSize);
   } catch (error) {
     counters.add(codeOf(error) === 'unknown-version' ? COUNTER.inBadVersions : COUNTER.inParseErrs);
     engine.dropped(origin, messageOf(error));

@@ -19,6 +19,9 @@ export function answerStmp(engine: Engine, bytes: Uint8Array, origin: Origin): U
   const message = accept(engine, bytes, origin);
   if (!message) return undefined;
   const { object } = message;
+  if (bytes.length > engine.policy.maxPacketSize) {
+    return message.type === 'set' ? failure(engine, object, tooBig, 0) : undefined;
+  }
   switch (message.type) {
     case 'get':
       return get(engine, object);

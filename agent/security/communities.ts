@@ -17,6 +17,12 @@ export const UNUSED_NAME: Uint8Array = new Uint8Array(6);
 
 const FACTORY_NAMES = ['public', 'administrator'];
 
+const PERMISSIONS = {
+  'read-only': permissionsOf({ access: 'read-only' }),
+  'read-write': permissionsOf({ access: 'read-write' }),
+  administrator: permissionsOf({ access: 'administrator' }),
+};
+
 export interface Community {
   readonly name: Uint8Array;
   readonly factory: boolean;
@@ -58,7 +64,7 @@ function listCommunities(values: Values): Community[] {
 }
 
 function community(name: Uint8Array, label: string, access: Grant['access']): Community {
-  const rights = { ...permissionsOf({ access }), principal: `community ${toHex(name)}`, label };
+  const rights = { ...PERMISSIONS[access], principal: `community ${toHex(name)}`, label };
   return { name, factory: FACTORY_NAMES.includes(fromOctets(name)), rights };
 }
 

@@ -30,10 +30,20 @@ export interface Grant {
 /** What a grant allows. */
 export function permissionsOf({ access, view, writeView }: Grant): Omit<Requester, 'principal'> {
   const administrator = access === 'administrator';
-  const mayRead = ({ oid }: MibObject): boolean => (administrator || !isSecret(oid)) && (!view || inView(view, oid));
+  const mayRead = remembered(({ oid }) => (administrator || !isSecret(oid)) && (!view || inView(view, oid)));
   const mayWrite = (object: MibObject): boolean =>
     access !== 'read-only' && mayRead(object) && (!writeView || inView(writeView, object.oid));
   return { administrator, mayRead, mayWrite };
+}
+
+/** Comparing OIDs costs more than reading most objects, so each object is judged once. */
+export function remembered(judge: (object: MibObject) => boolean): (object: MibObject) => boolean {
+  const verdicts = new WeakMap<MibObject, boolean>();
+  return (object) => {
+    let verdict = verdicts.get(object);
+    if (verdict === undefined) verdicts.set(object, (verdict = judge(object)));
+    return verdict;
+  };
 }
 
 /** The name of the SNMPv3 user behind a request. */

@@ -29,10 +29,11 @@ export class SnmpCodec {
 
   /**
    * Octets in the result are views of `bytes`. Throws an `InputError` with the code `malformed-message`,
-   * `truncated-message`, `unknown-version` or, for SNMPv3, `snmp-v3`.
+   * `truncated-message`, `unknown-version` or, for SNMPv3, `snmp-v3`. A message longer than `maxLength` comes
+   * back with its bindings unread and left out, which is enough to refuse it cheaply.
    */
-  decode(bytes: Uint8Array): SnmpMessage {
-    const reader = new TlvReader(bytes);
+  decode(bytes: Uint8Array, maxLength = Infinity): SnmpMessage {
+    const reader = new TlvReader(bytes, bytes.length > maxLength);
     const end = reader.enter(SEQUENCE, bytes.length, 'an SNMP message');
     const version = readVersion(reader, end);
     if (version === 'v3') throw new InputError('snmp-v3', 'an SNMPv3 message has no community');

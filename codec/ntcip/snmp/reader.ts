@@ -11,10 +11,12 @@ const MAX_INTEGER_OCTETS = 32;
 /** Reads the subset of BER that SNMP uses (RFC 3417 8): one-octet tags and definite lengths, padded or not. */
 export class TlvReader {
   readonly bytes: Uint8Array;
+  readonly skipsBindings: boolean;
   at = 0;
 
-  constructor(bytes: Uint8Array) {
+  constructor(bytes: Uint8Array, skipsBindings = false) {
     this.bytes = bytes;
+    this.skipsBindings = skipsBindings;
   }
 
   /** Reads a tag and a length that must lie before `limit`, and returns where the contents end. */

@@ -89,9 +89,9 @@ export class SnmpV3Codec {
     return writer.finish();
   }
 
-  /** Whatever follows the scoped PDU is a cipher's padding, and is ignored (RFC 3414 8.1.1.3). */
-  decodeScoped(data: Uint8Array): ScopedPdu {
-    const reader = new TlvReader(data);
+  /** Whatever follows it is a cipher's padding (RFC 3414 8.1.1.3). `maxLength` is as for `SnmpCodec.decode`. */
+  decodeScoped(data: Uint8Array, maxLength = Infinity): ScopedPdu {
+    const reader = new TlvReader(data, data.length > maxLength);
     const end = reader.enter(SEQUENCE, data.length, 'the scoped PDU');
     const contextEngineId = reader.octets(end, 'contextEngineID');
     const contextName = reader.octets(end, 'contextName');

@@ -20,6 +20,7 @@ export function readOid(reader: TlvReader, limit: number, oids: OidCache): strin
 
 export function readVarbinds(reader: TlvReader, limit: number, oids: OidCache): Varbind[] {
   const listEnd = reader.enter(SEQUENCE, limit, 'the variable bindings');
+  if (reader.skipsBindings) reader.at = listEnd;
   const varbinds: Varbind[] = [];
   while (reader.at < listEnd) {
     const end = reader.enter(SEQUENCE, listEnd, 'a variable binding');

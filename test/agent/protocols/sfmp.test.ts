@@ -42,6 +42,10 @@ it.each([
   expect([hex(request), value(tmp[counter]), value(tmp.sfmpOutPkts)]).toEqual([undefined, 1, 0]);
 });
 
+it('says tooBig to a set beyond the packet size', () => {
+  expect(rig().hex(`90 16 01 ${WORD} ${'00'.repeat(8192)}`)).toBe('E0 18 01 01 00');
+});
+
 it('keeps a read-only community from writing', () => {
   const { ask, hex, value } = rig();
   ask('set', [bind(tmp.communityNameAccessMask, 0, 1)], { community: 'administrator' });

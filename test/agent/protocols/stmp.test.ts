@@ -61,6 +61,7 @@ describe('STMP', () => {
     define(2, at(word), at(sensor));
     hardware(agent.device).read = () => -1;
     expect([hex('81'), hex('82')]).toEqual(['E1 01 00', 'E2 05 02']);
+    expect(hex(`91 00 82 01 F4 ${'00'.repeat(500)}`)).toBe('E1 01 00');
   });
 
   it('counts, and drops a get with data and any response', () => {
