@@ -53,11 +53,9 @@ export async function decode(file: string | undefined, terminal: Terminal): Prom
 
 export async function size(file: string | undefined, terminal: Terminal): Promise<void> {
   const { records, octets, xmlOctets } = await about(file, () => measureIpdr(readIpdr(inputChunks(file, terminal))));
+  const count = records === 1 ? '1 record' : `${records} records`;
   const ratio = (xmlOctets / octets).toFixed(1);
-  await send(
-    terminal,
-    `${records} records: ${octets} octets in IPDR/XDR, ${xmlOctets} in XML (${ratio} times as many)\n`,
-  );
+  await send(terminal, `${count}: ${octets} octets in IPDR/XDR, ${xmlOctets} in XML (${ratio} times as many)\n`);
 }
 
 /** The codec has no clock and no randomness, so the times and the identifier that a user leaves out come from here. */
