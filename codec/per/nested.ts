@@ -1,4 +1,4 @@
-import { constraintCheck, shapeCheck } from '../asn1/checks.ts';
+import { constraintCheck } from '../asn1/checks.ts';
 import type { CoderOf } from '../asn1/coder.ts';
 import type { BitStringType, ContainingType, OctetStringType, OpenType } from '../asn1/model.ts';
 import { octetsFor, openCoder } from '../asn1/open.ts';
@@ -92,8 +92,5 @@ export function containingCoder(
 ): PerCoder {
   const { type } = contained;
   const envelope = envelopeOf(carrier, aligned);
-  if (type.kind !== 'open') return enclosed(envelope, coderOf(type));
-  const { write, read } = openTypeCoder(type, envelope, aligned, coderOf);
-  const check = shapeCheck(type);
-  return { write: (writer, value) => write(writer, check(value)), read };
+  return type.kind === 'open' ? openTypeCoder(type, envelope, aligned, coderOf) : enclosed(envelope, coderOf(type));
 }

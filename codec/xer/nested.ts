@@ -27,8 +27,9 @@ export function openTypeCoder(type: OpenType, canonical: boolean, coderOf: XerCo
     },
     hold: (reader) => reader,
     nameOf(held) {
-      const name = held.hasChildren ? held.onlyChild().name : undefined;
-      return type.rows.find((row) => xmlTypeName(row.name) === name)?.name;
+      if (!held.hasChildren) return undefined;
+      const { name } = held.onlyChild();
+      return type.rows.find((row) => xmlTypeName(row.name) === name)?.name ?? name.replaceAll('_', ' ');
     },
     read: (held, coder, row) => coder.read(held.onlyChild().expectName(xmlTypeName(row.name))),
     readUnknown: (held) =>

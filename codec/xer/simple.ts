@@ -98,7 +98,13 @@ export function enumeratedNotation({ items, extensible }: EnumeratedType): Notat
 }
 
 export function oidNotation({ relative }: OidType): Notation<string> {
-  return { format: (oid) => oid, parse: (reader) => numericOid(reader.text().trim(), relative) };
+  return {
+    format: (oid) => oid,
+    parse(reader) {
+      const text = reader.text().trim();
+      return numericOid(text, relative) ?? expected(reader, 'an object identifier', text);
+    },
+  };
 }
 
 /** X.693 9.10, 9.11. */

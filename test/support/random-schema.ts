@@ -5,6 +5,19 @@
 export type Feature =
   | 'real'
   | 'decimal-real'
+  | 'infinity'
+  | 'long-tag'
+  | 'large-extensible-size'
+  | 'set-groups'
+  | 'unordered-set'
+  | 'default-addition'
+  | 'high-tag'
+  | 'after-group'
+  | 'size-zero'
+  | 'explicit-enumerated'
+  | 'first-arc-zero'
+  | 'list-of-lists'
+  | 'empty-bounded-string'
   | 'huge-integer'
   | 'integer-union'
   | 'named-bits'
@@ -92,7 +105,7 @@ function integer(dice: Dice): Shape {
   const shape = (constraint: string, value: () => bigint) => ({
     text: `INTEGER ${constraint}`,
     tag: 'integer',
-    plain: !huge || (low >= 0n && high < 2n ** 31n && constraint.endsWith(`${high})`) && !constraint.includes('MIN')),
+    plain: low >= 0n && high < 2n ** 31n && constraint === `(${low}..${high})`,
     sample: () => same(value()),
   });
   const within = () => dice.between(low, high);
@@ -120,7 +133,7 @@ function enumerated(dice: Dice): Shape {
 
 function real(dice: Dice): Shape {
   const sample = () => {
-    if (dice.oneIn(6)) return { notation: 'PLUS-INFINITY', erlang: "'PLUS-INFINITY'" };
+    if (dice.tries('infinity', 6)) return { notation: 'PLUS-INFINITY', erlang: "'PLUS-INFINITY'" };
     const mantissa = (10 * dice.below(5000) + dice.pick([1, 3, 7, 9])) * dice.pick([1, -1]);
     const [base, exponent] = [dice.tries('decimal-real', 2) ? 10 : 2, dice.below(17) - 8];
     const notation = `{ mantissa ${mantissa}, base ${base}, exponent ${exponent} }`;
@@ -133,15 +146,17 @@ function real(dice: Dice): Shape {
 function size(dice: Dice, kind: 'string' | 'characters' | 'list') {
   const low = dice.pick(kind === 'list' ? [0, 0, 1, 2] : [0, 0, 1, 2, 3, 16, 17]);
   let high = low + dice.pick([0, 0, 1, 2, 5, 254, 255, 256, 65535, 70000]);
+  if (high === 0 && !dice.allows('size-zero')) high = 1;
   if (kind === 'characters' && high > low && high <= 16 && !dice.allows('short-variable-string')) high += 16;
   const long = kind !== 'list' && dice.tries('long-string', 12);
   const length = (from: number, to: number) => {
     const wanted = long ? dice.pick([127, 128, 1001, 16383, 16384, 16385, 65536, 82000]) : from + dice.below(4);
-    return Math.max(from, Math.min(to, wanted));
+    const least = kind !== 'list' && to < 65536 && !dice.allows('empty-bounded-string') ? 1 : 0;
+    return Math.max(from, Math.min(to, Math.max(least, wanted)));
   };
   if (dice.oneIn(3)) return { text: '', length: () => length(0, Infinity) };
   if (dice.oneIn(8)) return { text: `(SIZE (${low}..MAX))`, length: () => length(low, Infinity) };
-  if (dice.tries('extensible-size', 4)) {
+  if (dice.tries('extensible-size', 4) && (high < 65536 || dice.allows('large-extensible-size'))) {
     const beyond = () => high < 30 && dice.oneIn(3);
     return { text: `(SIZE (${low}..${high}, ...))`, length: () => (beyond() ? high + 1 : length(low, high)) };
   }
@@ -181,7 +196,7 @@ function characterString(dice: Dice): Shape {
     VisibleString: 'Az0 <&>~',
     IA5String: 'a<&~',
   };
-  const wide = { UTF8String: 'a<é€😀', BMPString: 'a&é€', UniversalString: 'aé€😀' };
+  const wide = { UTF8String: 'a<é€😀', BMPString: 'aé€', UniversalString: 'aé€😀' };
   const [name, usual] = dice.pick(Object.entries({ ...narrow, ...(dice.allows('wide-string') && wide) }));
   const { text, length } = size(dice, 'characters');
   let letters = [...usual, ...(name === 'IA5String' && dice.allows('control-characters') ? '\0\x07\t\x1f' : '')];
@@ -211,7 +226,7 @@ function identifier(dice: Dice): Shape {
     const head = relative
       ? [dice.below(200), 1]
       : dice.pick([
-          [0, 39],
+          [dice.allows('first-arc-zero') ? 0 : 1, 39],
           [1, 3],
           [2, 999],
         ]);
@@ -255,7 +270,10 @@ function members(module: Module, depth: number, count: number, ascending: boolea
   const { dice } = module;
   const classes = ['APPLICATION ', '', '', '', '', 'PRIVATE '];
   // Each depth has its own numbers, so that an untagged CHOICE never clashes with the members around it.
-  const pool = [0, 5, 25, 30, 125, 16380].flatMap((number, i) => [number, number + 500].map((n) => [i, n + depth]));
+  const high = dice.allows('long-tag') ? [30, 126, 16382, 16390] : [30, 126, 500, 900];
+  const [a, b, c, d] = dice.allows('high-tag') ? high : [18, 21, 24, 27];
+  const numbers = [3, b, 0, 5, 9, 14, a, b, c, d, 3, c];
+  const pool = numbers.map((number, index) => [index >> 1, number + depth]);
   const chosen = dice.shuffled(pool).slice(0, count);
   const order = ([place, number]: number[]) => (place === 0 ? 0 : place === 5 ? 2e5 : 1e5) + number;
   if (ascending) chosen.sort((a, b) => order(a) - order(b));
@@ -265,7 +283,8 @@ function members(module: Module, depth: number, count: number, ascending: boolea
     const inline = shape.text.startsWith('CHOICE');
     const untagged = module.automatic || (index === bare && (shape.tag !== 'choice' || inline));
     const keep = untagged && (module.automatic || !inline || dice.allows('untagged-choice'));
-    const mode = dice.pick(['', '', 'EXPLICIT ', shape.tag === 'choice' ? '' : 'IMPLICIT ']);
+    const modes = ['', '', 'EXPLICIT ', shape.tag === 'choice' ? '' : 'IMPLICIT '];
+    const mode = shape.tag === 'enumerated' && !dice.allows('explicit-enumerated') ? 'IMPLICIT ' : dice.pick(modes);
     const name = `f${index}`;
     return { name, shape, text: `${name} ${keep ? '' : `[${classes[place]}${number}] ${mode}`}${shape.text}` };
   });
@@ -277,24 +296,33 @@ function sequence(module: Module, depth: number): Shape {
   const roots = 1 + dice.below(4);
   const extensible = dice.oneIn(3) && (keyword === 'SEQUENCE' || dice.allows('set-extensions'));
   const added = extensible ? dice.below(4) : 0;
-  const grouped = added > 1 && dice.tries('groups', 2);
-  const fields = members(module, depth, roots + added, keyword === 'SET' && extensible).map((member, index) => {
-    if (member.shape.plain && dice.tries('default', 3)) {
-      return { ...member, optional: true, text: `${member.text} DEFAULT ${member.shape.sample().notation}` };
+  const grouped =
+    (added === 2 || (added > 2 && dice.allows('after-group'))) &&
+    dice.tries('groups', 2) &&
+    (keyword === 'SEQUENCE' || dice.allows('set-groups'));
+  const ascending = keyword === 'SET' && (extensible || !dice.allows('unordered-set'));
+  const fields = members(module, depth, roots + added, ascending).map((member, index) => {
+    if (member.shape.plain && dice.tries('default', 3) && (index < roots || dice.allows('default-addition'))) {
+      return {
+        ...member,
+        optional: true,
+        defaulted: true,
+        text: `${member.text} DEFAULT ${member.shape.sample().notation}`,
+      };
     }
     const optional = dice.oneIn(index < roots ? 3 : 2);
-    return { ...member, optional, text: optional ? `${member.text} OPTIONAL` : member.text };
+    return { ...member, optional, defaulted: false, text: optional ? `${member.text} OPTIONAL` : member.text };
   });
   const texts = fields.map(({ text }) => text);
   const additions = grouped
     ? [`[[ ${texts.slice(roots, roots + 2).join(', ')} ]]`, ...texts.slice(roots + 2)]
     : texts.slice(roots);
   const sample = () => {
-    const present = fields.filter(({ optional }) => !optional || dice.oneIn(2));
-    const values = present.map(({ name, shape }) => ({ name, ...shape.sample() }));
+    const values = fields.map(({ optional, shape }) => (optional && dice.oneIn(2) ? undefined : shape.sample()));
+    const absent = (index: number) => (fields[index].defaulted ? 'asn1_DEFAULT' : 'asn1_NOVALUE');
     return {
-      notation: `{ ${values.map(({ name, notation }) => `${name} ${notation}`).join(', ')} }`,
-      erlang: `#{${values.map(({ name, erlang }) => `${name} => ${erlang}`)}}`,
+      notation: `{ ${values.flatMap((value, index) => (value ? `${fields[index].name} ${value.notation}` : [])).join(', ')} }`,
+      erlang: `{record,${values.map((value, index) => value?.erlang ?? absent(index))}}`,
     };
   };
   const text = `${keyword} { ${[...texts.slice(0, roots), ...(extensible ? ['...'] : []), ...additions].join(', ')} }`;
@@ -319,7 +347,8 @@ function choice(module: Module, depth: number): Shape {
 function list(module: Module, depth: number): Shape {
   const { dice } = module;
   const keyword = dice.tries('set-of', 3) ? 'SET' : 'SEQUENCE';
-  const [{ text, length }, item] = [size(dice, 'list'), anyShape(module, depth + 1)];
+  const [{ text, length }, drawn] = [size(dice, 'list'), anyShape(module, depth + 1)];
+  const item = /^S[^{]* OF /.test(drawn.text) && !dice.allows('list-of-lists') ? simple(dice) : drawn;
   const sample = () => {
     const items = dice.many(length(), item.sample);
     return {
@@ -352,3 +381,9 @@ export function randomSchema(seed: number, options: { types: number; values: num
   });
   return { text: `Random DEFINITIONS ${tagging} TAGS ::= BEGIN\n${definitions.join('\n')}\nEND\n`, cases };
 }
+
+/** One seed, or with ASN1_ROUNDS set that many. */
+export const SEEDS = Array.from(
+  { length: Number(process.env.ASN1_ROUNDS ?? 1) },
+  (_, round) => Number(process.env.SEED ?? 1102) + 10 * round,
+);
