@@ -1,10 +1,10 @@
 import { InputError } from '../../codec/errors.ts';
-import { DEFINITIONS } from '../generated/catalog.ts';
+import { DETAILS, NAMES } from '../generated/catalog.ts';
 import type { Index, MibObject, Oid } from '../model.ts';
 import { arcsOf, isOid } from '../oid.ts';
 import type { MibDefinition, MibModule } from '../smi/model.ts';
 import { formatIndex, parseIndex, splitIndex } from './instance.ts';
-import { type Listing, listingOf } from './packed.ts';
+import { PackedTable } from './packed.ts';
 import { suggest } from './suggest.ts';
 
 /** An OID with what the MIBs know of it. */
@@ -19,6 +19,8 @@ export interface Reference {
   /** The arcs after the definition's own OID. */
   readonly index: Index;
 }
+
+const BUILT_IN = /* @__PURE__ */ new PackedTable({ names: NAMES, details: DETAILS });
 
 /** Longer than any name with the longest instance that SNMP can carry. */
 const MAX_TEXT = 2048;
@@ -43,40 +45,35 @@ export class Catalog {
     return (Catalog.#builtIn ??= new Catalog());
   }
 
-  /** Later listings cover earlier ones. */
-  readonly #listings: Listing[] = DEFINITIONS.split('\n').map(listingOf);
-  readonly #byName = new Map<string, Listing>();
-  readonly #byOid = new Map<Oid, Listing>();
+  /** Later ones cover earlier ones, and all cover the built-in ones. */
+  readonly #added: readonly MibDefinition[];
+  readonly #byName = new Map<string, MibDefinition>();
+  readonly #byOid = new Map<Oid, MibDefinition>();
   /** Names to which the added modules give different OIDs. */
   readonly #disputed = new Set<string>();
 
   constructor(modules: readonly MibModule[] = []) {
-    const added = new Map<string, Oid>();
-    for (const definition of modules.flatMap((module) => module.definitions)) {
-      const { name, module, oid } = definition;
-      if ((added.get(name) ?? oid) !== oid) this.#disputed.add(name);
-      added.set(name, oid);
-      this.#listings.push({ name, module, oid, definition: () => definition });
-    }
-    for (const listing of this.#listings) {
-      const covered = this.#byOid.get(listing.oid);
+    this.#added = modules.flatMap((module) => module.definitions);
+    for (const definition of this.#added) {
+      const { name, oid } = definition;
+      if ((this.#byName.get(name)?.oid ?? oid) !== oid) this.#disputed.add(name);
+      const covered = this.#at(oid);
       // An edition whose types could not be found does not hide one that has them.
-      const weaker = covered?.name === listing.name && covered.definition().object && !listing.definition().object;
-      this.#byName.set(listing.name, weaker ? covered : listing);
-      this.#byOid.set(listing.oid, weaker ? covered : listing);
+      const best = covered?.name === name && covered.object && !definition.object ? covered : definition;
+      this.#byName.set(name, best);
+      this.#byOid.set(oid, best);
     }
   }
 
   /** The definition of a bare `name` or `MODULE::name`, spelt exactly. */
   find(name: string): MibDefinition | undefined {
-    const [first, second] = name.split('::') as [string, string?];
-    if (second === undefined) return this.#byName.get(first)?.definition();
-    return this.#listings.findLast((each) => each.name === second && each.module === first)?.definition();
+    if (name.includes('::')) return this.#all().findLast((each) => qualified(each) === name);
+    return this.#byName.get(name) ?? BUILT_IN.named(name);
   }
 
   /** Every definition that no other covers. */
   definitions(): MibDefinition[] {
-    return Array.from(this.#byOid.values(), (listing) => listing.definition());
+    return [...BUILT_IN.all().filter(({ oid }) => !this.#byOid.has(oid)), ...this.#byOid.values()];
   }
 
   /** Reads a name or a numeric OID as it stands, whether it is an instance, an object or a node. */
@@ -105,7 +102,7 @@ export class Catalog {
   /** Names an OID. */
   identify(oid: Oid): Reference {
     for (let end = oid.length; end > 0; end = oid.lastIndexOf('.', end - 1)) {
-      const definition = this.#byOid.get(oid.slice(0, end))?.definition();
+      const definition = this.#at(oid.slice(0, end));
       if (!definition) continue;
       const reference = this.#refer(definition, end < oid.length ? arcsOf(oid.slice(end + 1)) : []);
       const known = end === oid.length || definition.kind === 'scalar' || definition.kind === 'column';
@@ -119,6 +116,14 @@ export class Catalog {
     if (description !== undefined) return description;
     const { DESCRIPTIONS } = await import('../generated/descriptions.ts');
     return new Map(JSON.parse(DESCRIPTIONS) as [string, string | null][]).get(`${module}::${name}`) ?? undefined;
+  }
+
+  #at(oid: Oid): MibDefinition | undefined {
+    return this.#byOid.get(oid) ?? BUILT_IN.at(oid);
+  }
+
+  #all(): MibDefinition[] {
+    return [...BUILT_IN.all(), ...this.#added];
   }
 
   #resolveName(text: string): Reference {
@@ -136,7 +141,9 @@ export class Catalog {
   #choose(name: string): MibDefinition {
     const definition = this.find(name) ?? this.#findLoosely(name);
     if (!name.includes('::') && this.#disputed.has(definition.name)) {
-      const choices = this.#listings.filter((each) => each.name === definition.name).map(qualified);
+      const choices = this.#all()
+        .filter((each) => each.name === definition.name)
+        .map(qualified);
       throw new InputError('ambiguous-object', `modules differ on its OID; write one of ${choices.join(', ')}`);
     }
     return definition;
@@ -145,26 +152,26 @@ export class Catalog {
   /** Letter case and hyphens differ between editions: 1103 v01 has `stmp-inPkts` for `stmpInPkts`. */
   #findLoosely(text: string): MibDefinition {
     const [name, module] = text.split('::').reverse() as [string, string?];
-    const listings = module === undefined ? [...this.#byName.values()] : this.#listingsOf(module);
-    const alike = listings.filter((each) => loose(each.name) === loose(name));
-    if (alike.length > 0 && alike.every(({ oid }) => oid === alike[0].oid)) return alike[alike.length - 1].definition();
-    const guesses = suggest(name, new Set(listings.map((each) => each.name)));
+    const candidates = module === undefined ? this.#all() : this.#definitionsOf(module);
+    const alike = candidates.filter((each) => loose(each.name) === loose(name));
+    if (alike.length > 0 && alike.every(({ oid }) => oid === alike[0].oid)) return alike[alike.length - 1];
+    const guesses = suggest(name, new Set(candidates.map((each) => each.name)));
     const advice = guesses.length > 0 ? `did you mean ${guesses.join(' or ')}?` : 'give its MIB or its numeric OID';
     throw new InputError('unknown-object', `unknown object; ${advice}`);
   }
 
-  #listingsOf(module: string): Listing[] {
-    const listings = this.#listings.filter((each) => loose(each.module) === loose(module));
-    if (listings.length > 0) return listings;
+  #definitionsOf(module: string): MibDefinition[] {
+    const candidates = this.#all().filter((each) => loose(each.module) === loose(module));
+    if (candidates.length > 0) return candidates;
     // Names pasted from other tools carry the published modules, for which the built-in ones stand in.
-    if (PUBLISHED_MODULES.test(module)) return this.#listings.filter((each) => each.module.startsWith('NTCIP-KIT-'));
-    const modules = new Set(this.#listings.map((each) => each.module));
+    if (PUBLISHED_MODULES.test(module)) return BUILT_IN.all();
+    const modules = new Set(this.#all().map((each) => each.module));
     throw new InputError('unknown-object', `there is no module ${module} among ${[...modules].join(', ')}`);
   }
 
   #refer(definition: MibDefinition, index: Index): Reference {
     const { name, oid, object } = definition;
-    const plain = this.#byName.get(name)?.oid === oid && !this.#disputed.has(name);
+    const plain = this.find(name)?.oid === oid && !this.#disputed.has(name);
     const shown = (plain ? name : qualified(definition)) + formatIndex(object?.index ?? [], index);
     return { oid: [oid, ...index].join('.'), name: shown, definition, object, index };
   }
@@ -189,7 +196,7 @@ function numericOid(text: string): Oid {
   return oid;
 }
 
-function qualified({ module, name }: Pick<Listing, 'module' | 'name'>): string {
+function qualified({ module, name }: MibDefinition): string {
   return `${module}::${name}`;
 }
 

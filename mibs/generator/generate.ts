@@ -37,13 +37,17 @@ function writeCatalog(modules: readonly MibModule[], folder: string): void {
   const definitions = modules.flatMap((module) => module.definitions);
   const types = modules.flatMap((module) => [...module.types]);
   const descriptions = definitions.map(({ module, name, description }) => [`${module}::${name}`, description]);
-  writeIfChanged(join(folder, 'catalog.ts'), stringModule('DEFINITIONS', definitions.map(pack).join('\n')));
-  writeIfChanged(join(folder, 'conventions.ts'), stringModule('CONVENTIONS', JSON.stringify(types)));
-  writeIfChanged(join(folder, 'descriptions.ts'), stringModule('DESCRIPTIONS', JSON.stringify(descriptions)));
+  const { names, details } = pack(definitions);
+  writeStrings(join(folder, 'catalog.ts'), { NAMES: names, DETAILS: details });
+  writeStrings(join(folder, 'conventions.ts'), { CONVENTIONS: JSON.stringify(types) });
+  writeStrings(join(folder, 'descriptions.ts'), { DESCRIPTIONS: JSON.stringify(descriptions) });
 }
 
-function stringModule(name: string, text: string): string {
-  return `// Generated from mibs/modules. Do not edit.\nexport const ${name}: string = ${JSON.stringify(text)};\n`;
+function writeStrings(file: string, strings: Readonly<Record<string, string>>): void {
+  const consts = Object.entries(strings).map(
+    ([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};`,
+  );
+  writeIfChanged(file, ['// Generated from mibs/modules. Do not edit.', ...consts, ''].join('\n'));
 }
 
 /** A watcher or a running test never sees half a file, and is not disturbed by one that is the same. */
