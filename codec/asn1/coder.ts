@@ -8,8 +8,8 @@ import type { Fields, Value } from './values.ts';
 
 /** How one rule writes and reads one type. The functions are called unbound. */
 export interface Coder<W, R, V = Value> {
-  write(this: void, writer: W, value: V): void;
-  read(this: void, reader: R): V;
+  write(writer: W, value: V): void;
+  read(reader: R): V;
   /**
    * For speed: the coder itself refuses a value of the wrong kind, both ways, as `shapeCheck` would. Only the subtype
    * constraints are then checked round it.

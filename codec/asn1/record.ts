@@ -10,13 +10,13 @@ export interface FieldReader<R, S> {
   /** Whether `read` may return undefined, for an absent component. */
   readonly optional: boolean;
   /** `state` is the rule's own, such as where the presence bits are. */
-  read(this: void, reader: R, state: S): Value | undefined;
+  read(reader: R, state: S): Value | undefined;
 }
 
 export interface FieldWriter<W, S> {
   readonly name: string;
   /** Is given undefined for an absent component. */
-  write(this: void, writer: W, value: Value | undefined, state: S): void;
+  write(writer: W, value: Value | undefined, state: S): void;
 }
 
 /** Reads the fields in turn, adding a field's name to the path of an error. The keys come out in `keyOrder`. */

@@ -54,15 +54,23 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
         throw fault('bad-value', `${name} decodes ${text ? 'a string' : 'a Uint8Array'}`);
       }
       checkLength(input.length, limits);
-      const value = parts.decode(using, input, session, type);
-      if (session.pending) resolvePending(session);
-      return value;
+      try {
+        const value = parts.decode(using, input, session, type);
+        if (session.pending) resolvePending(session);
+        return value;
+      } catch (error) {
+        throw overflowAsLimit(error);
+      }
     };
     return {
       encode(value) {
-        const encoding = parts.encode(coder, value as Value, new Session(limits), type);
-        checkLength(encoding.length, limits);
-        return encoding;
+        try {
+          const encoding = parts.encode(coder, value as Value, new Session(limits), type);
+          checkLength(encoding.length, limits);
+          return encoding;
+        } catch (error) {
+          throw overflowAsLimit(error);
+        }
       },
       decode: (input) => decode(coder, input, new Session(limits)) as ValueOf<T>,
       dump(input) {
@@ -80,4 +88,10 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
   }
 
   return { name, text, compile };
+}
+
+/** The depth limit counts recursions, so a type with a very long cycle, or a raised limit, can run out of stack first. */
+function overflowAsLimit(error: unknown): unknown {
+  const overflow = error instanceof RangeError && error.message.includes('call stack');
+  return overflow ? fault('limit', 'nested deeper than the stack allows') : error;
 }

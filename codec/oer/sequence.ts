@@ -147,7 +147,7 @@ function additionCoder(
   addition: Addition,
   coderFor: ComponentCoder,
   variant: Variant,
-): OerCoder<Fields> & { isSent(this: void, record: Fields): boolean } {
+): OerCoder<Fields> & { isSent(record: Fields): boolean } {
   const { components, grouped } = addition;
   const tests = components.map((component) => ({ get: fieldGetter(component.name), test: sentTest(component) }));
   const isSent = (record: Fields): boolean => tests.some(({ get, test }) => test(get(record)));

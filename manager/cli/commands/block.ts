@@ -81,7 +81,10 @@ function planSet(texts: readonly string[], { remove = [], value, type: typeName 
 function carryOut(address: string, object: string, flags: Flags, terminal: Terminal, plan: Plan): Promise<void> {
   return withClient(address, flags, terminal, async (client, catalog) => {
     const objectType = (name: string): Type | undefined => {
-      const syntax = catalog.find(name)?.object?.syntax;
+      // The published blocks slip in letter case, as with ptsLastactiveEvent in NTCIP 1204.
+      const found =
+        catalog.find(name) ?? catalog.definitions().find((other) => other.name.toLowerCase() === name.toLowerCase());
+      const syntax = found?.object?.syntax;
       return syntax && asn1TypeOf(syntax);
     };
     const schema = loadSchema(flags.schema, { objectType });

@@ -14,7 +14,10 @@ it.each(RULE_FOLDERS)('loads no other rule, nor the notation compiler, with code
   const { metafile } = await build({ ...BUNDLE, entryPoints: [`codec/${folder}/index.ts`], metafile: true });
   const folders = [...RULE_FOLDERS, 'asn1/notation'];
   const files = Object.keys(metafile.inputs);
-  expect(folders.filter((name) => files.some((file) => file.startsWith(`codec/${name}/`)))).toEqual([folder]);
+  // A-XDR is defined to use BER for a type with a class in its tag.
+  expect(folders.filter((name) => files.some((file) => file.startsWith(`codec/${name}/`)))).toEqual(
+    folder === 'axdr' ? ['ber', 'axdr'] : [folder],
+  );
 });
 
 describeNeeding(['chromium'], 'in a browser', () => {

@@ -118,6 +118,7 @@ describe('bad input', () => {
     const cyclic: never[][] = [];
     cyclic.push(cyclic as never[]);
     expect(failureOf(() => oer.compile(type).decode(new Uint8Array(100_000).fill(1)))).toMatch(/^limit: .*deeper/);
+    expect(failureOf(() => oer.compile(type, { depth: Infinity }).encode(cyclic))).toMatch(/^limit: .*stack/);
     expect(failureOf(() => oer.compile(type).encode(cyclic))).toMatch(/^limit: .*deeper/);
     expect(failureOf(() => oer.compile(type, { length: 3 }).encode([[]]))).toMatch(/^limit: a length of 4/);
     expect(failureOf(() => oer.compile(type, { length: 3 }).decode(fromHex('01010100')))).toMatch(

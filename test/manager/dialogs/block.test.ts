@@ -13,12 +13,12 @@ const OBJECT = 'eventClassDescription.1';
 const SCHEMA = `Plan ::= SEQUENCE {
   phaseMinimumGreen.x, name IA5String OPTIONAL, lanes SEQUENCE OF SEQUENCE { speed INTEGER (0..200), open BOOLEAN }, ... }`;
 
-async function holding(hex: string) {
+async function holding(hex: string, text = SCHEMA) {
   const device = await emulate('weather');
   onTestFinished(() => device.close());
   device.set({ [OBJECT]: fromHex(hex) });
   const schema = join(scratchFolder(), 'plan.asn');
-  writeFileSync(schema, SCHEMA);
+  writeFileSync(schema, text);
   return {
     device,
     held: () => toHex(device.get(OBJECT) as Uint8Array, ' '),
@@ -45,6 +45,11 @@ it('reads a block by field', async () => {
   expect((await block('get', 'lanes[0].speed', 'name', '--json')).stdout).toBe(
     '{"name":"lanes[0].speed","value":50}\n{"name":"name","absent":true}\n',
   );
+});
+
+it('takes a MIB object in any letter case', async () => {
+  const { block } = await holding('07', 'Plan ::= SEQUENCE { phaseminimumgreen.x }');
+  expect((await block('get')).stdout).toBe('phaseminimumgreen = 7\n');
 });
 
 it('changes, adds and removes fields, and leaves the rest', async () => {
