@@ -12,8 +12,8 @@ export function sameValue(a: Value | undefined, b: Value | undefined, type?: Typ
   if (type?.kind === 'containing') return sameValue(a, b, type.contained.type);
   if (type?.kind === 'real') return Object.is(normalReal(a, type), normalReal(b, type));
   if (a === b) return true;
-  if (typeof a === 'bigint' || typeof b === 'bigint')
-    return typeof a !== 'string' && typeof b !== 'string' && `${a}` === `${b}`;
+  if (typeof a === 'bigint') return Number.isInteger(b) && a === BigInt(b as number);
+  if (typeof b === 'bigint') return sameValue(b, a);
   if (a instanceof Uint8Array) return b instanceof Uint8Array && sameOctets(a, b);
   if (Array.isArray(a)) return Array.isArray(b) && sameItems(a, b, type);
   if (type?.kind === 'bit-string' && type.names && isBits(a) && isBits(b)) {

@@ -216,7 +216,7 @@ export function wholeOf(source: Source): Span {
   return { source, start: 0, end: source.text.length };
 }
 
-export function placeIn({ text, file }: Source, offset: number): Place {
+function placeIn({ text, file }: Source, offset: number): Place {
   const breaks = /\r\n?|\n/g;
   let [line, lineStart] = [1, 0];
   for (; breaks.test(text) && breaks.lastIndex <= offset; line++) lineStart = breaks.lastIndex;

@@ -74,7 +74,7 @@ function quote(text: string): string {
   return `"${text.replaceAll('"', '""')}"`;
 }
 
-export function unquote(token: string): string {
+function unquote(token: string): string {
   return token.slice(1, -1).replaceAll('""', '"');
 }
 

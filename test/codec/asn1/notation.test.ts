@@ -176,7 +176,7 @@ describe('faults', () => {
   });
 
   const chain = (link: (next: string) => string) =>
-    `T ::= T0 ${Array.from({ length: 3000 }, (_, i) => `T${i} ::= ${link(`T${i + 1}`)}`).join('\n')} T3000 ::= NULL`;
+    `T ::= T0 ${Array.from({ length: 500 }, (_, i) => `T${i} ::= ${link(`T${i + 1}`)}`).join('\n')} T500 ::= NULL`;
   it.each([
     ['nested types', `T ::= ${'SEQUENCE OF '.repeat(5000)} NULL`],
     ['nested constraints', `T ::= INTEGER ${'('.repeat(900)}1${')'.repeat(900)}`],

@@ -6,7 +6,7 @@ import { InputError } from '../../../codec/errors.ts';
 import { gser } from '../../../codec/gser/index.ts';
 import { coer, ntcipOer, oer } from '../../../codec/oer/index.ts';
 import { toHex } from '../../../codec/text/hex.ts';
-import { randomSchema, SEEDS } from '../../support/random-schema.ts';
+import { randomSchema, SEEDS, type Feature } from '../../support/random-schema.ts';
 import { FRAME_SCHEMA, PERSONNEL_SCHEMA } from './samples.ts';
 
 const RULES = [ntcipOer, oer, coer, gser, valueNotation] as Rule<Encoding>[];
@@ -29,21 +29,23 @@ function damage<T>(items: T[], changes: [number, number, number][], make: (n: nu
   return copy;
 }
 
+function generate(seed: number, without: Feature[]) {
+  const { text, cases } = randomSchema(seed, { types: 16, values: 3, without });
+  const schema = compileSchema(text);
+  return cases.map((sample) => ({
+    ...sample,
+    type: schema.type(sample.type),
+    value: schema.parseValue(sample.type, sample.notation),
+  }));
+}
+
 describe.each(SEEDS.flatMap((seed) => [seed, seed + 1, seed + 2]))('generated schema %i', (seed) => {
+  const all = generate(seed, ['long-string']);
   // NTCIP 1102 sends a REAL as decimal text, so one in base 2 comes back in base 10.
-  const generate = (rule: { name: string }) => {
-    const without = rule.name === 'ntcip-oer' ? (['real', 'long-string'] as const) : (['long-string'] as const);
-    const { text, cases } = randomSchema(seed, { types: 16, values: 3, without: [...without] });
-    const schema = compileSchema(text);
-    return cases.map((sample) => ({
-      ...sample,
-      type: schema.type(sample.type),
-      value: schema.parseValue(sample.type, sample.notation),
-    }));
-  };
+  const withoutReal = generate(seed, ['long-string', 'real']);
 
   it.each(RULES)('comes back from $name', (rule) => {
-    for (const { type, value, definition, notation } of generate(rule)) {
+    for (const { type, value, definition, notation } of rule === ntcipOer ? withoutReal : all) {
       const codec = rule.compile(type);
       const encoding = codec.encode(value);
       expect(sameValue(codec.decode(encoding), value, type), `${definition}\n${notation}`).toBe(true);
@@ -52,7 +54,7 @@ describe.each(SEEDS.flatMap((seed) => [seed, seed + 1, seed + 2]))('generated sc
   });
 
   it('has one canonical encoding for each value, and no damage makes a decoder crash', () => {
-    const samples = generate(coer).map(({ type, value, definition }) => ({
+    const samples = all.map(({ type, value, definition }) => ({
       value,
       definition,
       codecs: RULES.map((rule) => rule.compile(type)),
