@@ -27,6 +27,9 @@ export interface Composition {
 
 const MS_PER_TENTH = 100;
 
+/** Rectangles and graphics can be piled up without end, so the pixels that one message paints are limited. */
+const MAX_PAINTED_PIXELS = 1 << 23;
+
 export function compose(multi: string, sign: SignProfile, sources: FieldSources): Composition {
   const composer = new Composer(sign, sources);
   for (const token of readTokens(multi)) composer.take(token);
@@ -43,6 +46,7 @@ class Composer {
   #text: Typesetter;
   #marks: Mark[] = [];
   #position = 0;
+  #painted = 0;
   #ink: Ink;
   #background: Rgb;
   /** The default font is looked up only when there is text, so that a sign without it can still go blank. */
@@ -137,6 +141,7 @@ class Composer {
   #addCharacter(code: number): void {
     const setting = this.#setting();
     const glyph = this.#findGlyph(setting.font, code);
+    this.#spend({ width: glyph.width, height: setting.font.height });
     this.#text.add({ shape: { kind: 'glyph', glyph }, width: glyph.width, ink: this.#ink, setting });
   }
 
@@ -156,6 +161,7 @@ class Composer {
       return placed;
     });
     const shape = { kind: 'moving', motion, glyphs, length: end - gap, gap } as const;
+    this.#spend({ width: motion.width, height: setting.font.height });
     this.#text.add({ shape, width: motion.width, ink: this.#ink, setting });
   }
 
@@ -167,12 +173,15 @@ class Composer {
     const box = { x: x - 1, y: y - 1, width: graphic.width, height: graphic.height };
     if (!this.#isOnFace(box)) throw new MultiError('textTooBig', position, `graphic ${number} runs off the face`);
     this.result.graphics.add(number);
+    this.#spend(box);
     this.#marks.push({ shape: { kind: 'graphic', graphic }, box, ink: this.#ink });
   }
 
   #addFill({ rectangle, color }: Token<'cr'>): void {
     const ink = { ...this.#ink, color: this.#rgb(color) };
-    this.#marks.push({ shape: { kind: 'fill' }, box: this.#boxOf(rectangle), ink });
+    const box = this.#boxOf(rectangle);
+    this.#spend(box);
+    this.#marks.push({ shape: { kind: 'fill' }, box, ink });
   }
 
   #newLine({ spacing }: Token<'nl'>): void {
@@ -235,6 +244,12 @@ class Composer {
     const character = JSON.stringify(String.fromCharCode(code));
     const hint = character === '"\\n"' || character === '"\\r"' ? '; a new line is [nl]' : '';
     throw new MultiError('characterNotDefined', this.#position, `font ${font.number} has no ${character}${hint}`);
+  }
+
+  #spend({ width, height }: Pick<Rectangle, 'width' | 'height'>): void {
+    this.#painted += Math.min(width, this.#face.width) * Math.min(height, this.#face.height);
+    if (this.#painted <= MAX_PAINTED_PIXELS) return;
+    throw new MultiError('other', this.#position, `a message can paint at most ${MAX_PAINTED_PIXELS} pixels`);
   }
 
   #checkVersion(fault: 'fontVersionID' | 'graphicID', wanted: number, actual: number): void {

@@ -2,6 +2,7 @@ import { InputError } from '../../../codec/errors.ts';
 import type { Image } from '../../../codec/multi/image.ts';
 import type { Matrix } from '../../../codec/multi/profile.ts';
 import type { RenderedPage } from '../../../codec/multi/render.ts';
+import { columnWithGaps, rowWithGaps } from './module-gaps.ts';
 
 const MAX_IMAGE_PIXELS = 1 << 24;
 
@@ -15,10 +16,8 @@ const UNLIT = 34;
 export function ledImage(pages: readonly RenderedPage[], sign: Matrix, scale: number): Image {
   const bare = scale === 1;
   const border = bare ? 0 : BORDER;
-  const left = (x: number): number =>
-    border + x + (bare || !sign.characterWidth ? 0 : 2 * Math.floor(x / sign.characterWidth));
-  const top = (y: number): number =>
-    border + y + (bare || !sign.characterHeight ? 0 : 3 * Math.floor(y / sign.characterHeight));
+  const left = (x: number): number => (bare ? x : border + columnWithGaps(sign, x));
+  const top = (y: number): number => (bare ? y : border + rowWithGaps(sign, y));
   const width = (left(sign.width - 1) + 1 + border) * scale;
   const pageHeight = (top(sign.height - 1) + 1 + border) * scale;
   const height = pageHeight * pages.length;

@@ -5,6 +5,7 @@ import { printLine, warn } from '../output.ts';
 import type { Terminal } from '../terminal.ts';
 import { writePng } from './files.ts';
 import { ledImage } from './led-image.ts';
+import { frameWithGaps } from './module-gaps.ts';
 import { textPicture } from './text-picture.ts';
 
 export interface PictureFlags {
@@ -40,6 +41,6 @@ export async function presentFace(
   pages.forEach((page, i) => {
     const gap = page.offMs > 0 ? `, then dark for ${page.offMs / 1000} s` : '';
     if (pages.length > 1) printLine(terminal, `page ${i + 1} of ${pages.length}, ${page.onMs / 1000} s${gap}`);
-    stdout.write(`${textPicture(page.draw(), style).join('\n')}\n`);
+    stdout.write(`${textPicture(frameWithGaps(profile, page.draw()), style).join('\n')}\n`);
   });
 }

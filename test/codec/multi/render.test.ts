@@ -181,3 +181,9 @@ it('has all of printable ASCII in font 1, and capitals and digits in the others'
 it('refuses an absurd face before allocating for it', () => {
   expect(() => renderMulti('', sign({ width: 65535, height: 65535 }))).toThrow('cannot draw a face');
 });
+
+it('refuses to paint a face over and over', () => {
+  expect(() => renderMulti('[cr1,1,0,0,1]'.repeat(99), sign({ width: 1000, height: 500 }))).toThrow(
+    'can paint at most',
+  );
+});

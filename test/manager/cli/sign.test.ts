@@ -98,6 +98,11 @@ describe('preview', () => {
     expect(stdout).toBe(page(1, '█▄ █▄') + page(2, ' █▄  '));
   });
 
+  it('parts the modules of a character matrix', async () => {
+    const { stdout } = await ntcip(['sign', 'preview', 'EE', '--size', '10x7', '--module', '5x7']);
+    expect(stdout.split('\n')[1]).toBe('│█▀▀▀▀  █▀▀▀▀│');
+  });
+
   it('points at what does not fit', async () => {
     expect(await ntcip(['sign', 'preview', 'ABC', '--size', '12x7'])).toMatchObject({
       status: 2,
