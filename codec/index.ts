@@ -6,3 +6,4 @@ export * from './ntcip/index.ts';
 export * from './oer/index.ts';
 export { fromHex, toHex } from './text/hex.ts';
 export { fromOctets, toOctets } from './text/octets.ts';
+export { type AnyRule, loadRule, RULE_NAMES, type RuleName } from './rules.ts';
