@@ -110,7 +110,7 @@ export class SignalDevice extends Device {
       return Math.round((this.clock.now() - this.#lateMs - remote.syncOrigin) / STEP_MS);
     }
     const local = this.localTime;
-    const sync = plan.values.get(asc.timebaseAscPatternSync);
+    const sync = plan.patternSync;
     return sync === SYNC_TO_ACTION ? local - this.#actionTime : modulo(local - sync * MINUTE, DAY);
   }
 

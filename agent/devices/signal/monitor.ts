@@ -133,6 +133,9 @@ export class ConflictMonitor {
       if (this.#greens & ~greens & mask) {
         if (!(yellows & mask)) return `channel ${i + 1} went from green to red with no yellow`;
         debt.since = now;
+      } else if (yellows & ~this.#yellows & mask) {
+        // A start-up yellow clears no green.
+        this.#debts[i] = undefined;
       } else if (this.#yellows & ~yellows & mask) {
         const shown = Math.round(now - debt.since);
         if (shown < debt.yellowMs - TOLERANCE_MS) return `the yellow of channel ${i + 1} lasted only ${shown} ms`;

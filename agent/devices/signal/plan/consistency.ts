@@ -105,14 +105,16 @@ function* overlapFaults({ overlaps }: Plan): Faults {
   }
 }
 
-function* channelFaults({ channels, overlaps, phases }: Plan): Faults {
+function* channelFaults({ values, channels, overlaps, phases }: Plan): Faults {
   const TYPE = asc.channelControlType.syntax.labels;
+  for (const number of upTo(capacity.CHANNELS)) {
+    const source = values.get(asc.channelControlSource, [number]);
+    if (values.get(asc.channelControlType, [number]) !== TYPE.overlap || source <= capacity.OVERLAPS) continue;
+    yield `CHANNEL ${twoDigits(number)} SOURCE FAULT: there is no overlap ${source}`;
+  }
   const flashingYellow: { number: number; sources: number }[] = [];
   for (const { number, type, source, flash } of channels) {
     const name = `CHANNEL ${twoDigits(number)}`;
-    if (type === TYPE.overlap && lowest(source) > capacity.OVERLAPS) {
-      yield `${name} SOURCE FAULT: there is no overlap ${lowest(source)}`;
-    }
     if (!(flash & CHANNEL_FLASH.yellow) || type === TYPE.phasePedestrian) continue;
     const sources = type === TYPE.overlap ? (overlaps.find(({ bit }) => bit === source)?.included ?? 0) : source;
     const friends = phasesWhere(phases, (phase) => ((phase.bit | phase.concurrent) & sources) !== 0);

@@ -8,6 +8,8 @@ import { arrange, findGroups, readRingOrders, type Sequence } from './sequence.t
 import { readChannel, readOverlap, readPedestrianDetector, readPreempt, readVehicleDetector } from './tables.ts';
 import type { Channel, DetectorSettings, Overlap, Preempt, VehicleDetectorSettings } from './tables.ts';
 
+const CHANNEL_TYPE = asc.channelControlType.syntax.labels;
+
 type PhaseOption = keyof typeof PHASE_OPTION;
 
 /** The database in the form that the controller runs from. It never changes, so devices share it. */
@@ -32,6 +34,8 @@ export class Plan {
   readonly backupTime: number;
   readonly collectionPeriod: number;
   readonly operationalMode: number;
+  /** timebaseAscPatternSync */
+  readonly patternSync: number;
   /** Equal for plans with the same movements and conflicts. Between others the controller must go through all-red. */
   readonly structure: string;
   readonly #patterns = new Map<number, Pattern>();
@@ -55,12 +59,14 @@ export class Plan {
     this.overlaps = upTo(capacity.OVERLAPS)
       .map((number) => readOverlap(values, number, phases))
       .filter(({ included }) => included !== 0);
+    const overlapsInUse = this.overlaps.reduce((mask, { bit }) => mask | bit, 0);
     this.channels = upTo(capacity.CHANNELS)
       .map((number) => readChannel(values, number))
-      .filter(({ source }) => source !== 0);
+      .filter(({ type, source }) => source & (type === CHANNEL_TYPE.overlap ? overlapsInUse : this.having.enabled));
     this.backupTime = values.get(asc.unitBackupTime) * capacity.SECOND;
     this.collectionPeriod = values.get(asc.volumeOccupancyPeriod) * capacity.SECOND;
     this.operationalMode = values.get(asc.coordOperationalMode);
+    this.patternSync = values.get(asc.timebaseAscPatternSync);
     this.structure = [
       phases.map(({ ring, concurrent }) => ring && `${ring}/${concurrent & this.having.enabled}`),
       this.overlaps.map(({ bit, included, modifiers }) => `${bit}/${included}/${modifiers}`),

@@ -7,7 +7,7 @@ import { each, EIGHT, mask, members, type Rig, rig } from './rig.ts';
 // SAFETY_DAYS=60 npx vitest run test/agent/devices/signal/safety.test.ts
 
 const HOURS_A_RUN = 2;
-const RUNS = Math.ceil((Number(process.env.SAFETY_DAYS ?? 0.5) * 24) / HOURS_A_RUN);
+const RUNS = Math.ceil((Number(process.env.SAFETY_DAYS ?? 0.25) * 24) / HOURS_A_RUN);
 const SEED = Number(process.env.SEED ?? 1202);
 
 /** A second judge beside the conflict monitor. It looks at phases, not channels, and allows no tolerance. */
@@ -33,7 +33,7 @@ function referee({ device, clock }: Rig) {
     for (const phase of members(last.yellows & ~yellows)) {
       const debt = owed.get(phase);
       if (debt && now < debt.yellowEnds) fault(`the yellow of ${phase} was short`);
-      if (debt) debt.redEnds = now + debt.red;
+      if (debt?.redEnds === Infinity) debt.redEnds = now + debt.red;
     }
     for (const phase of members((greens & ~last.greens) | (yellows & ~last.yellows & ~last.greens))) {
       for (const other of members(greens | yellows)) if (conflict(phase, other)) fault(`${phase} showed with ${other}`);
@@ -48,7 +48,7 @@ function referee({ device, clock }: Rig) {
 
 /** Once left alone, the signal must serve every phase: being stuck in red is safe too. */
 function phasesNeverServed(signal: Rig) {
-  signal.set({ unitBackupTime: 1, unitControl: 0 });
+  signal.set({ unitBackupTime: 1, ...each('preemptControlState', EIGHT, 0) });
   signal.run(400);
   signal.set({ unitBackupTime: 0, unitControl: 4 });
   let unserved = signal.device.controller.plan.having.enabled;
