@@ -22,6 +22,8 @@ export interface Requester {
   /** Equal for requests under the same community or user. STMP has none. It can be a secret: never log it. */
   readonly principal: string | undefined;
   readonly administrator: boolean;
+  /** Set when the device reads for itself, as its event log does. Such a read must not clear an alarm. */
+  readonly internal?: true;
   /** The sender's network address, where the link has one. */
   readonly source?: string;
   mayRead(object: MibObject): boolean;
@@ -32,6 +34,7 @@ export interface Requester {
 export const LOCAL: Requester = {
   principal: undefined,
   administrator: true,
+  internal: true,
   mayRead: () => true,
   mayWrite: () => true,
 };
