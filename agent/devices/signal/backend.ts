@@ -2,8 +2,8 @@ import { InputError } from '../../../codec/errors.ts';
 import { ALARM_INPUTS, PEDESTRIAN_DETECTORS, PREEMPTS, VEHICLE_DETECTORS } from './capacity.ts';
 
 /**
- * A signal cabinet. Either method may return a promise. If one throws, rejects or takes more than a second, the signal
- * goes to flash, and starts up again by itself once the backend works.
+ * A signal cabinet. Either method may return a promise. If one throws, or its promise rejects or takes more than a
+ * second, the signal goes to flash, and starts up again by itself once the backend works.
  */
 export interface SignalBackend {
   /** Called ten times a second. Inputs keep their state, so set only those that changed, now or whenever they do. */

@@ -115,12 +115,14 @@ export class Cabinet {
 
   /** `outputs` must be a new object whenever it differs from the last. */
   write(outputs: SignalOutputs, now: number): void {
-    const changed = outputs !== this.#written;
-    if (!changed && !this.#writes.failed && now - this.#writtenAt < HEARTBEAT_MS - JITTER_MS) return;
+    const last = this.#written;
+    const beginsInterval =
+      outputs.greens !== last?.greens || outputs.yellows !== last.yellows || outputs.flash !== last.flash;
+    if (outputs === last && !this.#writes.failed && now - this.#writtenAt < HEARTBEAT_MS - JITTER_MS) return;
     this.#written = outputs;
     this.#writtenAt = now;
     try {
-      this.#writes.follow(this.#backend.write(outputs), now, changed ? this.#pace : undefined);
+      this.#writes.follow(this.#backend.write(outputs), now, beginsInterval ? this.#pace : undefined);
     } catch (error) {
       this.#writes.fail(messageOf(error));
     }

@@ -1,6 +1,6 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { SignalOutputs } from '../backend.ts';
-import { SECOND } from '../capacity.ts';
+import { OVERLAPS, PHASES, SECOND } from '../capacity.ts';
 import { bit } from '../masks.ts';
 import type { Plan } from '../plan/plan.ts';
 import { CHANNEL_FLASH, type Preempt } from '../plan/tables.ts';
@@ -38,16 +38,22 @@ export class Channels {
   #reds = 0;
   #yellows = 0;
   #greens = 0;
+  // What the lamps were last worked out from. There is no plan here while anything blinks.
+  #steadyPlan: Plan | undefined;
+  #phases = 0;
+  #others = 0;
 
   step(plan: Plan, display: Display, flasher: Flasher, specialFunctions: number, auxiliaryFunctions: number): void {
     const lit = this.#steps++ % SECOND < SECOND / 2;
     const flash = flasher.stage === 'flashing';
-    this.#reds = this.#yellows = this.#greens = 0;
-    if (flash) this.#flash(plan, flasher, lit);
-    else this.#follow(plan, display, lit);
-    if (flasher.stage === 'exitYellow') {
-      this.#yellows = flasher.yellows;
-      this.#reds &= ~flasher.yellows;
+    if (!this.#isSteady(plan, display, flasher.isTiming)) {
+      this.#reds = this.#yellows = this.#greens = 0;
+      if (flash) this.#flash(plan, flasher, lit);
+      else this.#follow(plan, display, lit);
+      if (flasher.stage === 'exitYellow') {
+        this.#yellows = flasher.yellows;
+        this.#reds &= ~flasher.yellows;
+      }
     }
     const last = this.outputs;
     const sameLamps = last.reds === this.#reds && last.yellows === this.#yellows && last.greens === this.#greens;
@@ -61,6 +67,17 @@ export class Channels {
       specialFunctions,
       auxiliaryFunctions,
     };
+  }
+
+  /** Whether the lamps are as they were at the last step, as they nearly always are. */
+  #isSteady(plan: Plan, display: Display, timing: boolean): boolean {
+    const phases = display.greens | (display.yellows << PHASES);
+    const others = display.walks | ((display.overlapGreens | (display.overlapYellows << OVERLAPS)) << PHASES);
+    const same = plan === this.#steadyPlan && phases === this.#phases && others === this.#others;
+    this.#steadyPlan = timing && display.pedestrianClears === 0 ? plan : undefined;
+    this.#phases = phases;
+    this.#others = others;
+    return same && this.#steadyPlan !== undefined;
   }
 
   #follow({ channels }: Plan, display: Display, lit: boolean): void {

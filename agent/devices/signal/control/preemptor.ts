@@ -174,7 +174,11 @@ export class Preemptor {
       orders.override(toTrack ? preempt.trackPhases : flashes ? 0 : preempt.dwellPhases);
       orders.entry = preempt;
       orders.pedestrianOmit = toTrack ? ALL : ~preempt.dwellPeds;
-      if (!toTrack) orders.pedestrianRecall |= preempt.dwellPeds;
+      if (!toTrack && (stage !== 'dwell' || this.#stageTimer === 0)) {
+        // Each dwell crossing gets a walk, even if its phase was green already.
+        orders.pedestrianCalls |= preempt.dwellPeds;
+        orders.hold = orders.pedestrianRecycle = preempt.dwellPeds;
+      }
       // On the way in, an overlap that is green ends with its phase.
       const finishing = stage === 'entry' || stage === 'toDwell' ? this.#display.overlapGreens : 0;
       orders.overlapOmit = ~(finishing | (toTrack ? preempt.trackOverlaps : preempt.dwellOverlaps));

@@ -165,6 +165,7 @@ export class Sequencer {
     if (this.#calls === 0 && this.#ready === display.greens) {
       this.#calls = this.#plan.having.softRecall & ~omit & ~display.greens;
     }
+    if (this.#calls !== 0 && this.#isOccupied()) return;
     let at = 0;
     while (at < sequence.length && sequence[at].mask !== this.#group) at++;
     const beyond = this.#calls & ~this.#group;
@@ -186,6 +187,14 @@ export class Sequencer {
       if (restsInRed || display.nexts & ~phase.concurrent) this.#terminate(ring, ring.green.reason);
     }
     this.#show();
+  }
+
+  /** The usual case: no green is ready to end, and every call is in a ring that is green or already committed. */
+  #isOccupied(): boolean {
+    for (const { ready, interval, next, members } of this.rings) {
+      if (ready || (interval !== 'green' && !next && this.#calls & members)) return false;
+    }
+    return true;
   }
 
   /** The ring's next called phase in this group. It may turn back only when nothing waits beyond the barrier. */

@@ -1,5 +1,5 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
-import { grid, LOCAL, Refusal, type Registry, type Requester } from '../../../../mibs/registry/index.ts';
+import { grid, Refusal, type Registry, type Requester } from '../../../../mibs/registry/index.ts';
 import { perDevice } from '../../device.ts';
 import { ALARM_INPUTS, SPECIAL_FUNCTIONS } from '../capacity.ts';
 import { CYCLE_STATE } from '../control/coordinator.ts';
@@ -31,12 +31,12 @@ export function serveUnit(registry: Registry<SignalDevice>): void {
       check({ controller }, value, _, { requester }) {
         if (value & UNIT_CONTROL.reserved) throw Refusal.badValue('bit 0 of unitControl is reserved');
         const staysLocked = value & controller.remote.unitControl & UNIT_CONTROL.disableRemoteCommands;
-        if (staysLocked && requester !== LOCAL) throw lockedOut();
+        if (staysLocked && !requester.internal) throw lockedOut();
       },
     })
     .rule(({ controller }, change) => {
       const locked = controller.remote.unitControl & UNIT_CONTROL.disableRemoteCommands;
-      if (locked && change.requester !== LOCAL && change.positionOf(asc.unitControl) === 0) throw lockedOut();
+      if (locked && !change.requester.internal && change.positionOf(asc.unitControl) === 0) throw lockedOut();
     });
 
   registry
@@ -69,7 +69,7 @@ function alarmStatus2(device: SignalDevice, requester: Requester): number {
   const told = reported(device);
   const restarted = !told.restart;
   // The device's own event log reads alarms too, and must not use them up.
-  if (requester !== LOCAL) told.restart = true;
+  if (!requester.internal) told.restart = true;
   const backendFailed = device.blind || flasher.status === FLASH_STATUS.faultMonitor;
   return flags(restarted, false, backendFailed, false, orders.stopTime !== 0, coordinator.state > CYCLE_STATE.inStep);
 }
@@ -78,7 +78,7 @@ function shortAlarmStatus(device: SignalDevice, requester: Requester): number {
   const { preemptor, flasher, coordinator, detectors, orders, called } = device.controller;
   const told = reported(device);
   const passedZero = coordinator.cycles !== told.cycles;
-  if (requester !== LOCAL) told.cycles = coordinator.cycles;
+  if (!requester.internal) told.cycles = coordinator.cycles;
   return flags(
     preemptor.inputs !== 0,
     flasher.status === FLASH_STATUS.mmu || flasher.status === FLASH_STATUS.localManual,

@@ -92,6 +92,13 @@ describe('a preempt', () => {
     expect([signal.spans(4, 21, 22), signal.spans(4, 22, 23)]).toEqual([[5], [13]]);
   });
 
+  it('gives a dwell crossing one walk when its phase is green already', () => {
+    const signal = rig({ ...each('phaseOptions', EIGHT, OPTION.minimumRecall), 'preemptDwellPed.1': [2] });
+    signal.emulator.setPreempt(1, true);
+    signal.run(100);
+    expect(signal.times(21, 2)).toEqual([0.1]);
+  });
+
   it('is ignored after its maximum presence until the input drops', () => {
     const signal = rig({ 'preemptMaximumPresence.2': 30, 'preemptExitPhase.2': [2, 6] });
     signal.emulator.script([

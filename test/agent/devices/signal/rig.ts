@@ -10,7 +10,7 @@ import { VirtualClock } from '../../../../mibs/time/virtual-clock.ts';
 /** By instance name, such as `phaseWalk.2`. A list of numbers is an octet string, and a word a label or an OID. */
 export type Settings = Record<string, number | number[] | string>;
 
-export const CENTRE = { ...LOCAL, principal: 'centre' };
+export const CENTRE = { ...LOCAL, principal: 'centre', internal: undefined };
 
 export const mask = (...numbers: number[]) => numbers.reduce((sum, number) => sum | (1 << (number - 1)), 0);
 export const members = (bits: number) => Array.from({ length: 32 }, (_, i) => i + 1).filter((n) => bits & mask(n));

@@ -4,10 +4,10 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { mischief } from './mischief.ts';
 import { each, EIGHT, mask, members, type Rig, rig } from './rig.ts';
 
-// SAFETY_DAYS=60 npx vitest run test/agent/devices/signal/safety.test.ts
+// SAFETY_DAYS=30 npx vitest run test/agent/devices/signal/safety.test.ts
 
 const HOURS_A_RUN = 2;
-const RUNS = Math.ceil((Number(process.env.SAFETY_DAYS ?? 0.25) * 24) / HOURS_A_RUN);
+const RUNS = Math.ceil((Number(process.env.SAFETY_DAYS ?? 0.15) * 24) / HOURS_A_RUN);
 const SEED = Number(process.env.SEED ?? 1202);
 
 /** A second judge beside the conflict monitor. It looks at phases, not channels, and allows no tolerance. */

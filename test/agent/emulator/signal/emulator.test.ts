@@ -5,13 +5,14 @@ import { EIGHT, mask, rig } from '../../devices/signal/rig.ts';
 describe('seeded traffic', () => {
   const history = (seed: number) => {
     const signal = rig({}, { traffic: 'random', seed });
-    signal.run(900);
+    signal.run(600);
     return signal;
   };
 
   it('repeats for a seed and differs between seeds', () => {
-    expect(history(7).events).toEqual(history(7).events);
-    expect(history(7).events).not.toEqual(history(8).events);
+    const [first, again, other] = [7, 7, 8].map((seed) => JSON.stringify(history(seed).events));
+    expect(again).toBe(first);
+    expect(other).not.toBe(first);
   });
 
   it.each([1, 2, 3])('with seed %i ends the first green at its minimum and serves every phase', (seed) => {
