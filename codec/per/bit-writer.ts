@@ -1,11 +1,12 @@
+import { copyOctets, SMALL_ARRAY } from '../asn1/reader.ts';
 import { checkLength, Session, type Context } from '../asn1/session.ts';
 import type { Bits } from '../asn1/values.ts';
-import { pooledCopy } from '../asn1/writer.ts';
 
 /** The most bits that one call reads or writes: with up to seven before them they fit a 32-bit word. */
 export const WORD_BITS = 24;
 
-const FIRST_CAPACITY = 1024;
+const LONGEST_SHARED = 1024;
+const FIRST_CAPACITY = 8192;
 const KEPT_CAPACITY = 65536;
 
 /** A growing run of bits, the first uppermost in the first octet. */
@@ -15,28 +16,36 @@ export class BitWriter implements Context {
   aligned = false;
   /** In bits. The rest of the octet that it falls in is zero. */
   position = 0;
-  private bytes = new Uint8Array(FIRST_CAPACITY);
-  private view = new DataView(this.bytes.buffer);
+  private capacity = FIRST_CAPACITY;
+  private buffer = new ArrayBuffer(FIRST_CAPACITY);
+  private bytes = new Uint8Array(this.buffer);
+  private view = new DataView(this.buffer);
+  /** The octet at which this encoding begins. Those before it belong to earlier ones. */
+  private start = 0;
   private static readonly spares: BitWriter[] = [];
 
-  /** What `write` makes of a value, by way of a buffer that is used again. No bits become one (X.691 11.1.3). */
+  /** What `write` makes of a value. No bits become one (X.691 11.1.3). Calls may nest. */
   static complete<V>(write: (writer: BitWriter, value: V) => void, value: V, session: Session, aligned: boolean): Bits {
-    const writer = BitWriter.spares.pop() ?? new BitWriter();
+    const spare = BitWriter.spares.pop();
+    // A caller may have transferred the buffer of an earlier encoding to another thread, which empties it.
+    const writer = spare && spare.bytes.length > 0 ? spare : new BitWriter();
     writer.session = session;
     writer.aligned = aligned;
-    writer.position = 0;
+    writer.position = 8 * writer.start;
     write(writer, value);
-    if (writer.position === 0) writer.bits(0, 1);
-    const bits = { bytes: pooledCopy(writer.bytes, 0, (writer.position + 7) >>> 3), length: writer.position };
-    if (writer.bytes.length <= KEPT_CAPACITY) BitWriter.spares.push(writer);
-    return bits;
+    if (writer.position === 8 * writer.start) writer.bits(0, 1);
+    const length = writer.position - 8 * writer.start;
+    const bytes = writer.release((length + 7) >>> 3);
+    if (writer.start + LONGEST_SHARED <= writer.capacity && writer.capacity <= KEPT_CAPACITY)
+      BitWriter.spares.push(writer);
+    return { bytes, length };
   }
 
   /** `count` is at most WORD_BITS, and `value` fits in it. */
   bits(value: number, count: number): void {
     const at = this.position >>> 3;
     const used = this.position & 7;
-    if (at + 4 > this.bytes.length) this.grow(at);
+    if (at + 4 > this.capacity) this.grow(at);
     const kept = this.bytes[at] & (0xff00 >> used);
     this.view.setInt32(at, (kept << 24) | (value << (32 - used - count)));
     this.position += count;
@@ -61,7 +70,7 @@ export class BitWriter implements Context {
     const end = from + (count >>> 3);
     if ((this.position & 7) === 0 && end - from > 16) {
       const at = this.position >>> 3;
-      if (at + end - from > this.bytes.length) this.grow(at + end - from);
+      if (at + end - from > this.capacity) this.grow(at + end - from);
       this.bytes.set(source.subarray(from, end), at);
       this.position += 8 * (end - from);
     } else {
@@ -70,11 +79,52 @@ export class BitWriter implements Context {
     if (count & 7) this.bits(source[end] >> (8 - (count & 7)), count & 7);
   }
 
+  /**
+   * Writes characters as their `numbers`, of at most eight bits, after an octet of their count if `counted`. Returns
+   * false if one has no number. Text is most of a typical encoding, so this keeps its state in local variables.
+   */
+  characters(text: string, numbers: Int16Array, width: number, counted: boolean): boolean {
+    const next = this.position + (counted ? 8 : 0) + text.length * width;
+    if (next >>> 3 >= this.capacity) this.grow(next >>> 3);
+    const { bytes } = this;
+    let at = this.position >>> 3;
+    let held = this.position & 7;
+    let word = bytes[at] >> (8 - held);
+    if (counted) {
+      word = (word << 8) | text.length;
+      bytes[at++] = word >> held;
+    }
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      const number = numbers[code & 0xff];
+      if (code > 0xff || number < 0) return false;
+      word = (word << width) | number;
+      held += width;
+      if (held >= 8) {
+        held -= 8;
+        bytes[at++] = word >> held;
+      }
+    }
+    bytes[at] = word << (8 - held);
+    this.position = next;
+    return true;
+  }
+
+  /** An encoding of middling size stays where it is, as in `pooledCopy`, and the next one is written after it. */
+  private release(count: number): Uint8Array {
+    const { start } = this;
+    if (count <= SMALL_ARRAY || count > LONGEST_SHARED) return copyOctets(this.bytes, start, start + count);
+    this.start += count;
+    return new Uint8Array(this.buffer, start, count);
+  }
+
   private grow(needed: number): void {
-    checkLength(needed, this.session.limits);
-    const larger = new Uint8Array(Math.max(needed + 4, 2 * this.bytes.length));
-    larger.set(this.bytes);
-    this.bytes = larger;
-    this.view = new DataView(larger.buffer);
+    checkLength(needed - this.start, this.session.limits);
+    const { bytes } = this;
+    this.capacity = Math.max(needed + 4, 2 * this.capacity);
+    this.buffer = new ArrayBuffer(this.capacity);
+    this.bytes = new Uint8Array(this.buffer);
+    this.view = new DataView(this.buffer);
+    this.bytes.set(bytes);
   }
 }

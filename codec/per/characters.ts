@@ -4,8 +4,7 @@ import { permittedAlphabet, sizeBounds } from '../asn1/effective.ts';
 import type { StringType } from '../asn1/model.ts';
 import { countItems, fault } from '../asn1/session.ts';
 import type { BitReader } from './bit-reader.ts';
-import { WORD_BITS } from './bit-writer.ts';
-import { sizedCoder, type Run } from './sized.ts';
+import { sizedCoder, type Run, type Size } from './sized.ts';
 import { bitLength, readField, writeField, type PerCoder } from './whole-numbers.ts';
 
 const NONE = -1;
@@ -56,17 +55,7 @@ export function charactersCoder(type: StringType, aligned: boolean): PerCoder<st
     const { write, read } = sizedCoder(size, aligned, wideRun(numbering));
     return { write: (writer, text) => write(writer, [...text]), read };
   }
-  const checkShape = shapeCheck(type);
-  const refuse = (text: string): never => {
-    checkShape(text);
-    return notPermitted();
-  };
-  const { write, read } = sizedCoder(size, aligned, narrowRun(numbering, refuse));
-  return {
-    write: (writer, text) => (typeof text === 'string' ? write(writer, text) : refuse(text)),
-    read,
-    checksShape: true,
-  };
+  return narrowCoder(type, numbering, size, aligned);
 }
 
 function notPermitted(): never {
@@ -79,37 +68,46 @@ function noCharacter(reader: BitReader, position: number): never {
 
 const scratch = new Uint8Array(256);
 
-/** The common case, by table and several characters to a word. */
-function narrowRun({ width, numberOf, codeOf }: Numbering, refuse: (text: string) => never): Run<string> {
+/** The common case, where tables both check the characters and number them. */
+function narrowCoder(type: StringType, numbering: Numbering, size: Size, aligned: boolean): PerCoder<string> {
+  const { width, numberOf } = numbering;
   const numbers = Int16Array.from({ length: 256 }, (_, code) => numberOf(code));
-  const codes = Int16Array.from({ length: 2 ** width }, (_, number) => codeOf(number));
-  return {
-    put(writer, text, from, count) {
-      let [word, held] = [0, 0];
-      for (let i = from; i < from + count; i++) {
-        const code = text.charCodeAt(i);
-        const number = code > 0xff ? NONE : numbers[code];
-        if (number === NONE) refuse(text);
-        if (held + width > WORD_BITS) {
-          writer.bits(word, held);
-          word = held = 0;
-        }
-        word = (word << width) | number;
-        held += width;
-      }
-      writer.bits(word, held);
-    },
-    take(reader, count) {
-      const start = reader.skip(count * width);
-      const octets = count <= scratch.length ? scratch : new Uint8Array(count);
-      for (let i = 0; i < count; i++) {
-        const code = codes[reader.bitsAt(start + i * width, width)];
-        if (code === NONE) noCharacter(reader, start + i * width);
-        octets[i] = code;
-      }
-      return latin1(octets, 0, count);
-    },
+  const checkShape = shapeCheck(type);
+  const refuse = (text: string): never => {
+    checkShape(text);
+    return notPermitted();
+  };
+  const { write, read } = sizedCoder<string>(size, aligned, {
+    put: (writer, text, from, count) =>
+      writer.characters(text.slice(from, from + count), numbers, width, false) || refuse(text),
+    take: narrowReader(numbering),
     join: (parts) => parts.join(''),
+  });
+  // A short string with no upper bound has one octet of length (11.9.3.6), and is written in one go.
+  const shortBelow = size.max === Infinity && !size.extensible ? 0x80 : 0;
+  return {
+    checksShape: true,
+    write(writer, text) {
+      if (typeof text !== 'string') refuse(text);
+      if (text.length >= shortBelow) return write(writer, text);
+      writer.align();
+      if (!writer.characters(text, numbers, width, true)) refuse(text);
+    },
+    read,
+  };
+}
+
+function narrowReader({ width, codeOf }: Numbering): Run<string>['take'] {
+  const codes = Int16Array.from({ length: 2 ** width }, (_, number) => codeOf(number));
+  return (reader, count) => {
+    const start = reader.skip(count * width);
+    const octets = count <= scratch.length ? scratch : new Uint8Array(count);
+    for (let i = 0; i < count; i++) {
+      const code = codes[reader.bitsAt(start + i * width, width)];
+      if (code === NONE) noCharacter(reader, start + i * width);
+      octets[i] = code;
+    }
+    return latin1(octets, 0, count);
   };
 }
 

@@ -23,6 +23,7 @@ export function sequenceCoder(type: SequenceType, aligned: boolean, coderOf: Per
   const names = components.map(({ name }) => name);
   const [writeRoot, readRoot] = [recordWriter(fields), recordReader(fields, names)];
   const additions = extensible ? additionsCoder(additionsOf(type), aligned, coderOf) : undefined;
+  if (preambleLength === 0) return { write: writeRoot, read: readRoot } as PerCoder<Fields>;
   return {
     write(writer, record) {
       const preamble = writer.position;

@@ -81,8 +81,9 @@ function unboundedCoder<W extends Countable, V>({ put, take, join }: Run<W, V>):
   };
   return {
     write(writer, value) {
+      const { length } = value;
       for (let from = 0, count = FRAGMENT; count >= FRAGMENT; from += count) {
-        count = writeLength(writer, value.length - from);
+        count = writeLength(writer, length - from);
         put(writer, value, from, count);
       }
     },

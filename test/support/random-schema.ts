@@ -15,7 +15,7 @@ export type Feature =
   | 'after-group'
   | 'size-zero'
   | 'explicit-enumerated'
-  | 'first-arc-zero'
+  | 'arc-39'
   | 'list-of-lists'
   | 'empty-bounded-string'
   | 'huge-integer'
@@ -226,7 +226,7 @@ function identifier(dice: Dice): Shape {
     const head = relative
       ? [dice.below(200), 1]
       : dice.pick([
-          [dice.allows('first-arc-zero') ? 0 : 1, 39],
+          [0, dice.allows('arc-39') ? 39 : 38],
           [1, 3],
           [2, 999],
         ]);
@@ -263,6 +263,8 @@ interface Module {
   dice: Dice;
   automatic: boolean;
   defined: Shape[];
+  /** asn1c loses its way in an element that has the name of its parent, so no name is used twice. */
+  names: number;
 }
 
 /** Named types with distinct tags, in ascending order of tag if asked. */
@@ -285,7 +287,7 @@ function members(module: Module, depth: number, count: number, ascending: boolea
     const keep = untagged && (module.automatic || !inline || dice.allows('untagged-choice'));
     const modes = ['', '', 'EXPLICIT ', shape.tag === 'choice' ? '' : 'IMPLICIT '];
     const mode = shape.tag === 'enumerated' && !dice.allows('explicit-enumerated') ? 'IMPLICIT ' : dice.pick(modes);
-    const name = `f${index}`;
+    const name = `f${module.names++}`;
     return { name, shape, text: `${name} ${keep ? '' : `[${classes[place]}${number}] ${mode}`}${shape.text}` };
   });
 }
@@ -370,7 +372,7 @@ function anyShape(module: Module, depth: number): Shape {
 export function randomSchema(seed: number, options: { types: number; values: number; without?: Feature[] }) {
   const dice = new Dice(seed, options.without ?? []);
   const tagging = ['AUTOMATIC', 'IMPLICIT', 'EXPLICIT'][seed % 3];
-  const module: Module = { dice, automatic: tagging === 'AUTOMATIC', defined: [] };
+  const module: Module = { dice, automatic: tagging === 'AUTOMATIC', defined: [], names: 0 };
   const cases: Case[] = [];
   const definitions = dice.many(options.types, (index) => {
     const [type, shape] = [`T${index}`, anyShape(module, 0)];

@@ -76,6 +76,15 @@ describe.each([per, uper])('fragments in $name', (rule) => {
   });
 });
 
+it('leaves earlier encodings alone, and carries on when the buffer of one is given away', () => {
+  const codec = uper.compile(typeOf('IA5String'));
+  const texts = Array.from({ length: 300 }, (_, i) => `${i},`.repeat(30));
+  const encodings = texts.map((text) => codec.encode(text));
+  expect(encodings.map((octets) => codec.decode(octets))).toEqual(texts);
+  structuredClone(encodings[299], { transfer: [encodings[299].buffer] });
+  expect(codec.decode(codec.encode(texts[0]))).toBe(texts[0]);
+});
+
 describe('values from a later version', () => {
   it.each([
     ['CHOICE { a NULL, ... }', 'CHOICE { a NULL, ..., b INTEGER }', 'b : 300', { '...': null }],
