@@ -10,6 +10,12 @@ const MAX_BYTES = 1024 * 1024;
 const MAX_ALIASES = 100;
 const PATHS = ['state', 'audit', 'eventLog', 'backend'] as const;
 
+/** What pasting from a web page leaves behind. The parser's own words would not point to it. */
+const PASTED = [
+  { pattern: /^```/m, reason: 'remove this Markdown fence' },
+  { pattern: /(?<=^ *|:)\u00a0/m, reason: 'this is a no-break space; type an ordinary one' },
+];
+
 const SHAPES: Readonly<Record<string, string>> = {
   string: 'a single value; put text with [ ] { } or : in quotes',
   array: 'a list, like [a, b] or lines that start with "- "',
@@ -20,15 +26,20 @@ const SHAPES: Readonly<Record<string, string>> = {
 /** Reads and checks a configuration file. Paths in it are taken from the file's own folder. */
 export function readConfig(file: string): Config {
   const { text, guessed } = readUserText(file, { maxBytes: MAX_BYTES });
+  const source = text.replace(/\r\n?/g, '\n');
   const lines = new LineCounter();
   const at = (offset: number): Place => ({ file, line: lines.linePos(offset).line, column: lines.linePos(offset).col });
-  const document = parseDocument(text.replace(/\r\n?/g, '\n'), {
+  const document = parseDocument(source, {
     schema: 'failsafe',
     lineCounter: lines,
     prettyErrors: false,
   });
   const [fault] = [...document.errors, ...document.warnings];
-  if (fault) throw new InputError('bad-config', describeSyntaxFault(fault), at(fault.pos[0]));
+  if (fault) {
+    const pasted = PASTED.find(({ pattern }) => pattern.test(source));
+    const offset = pasted ? source.search(pasted.pattern) : fault.pos[0];
+    throw new InputError('bad-config', pasted?.reason ?? describeSyntaxFault(fault), at(offset));
+  }
 
   const placeOf = (path: KeyPath): Place => ({ ...at(offsetOf(document, path)), path: path.join('.') });
   const settings = check(plainData(document, file), placeOf);

@@ -7,7 +7,7 @@ import { toOctets } from '../../codec/text/octets.ts';
 import { isOid } from '../../mibs/oid.ts';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../mibs/usm/protocols.ts';
 import { COMMUNITY_ROWS } from '../security/communities.ts';
-import { SourceList } from '../security/sources.ts';
+import { parseSource } from '../security/sources.ts';
 import { KIND_NAMES } from './kinds.ts';
 
 // The file is read with every scalar as text, so that a password such as 00123456 or an OID such as 1.3 stays as typed.
@@ -56,7 +56,7 @@ const flag = scalar(
 );
 const path = sized(1, 4096);
 const oid = scalar((text) => (isOid(text.replace(/^\./, '')) ? text.replace(/^\./, '') : expected('a numeric OID')));
-const source = scalar((text) => new SourceList([text]) && text);
+const source = scalar((text) => parseSource(text) && text);
 
 const idleTime = scalar((text) => {
   const ms = parseDuration(text);

@@ -11,12 +11,8 @@ export class SourceList {
 
   constructor(sources: readonly string[]) {
     for (const source of sources) {
-      const [, address = '', prefix] = /^([^/%]+)(?:\/(\d+))?$/.exec(source) ?? [];
-      const bits = isIP(address) === 4 ? 32 : 128;
-      if (isIP(address) === 0 || Number(prefix) > bits) {
-        throw new InputError('bad-source', `"${source}" is not an IP address or a network like 192.0.2.0/24`);
-      }
-      this.#networks.addSubnet(address, Number(prefix ?? bits), familyOf(address));
+      const { address, prefix } = parseSource(source);
+      this.#networks.addSubnet(address, prefix, familyOf(address));
     }
   }
 
@@ -29,6 +25,15 @@ export class SourceList {
     }
     return verdict;
   }
+}
+
+export function parseSource(source: string): { address: string; prefix: number } {
+  const [, address = '', prefix] = /^([^/%]+)(?:\/(\d+))?$/.exec(source) ?? [];
+  const bits = isIP(address) === 4 ? 32 : 128;
+  if (isIP(address) === 0 || Number(prefix) > bits) {
+    throw new InputError('bad-source', `"${source}" is not an IP address or a network like 192.0.2.0/24`);
+  }
+  return { address, prefix: Number(prefix ?? bits) };
 }
 
 function familyOf(address: string): 'ipv4' | 'ipv6' {

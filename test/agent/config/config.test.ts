@@ -50,6 +50,7 @@ describe('--check-config', () => {
     ['limits:\n  maxPaketSize: 500', /:5:3: limits.maxPaketSize: there is no such setting; .*maxPacketSize/],
     ['limits:\n  maxPacketSize: 100', /:5:3: .*from 484 to 65507/],
     ['limits:\n  rateBurst: 5', /:5:3: .*needs a number for ratePerSecond/],
+    ['state:\u00a0here\naudit: there', /:4:7: .*no-break space/],
     ['device: sign', /:4:1: .*unique/],
     ['protocols:\n\tstmp: false', /:5:1: .*Tabs/],
     ['protocols:\n  stmp: maybe', /:5:3: .*true or false/],
