@@ -29,14 +29,18 @@ export function sequenceContents(type: SequenceType, variant: Variant, coderOf: 
   );
   // Additions from a later version stand before any components that follow the second extension marker.
   const resumes = components.findIndex(({ trailing }) => trailing);
-  if (resumes >= 0) fields[resumes] = afterUnknown(fields[resumes], tagsOf(upToRequired(components.slice(resumes))));
+  const skipUnknown = unknownSkipper(components, resumes < 0 ? components.length : resumes);
+  if (resumes >= 0) {
+    const field = fields[resumes];
+    fields[resumes] = { ...field, read: (reader) => field.read(skipUnknown(reader)) };
+  }
   const readRecord = recordReader(fields);
   const checkGroups = groupCheck(type);
   return {
     write: componentsWriter(components, coderOf),
     read(reader) {
       const record = readRecord(reader);
-      if (extensible && resumes < 0) while (!reader.atEnd()) reader.skipElement();
+      if (extensible && resumes < 0) skipUnknown(reader);
       checkGroups?.(reader, record);
       return record;
     },
@@ -71,7 +75,8 @@ function sequenceField(
   }
   const rivals = upToRequired(later);
   // X.680 25.6: the tag alone must tell whether the component is there.
-  if (rivals.length > 0) membersByTag([component, ...rivals]);
+  const run = later.slice(0, later.findIndex(({ optional }) => !optional) + 1 || undefined);
+  if (component.optional && run.length > 0) membersByTag([component, ...run]);
   const [own, others, anyTag] = [tagsOf([component]), tagsOf(rivals), takesAnyTag(type)];
   return {
     name,
@@ -83,13 +88,18 @@ function sequenceField(
   };
 }
 
-function afterUnknown(field: FieldReader<TlvReader, void>, known: Set<number>): FieldReader<TlvReader, void> {
-  return {
-    ...field,
-    read(reader) {
-      while (!reader.atEnd() && !known.has(reader.peek())) reader.skipElement();
-      return field.read(reader);
-    },
+/** Steps over the unknown additions that stand before the component at `place`. */
+function unknownSkipper(components: readonly Component[], place: number): (reader: TlvReader) => TlvReader {
+  const before = components.slice(0, place);
+  const following = tagsOf(upToRequired(components.slice(place)));
+  // No addition may share a tag with the optional components just before it, so such a tag is one of them, misplaced.
+  const misplaced = tagsOf(before.slice(before.findLastIndex(({ optional }) => !optional) + 1));
+  return (reader) => {
+    for (let tag = reader.peek(); tag !== END && !following.has(tag); tag = reader.peek()) {
+      if (misplaced.has(tag)) reader.fail('bad-encoding', `${describeKey(tag)} is out of order`);
+      reader.skipElement();
+    }
+    return reader;
   };
 }
 

@@ -1,6 +1,6 @@
 import { decodeUtf8 } from '../asn1/contents/string.ts';
 import type { ContainingType, OpenType } from '../asn1/model.ts';
-import { openCoder } from '../asn1/open.ts';
+import { octetsFor, openCoder } from '../asn1/open.ts';
 import { fault } from '../asn1/session.ts';
 import { strictHex } from '../asn1/text-form.ts';
 import type { Bits } from '../asn1/values.ts';
@@ -14,15 +14,9 @@ import { readMembers } from './simple.ts';
 export function openTypeCoder(type: OpenType, coderOf: JerCoderOf): JerCoder {
   return openCoder<JsonWriter, JsonReader, JsonReader>(type, coderOf, {
     write: (writer, coder, value) => coder.write(writer, value),
-    writeUnknown(writer, { encoded, rule }) {
-      if (rule === 'xer' || rule === 'gser') {
-        throw fault(
-          'unsupported',
-          `the type of this value is not known, so it cannot be converted from ${rule} to jer`,
-        );
-      }
-      if (rule !== 'jer') return writer.add(`"${toHex(encoded)}"`);
-      const text = decodeUtf8(encoded, 0, encoded.length);
+    writeUnknown(writer, value) {
+      if (value.rule !== 'jer' && value.rule !== 'xer') return writer.add(`"${toHex(value.encoded)}"`);
+      const text = decodeUtf8(octetsFor('jer', value), 0, value.encoded.length);
       new JsonReader(writer.session, text).whole((reader) => reader.skipValue());
       writer.add(text);
     },

@@ -1,7 +1,6 @@
 import { decodeUtf8 } from '../asn1/contents/string.ts';
 import type { ContainingType, OpenType } from '../asn1/model.ts';
-import { openCoder } from '../asn1/open.ts';
-import { fault } from '../asn1/session.ts';
+import { octetsFor, openCoder } from '../asn1/open.ts';
 import { InputError } from '../errors.ts';
 import { toOctets } from '../text/octets.ts';
 import { parseDocument } from './document.ts';
@@ -13,15 +12,9 @@ export function openTypeCoder(type: OpenType, canonical: boolean, coderOf: XerCo
   const octets = simpleCoder(OCTET_STRING);
   return openCoder<XerWriter, XerReader, XerReader>(type, coderOf, {
     write: (writer, coder, value, row) => writer.element(xmlTypeName(row.name), coder, value),
-    writeUnknown(writer, { encoded, rule }) {
-      if (rule === 'jer' || rule === 'gser') {
-        throw fault(
-          'unsupported',
-          `the type of this value is not known, so it cannot be converted from ${rule} to xer`,
-        );
-      }
-      if (rule !== 'xer') return octets.write(writer, encoded);
-      const source = decodeUtf8(encoded, 0, encoded.length);
+    writeUnknown(writer, value) {
+      if (value.rule !== 'xer' && value.rule !== 'jer') return octets.write(writer, value.encoded);
+      const source = decodeUtf8(octetsFor('xer', value), 0, value.encoded.length);
       const { start, end } = parseDocument(source, canonical, writer.session.limits);
       writer.text += source.slice(start, end);
     },

@@ -63,6 +63,11 @@ describe('malformed BER', () => {
     ],
     ['SEQUENCE { a NULL }', '3000', 'bad-encoding: a: this component is missing (at offset 2)'],
     ['SEQUENCE { a NULL }', '3004 8000 8100', 'bad-encoding: [1] is not expected here (at offset 4)'],
+    [
+      'SEQUENCE { a NULL OPTIONAL, b NULL OPTIONAL, ... }',
+      '3004 8100 8000',
+      'bad-encoding: [0] is out of order (at offset 4)',
+    ],
     ['SET { a NULL }', '3104 8000 8000', 'bad-encoding: a comes twice (at offset 4)'],
     ['CHOICE { a NULL }', '8100', 'bad-encoding: no alternative has the tag [1] (at offset 0)'],
     [GROUPED, '3004 8000 8200', 'bad-encoding: b is missing from its group (at offset 6)'],
@@ -87,6 +92,7 @@ describe('values from a later version', () => {
   it.each([
     ['SEQUENCE { a NULL, ... }', '3080 8000 A180 0500 0000 0000', { a: null }],
     ['SEQUENCE { a NULL, ..., ..., z BOOLEAN }', '3007 8000 8200 8101FF', { a: null, z: true }],
+    ['SEQUENCE { a [0] NULL, ..., b [0] NULL, c [0] NULL }', '3004 8000 8000', { a: null, b: null }],
     ['SET { a NULL, ... }', '3104 8500 8000', { a: null }],
     [
       'T ::= SEQUENCE { a CHOICE { b [0] NULL, ... } OPTIONAL, z [9] NULL }',

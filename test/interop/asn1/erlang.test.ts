@@ -10,6 +10,7 @@ import { randomSchema, SEEDS, type Feature } from '../../support/random-schema.t
 import { askErlang } from './erlang.ts';
 
 const RULES = { ber, der, per, uper };
+type Name = keyof typeof RULES;
 
 // Where Erlang departs from the standards: see docs/encoding-rules.md.
 const NOT_IN_PER: Feature[] = [
@@ -23,40 +24,43 @@ const NOT_IN_PER: Feature[] = [
   'size-zero',
   'one-letter-alphabet',
 ];
-const WITHOUT: Record<keyof typeof RULES, Feature[]> = {
+const WITHOUT: Record<Name, Feature[]> = {
   ber: ['infinity', 'long-tag'],
   der: ['infinity', 'high-tag', 'sized-named-bits'],
   per: [...NOT_IN_PER, 'empty-bounded-string'],
   uper: NOT_IN_PER,
 };
 
-describeNeeding(['erl'], 'Erlang on generated schemas and values', () => {
-  const runs = Object.keys(RULES).flatMap((name, index) => SEEDS.map((seed) => [name, seed + index] as const));
-  it.for(runs as [keyof typeof RULES, number][])('agrees in %s, seed %i', ([name, seed], context) => {
-    const { text, cases } = randomSchema(seed, { types: 40, values: 5, without: WITHOUT[name] });
-    const schema = compileSchema(text);
-    const trials = cases.map((sample) => {
-      const codec = RULES[name].compile(schema.type(sample.type));
-      const value = schema.parseValue(sample.type, sample.notation);
-      return { ...sample, codec, value, ours: toHex(codec.encode(value)) };
-    });
-    const answers = askErlang(scratchFolder(), text, name, trials);
-    if (!answers && !process.env.CI) return context.skip("Erlang's compiler crashes on this module");
-    expect(answers).toHaveLength(cases.length);
+/** Erlang's compiler crashes on some modules in aligned PER. Another module is then drawn. */
+function trialsFor(name: Name, seed: number, drawsLeft = 5) {
+  const { text, cases } = randomSchema(seed, { types: 40, values: 5, without: WITHOUT[name] });
+  const schema = compileSchema(text);
+  const trials = cases.map((sample) => {
+    const codec = RULES[name].compile(schema.type(sample.type));
+    const value = schema.parseValue(sample.type, sample.notation);
+    const meansValue = (hex: string) => {
+      try {
+        return sameValue(codec.decode(fromHex(hex)), value, schema.type(sample.type));
+      } catch {
+        return false;
+      }
+    };
+    return { ...sample, meansValue, ours: toHex(codec.encode(value)) };
+  });
+  const answers = askErlang(scratchFolder(), text, name, trials);
+  if (!answers && drawsLeft > 0) return trialsFor(name, seed + 300_000, drawsLeft - 1);
+  expect(answers).toHaveLength(trials.length);
+  return trials.map((trial, index) => ({ ...trial, ...answers![index] }));
+}
 
-    const disagreements = trials.flatMap(({ type, definition, notation, codec, value, ours }, index) => {
-      const { theirs, reread } = answers![index];
-      const meansValue = (hex: string) => {
-        try {
-          return sameValue(codec.decode(fromHex(hex)), value, schema.type(type));
-        } catch {
-          return false;
-        }
-      };
-      // BER leaves the order of a SET, and the sending of a default, to the encoder.
-      const agreed = meansValue(theirs) && (name === 'ber' ? meansValue(reread) : theirs === ours);
-      return agreed ? [] : [{ definition, notation, ours, theirs, reread }];
-    });
+describeNeeding(['erl'], 'Erlang on generated schemas and values', () => {
+  const runs = Object.keys(RULES).flatMap((name, index) => SEEDS.map((seed) => [name as Name, seed + index] as const));
+  it.each(runs)('agrees in %s, seed %i', (name, seed) => {
+    // BER leaves the order of a SET, and the sending of a default, to the encoder.
+    const disagreements = trialsFor(name, seed).filter(
+      ({ meansValue, ours, theirs, reread }) =>
+        !meansValue(theirs) || !(name === 'ber' ? meansValue(reread) : theirs === ours),
+    );
     expect(disagreements).toEqual([]);
   });
 });
