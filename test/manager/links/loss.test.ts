@@ -11,7 +11,7 @@ const PHASES = [2, 4];
 describe.each([
   ['udp://192.0.2.1:1000', 0],
   ['serial:///dev/line?baud=19200&drop=1', 0.1],
-])('with 20%% loss each way, duplicates and late replies on %s', (address, corruption) => {
+])('with a fifth lost each way, duplicates and late replies on %s', (address, corruption) => {
   it('no value is given for the wrong object or device, and no command is sent twice', async () => {
     const faults = { loss: 0.2, duplication: 0.1, jitterMs: 400, corruption };
     const { devices, clients, tap, run, clock } = await rig({
