@@ -19,7 +19,8 @@ export class Lane {
   queue = 0;
   readonly #random: Random;
   #perHour = 0;
-  #untilArrival = Infinity;
+  /** 0 when nothing comes. */
+  #untilArrival = 0;
   #untilDeparture = 0;
   #passing = 0;
   #gap = 0;
@@ -30,13 +31,13 @@ export class Lane {
 
   setVolume(perHour: number, delay = 0): void {
     this.#perHour = perHour;
-    this.#untilArrival = perHour > 0 ? delay + this.#random.exponential(HOUR / perHour) : Infinity;
+    this.#untilArrival = perHour > 0 ? delay + this.#headway() : 0;
   }
 
   /** Whether anything arrives in this step. */
   arrives(): boolean {
-    if (--this.#untilArrival > 0) return false;
-    this.#untilArrival += this.#random.exponential(HOUR / this.#perHour);
+    if (this.#untilArrival === 0 || --this.#untilArrival > 0) return false;
+    this.#untilArrival = this.#headway();
     return true;
   }
 
@@ -55,5 +56,9 @@ export class Lane {
       this.#gap = GAP;
     }
     return this.#passing > 0 || (this.queue > 0 && this.#gap === 0);
+  }
+
+  #headway(): number {
+    return Math.max(1, Math.round(this.#random.exponential(HOUR / this.#perHour)));
   }
 }

@@ -57,8 +57,8 @@ export class VehicleDetector extends Detector<VehicleDetectorSettings> {
   detecting = false;
   /** Actuations since its phase was last green. */
   waiting = 0;
-  /** Steps since its phase turned green. */
-  greenFor = 0;
+  /** When its phase turned green; 0 while it is not. */
+  greenSince = 0;
   /** A queue detector has seen its first gap of this green. */
   queueCleared = false;
   /** detectorVolume and detectorOccupancy of the last period. */
@@ -81,7 +81,7 @@ export class VehicleDetector extends Detector<VehicleDetectorSettings> {
     this.#worstFault = Math.max(this.#worstFault, ...codes);
   }
 
-  /** Applies delay outside green and extension within it. */
+  /** Applies delay outside green and extension within it. An idle detector needs this only when a green changes. */
   time(now: number, green: boolean): void {
     const { delay, extend } = this.settings;
     const steady = now - this.changedAt;
@@ -89,11 +89,11 @@ export class VehicleDetector extends Detector<VehicleDetectorSettings> {
     if (this.on) this.#occupiedSteps++;
     this.detecting = this.on ? before || green || steady >= delay : before && green && steady < extend;
     if (green) {
-      this.greenFor++;
+      this.greenSince ||= now;
       this.waiting = 0;
       this.queueCleared ||= !this.detecting;
     } else {
-      this.greenFor = 0;
+      this.greenSince = 0;
       this.queueCleared = false;
       if (this.detecting && !before) this.waiting++;
     }

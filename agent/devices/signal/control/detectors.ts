@@ -1,9 +1,9 @@
 import type { SignalInputs } from '../backend.ts';
 import { SECOND } from '../capacity.ts';
-import { bit, lowest } from '../masks.ts';
+import { ALL, bit, lowest } from '../masks.ts';
 import { type Phase, PHASE_OPTION } from '../plan/phases.ts';
 import type { Plan } from '../plan/plan.ts';
-import { DETECTOR_OPTION, type DetectorSettings } from '../plan/tables.ts';
+import { DETECTOR_OPTION } from '../plan/tables.ts';
 import { Detector, VehicleDetector } from './detector.ts';
 import type { Display } from './display.ts';
 import type { Remote } from './remote.ts';
@@ -25,7 +25,8 @@ export class Detectors {
   #now = 0;
   #periodBegan = 0;
   #locked = 0;
-  // The inputs as they were at the last step.
+  // As they were at the last step.
+  #greens = 0;
   #low = 0;
   #high = 0;
   #pressed = 0;
@@ -41,10 +42,16 @@ export class Detectors {
       for (const detector of this.vehicles) detector.restartPeriod();
     }
     this.#plan = plan;
+    this.#greens = ALL;
     for (const detector of this.vehicles) detector.settings = plan.vehicleDetectors[detector.number - 1];
     for (const button of this.buttons) button.settings = plan.pedestrianDetectors[button.number - 1];
-    plan.vehicleDetectors.forEach((settings, i) => isWatched(settings) && this.#vehicle(i + 1));
-    plan.pedestrianDetectors.forEach((settings, i) => isWatched(settings) && this.#button(i + 1));
+    // These must be followed even before they first come on.
+    plan.vehicleDetectors.forEach(({ noActivity, options }, i) => {
+      if (noActivity > 0 || options & DETECTOR_OPTION.queue) this.#vehicle(i + 1);
+    });
+    plan.pedestrianDetectors.forEach(({ noActivity }, i) => {
+      if (noActivity > 0) this.#button(i + 1);
+    });
   }
 
   vehicle(number: number): VehicleDetector | undefined {
@@ -67,7 +74,10 @@ export class Detectors {
 
     this.calls = this.extensions = this.failedPhases = 0;
     this.#locked &= ~display.greens;
+    const sameGreens = display.greens === this.#greens;
+    this.#greens = display.greens;
     for (const detector of this.vehicles) {
+      if (sameGreens && !detector.on && !detector.detecting && detector.alarms === 0) continue;
       const { phase, switchPhase } = detector.settings;
       const green = (display.greens & phase) !== 0;
       detector.time(now, green || (display.greens & switchPhase) !== 0);
@@ -146,7 +156,7 @@ export class Detectors {
     const { phase, switchPhase, options, queueLimit } = detector.settings;
     const { passage, queue, call, yellowLock, redLock } = DETECTOR_OPTION;
     const served = greens & phase || greens & switchPhase;
-    const queued = options & queue && !detector.queueCleared && detector.greenFor <= queueLimit;
+    const queued = options & queue && !detector.queueCleared && this.#now - detector.greenSince < queueLimit;
     if (options & passage || queued) this.extensions |= served;
     if (served) return;
     const locks = options & yellowLock || (options & redLock && !(yellows & phase));
@@ -155,11 +165,11 @@ export class Detectors {
   }
 
   /** vehicleDetectorFailTime */
-  #standIn({ settings: { phase, failTime }, greenFor }: VehicleDetector, green: boolean): void {
+  #standIn({ settings: { phase, failTime }, greenSince }: VehicleDetector, green: boolean): void {
     this.failedPhases |= phase;
     if (failTime === 0) return;
     if (!green) this.calls |= phase;
-    else if (greenFor <= failTime) this.extensions |= phase;
+    else if (this.#now - greenSince < failTime) this.extensions |= phase;
   }
 
   #closePeriod(): void {
@@ -182,11 +192,6 @@ export class Detectors {
       this.buttons.push((button = new Detector(number, this.#plan.pedestrianDetectors[number - 1], this.#now)));
     return button;
   }
-}
-
-/** Whether a detector must be followed even if it never comes on. */
-function isWatched({ noActivity }: DetectorSettings): boolean {
-  return noActivity > 0;
 }
 
 function withNumber<D extends Detector>(detectors: readonly D[], number: number): D | undefined {

@@ -45,7 +45,7 @@ interface Slot {
 }
 
 export function modulo(value: number, length: number): number {
-  return ((value % length) + length) % length;
+  return value - Math.floor(value / length) * length;
 }
 
 /** Undefined when the critical path is longer than the cycle. */
