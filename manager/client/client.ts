@@ -5,7 +5,7 @@ import { type LineStatistics, statisticsOf } from '../links/links.ts';
 import type { Statistics, UnsolicitedListener } from '../links/station.ts';
 import { isTrap } from '../links/unsolicited.ts';
 import type { Assignments, Instance, Names, ObjectRef, ValueOf, ValuesOf } from './objects.ts';
-import { applyOptions, type RequestOptions } from './options.ts';
+import { applyOptions, type ClientOptions, type RequestOptions } from './options.ts';
 import type { Quirks } from './quirks.ts';
 import { RawClient } from './raw.ts';
 import { type ReadPolicy, readSnmp } from './read.ts';
@@ -35,6 +35,7 @@ export interface ClientParts {
   readonly session: Session;
   readonly names: Names;
   readonly protocol: 'snmp' | 'sfmp';
+  readonly onSet: ClientOptions['onSet'];
   close(): Promise<void>;
 }
 
@@ -114,12 +115,18 @@ export class Client {
     assignments: Assignments<L>,
     options: RequestOptions & WriteOptions = {},
   ): Promise<void> {
-    const { session, names, protocol } = this.#apply(options);
+    const { session, names, protocol, onSet } = this.#apply(options);
     const writes = assignments.map(([object, value, as]) =>
       writeOf(names.resolve(object), value, session.peer, options.check ?? true, as),
     );
-    if (protocol === 'snmp') return writeSnmp(session, writes, options);
-    return (await import('./sfmp.ts')).writeSfmp(session, writes, options);
+    const write = protocol === 'snmp' ? writeSnmp : (await import('./sfmp.ts')).writeSfmp;
+    try {
+      await write(session, writes, options);
+    } catch (error) {
+      onSet?.(writes, error);
+      throw error;
+    }
+    onSet?.(writes);
   }
 
   /** Reads everything under a node, a table or a column, in order. It always uses SNMP, as SFMP has no get-next. */

@@ -41,7 +41,7 @@ export class Manager {
   connect(address: string, options: ClientOptions = {}): Client {
     const quirks = typeof options.quirks === 'string' ? parseQuirks(options.quirks) : checkQuirks(options.quirks ?? {});
     const timing = timingFor(quirks, options);
-    const { community = PUBLIC, user, context, protocol = 'snmp' } = options;
+    const { community = PUBLIC, user, context, protocol = 'snmp', onSet } = options;
     const peer: Peer = {
       clock: this.#clock,
       version: versionOf(options),
@@ -61,7 +61,7 @@ export class Manager {
       if (peer.link.line.pending > 0) peer.link.line.withdraw(peer, closedError(peer));
       await peer.link.release();
     };
-    const client = new Client({ session: new Session(peer, timing), names: this.#names, protocol, close });
+    const client = new Client({ session: new Session(peer, timing), names: this.#names, protocol, onSet, close });
     this.#clients.add(client);
     return client;
   }

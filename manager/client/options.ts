@@ -3,6 +3,7 @@ import type { SnmpVersion } from '../../codec/ntcip/snmp/message.ts';
 import type { UsmCredentials } from '../../mibs/usm/user.ts';
 import { PRIORITIES, type Priority, type Timing, type TraceEvent } from '../links/exchange.ts';
 import type { Quirks } from './quirks.ts';
+import type { Reading } from './values.ts';
 
 export const DEFAULT_TIMEOUT_MS = 2000;
 export const DEFAULT_RETRIES = 2;
@@ -33,6 +34,8 @@ export interface ClientOptions extends RequestOptions {
   readonly context?: string;
   /** Settings, or text such as `ledstar, max-varbinds=4`. */
   readonly quirks?: Quirks | string;
+  /** Is told of each `set` of this client and its views once it has ended, well or badly. It is for an audit trail. */
+  readonly onSet?: (writes: readonly Reading[], error?: unknown) => void;
 }
 
 export function timingFor(quirks: Quirks, options: RequestOptions): Timing {

@@ -118,7 +118,7 @@ export function exchangeStmp<T>(session: Session, exchange: Exchange<T>): Promis
     if (error !== OUT_OF_STEP) throw error;
     const { clock, link } = session.peer;
     const quietMs = link.station.quietAt - clock.now();
-    if (quietMs > 0) await pause(clock, quietMs, session.timing.signal);
+    if (quietMs > 0) await pause(clock, Math.ceil(quietMs), session.timing.signal);
     if (link.station.needsFence) await probe(session);
     return exchangeStmp(session, exchange);
   });

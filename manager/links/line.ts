@@ -262,7 +262,8 @@ export class Line implements Receiver, FrameSink {
     const job = this.#job;
     if (!job) return;
     const now = this.#clock.now();
-    const gapMs = GAP_MS + 4 * this.octetMs - (now - this.#heardAt);
+    // Rounded, as a remainder too small to move the clock would never run out.
+    const gapMs = Math.round(GAP_MS + 4 * this.octetMs - (now - this.#heardAt));
     const arriving = this.#framing.midFrame && gapMs > 0;
     if (arriving && now < this.#deadline + MAX_OVERTIME_MS) return this.#wait(gapMs, this.#expire);
     this.#count(job.station, 'timeouts');

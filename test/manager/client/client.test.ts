@@ -82,6 +82,17 @@ describe('writing', () => {
     expect(fromOctets(await client.get('sysLocation'))).toBe('Elm');
   });
 
+  it('tells an audit trail of each set, through any view, with its error', async () => {
+    const trail: unknown[] = [];
+    const { client } = await rig({ client: { onSet: (writes, error) => trail.push([writes[0].name, error]) } });
+    await client.with({ protocol: 'sfmp' }).set([['phaseWalk.2', 9]]);
+    const refusal = await client.set([['maxPhases', 4]]).catch((error) => error);
+    expect(trail).toEqual([
+      ['phaseWalk.2', undefined],
+      ['maxPhases.0', refusal],
+    ]);
+  });
+
   it('checks the range unless told not to', async () => {
     const { client } = await rig();
     await expect(client.set([['phaseWalk.2', 256]])).rejects.toMatchObject({ code: 'bad-value' });

@@ -60,6 +60,15 @@ describe('a shared line', () => {
     expect(clock.now()).toBeLessThan(14_000);
   });
 
+  it('gives up on half a frame whatever the clock reads', async () => {
+    const { client, clock, tap, run } = scripted('serial:///dev/line?baud=19200&drop=1', { timeoutMs: 10, retries: 0 });
+    tap.onRequest = (_, __, answer) => answer(Uint8Array.of(0x7e, 0x05));
+    for (let i = 0; i < 20; i++) {
+      clock.advance(123_456.789 * i);
+      await expect(run(client.get('maxPhases'))).rejects.toMatchObject({ code: 'timeout' });
+    }
+  });
+
   it('keeps quiet for the turnaround time', async () => {
     const { client, clock, run } = await rig({ address: LINE, client: { quirks: 'turnaround-ms=40' } });
     await run(Promise.all([client.get('maxPhases'), client.get('maxPhases')]));

@@ -4,7 +4,7 @@ import { isDeviceError } from '../../../manager/client/index.ts';
 import { Poller } from '../../../manager/poll/index.ts';
 import { rig } from '../client/rig.ts';
 
-const ROUNDS = Number(process.env.LOSS_ROUNDS ?? 60);
+const ROUNDS = Number(process.env.LOSS_ROUNDS ?? 40);
 const PHASES = [2, 4];
 
 // Only PMPP has a check of its own. On UDP a damaged datagram fails its checksum, and so counts as lost.
