@@ -106,7 +106,7 @@ async function makeGroups(
 }
 
 /** In the order given, so that the same list always makes the same definitions. */
-function pack(
+export function pack(
   items: readonly number[],
   octetsOf: (item: number) => number,
   maxItems: number,
