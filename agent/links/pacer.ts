@@ -9,28 +9,22 @@ let spentMs = 0;
 let waiting: Step[] = [];
 let yielding = false;
 
-/** Whether work may be done now. Follow the work with `charge`. */
-export function hasTime(): boolean {
-  return !yielding;
-}
-
-/** Counts the time since `startedAt`, from `performance.now()`, against the budget. */
-export function charge(startedAt: number): void {
-  spentMs += performance.now() - startedAt;
-  if (spentMs < SLICE_MS || yielding) return;
-  yielding = true;
-  setImmediate(resume);
-}
-
 /** Runs `step` until it is done, pausing whenever the budget is spent. Those that wait take turns. */
 export function pace(step: Step): void {
   while (!yielding) {
     const startedAt = performance.now();
     const more = step();
-    charge(startedAt);
+    charge(performance.now() - startedAt);
     if (!more) return;
   }
   waiting.push(step);
+}
+
+function charge(ms: number): void {
+  spentMs += ms;
+  if (spentMs < SLICE_MS || yielding) return;
+  yielding = true;
+  setImmediate(resume);
 }
 
 function resume(): void {

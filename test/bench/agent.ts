@@ -16,8 +16,9 @@ import { AGENT, codec, cpuTime, exchange, request, type Server, startServer, unb
 //
 //   npm run build && npx tsx test/bench/agent.ts
 
-const ROUNDS = 9;
-const REQUESTS = 30_000;
+const ROUNDS = 25;
+const REQUESTS = 5000;
+const WARM_UP_ROUNDS = 5;
 
 const STATUS = [
   'Reds',
@@ -100,14 +101,13 @@ export async function benchAgent(rounds = ROUNDS) {
       stmp: [agent, STMP_GET],
     } as const;
     const samples = { snmpd: [], echo: [], snmp: [], stmp: [] };
-    // Round 0 warms the compilers up.
-    for (let round = 0; round <= rounds; round++) {
+    for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
       for (const [name, [server, message]] of Object.entries(runs)) {
         const [port] = server.ports;
         const reply = await exchange(port, message);
         const before = cpuTime(server);
         await promisify(execFile)(load, [`${port}`, `${REQUESTS}`, toHex(message), toHex(reply)]);
-        if (round > 0) samples[name].push((cpuTime(server) - before) / REQUESTS);
+        if (round >= 0) samples[name].push((cpuTime(server) - before) / REQUESTS);
       }
     }
     return {

@@ -16,17 +16,28 @@ import { AGENT, codec, exchange, request, startServer, unbound } from './servers
 
 const FLOOD_MS = 4000;
 
-/** Notes when each step reads the detectors, and at shutdown prints how far the worst lay behind the best. */
+/**
+ * Notes when each step reads the detectors. At shutdown it prints how far the worst lay behind the best, and how long
+ * the agent had been kept waiting for a core since the step before, which shows a busy machine for what it is.
+ */
 const BACKEND = `
+  import { readFileSync } from 'node:fs';
+  const queuedMs = () => readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ')[1] / 1e6;
   export default ({ emulate }) => {
     const emulator = emulate();
     const offsets = [];
+    const queued = [];
     return {
-      read: (inputs) => (offsets.push(performance.now() - 100 * offsets.length), emulator.read(inputs)),
+      read(inputs) {
+        offsets.push(performance.now() - 100 * offsets.length);
+        queued.push(queuedMs());
+        return emulator.read(inputs);
+      },
       write: (outputs) => emulator.write(outputs),
       close() {
         const steady = offsets.slice(5);
-        console.log('steps', steady.length, 'late', Math.max(...steady) - Math.min(...steady));
+        const worst = offsets.indexOf(Math.max(...steady));
+        console.log('steps', steady.length, 'late', offsets[worst] - Math.min(...steady), 'queued', queued[worst] - queued[worst - 1]);
       },
     };
   };`;
@@ -104,7 +115,7 @@ export async function benchFlood() {
   const folder = mkdtempSync(join(tmpdir(), 'ntcip-flood-'));
   const backend = join(folder, 'backend.mjs');
   writeFileSync(backend, BACKEND);
-  const lateness: Record<string, number> = {};
+  const lateness: Record<string, { lateMs: number; queuedMs: number }> = {};
   try {
     for (const [name, [link, messages]] of Object.entries(FLOODS)) {
       const address = `${link}://127.0.0.1:0${link.startsWith('pmpp') ? '?drop=1' : ''}`;
@@ -122,8 +133,11 @@ export async function benchFlood() {
         await flood(link, agent.ports[0], messages);
         await exchange(agent.ports[1], GET);
       } finally {
-        const [, steps, late] = /steps (\d+) late (\S+)/.exec(await agent.stop()) ?? [];
-        lateness[name] = Number(steps) >= FLOOD_MS / 100 ? Number(late) : Infinity;
+        const [, steps, late, queued] = /steps (\d+) late (\S+) queued (\S+)/.exec(await agent.stop()) ?? [];
+        lateness[name] = {
+          lateMs: Number(steps) >= FLOOD_MS / 100 ? Number(late) : Infinity,
+          queuedMs: Number(queued),
+        };
       }
     }
     return lateness;
@@ -134,6 +148,8 @@ export async function benchFlood() {
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const lateness = await benchFlood();
-  for (const [name, ms] of Object.entries(lateness)) console.log(`${ms.toFixed(0).padStart(5)} ms  ${name}`);
-  if (Math.max(...Object.values(lateness)) > 100) process.exitCode = 1;
+  for (const [name, { lateMs, queuedMs }] of Object.entries(lateness)) {
+    console.log(`${lateMs.toFixed(0).padStart(5)} ms late  ${name} (${queuedMs.toFixed(0)} ms waiting for a core)`);
+  }
+  if (Object.values(lateness).some(({ lateMs }) => lateMs > 100)) process.exitCode = 1;
 }

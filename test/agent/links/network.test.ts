@@ -32,6 +32,18 @@ describe('UDP', () => {
     expect(toHex(await askUdp(port, '80 14 01 04 03 63 01 00'))).toBe('C012010019');
   });
 
+  it('answers a burst in order', async () => {
+    const { port } = await serve('udp://127.0.0.1:0');
+    const socket = createSocket('udp4');
+    onTestFinished(() => void socket.close());
+    const ids = Array.from({ length: 60 }, (_, i) => i);
+    const heard: number[] = [];
+    socket.on('message', (reply) => heard.push(readReply(reply).requestId));
+    for (const requestId of ids) socket.send(snmpRequest('get', [at(word)], { requestId }), port, '127.0.0.1');
+    while (heard.length < ids.length) await once(socket, 'message');
+    expect(heard).toEqual(ids);
+  });
+
   it('puts several devices on consecutive ports', async () => {
     const devices = [rig(), rig(), rig()];
     devices[2].set(bind(word, 3));
