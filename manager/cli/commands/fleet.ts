@@ -1,0 +1,75 @@
+import type { Command } from 'commander';
+import { pino } from 'pino';
+import type { FleetLog } from '../../fleet/model.ts';
+import { catalogFor } from '../connection.ts';
+import { printableJson } from '../fleet/json.ts';
+import { addFleetOptions, type FleetFlags, serviceOptions } from '../fleet/options.ts';
+import { printDevices, printEvents, printInventory, printSummary } from '../fleet/report.ts';
+import { FleetService } from '../fleet/service.ts';
+import type { Terminal } from '../terminal.ts';
+
+export function define(command: Command, terminal: Terminal): void {
+  addFleetOptions(command)
+    .argument('<inventory>', 'a CSV file with the columns name, address and device, or a YAML file')
+    .addHelpText('after', '\nSIGHUP makes it read the inventory again.')
+    .action(async (file: string, flags: FleetFlags) => {
+      const log = logTo(terminal, flags);
+      const { encoding, skipBadRows } = flags;
+      const inventory = {
+        file,
+        encoding,
+        skipBadRows,
+        env: terminal.env,
+        onWarning: (text: string) => log.warn({}, text),
+      };
+      const { shard, ...outlets } = serviceOptions(flags, terminal);
+      const catalog = await catalogFor(flags, terminal);
+      const service = await FleetService.open({ ...(flags.check ? {} : outlets), shard, inventory, catalog, log });
+      if (flags.check) printInventory(service.fleet, flags, terminal);
+      else if (flags.once) await once(service, flags, terminal);
+      else await serve(service, flags, terminal, log);
+    });
+}
+
+async function once(service: FleetService, flags: FleetFlags, terminal: Terminal): Promise<void> {
+  const { fleet } = service;
+  const stop = (): void => void fleet.close();
+  terminal.signal.addEventListener('abort', stop);
+  try {
+    await fleet.pollOnce();
+    terminal.signal.throwIfAborted();
+    printDevices(fleet, flags, terminal);
+  } finally {
+    terminal.signal.removeEventListener('abort', stop);
+    await service.close();
+  }
+  if (fleet.devices.some(({ state }) => state !== 'online') || fleet.mqtt?.statistics().buffered) terminal.exitCode = 1;
+}
+
+async function serve(service: FleetService, flags: FleetFlags, terminal: Terminal, log: FleetLog): Promise<void> {
+  const { fleet } = service;
+  const reload = (): void => void service.reload();
+  process.on('SIGHUP', reload);
+  printEvents(fleet, flags, terminal);
+  log.info({ devices: fleet.devices.length, shard: flags.shard }, 'polling');
+  fleet.start();
+  await fleet.clock.sleep(flags.for ?? Infinity, terminal.signal).catch(() => undefined);
+  try {
+    await service.close();
+  } finally {
+    process.off('SIGHUP', reload);
+    printSummary(fleet, flags, terminal);
+  }
+}
+
+function logTo(terminal: Terminal, { logLevel, once }: FleetFlags): FleetLog {
+  return pino(
+    {
+      level: logLevel ?? (once ? 'warn' : 'info'),
+      base: undefined,
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    },
+    { write: (line) => terminal.stderr.write(printableJson(line)) },
+  );
+}

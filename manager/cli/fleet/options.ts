@@ -1,0 +1,130 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InputError } from '../../../codec/errors.ts';
+import { readUserText } from '../../../mibs/files.ts';
+import { readSecret } from '../../fleet/inventory/row.ts';
+import type { MqttOptions } from '../../fleet/mqtt/options.ts';
+import type { ServiceOptions } from './service.ts';
+import { parseShard } from '../../fleet/shard.ts';
+import { duration, repeated } from '../flags.ts';
+import type { Terminal } from '../terminal.ts';
+
+export interface FleetFlags {
+  readonly once?: boolean;
+  readonly for?: number;
+  readonly check?: boolean;
+  readonly json?: boolean;
+  readonly changes?: boolean;
+  readonly logLevel?: string;
+  readonly shard?: string;
+  readonly encoding?: string;
+  readonly skipBadRows?: boolean;
+  readonly mib?: readonly string[];
+  readonly mibDir?: readonly string[];
+  readonly traps?: string;
+  readonly trapCommunity?: readonly string[];
+  readonly db?: string;
+  readonly dbKeep?: number;
+  readonly dbKeepAudit?: number;
+  readonly dbMax?: number;
+  readonly http?: string;
+  readonly httpTokenFile?: string;
+  readonly httpHost?: readonly string[];
+  readonly mqtt?: string;
+  readonly mqttPrefix?: string;
+  readonly mqttPasswordFile?: string;
+  readonly mqttCa?: string;
+  readonly mqttCert?: string;
+  readonly mqttKey?: string;
+  readonly mqttAllow?: readonly string[];
+  readonly mqttBuffer?: number;
+}
+
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
+
+export function addFleetOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option('--once', 'read every device once, print its values and stop').conflicts(['for', 'http', 'traps']),
+    )
+    .option('--for <duration>', 'stop after so long (default: at Ctrl-C)', duration)
+    .option('--check', 'only read the inventory, and list its devices')
+    .option('--json', 'print lines of JSON')
+    .option('--changes', 'print each change of a value, as well as states and traps')
+    .addOption(new Option('--log-level <level>', 'for the log on standard error (default: info)').choices(LOG_LEVELS))
+    .option('--shard <I/N>', 'take only part I, from 1 to N, of the lines')
+    .optionsGroup('Inventory:')
+    .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1250')
+    .option('--skip-bad-rows', 'leave them out with a warning, in place of refusing the file')
+    .option('--mib <file>', 'a MIB file to take names and types from; may be repeated', repeated)
+    .option('--mib-dir <folder>', 'where to look for the modules that it imports', repeated)
+    .optionsGroup('Traps:')
+    .option('--traps <[host:]port>', 'receive traps on this UDP port; PMPP stations are polled for theirs anyway')
+    .option('--trap-community <name>', 'drop traps that carry another; may be repeated', repeated)
+    .optionsGroup('History:')
+    .option('--db <file>', 'keep changes, events and the audit trail in this SQLite file')
+    .option('--db-keep <duration>', 'how long changes and events are kept (default: 30d)', duration)
+    .option('--db-keep-audit <duration>', 'how long the audit trail is kept (default: 365d)', duration)
+    .option('--db-max <size>', 'beyond this, the oldest changes go early (default: 10GB)', size)
+    .optionsGroup('Web page:')
+    .option('--http <host:port>', 'serve the page, the API and metrics')
+    .option('--http-token-file <file>', 'the token for writes and for other hosts (default: $NTCIP_HTTP_TOKEN)')
+    .option('--http-host <name>', 'another name by which browsers reach it; may be repeated', repeated)
+    .optionsGroup('MQTT:')
+    .option('--mqtt <url>', 'publish to mqtt://host:1883 or mqtts://host:8883, as $NTCIP_MQTT_USERNAME')
+    .option('--mqtt-password-file <file>', "that user's password (default: $NTCIP_MQTT_PASSWORD)")
+    .option('--mqtt-ca <file>', "the authority to trust in place of the system's")
+    .option('--mqtt-cert <file>', 'a client certificate')
+    .option('--mqtt-key <file>', 'its key')
+    .option('--mqtt-prefix <topic>', 'the first levels of every topic (default: ntcip)')
+    .option('--mqtt-allow <list>', 'take commands, for these objects, show or blank; may be repeated', repeated)
+    .option('--mqtt-buffer <size>', 'how much is kept through an outage (default: 32MB)', size);
+}
+
+/** Reads the files of secrets and certificates too. */
+export function serviceOptions(
+  flags: FleetFlags,
+  { env }: Terminal,
+): Omit<ServiceOptions, 'inventory' | 'catalog' | 'log'> {
+  const { db, http, httpTokenFile } = flags;
+  checkCompanions(flags);
+  const token = httpTokenFile === undefined ? env.NTCIP_HTTP_TOKEN || undefined : readSecret(httpTokenFile);
+  const retention = { keepMs: flags.dbKeep, keepAuditMs: flags.dbKeepAudit, maxBytes: flags.dbMax };
+  return {
+    shard: flags.shard === undefined ? undefined : parseShard(flags.shard),
+    traps: { address: flags.traps, communities: flags.trapCommunity },
+    history: db === undefined ? undefined : { file: db, ...retention },
+    web: http === undefined ? undefined : { address: http, token, hosts: flags.httpHost },
+    mqtt: flags.mqtt === undefined ? undefined : mqttOptions(flags.mqtt, flags, env),
+  };
+}
+
+/** An option that would be ignored, such as --mqtt-allow without --mqtt, is a mistake. */
+function checkCompanions(flags: FleetFlags): void {
+  for (const name of Object.keys(flags)) {
+    const main = (['db', 'http', 'mqtt'] as const).find((each) => name.startsWith(each));
+    if (!main || flags[main] !== undefined) continue;
+    throw new InputError('bad-option', `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()} needs --${main}`);
+  }
+}
+
+function mqttOptions(url: string, flags: FleetFlags, env: Terminal['env']): MqttOptions {
+  const pem = (file: string | undefined): string | undefined => file && readUserText(file).text;
+  const passwordFile = flags.mqttPasswordFile;
+  return {
+    url,
+    username: env.NTCIP_MQTT_USERNAME || undefined,
+    password: passwordFile === undefined ? env.NTCIP_MQTT_PASSWORD || undefined : readSecret(passwordFile),
+    ca: pem(flags.mqttCa),
+    cert: pem(flags.mqttCert),
+    key: pem(flags.mqttKey),
+    prefix: flags.mqttPrefix,
+    allow: flags.mqttAllow?.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean),
+    bufferBytes: flags.mqttBuffer,
+  };
+}
+
+function size(text: string): number {
+  const [, number, unit] = /^(\d+(?:\.\d+)?)\s*([kmgt])b?$/i.exec(text.trim()) ?? [];
+  if (Number(number) > 0) return Number(number) * 1000 ** ('kmgt'.indexOf(unit.toLowerCase()) + 1);
+  throw new InvalidArgumentError('Write a size like 500kB, 32MB or 10GB.');
+}

@@ -1,0 +1,70 @@
+import type { Fleet } from '../../fleet/fleet.ts';
+import type { FleetDevice } from '../../fleet/model.ts';
+import { trapJson } from '../../fleet/traps.ts';
+import { describeTrap } from '../../traps/present.ts';
+import { printJson, printLine } from '../output.ts';
+import type { Terminal } from '../terminal.ts';
+import type { FleetFlags } from './options.ts';
+
+/** For `--check`. */
+export function printInventory({ devices }: Fleet, { json }: FleetFlags, terminal: Terminal): void {
+  for (const { name, kind, address, description, coordinates } of devices) {
+    if (json) printJson(terminal, { name, device: kind, address, description, ...coordinates });
+    else printLine(terminal, `${name}  ${kind}  ${address}`);
+  }
+}
+
+/** For `--once`. */
+export function printDevices({ devices }: Fleet, { json }: FleetFlags, terminal: Terminal): void {
+  const width = devices.reduce((widest, { name }) => Math.max(widest, name.length), 0);
+  for (const device of devices) {
+    const { name, kind, state, reason, values, readings } = device;
+    if (json)
+      printJson(terminal, { name, ok: state === 'online', values, device: kind, state, error: reason, readings });
+    else printLine(terminal, `${name.padEnd(width)}  ${state.padEnd(8)}  ${reason ?? describeDevice(device)}`);
+  }
+}
+
+/** Its readings or, if its poll list makes none, its values. */
+function describeDevice({ readings, values }: FleetDevice): string {
+  const known = Object.entries(readings).filter(([, { value }]) => value !== null && value !== '');
+  if (known.length === 0) return describeValues(values);
+  return known.map(([name, { value, unit }]) => `${name} = ${value}${unit ? ` ${unit}` : ''}`).join('; ');
+}
+
+function describeValues(values: FleetDevice['values']): string {
+  return Object.entries(values)
+    .map(([name, value]) => `${name} = ${value ?? '-'}`)
+    .join('; ');
+}
+
+export function printEvents(fleet: Fleet, { json, changes }: FleetFlags, terminal: Terminal): void {
+  const print = (time: number, { name }: FleetDevice, fields: object, text: string): void => {
+    const stamp = new Date(time).toISOString();
+    if (json) printJson(terminal, { time: stamp, name, ...fields });
+    else printLine(terminal, `${stamp}  ${name}  ${text}`);
+  };
+  fleet.on('state', ({ time, device, state, reason }) =>
+    print(time, device, { state, reason }, reason ? `${state}: ${reason}` : state),
+  );
+  fleet.on('trap', ({ device, trap }) => {
+    const [heading, ...details] = describeTrap(trap);
+    if (json) printJson(terminal, { time: trap.received, name: device?.name ?? null, trap: trapJson(trap) });
+    else
+      for (const line of [device ? `${heading} from ${device.name}` : heading, ...details]) printLine(terminal, line);
+  });
+  if (changes)
+    fleet.on('change', ({ time, device, values }) => print(time, device, { values }, describeValues(values)));
+}
+
+export function printSummary(fleet: Fleet, { json }: FleetFlags, terminal: Terminal): void {
+  const statistics = fleet.statistics();
+  if (json) {
+    const outlets = { mqtt: fleet.mqtt?.statistics(), history: fleet.history?.statistics() };
+    return printJson(terminal, { summary: { ...statistics, ...outlets } });
+  }
+  const { devices, states, polls, failed, shed, lateP99Ms } = statistics;
+  const byState = Object.entries(states).flatMap(([state, count]) => (count > 0 ? `${count} ${state}` : []));
+  const counts = `polls: ${polls}, ${failed} failed, ${shed} shed; 99% began within ${lateP99Ms} ms`;
+  printLine(terminal, `devices: ${[devices, ...byState].join(', ')}; ${counts}`);
+}

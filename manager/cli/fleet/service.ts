@@ -1,0 +1,85 @@
+import { messageOf } from '../../../codec/errors.ts';
+import type { Catalog } from '../../../mibs/catalog/catalog.ts';
+import { Fleet } from '../../fleet/fleet.ts';
+import { History, type HistoryOptions } from '../../fleet/history/history.ts';
+import { type InventoryOptions, readInventory } from '../../fleet/inventory/read.ts';
+import type { FleetLog } from '../../fleet/model.ts';
+import type { MqttOptions } from '../../fleet/mqtt/options.ts';
+import { publishToMqtt } from '../../fleet/mqtt/publish.ts';
+import type { Shard } from '../../fleet/shard.ts';
+
+export interface ServiceOptions {
+  readonly inventory: InventoryOptions & { readonly file: string };
+  readonly catalog: Catalog;
+  readonly log: FleetLog;
+  readonly shard?: Shard;
+  readonly traps?: { readonly address?: string; readonly communities?: readonly string[] };
+  readonly history?: HistoryOptions & { readonly file: string };
+  readonly mqtt?: MqttOptions;
+  readonly web?: { readonly address: string; readonly token?: string; readonly hosts?: readonly string[] };
+}
+
+/** A fleet with its inventory file, history, broker and web page, which open and close together. */
+export class FleetService {
+  readonly fleet: Fleet;
+  readonly #options: ServiceOptions;
+  #closeWeb: (() => Promise<void>) | undefined;
+  #reloading: Promise<void> = Promise.resolve();
+
+  private constructor(fleet: Fleet, options: ServiceOptions) {
+    this.fleet = fleet;
+    this.#options = options;
+  }
+
+  /** Polling is left for the caller to start. */
+  static async open(options: ServiceOptions): Promise<FleetService> {
+    const { inventory, catalog, log, shard, traps } = options;
+    const devices = await readInventory(inventory.file, { ...inventory, catalog });
+    const history = options.history && (await History.open(options.history.file, { ...options.history, log }));
+    const fleet = new Fleet(devices, { catalog, log, shard, history, trapCommunities: traps?.communities });
+    const service = new FleetService(fleet, options);
+    try {
+      await service.#connect();
+    } catch (error) {
+      await service.close();
+      throw error;
+    }
+    return service;
+  }
+
+  /** Reads the inventory again. A bad one is logged, and the fleet goes on as it was. */
+  reload(): Promise<void> {
+    const { inventory, catalog, log } = this.#options;
+    return (this.#reloading = this.#reloading.then(async () => {
+      try {
+        const { added, changed, removed } = this.fleet.reload(
+          await readInventory(inventory.file, { ...inventory, catalog }),
+        );
+        log.info({ added: added.length, changed: changed.length, removed: removed.length }, 'reloaded the inventory');
+      } catch (error) {
+        log.error({}, `the inventory was not reloaded: ${messageOf(error)}`);
+      }
+    }));
+  }
+
+  /** What takes in commands closes first, and what records them last. */
+  async close(): Promise<void> {
+    await this.#reloading;
+    await Promise.all([this.fleet.close(), this.#closeWeb?.()]);
+    await this.fleet.mqtt?.close();
+    await this.fleet.history?.close();
+  }
+
+  /** The broker comes last, so that a start that fails cannot unseat a fleet that is running. */
+  async #connect(): Promise<void> {
+    const { traps, web, mqtt, log } = this.#options;
+    if (traps?.address) log.info({ address: await this.fleet.listenForTraps(traps.address) }, 'listening for traps');
+    if (web) {
+      const { serveWeb } = await import('../../web/server.ts');
+      const server = await serveWeb(this.fleet, { ...web, log });
+      this.#closeWeb = () => server.close();
+      log.info({ url: server.url }, 'serving the web page');
+    }
+    if (mqtt) await publishToMqtt(this.fleet, { ...mqtt, log });
+  }
+}

@@ -1,0 +1,102 @@
+import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
+import type { Catalog } from '../../mibs/catalog/catalog.ts';
+import { security } from '../../mibs/generated/ntcip1103.ts';
+import type { Oid } from '../../mibs/model.ts';
+import { isUnder } from '../../mibs/oid.ts';
+import { parseAssignments } from '../cli/assignment.ts';
+import type { Client } from '../client/client.ts';
+import { blankSign, showMessage } from '../dialogs/sign/show.ts';
+import { isDeviceError } from '../links/errors.ts';
+import type { CommandResult, FleetCommand } from './model.ts';
+
+const MAX_OBJECTS = 100;
+const HIDDEN = '(hidden)';
+/** usmUserTable (RFC 3414) and snmpCommunityTable (RFC 3584) beside NTCIP's own. */
+const SECRET_NODES: readonly Oid[] = [security, '1.3.6.1.6.3.15.1.2', '1.3.6.1.6.3.18'];
+
+export function holdsSecret(oid: Oid): boolean {
+  return SECRET_NODES.some((node) => isUnder(oid, node));
+}
+
+/** Takes a command out of JSON that anyone may have written. It throws an `InputError`. */
+export function parseCommand(json: unknown): FleetCommand {
+  const { set, show, blank, minutes, priority } = isRecord(json) ? json : ({} as Record<string, unknown>);
+  if ([set, show, blank].filter((each) => each !== undefined).length !== 1) {
+    throw badCommand('give just one of "set", "show" and "blank"');
+  }
+  if (set !== undefined) return { set: parseWrites(set) };
+  if (blank === true) return { blank };
+  if (typeof show !== 'string') throw badCommand('"show" takes a message in MULTI, and "blank" takes true');
+  return { show, minutes: optionalNumber('minutes', minutes), priority: optionalNumber('priority', priority) };
+}
+
+export function isRecord(json: unknown): json is Record<string, unknown> {
+  return typeof json === 'object' && json !== null && !Array.isArray(json);
+}
+
+function parseWrites(set: unknown): Record<string, number | string> {
+  const entries = isRecord(set) ? Object.entries(set) : [];
+  if (entries.length === 0 || entries.length > MAX_OBJECTS) {
+    throw badCommand(`"set" takes 1 to ${MAX_OBJECTS} objects, like {"phaseMinimumGreen.2": 10}`);
+  }
+  return Object.fromEntries(
+    entries.map(([name, value]) => {
+      if (typeof value === 'string' || typeof value === 'number') return [name, value];
+      throw badCommand('a value in "set" is a number or text');
+    }),
+  );
+}
+
+function optionalNumber(name: string, value: unknown): number | undefined {
+  if (value === undefined || typeof value === 'number') return value;
+  throw badCommand(`"${name}" must be a number`);
+}
+
+function badCommand(reason: string): InputError {
+  return new InputError('bad-command', reason);
+}
+
+/** The command as it may be logged. A name that cannot be resolved may be a misspelt secret. */
+export function withoutSecrets(command: FleetCommand, catalog: Catalog): FleetCommand {
+  if (!('set' in command)) return command;
+  const isOpen = (name: string): boolean => {
+    try {
+      return !holdsSecret(catalog.instance(name).oid);
+    } catch {
+      return false;
+    }
+  };
+  const entries = Object.entries(command.set).map(([name, value]) => [name, isOpen(name) ? value : HIDDEN] as const);
+  return { set: Object.fromEntries(entries) };
+}
+
+/** Carries a command out, and says how it went. */
+export async function perform(
+  device: Client,
+  command: FleetCommand,
+  catalog: Catalog,
+  signal?: AbortSignal,
+): Promise<CommandResult> {
+  let sent = false;
+  const client = device.with({ signal, trace: () => (sent = true) });
+  try {
+    if ('set' in command) await write(client, command.set, catalog);
+    else if ('show' in command) await showMessage(client, command.show, command);
+    else await blankSign(client);
+    return { outcome: 'done' };
+  } catch (error) {
+    return resultOf(error, sent, signal?.aborted);
+  }
+}
+
+export function resultOf(error: unknown, sent: boolean, aborted = false): CommandResult {
+  const unheard = aborted || isDeviceError(error, 'unconfirmed', 'timeout', 'link-down', 'closed');
+  const outcome = !sent ? 'rejected' : unheard ? 'unconfirmed' : 'failed';
+  return { outcome, code: codeOf(error) ?? 'error', error: messageOf(error) };
+}
+
+async function write(client: Client, set: Readonly<Record<string, number | string>>, catalog: Catalog): Promise<void> {
+  // By OID, so that an equals sign in a name cannot change which object is meant.
+  const texts = Object.entries(set).map(([name, value]) => `${client.resolve(name).oid}=${value}`);
+  await client.set(await parseAssignments(texts, client, catalog));
+}

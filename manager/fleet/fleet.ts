@@ -1,0 +1,267 @@
+import { EventEmitter } from 'node:events';
+import { isDeepStrictEqual } from 'node:util';
+import { InputError, messageOf, NtcipError } from '../../codec/errors.ts';
+import { isPmppAddress, linkName } from '../../codec/ntcip/address.ts';
+import { Catalog } from '../../mibs/catalog/catalog.ts';
+import { type Cancel, type Clock, systemClock } from '../../mibs/time/clock.ts';
+import { Manager, type ManagerOptions } from '../client/manager.ts';
+import type { Presentable } from '../client/present.ts';
+import type { LineStatistics } from '../links/links.ts';
+import { perform, resultOf, withoutSecrets } from './commands.ts';
+import { Device, jsonValue } from './device.ts';
+import { FleetLine, Health } from './health.ts';
+import type { History } from './history/history.ts';
+import { usualGroups } from './kinds.ts';
+import { SILENT } from './log.ts';
+import type {
+  AuditEntry,
+  CommandResult,
+  DeviceSettings,
+  FleetCommand,
+  FleetDevice,
+  FleetEvents,
+  FleetLog,
+  FleetStatistics,
+  MqttLink,
+  Origin,
+  Reload,
+} from './model.ts';
+import { Scheduler, type Task } from './scheduler.ts';
+import { checkSettings, clientOptionsOf } from './settings.ts';
+import { ownsLine, type Shard, WHOLE } from './shard.ts';
+import { PollSupervisor } from './supervisor.ts';
+import { PollTask, TrapTask } from './tasks.ts';
+import { FleetTraps } from './traps.ts';
+
+export interface FleetOptions extends ManagerOptions {
+  /** Gets the changes, events and audit trail. It stays the caller's to close, after the fleet. */
+  readonly history?: History;
+  /** The part of the devices that is this fleet's. All of them unless told. */
+  readonly shard?: Shard;
+  /** Traps with any other community are dropped. All are taken unless told. */
+  readonly trapCommunities?: readonly string[];
+  readonly log?: FleetLog;
+}
+
+const TRAPS_EVERY_MS = 5000;
+/** How many lines `pollOnce` works on at a time. */
+const LINES_AT_ONCE = 500;
+
+interface Member {
+  readonly device: Device;
+  readonly settings: DeviceSettings;
+  cancels: Cancel[];
+}
+
+/** Polls many devices, keeps their latest values and states, and audits what is written to them. */
+export class Fleet extends EventEmitter<FleetEvents> {
+  readonly clock: Clock;
+  readonly catalog: Catalog;
+  readonly history: History | undefined;
+  readonly shard: Shard;
+  /** Set by `publishToMqtt`. */
+  mqtt: MqttLink | undefined;
+  readonly #log: FleetLog;
+  readonly #manager: Manager;
+  readonly #scheduler: Scheduler;
+  readonly #supervisor: PollSupervisor;
+  readonly #traps: FleetTraps;
+  readonly #lines = new Map<string, FleetLine>();
+  readonly #commands = new Set<Promise<CommandResult>>();
+  #members = new Map<string, Member>();
+  #devices: readonly FleetDevice[] = [];
+  #started = false;
+  #closed = false;
+
+  /** Nothing is sent until `start` or `pollOnce`. Bad settings throw an `InputError`. */
+  constructor(devices: readonly DeviceSettings[], options: FleetOptions = {}) {
+    super();
+    const { clock = systemClock, catalog = Catalog.builtIn, log = SILENT, history } = options;
+    this.clock = clock;
+    this.catalog = catalog;
+    this.history = history;
+    this.shard = options.shard ?? WHOLE;
+    this.#log = log;
+    this.#manager = new Manager(options);
+    this.#scheduler = new Scheduler(clock);
+    const supervisor = new PollSupervisor(this, this.#scheduler, { clock, log, history });
+    this.#supervisor = supervisor;
+    const communities = options.trapCommunities;
+    this.#traps = new FleetTraps({ clock, catalog, log, communities, onTrap: (trap) => supervisor.trapped(trap) });
+    this.setMaxListeners(0);
+    this.reload(devices);
+  }
+
+  /** In the order of the inventory. A reload makes a new array. */
+  get devices(): readonly FleetDevice[] {
+    return this.#devices;
+  }
+
+  device(name: string): FleetDevice | undefined {
+    return this.#members.get(name)?.device;
+  }
+
+  start(): void {
+    if (this.#started || this.#closed) return;
+    this.#started = true;
+    for (const member of this.#members.values()) this.#schedule(member);
+  }
+
+  /** Reads every group of every device once, in place of `start`. It writes nothing, unless a device demands STMP. */
+  async pollOnce(): Promise<void> {
+    const byLine = new Map<string, Member[]>([...this.#lines.keys()].map((line) => [line, []]));
+    for (const member of this.#members.values()) byLine.get(member.device.line)?.push(member);
+    const lines = byLine.values();
+    const work = async (): Promise<void> => {
+      for (const members of lines) for (const member of members) if (!this.#closed) await this.#pollOnce(member);
+    };
+    await Promise.all(Array.from({ length: LINES_AT_ONCE }, work));
+  }
+
+  /** Opens a UDP port for traps, and returns its address. Those of PMPP stations need no port. */
+  listenForTraps(address: string): Promise<string> {
+    return this.#traps.listen(address);
+  }
+
+  /** Devices whose settings are as before go on undisturbed. If any is bad, it throws and nothing changes. */
+  reload(inventory: readonly DeviceSettings[]): Reload {
+    const lines = checkSettings(inventory, this.catalog);
+    const wanted = new Map(inventory.filter((_, i) => ownsLine(this.shard, lines[i])).map((each) => [each.name, each]));
+    const before = this.#members;
+    const stale = new Set(
+      [...before.keys()].filter((name) => !isDeepStrictEqual(before.get(name)?.settings, wanted.get(name))),
+    );
+    for (const [name, member] of before) if (stale.has(name)) this.#dismiss(member);
+    this.#members = new Map();
+    for (const [name, settings] of wanted) {
+      this.#members.set(name, (stale.has(name) ? undefined : before.get(name)) ?? this.#admit(settings));
+    }
+    this.#devices = Array.from(this.#members.values(), ({ device }) => device);
+    const reload = {
+      added: [...wanted.keys()].filter((name) => !before.has(name)),
+      changed: [...stale].filter((name) => wanted.has(name)),
+      removed: [...stale].filter((name) => !wanted.has(name)),
+    };
+    this.emit('reload', reload);
+    return reload;
+  }
+
+  /** Writes to a device ahead of its polls. It never throws. Nothing is sent unless the audit trail has taken it. */
+  async command(name: string, command: FleetCommand, origin: Origin, signal?: AbortSignal): Promise<CommandResult> {
+    const work = this.#command(name, command, origin, signal);
+    this.#commands.add(work);
+    return work.finally(() => this.#commands.delete(work));
+  }
+
+  /** Puts in the audit trail a command that was turned away before it got here, and returns its result. */
+  reject(name: string, command: FleetCommand | undefined, origin: Origin, cause: unknown): CommandResult {
+    const result = resultOf(cause, false);
+    this.#audit(name, command, { ...origin, ...result });
+    return result;
+  }
+
+  statistics(): FleetStatistics {
+    const states = { unknown: 0, online: 0, degraded: 0, offline: 0 };
+    for (const { state } of this.#devices) states[state]++;
+    const { polls, failed, ...counts } = this.#supervisor.counts;
+    return { devices: this.#devices.length, polls, failed, ...this.#scheduler.lateness(), ...counts, states };
+  }
+
+  /** For one device, there is `device.client.statistics()`. */
+  lineStatistics(): LineStatistics[] {
+    return this.#manager.statistics();
+  }
+
+  /** Stops polling, and lets the commands that are under way finish. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    for (const { cancels } of this.#members.values()) for (const cancel of cancels) cancel();
+    this.#scheduler.clear();
+    await Promise.all(this.#commands);
+    await Promise.all([this.#traps.receiver.close(), this.#manager.close()]);
+  }
+
+  #admit(settings: DeviceSettings): Member {
+    const client = this.#manager.connect(settings.address, {
+      ...clientOptionsOf(settings),
+      onSet: (writes, error) => this.#auditOwn(settings.name, writes, error),
+    });
+    const name = linkName(client.address);
+    const line = this.#lines.get(name) ?? new FleetLine();
+    this.#lines.set(name, line);
+    const member = { device: new Device(settings, client, new Health(line)), settings, cancels: [] };
+    this.#traps.add(member.device);
+    if (this.#started && !this.#closed) this.#schedule(member);
+    return member;
+  }
+
+  #dismiss({ device, cancels }: Member): void {
+    const { line } = device.health;
+    for (const cancel of cancels) cancel();
+    this.#traps.remove(device);
+    line.devices.delete(device.health);
+    if (line.devices.size === 0) this.#lines.delete(device.line);
+    device.client.close().catch((error) => this.#log.warn({ device: device.name }, messageOf(error)));
+  }
+
+  #schedule(member: Member): void {
+    const { device, settings } = member;
+    const { kind, groups = usualGroups(kind), protocol = 'auto', trapsEveryMs = TRAPS_EVERY_MS } = settings;
+    const tasks: Task[] = groups.map((group) => new PollTask(device, group, protocol, this.#supervisor));
+    if (isPmppAddress(device.client.address) && trapsEveryMs > 0) {
+      tasks.push(new TrapTask(device, trapsEveryMs, this.#traps.receiver));
+    }
+    member.cancels = tasks.map((task) => this.#scheduler.add(task));
+  }
+
+  async #pollOnce({ device, settings }: Member): Promise<void> {
+    const { kind, groups = usualGroups(kind), protocol = 'auto' } = settings;
+    for (const group of groups) {
+      await new PollTask(device, group, protocol === 'auto' ? 'snmp' : protocol, this.#supervisor).read();
+      if (!device.health.answering) return;
+    }
+  }
+
+  async #command(name: string, command: FleetCommand, origin: Origin, signal?: AbortSignal): Promise<CommandResult> {
+    let result: CommandResult;
+    try {
+      if (this.#closed) throw new NtcipError('closed', 'the fleet is stopping');
+      this.#settingsFor(name, command);
+      this.#audit(name, command, { ...origin, outcome: 'started' });
+      await this.history?.flush();
+      // A reload may have come meanwhile. The client is a new one, so that the device's own does not audit this again.
+      const settings = this.#settingsFor(name, command);
+      const client = this.#manager.connect(settings.address, clientOptionsOf(settings));
+      result = await perform(client, command, this.catalog, signal);
+      await client.close().catch(() => undefined);
+    } catch (error) {
+      result = resultOf(error, false);
+    }
+    this.#audit(name, command, { ...origin, ...result });
+    return result;
+  }
+
+  #settingsFor(name: string, command: FleetCommand): DeviceSettings {
+    const settings = this.#members.get(name)?.settings;
+    if (!settings) throw new InputError('no-such-device', 'the fleet has no device of that name');
+    if ('set' in command || settings.kind === 'sign') return settings;
+    throw new InputError('not-a-sign', 'only a sign can show a message');
+  }
+
+  /** Dynamic objects, acknowledgements of traps, and whatever a caller writes through the device's client. */
+  #auditOwn(name: string, writes: readonly Presentable[], error: unknown): void {
+    const set = Object.fromEntries(writes.map((write) => [write.name, jsonValue(write)]));
+    const result = error === undefined ? ({ outcome: 'done' } as const) : resultOf(error, true);
+    this.#audit(name, { set }, { source: 'fleet', ...result });
+  }
+
+  #audit(device: string, command: FleetCommand | undefined, rest: Omit<AuditEntry, 'time' | 'device'>): void {
+    const entry = {
+      time: this.clock.wall(),
+      device,
+      ...rest,
+      command: command && withoutSecrets(command, this.catalog),
+    };
+    this.#supervisor.audited(entry);
+  }
+}

@@ -1,0 +1,112 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type Database from 'libsql';
+import { InputError } from '../../../codec/errors.ts';
+import { fileError } from '../../../mibs/files.ts';
+import { hasSchema, type HistoryKind, type HistoryRecord, KINDS, READ_IDENTITY, SLOT_MS, TABLES } from './schema.ts';
+
+export interface HistoryQuery {
+  /** All devices unless told. */
+  readonly device?: string;
+  /** All kinds unless told. */
+  readonly kinds?: readonly HistoryKind[];
+  /** In milliseconds since 1970: from this time, and up to but not including that one. */
+  readonly since?: number;
+  readonly until?: number;
+  readonly newestFirst?: boolean;
+  readonly limit?: number;
+}
+
+type Row = [time: number, device: string, data: string];
+
+/** Slots are read in windows that grow or shrink to hold about this many rows, so that no read holds up the polls. */
+const ROWS_PER_WINDOW = 500;
+const MAX_WINDOW_SLOTS = 512;
+const SQLITE_HEADER = 'SQLite format 3\0';
+const BUSY_TIMEOUT_MS = 5000;
+
+/** Reads a history file, also while a fleet is writing to it. */
+export class HistoryReader {
+  readonly #database: Database.Database;
+  readonly #statements = new Map<string, Database.Statement>();
+
+  private constructor(database: Database.Database) {
+    this.#database = database;
+  }
+
+  static async open(file: string): Promise<HistoryReader> {
+    const { default: Sqlite } = await import('libsql');
+    try {
+      const database = new Sqlite(localPath(file, 'r'));
+      database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA query_only = ON`);
+      const reader = new HistoryReader(database);
+      if (hasSchema(reader.#all<number[]>(READ_IDENTITY, [])[0])) return reader;
+      throw new InputError('bad-history', 'the file is empty');
+    } catch (error) {
+      throw fileError(file, error);
+    }
+  }
+
+  /** In order of time. It holds one window of records in memory, and no lock between windows. */
+  async *query(query: HistoryQuery = {}): AsyncGenerator<HistoryRecord, void> {
+    const { kinds = KINDS, since = 0, until = Number.MAX_SAFE_INTEGER, newestFirst = false } = query;
+    const step = newestFirst ? -1 : 1;
+    let [low, high] = [Math.floor(since / SLOT_MS), Math.floor(until / SLOT_MS)];
+    // What is written meanwhile is left out, or the export of a busy fleet might never end.
+    high = this.#edge('max', kinds, low, high) ?? -1;
+    let { limit = Infinity } = query;
+    for (let width = 1; limit > 0; await nextTurn()) {
+      const first = this.#edge(newestFirst ? 'max' : 'min', kinds, low, high);
+      if (first === undefined) return;
+      const slots = Array.from({ length: width }, (_, i) => first + step * i);
+      const found = kinds.flatMap((kind) => this.#window(kind, slots, query.device));
+      const records = found.filter(({ time }) => time >= since && time < until).sort((a, b) => a.time - b.time);
+      for (const record of (newestFirst ? records.reverse() : records).slice(0, limit)) yield record;
+      limit -= records.length;
+      if (newestFirst) high = first - width;
+      else low = first + width;
+      // Every device's rows of a slot may be many, and a quiet spell says nothing of the next slot.
+      const widest = query.device === undefined ? 4 : MAX_WINDOW_SLOTS;
+      width = found.length > ROWS_PER_WINDOW ? Math.ceil(width / 2) : Math.min(2 * width, widest);
+    }
+  }
+
+  close(): void {
+    this.#statements.clear();
+    this.#database.close();
+  }
+
+  #edge(end: 'min' | 'max', kinds: readonly HistoryKind[], low: number, high: number): number | undefined {
+    const slots = kinds.flatMap((kind) => {
+      const sql = `SELECT ${end}(slot) FROM ${TABLES[kind]} WHERE slot BETWEEN ? AND ?`;
+      return this.#all<[number | null]>(sql, [low, high])[0][0] ?? [];
+    });
+    return slots.length === 0 ? undefined : Math[end](...slots);
+  }
+
+  #window(kind: HistoryKind, slots: readonly number[], device: string | undefined): HistoryRecord[] {
+    const sql = `SELECT time, device, data FROM ${TABLES[kind]} WHERE slot IN (SELECT value FROM json_each(?))
+      ${device === undefined ? '' : 'AND device = ?'} ORDER BY +rowid`;
+    const rows = this.#all<Row>(sql, [JSON.stringify(slots), ...(device === undefined ? [] : [device])]);
+    return rows.map(([time, name, data]) => ({ kind, time, device: name, data: JSON.parse(data) }) as HistoryRecord);
+  }
+
+  #all<T>(sql: string, parameters: readonly (string | number)[]): T[] {
+    const statement = this.#statements.get(sql) ?? this.#database.prepare(sql).raw();
+    this.#statements.set(sql, statement);
+    return statement.all(parameters) as T[];
+  }
+}
+
+/** Opens the file as the system would, for its plainer errors, and gives a path that libsql cannot take for a URL. */
+export function localPath(file: string, flags: 'r' | 'a+'): string {
+  const descriptor = openSync(file, flags, 0o640);
+  try {
+    const head = Buffer.alloc(SQLITE_HEADER.length);
+    if (readSync(descriptor, head, 0, head.length, 0) === 0 || head.toString() === SQLITE_HEADER) return resolve(file);
+    throw new InputError('bad-history', 'this is not an SQLite database');
+  } finally {
+    closeSync(descriptor);
+  }
+}

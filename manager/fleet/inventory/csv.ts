@@ -1,0 +1,128 @@
+import { CsvError, parse } from 'csv-parse/sync';
+import { InputError } from '../../../codec/errors.ts';
+import { type Field, fieldOf, type Fields, REQUIRED, type Row } from './fields.ts';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+/** Titles and notes may stand above the header, on this many lines. */
+const MAX_TITLE_LINES = 50;
+const MAX_ROW_CHARACTERS = 65_536;
+/** `#12 Main St` is a name, and any other `#` starts a comment. */
+const COMMENT = /^\s*"?#(?!\d)/;
+
+interface Header {
+  /** From 0. */
+  readonly index: number;
+  readonly delimiter: string;
+  readonly headings: readonly string[];
+  readonly columns: ReadonlyMap<Field, number>;
+}
+
+/** Reads a table as spreadsheets save it. `defaulted` names the fields that need no column. */
+export function readCsv(
+  text: string,
+  file: string,
+  defaulted: readonly string[],
+  warn: (message: string) => void,
+): Row[] {
+  const lines = text.split(/\r\n|\r|\n/);
+  const required = REQUIRED.filter((field) => !defaulted.includes(field));
+  const header = findHeader(lines.slice(0, MAX_TITLE_LINES + 1), required, file);
+  const used = new Set(header.columns.values());
+  const unused = header.headings.filter((heading, i) => heading !== '' && !used.has(i));
+  if (unused.length > 0) warn(`${file}: these columns are not used: ${unused.join(', ')}`);
+  // Blanked and not removed, so that the lines keep their numbers.
+  const body = lines.map((line, i) => (i <= header.index || isRemark(line) ? '' : line));
+  return records(body.join('\n'), header.delimiter, file)
+    .filter(({ cells }) => cells.some(Boolean) && !COMMENT.test(cells[0]) && !repeats(cells, header))
+    .map(({ cells, line }) => ({ file, line, fields: fieldsOf(cells, header), fault: faultOf(cells, header) }));
+}
+
+/** A comment with an odd quote would swallow the rows after it, so it goes before the parser sees it. */
+function isRemark(line: string): boolean {
+  return line.startsWith('#') && COMMENT.test(line);
+}
+
+function findHeader(lines: readonly string[], required: readonly Field[], file: string): Header {
+  let best: Header | undefined;
+  for (const [index, line] of lines.entries()) {
+    for (const delimiter of line.length > MAX_ROW_CHARACTERS ? [] : DELIMITERS) {
+      const headings = headingsOf(line, delimiter);
+      const header = { index, delimiter, headings, columns: columnsOf(headings) };
+      if (required.every((field) => header.columns.has(field))) return checked(header, file);
+      if (header.columns.size > (best?.columns.size ?? 0)) best = header;
+    }
+  }
+  const missing = required.filter((field) => !best?.columns.has(field));
+  const reason = best ? `the header has no column ${missing.join(' or ')}` : 'there is no header row';
+  throw new InputError('bad-inventory', `${reason}; an inventory needs the columns ${required.join(', ')}`, {
+    file,
+    line: best && best.index + 1,
+  });
+}
+
+function headingsOf(line: string, delimiter: string): string[] {
+  return line
+    .split(new RegExp(`[${delimiter}](?=(?:[^"]*"[^"]*")*[^"]*$)`))
+    .map((cell) => cell.replace(/"/g, '').trim());
+}
+
+function columnsOf(headings: readonly string[]): Map<Field, number> {
+  const known = headings.flatMap((heading, column) => {
+    const meaning = fieldOf(heading);
+    return meaning ? [{ ...meaning, column }] : [];
+  });
+  return new Map(known.sort((a, b) => b.rank - a.rank).map(({ field, column }) => [field, column]));
+}
+
+function checked(header: Header, file: string): Header {
+  const { headings, columns, index } = header;
+  for (const column of columns.values()) {
+    const same = headings.filter((heading) => fieldOf(heading) === fieldOf(headings[column]));
+    if (same.length === 1) continue;
+    throw new InputError('bad-inventory', `there are two columns named ${same[0]}`, { file, line: index + 1 });
+  }
+  return header;
+}
+
+function records(text: string, delimiter: string, file: string): { cells: string[]; line: number }[] {
+  const found: { cells: string[]; line: number }[] = [];
+  let line = 1;
+  try {
+    parse(text, {
+      delimiter,
+      record_delimiter: '\n',
+      ltrim: delimiter !== '\t',
+      relax_column_count: true,
+      relax_quotes: true,
+      max_record_size: MAX_ROW_CHARACTERS,
+      on_record(cells: string[], { lines }) {
+        found.push({ cells: cells.map((cell) => cell.trim()), line });
+        line = lines + 1;
+        return null;
+      },
+    });
+    return found;
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    // The parser's own message quotes the row, which may hold a password.
+    const reason =
+      error.code === 'CSV_MAX_RECORD_SIZE' ? 'the row is too long, or has an open quote' : 'a quote is not closed';
+    throw new InputError('bad-inventory', reason, { file, line });
+  }
+}
+
+/** Tables that were joined, or printed in pages, have their header more than once. */
+function repeats(cells: readonly string[], { headings, columns }: Header): boolean {
+  return [...columns.values()].every((column) => cells[column] === headings[column]);
+}
+
+function fieldsOf(cells: readonly string[], { columns }: Header): Fields {
+  const fields: Fields = {};
+  for (const [field, column] of columns) if (cells[column]) fields[field] = cells[column];
+  return fields;
+}
+
+function faultOf(cells: readonly string[], { headings, delimiter }: Header): string | undefined {
+  if (!cells.slice(headings.length).some(Boolean)) return undefined;
+  return `the row has more cells than the header; put quotes round a value that holds ${JSON.stringify(delimiter)}`;
+}

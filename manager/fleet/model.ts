@@ -1,0 +1,183 @@
+import type { Protocol } from '../../codec/ntcip/protocol.ts';
+import type { Client } from '../client/client.ts';
+import type { Instance } from '../client/objects.ts';
+import type { ClientOptions } from '../client/options.ts';
+import type { Measurements } from '../dialogs/measurements.ts';
+import type { Trap } from '../traps/trap.ts';
+
+export type DeviceKind = 'signal' | 'sign' | 'weather';
+
+/** `unknown` lasts only until the first poll has ended. */
+export type DeviceState = 'unknown' | 'online' | 'degraded' | 'offline';
+
+/** Objects that are read together. */
+export interface PollGroup {
+  readonly name: string;
+  readonly everyMs: number;
+  readonly objects: readonly string[];
+  /** The device need not have them all. */
+  readonly optional?: boolean;
+  /** Asks the device which objects to poll, in place of `objects`. */
+  readonly discover?: (client: Client) => Promise<readonly string[]>;
+}
+
+export interface Coordinates {
+  readonly latitude: number;
+  readonly longitude: number;
+}
+
+/** One row of an inventory. */
+export interface DeviceSettings extends Pick<
+  ClientOptions,
+  'community' | 'version' | 'user' | 'context' | 'quirks' | 'timeoutMs' | 'retries'
+> {
+  readonly name: string;
+  readonly address: string;
+  readonly kind: DeviceKind;
+  readonly description?: string;
+  readonly coordinates?: Coordinates;
+  /** The usual group of its kind unless told. */
+  readonly groups?: readonly PollGroup[];
+  /** `auto` unless told: STMP where it can be had. With `snmp`, polling never writes to the device. */
+  readonly protocol?: 'auto' | Protocol;
+  /** How often a station on a PMPP line is asked for its traps. 0 means never. */
+  readonly trapsEveryMs?: number;
+}
+
+/** By instance name, as `ntcip poll --json` gives them. Null where the device lacks the object. */
+export type Values = Readonly<Record<string, number | string | null>>;
+
+/** A live view of one device. It holds no credentials. Times are in milliseconds since 1970. */
+export interface FleetDevice {
+  readonly name: string;
+  readonly kind: DeviceKind;
+  readonly address: string;
+  /** The address without its options. All drops of one line have the same. */
+  readonly line: string;
+  readonly description: string | undefined;
+  readonly coordinates: Coordinates | undefined;
+  /** When the fleet took it on with its present settings. */
+  readonly addedAt: number;
+  readonly state: DeviceState;
+  /** Why it is not online. */
+  readonly reason: string | undefined;
+  /** When it came into its state. */
+  readonly since: number;
+  /** When it last answered a poll, and how. */
+  readonly polledAt: number | undefined;
+  readonly protocol: Protocol | undefined;
+  readonly polls: number;
+  readonly failed: number;
+  /** The latest values. They stay while it is offline, and the record is updated in place. */
+  readonly values: Values;
+  /** What is behind each name in `values`. */
+  readonly objects: ReadonlyMap<string, Instance>;
+  /** The values as people read them, with units. */
+  readonly readings: Measurements;
+  /** Its requests go ahead of the polls on its line. The fleet closes it. For writes, use `Fleet.command`. */
+  readonly client: Client;
+}
+
+/** Only what differs from the poll before. After the first poll, that is everything. */
+export interface Change {
+  readonly device: FleetDevice;
+  readonly time: number;
+  readonly values: Values;
+  readonly readings: Measurements;
+}
+
+export interface StateChange {
+  readonly device: FleetDevice;
+  readonly time: number;
+  readonly state: DeviceState;
+  readonly previous: DeviceState;
+  readonly reason: string | undefined;
+}
+
+export interface FleetTrap {
+  /** Undefined unless just one device of the fleet has the sender's address. */
+  readonly device: FleetDevice | undefined;
+  readonly trap: Trap;
+}
+
+/** Device names. One whose settings changed is a new `FleetDevice`. */
+export interface Reload {
+  readonly added: readonly string[];
+  readonly changed: readonly string[];
+  readonly removed: readonly string[];
+}
+
+/** Values are written as for `ntcip set`: a number, a label, text or `hex:0102`. */
+export type FleetCommand =
+  | { readonly set: Readonly<Record<string, number | string>> }
+  | { readonly show: string; readonly minutes?: number; readonly priority?: number }
+  | { readonly blank: true };
+
+/** Who asked for a write. */
+export interface Origin {
+  /** The way that it came, such as `http` or `mqtt`. */
+  readonly source: string;
+  /** A user's name or address. */
+  readonly actor?: string;
+  /** The sender's own name for the command. */
+  readonly id?: string;
+}
+
+export interface CommandResult {
+  /** With `rejected`, nothing was sent. With `unconfirmed`, the write may or may not have taken effect. */
+  readonly outcome: 'done' | 'rejected' | 'failed' | 'unconfirmed';
+  readonly code?: string;
+  readonly error?: string;
+}
+
+/** A command is entered twice: as `started` before anything is sent, and then with its outcome. */
+export interface AuditEntry extends Origin, Omit<CommandResult, 'outcome'> {
+  readonly time: number;
+  readonly device: string;
+  /** Without the value of any community name. */
+  readonly command?: FleetCommand;
+  readonly outcome: 'started' | CommandResult['outcome'];
+}
+
+export interface FleetEvents {
+  change: [Change];
+  state: [StateChange];
+  trap: [FleetTrap];
+  audit: [AuditEntry];
+  reload: [Reload];
+}
+
+/** Counts since the start. */
+export interface FleetStatistics {
+  readonly devices: number;
+  /** Polls that have ended, well or badly. */
+  readonly polls: number;
+  readonly failed: number;
+  /** From when a poll was due until it had its line. */
+  readonly lateP99Ms: number;
+  readonly lateMaxMs: number;
+  /** Turns that were dropped because the poll before was still waiting or under way. */
+  readonly shed: number;
+  readonly changes: number;
+  readonly traps: number;
+  readonly states: Readonly<Record<DeviceState, number>>;
+}
+
+export interface MqttStatistics {
+  readonly connected: boolean;
+  readonly published: number;
+  /** Messages that wait for the broker, or for its acknowledgement. */
+  readonly buffered: number;
+  /** Messages that gave way to newer ones when the buffer was full. */
+  readonly dropped: number;
+}
+
+/** A fleet's tie to a broker. */
+export interface MqttLink {
+  statistics(): MqttStatistics;
+  /** Call it after the fleet's own. It gives the broker a few seconds to take what is buffered. */
+  close(): Promise<void>;
+}
+
+/** A pino logger will do. */
+export type FleetLog = Record<'debug' | 'info' | 'warn' | 'error', (fields: object, message: string) => void>;

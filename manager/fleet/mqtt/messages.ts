@@ -1,0 +1,95 @@
+import { InputError } from '../../../codec/errors.ts';
+import { labelOf } from '../../../mibs/syntax.ts';
+import type { FleetDevice } from '../model.ts';
+import type { Shard } from '../shard.ts';
+
+export interface Message {
+  readonly topic: string;
+  readonly payload: string;
+  readonly qos: 0 | 1;
+  readonly retain: boolean;
+}
+
+const PAYLOAD_VERSION = 1;
+/** Separators, wildcards, and what a broker hangs up on (MQTT 5, 1.5.4). */
+const NOT_IN_A_LEVEL = /[/+#%\p{Cc}\p{Noncharacter_Code_Point}]/gu;
+
+/** The topics and payloads of one shard. */
+export class Messages {
+  readonly #prefix: string;
+  /** As a level of a topic, such as `2-of-3`. */
+  readonly shard: string;
+
+  constructor(prefix: string, { number, count }: Shard) {
+    if (!/^[\w.-]+(\/[\w.-]+)*$/.test(prefix) || prefix.length > 128) {
+      throw new InputError('bad-option', 'an MQTT prefix is letters, digits and dashes, like ntcip or city/north');
+    }
+    this.#prefix = prefix;
+    this.shard = `${number}-of-${count}`;
+  }
+
+  get commandFilter(): string {
+    return `${this.#prefix}/devices/+/command`;
+  }
+
+  /** The name of the device that a command's topic names. */
+  nameIn(topic: string): string {
+    const level = topic.split('/').at(-2) ?? '';
+    try {
+      return decodeURIComponent(level);
+    } catch {
+      return level;
+    }
+  }
+
+  fleetStatus(fields: object): Message {
+    return message(`${this.#prefix}/fleet/${this.shard}/status`, { shard: this.shard, ...fields }, true);
+  }
+
+  status(device: FleetDevice): Message {
+    const { name, kind, state, reason = null, since, address, description, coordinates } = device;
+    const fields = { name, device: kind, state, reason, since: iso(since), address, description, ...coordinates };
+    return message(this.#topic(name, 'status'), { ...fields, shard: this.shard }, true);
+  }
+
+  /** All of them each time, so that any one message is enough. */
+  values(device: FleetDevice, changed: readonly string[]): Message {
+    const { name, kind, polledAt = 0, values, readings } = device;
+    const units: Record<string, string> = {};
+    const labels: Record<string, string | undefined> = {};
+    for (const { name: key, object } of device.objects.values()) {
+      const value = values[key];
+      if (object?.units) units[key] = object.units;
+      if (object?.syntax.labels && typeof value === 'number') labels[key] = labelOf(object.syntax, value);
+    }
+    const time = iso(polledAt);
+    const payload = { version: PAYLOAD_VERSION, name, device: kind, time, changed, values, units, labels, readings };
+    return { topic: this.#topic(name, 'values'), payload: JSON.stringify(payload), qos: 0, retain: true };
+  }
+
+  trap(name: string | undefined, trap: object): Message {
+    const topic = name === undefined ? `${this.#prefix}/fleet/${this.shard}/trap` : this.#topic(name, 'trap');
+    return message(topic, { name, trap }, false);
+  }
+
+  result(name: string, fields: object): Message {
+    return message(this.#topic(name, 'result'), { name, ...fields }, false);
+  }
+
+  /** An empty message makes the broker forget the one that it retains. */
+  forget(name: string): Message[] {
+    return ['status', 'values'].map((leaf) => ({ topic: this.#topic(name, leaf), payload: '', qos: 1, retain: true }));
+  }
+
+  #topic(name: string, leaf: string): string {
+    return `${this.#prefix}/devices/${name.replace(NOT_IN_A_LEVEL, encodeURIComponent)}/${leaf}`;
+  }
+}
+
+function message(topic: string, fields: object, retain: boolean): Message {
+  return { topic, payload: JSON.stringify({ version: PAYLOAD_VERSION, ...fields }), qos: 1, retain };
+}
+
+export function iso(time: number): string {
+  return new Date(time).toISOString();
+}

@@ -1,0 +1,121 @@
+import { createHistogram } from 'node:perf_hooks';
+import type { Cancel, Clock } from '../../mibs/time/clock.ts';
+
+/** Turns that fall due within this span share a timer, and their datagrams share a wake-up at both ends. */
+const BATCH_MS = 10;
+/** However long its interval, a task has its first turn within this time. */
+const FIRST_TURN_MS = 1000;
+/** Multiples of it, modulo 1, stay evenly spread however many there are. */
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+/** Work that needs a line again and again. */
+export interface Task {
+  readonly everyMs: number;
+  /** The tasks of one line share a queue, and take their turns one at a time. */
+  readonly queue: TurnQueue;
+  /** False lets the turn pass. */
+  wantsTurn(now: number): boolean;
+  /** It never rejects. */
+  takeTurn(): Promise<void>;
+  /** Told after each turn how many it has missed by waiting or by taking too long. */
+  ended?(missed: number): void;
+}
+
+/** A task's place in the timetable. It is waiting for its time, waiting for its line or at work, so nothing piles up. */
+export interface Booking {
+  readonly task: Task;
+  readonly offsetMs: number;
+  due: number;
+  cancelled: boolean;
+}
+
+export class TurnQueue {
+  busy = false;
+  readonly waiting: Booking[] = [];
+}
+
+/** Spreads tasks over their intervals and runs them without drift. */
+export class Scheduler {
+  /** How late the latest batch began, which tells how busy the process is. */
+  lagMs = 0;
+  readonly #clock: Clock;
+  readonly #batches = new Map<number, { readonly bookings: Booking[]; readonly cancel: Cancel }>();
+  /** In microseconds, plus one. */
+  readonly #lateness = createHistogram();
+  #booked = 0;
+
+  constructor(clock: Clock) {
+    this.#clock = clock;
+  }
+
+  add(task: Task): Cancel {
+    const share = (this.#booked++ * GOLDEN_RATIO) % 1;
+    const now = Math.ceil(this.#clock.now() / BATCH_MS) * BATCH_MS;
+    const into = (spanMs: number): number => now + Math.floor((share * spanMs) / BATCH_MS) * BATCH_MS;
+    const due = into(Math.min(task.everyMs, FIRST_TURN_MS));
+    const booking = { task, offsetMs: into(task.everyMs), due, cancelled: false };
+    this.#book(booking);
+    return () => void (booking.cancelled = true);
+  }
+
+  lateness(): { lateP99Ms: number; lateMaxMs: number } {
+    const inMs = (recorded: number): number => Math.round(Math.max(0, recorded - 1) / 100) / 10;
+    return { lateP99Ms: inMs(this.#lateness.percentile(99)), lateMaxMs: inMs(this.#lateness.max) };
+  }
+
+  /** For when every task has been cancelled. */
+  clear(): void {
+    for (const { cancel } of this.#batches.values()) cancel();
+    this.#batches.clear();
+  }
+
+  #book(booking: Booking): void {
+    const number = Math.ceil(booking.due / BATCH_MS);
+    const batch = this.#batches.get(number);
+    if (batch) return void batch.bookings.push(booking);
+    const bookings = [booking];
+    const cancel = this.#clock.after(number * BATCH_MS - this.#clock.now(), () => {
+      this.#batches.delete(number);
+      this.lagMs = this.#clock.now() - number * BATCH_MS;
+      for (const each of bookings) this.#enter(each);
+    });
+    this.#batches.set(number, { bookings, cancel });
+  }
+
+  #enter(booking: Booking): void {
+    const { queue } = booking.task;
+    if (queue.busy) queue.waiting.push(booking);
+    else this.#begin(booking);
+  }
+
+  #begin(booking: Booking): void {
+    const { task } = booking;
+    if (booking.cancelled) return;
+    const now = this.#clock.now();
+    if (!task.wantsTurn(now)) return void this.#bookNext(booking, now);
+    this.#lateness.record(1 + Math.max(0, Math.round(1000 * (now - booking.due))));
+    task.queue.busy = true;
+    void task.takeTurn().then(() => this.#end(booking));
+  }
+
+  #end(booking: Booking): void {
+    const { task } = booking;
+    const { queue } = task;
+    queue.busy = false;
+    if (!booking.cancelled) {
+      const missed = this.#bookNext(booking, this.#clock.now());
+      task.ended?.(missed);
+    }
+    for (let next; !queue.busy && (next = queue.waiting.shift());) this.#begin(next);
+  }
+
+  /** Turns that have gone by are not made up. It returns how many they were. */
+  #bookNext(booking: Booking, now: number): number {
+    const { due, offsetMs } = booking;
+    const { everyMs } = booking.task;
+    const latest = Math.floor((Math.max(now, due) - offsetMs) / everyMs);
+    booking.due = offsetMs + (latest + 1) * everyMs;
+    this.#book(booking);
+    return due < offsetMs ? 0 : latest - Math.round((due - offsetMs) / everyMs);
+  }
+}

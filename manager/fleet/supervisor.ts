@@ -1,0 +1,113 @@
+import type { EventEmitter } from 'node:events';
+import { messageOf } from '../../codec/errors.ts';
+import type { Clock } from '../../mibs/time/clock.ts';
+import type { PollResult } from '../poll/poller.ts';
+import type { Device } from './device.ts';
+import type { History } from './history/history.ts';
+import { tally } from './log.ts';
+import type { AuditEntry, Change, FleetEvents, FleetLog, FleetTrap, StateChange } from './model.ts';
+import type { Scheduler } from './scheduler.ts';
+import type { Supervisor } from './tasks.ts';
+import { trapJson } from './traps.ts';
+
+/** The time between two set-ups of STMP while polls are on time, and while they are not. */
+const SET_UP_GAP_MS = { idle: 5, busy: 20 };
+const BUSY_LAG_MS = 15;
+/** So many may be set up at once, which lets a small fleet use STMP from its first poll. */
+const SET_UP_BURST_MS = 100;
+
+interface Outlets {
+  readonly clock: Clock;
+  readonly log: FleetLog;
+  readonly history: History | undefined;
+}
+
+/** Counts what happens, and tells the log, the history and the fleet's listeners. */
+export class PollSupervisor implements Supervisor {
+  readonly counts = { polls: 0, failed: 0, shed: 0, changes: 0, traps: 0 };
+  readonly #events: EventEmitter;
+  readonly #scheduler: Scheduler;
+  readonly #outlets: Outlets;
+  readonly #warnOfShedding: (count: number, fields: object) => void;
+  #nextSetUp = -Infinity;
+
+  constructor(events: EventEmitter, scheduler: Scheduler, outlets: Outlets) {
+    this.#events = events;
+    this.#scheduler = scheduler;
+    this.#outlets = outlets;
+    this.#warnOfShedding = tally(outlets.log, outlets.clock, 'overload: stale polls were shed');
+  }
+
+  admitSetUp(): boolean {
+    const now = this.#outlets.clock.now();
+    if (now < this.#nextSetUp) return false;
+    const gapMs = this.#scheduler.lagMs > BUSY_LAG_MS ? SET_UP_GAP_MS.busy : SET_UP_GAP_MS.idle;
+    this.#nextSetUp = Math.max(this.#nextSetUp, now - SET_UP_BURST_MS) + gapMs;
+    return true;
+  }
+
+  polled(device: Device, result: PollResult | undefined, failed: boolean): void {
+    this.counts.polls++;
+    device.polls++;
+    if (failed) {
+      this.counts.failed++;
+      device.failed++;
+    }
+    const change = result && device.absorb(result);
+    const state = device.assess();
+    if (state) this.#stateChanged(state);
+    if (change) this.#changed(change);
+  }
+
+  shed({ line }: Device, turns: number): void {
+    this.counts.shed += turns;
+    this.#warnOfShedding(turns, { line });
+  }
+
+  notice({ name }: Device, text: string): void {
+    this.#outlets.log.info({ device: name }, text);
+  }
+
+  trapped(event: FleetTrap): void {
+    const { device, trap } = event;
+    this.counts.traps++;
+    this.#outlets.log.debug({ device: device?.name, source: trap.source, trap: trap.name }, 'trap');
+    this.#outlets.history?.add('trap', trap.received.getTime(), device?.name ?? '', {
+      ...trapJson(trap),
+      time: undefined,
+    });
+    this.#emit('trap', event);
+  }
+
+  audited(entry: AuditEntry): void {
+    const { time, device, ...rest } = entry;
+    const routine = entry.source === 'fleet' || entry.outcome === 'started';
+    this.#outlets.log[routine ? 'debug' : 'info']({ device, ...rest }, 'write');
+    this.#outlets.history?.add('audit', time, device, rest);
+    this.#emit('audit', entry);
+  }
+
+  #changed(change: Change): void {
+    const { time, device, values, readings } = change;
+    this.counts.changes++;
+    this.#outlets.history?.add('change', time, device.name, { values, readings });
+    this.#emit('change', change);
+  }
+
+  #stateChanged(event: StateChange): void {
+    const { time, device, state, previous, reason } = event;
+    const level = state !== 'online' ? 'warn' : previous === 'unknown' ? 'debug' : 'info';
+    this.#outlets.log[level]({ device: device.name, reason }, state);
+    this.#outlets.history?.add('state', time, device.name, { state, previous, reason });
+    this.#emit('state', event);
+  }
+
+  /** A listener's fault must not stop a line from being polled. */
+  #emit<K extends keyof FleetEvents>(name: K, event: FleetEvents[K][0]): void {
+    try {
+      this.#events.emit(name, event);
+    } catch (error) {
+      this.#outlets.log.error({ event: name }, `a listener failed: ${messageOf(error)}`);
+    }
+  }
+}

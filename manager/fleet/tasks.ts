@@ -1,0 +1,155 @@
+import { messageOf } from '../../codec/errors.ts';
+import { isPmppAddress } from '../../codec/ntcip/address.ts';
+import type { Protocol } from '../../codec/ntcip/protocol.ts';
+import { type Client, partsOf } from '../client/client.ts';
+import { probe } from '../client/snmp.ts';
+import type { Outcome } from '../client/values.ts';
+import { isDeviceError } from '../links/errors.ts';
+import { Poller, type PollResult } from '../poll/poller.ts';
+import type { TrapReceiver } from '../traps/receiver.ts';
+import type { Device } from './device.ts';
+import type { PollGroup } from './model.ts';
+import type { Task, TurnQueue } from './scheduler.ts';
+
+/** A station that ignores a poll for traps costs its line a timeout, so it is seldom asked again. */
+const TRAP_SILENCE_MS = 300_000;
+const NAMES_SHOWN = 3;
+
+/** The fleet, as its tasks see it. */
+export interface Supervisor {
+  /** Whether there is time for one more device to have STMP set up. */
+  admitSetUp(): boolean;
+  polled(device: Device, result: PollResult | undefined, failed: boolean): void;
+  shed(device: Device, turns: number): void;
+  notice(device: Device, text: string): void;
+}
+
+/** Polls one group of one device. */
+export class PollTask implements Task {
+  readonly everyMs: number;
+  readonly queue: TurnQueue;
+  readonly #device: Device;
+  readonly #group: PollGroup;
+  readonly #protocol: 'auto' | Protocol;
+  readonly #supervisor: Supervisor;
+  readonly #client: Client;
+  #objects: readonly string[] | undefined;
+  #poller: Poller | undefined;
+  /** The poller is the one to keep, and not the SNMP that fills in until STMP can be set up. */
+  #settled = false;
+
+  constructor(device: Device, group: PollGroup, protocol: 'auto' | Protocol, supervisor: Supervisor) {
+    this.everyMs = group.everyMs;
+    this.queue = device.health.line.queue;
+    this.#device = device;
+    this.#group = group;
+    this.#protocol = protocol;
+    this.#supervisor = supervisor;
+    this.#client = device.client.with({ priority: 'poll' });
+    this.#objects = group.discover ? undefined : group.objects;
+  }
+
+  wantsTurn(now: number): boolean {
+    return this.#device.health.mayPoll(now);
+  }
+
+  takeTurn(): Promise<void> {
+    return this.read(this.#device.health.inDoubt);
+  }
+
+  async read(knockFirst = false): Promise<void> {
+    const { health } = this.#device;
+    const began = this.#client.clock.now();
+    let result: PollResult;
+    try {
+      if (knockFirst) await this.#knock();
+      this.#objects ??= await this.#group.discover?.(this.#client);
+      result = await this.#choosePoller().poll();
+    } catch (error) {
+      return this.#fail(error, began);
+    }
+    const unread = result.outcomes.some(isUnread) ? result.outcomes.filter(isUnread) : undefined;
+    const nothing = unread?.length === result.outcomes.length;
+    health.answered(this.#group.name, unread && this.#faultOf(unread, nothing));
+    this.#supervisor.polled(this.#device, result, nothing);
+  }
+
+  ended(missed: number): void {
+    const { health } = this.#device;
+    if (!health.answering) return;
+    health.paced(missed);
+    if (missed > 0) this.#supervisor.shed(this.#device, missed);
+  }
+
+  /** One try at one small request. Any answer will do. */
+  async #knock(): Promise<void> {
+    const once = this.#client.with({ retries: 0, protocol: this.#protocol === 'sfmp' ? 'sfmp' : 'snmp' });
+    if (once.quirks.silentOnMissing || once.quirks.skip) await probe(partsOf(once).session);
+    else await once.read([this.#group.objects[0]], { probe: false });
+  }
+
+  /** Setting STMP up costs as much as a hundred polls, so a large fleet starts on SNMP and changes over by degrees. */
+  #choosePoller(): Poller {
+    if (this.#poller && this.#settled) return this.#poller;
+    const objects = this.#objects ?? this.#group.objects;
+    this.#settled = this.#protocol !== 'auto' || isPmppAddress(this.#client.address) || this.#supervisor.admitSetUp();
+    if (!this.#settled) return (this.#poller ??= new Poller(this.#client, objects, { protocol: 'snmp' }));
+    return (this.#poller = new Poller(this.#client, objects, {
+      protocol: this.#protocol,
+      // Pollers with one owner may take each other's dynamic objects, so each group has its own.
+      owner: `ntcip-fleet/${this.#group.name}`,
+      onNotice: (text) => this.#supervisor.notice(this.#device, text),
+    }));
+  }
+
+  #fail(error: unknown, began: number): void {
+    const { health } = this.#device;
+    if (isDeviceError(error, 'closed')) return;
+    if (isDeviceError(error, 'refused', 'bad-reply', 'no-stmp')) health.answered(this.#group.name, error.message);
+    else health.failed(reasonOf(error, this.#device), began, this.#client.clock.now());
+    this.#supervisor.polled(this.#device, undefined, true);
+  }
+
+  #faultOf(unread: readonly Outcome[], nothing: boolean): string | undefined {
+    const { name, optional } = this.#group;
+    if (nothing) return `the device gives none of the objects of the poll group "${name}"`;
+    if (optional) return undefined;
+    const names = unread.slice(0, NAMES_SHOWN).map((outcome) => outcome.name);
+    const more = unread.length > NAMES_SHOWN ? ` and ${unread.length - NAMES_SHOWN} more` : '';
+    return `cannot read ${names.join(', ')}${more}: ${unread[0].error?.reason}`;
+  }
+}
+
+function isUnread({ error }: Outcome): boolean {
+  return error !== undefined;
+}
+
+/** A timeout's own message counts tries and strays, and would make a new state of each failure. */
+function reasonOf(error: unknown, { address }: Device): string {
+  return isDeviceError(error, 'timeout') ? `no answer from ${address}` : messageOf(error);
+}
+
+/** Asks a station on a PMPP line for its traps. Silence here says nothing of its state. */
+export class TrapTask implements Task {
+  readonly everyMs: number;
+  readonly queue: TurnQueue;
+  readonly #device: Device;
+  readonly #receiver: TrapReceiver;
+  #resumeAt = -Infinity;
+
+  constructor(device: Device, everyMs: number, receiver: TrapReceiver) {
+    this.everyMs = everyMs;
+    this.queue = device.health.line.queue;
+    this.#device = device;
+    this.#receiver = receiver;
+  }
+
+  wantsTurn(now: number): boolean {
+    return this.#device.health.answering && now >= this.#resumeAt;
+  }
+
+  async takeTurn(): Promise<void> {
+    const client = this.#device.client.with({ priority: 'poll', retries: 1 });
+    await this.#receiver.poll(client).catch(() => (this.#resumeAt = client.clock.now() + TRAP_SILENCE_MS));
+  }
+}
