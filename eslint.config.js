@@ -6,7 +6,7 @@ import ts from 'typescript-eslint';
 const source = ['{agent,codec,deploy,manager,mibs}/**/*.{ts,tsx}'];
 
 export default defineConfig(
-  { ignores: ['dist', 'out', 'mibs/generated'] },
+  { ignores: ['dist', 'out', '**/generated'] },
   js.configs.recommended,
   ts.configs.strict,
   {
