@@ -24,7 +24,15 @@ const NEMA_PREFIX = '1.3.6.1.4.1.1206.';
 const TYPES = ['get', 'set', 'set-no-reply', undefined, 'get-response', 'set-response', 'error', 'trap'] as const;
 
 /** The bits of the preamble. */
-const HAS = { extensions: 0x80, version: 0x40, community: 0x20, number: 0x10, error: 0x08, oid: 0x04, data: 0x02 };
+export const SFMP_PREAMBLE = {
+  extensions: 0x80,
+  version: 0x40,
+  community: 0x20,
+  number: 0x10,
+  error: 0x08,
+  oid: 0x04,
+  data: 0x02,
+};
 
 /** Whether SFMP can name the OID. */
 export function isSfmpOid(oid: string): boolean {
@@ -32,17 +40,18 @@ export function isSfmpOid(oid: string): boolean {
 }
 
 export function encodeSfmp({ type, community, requestNumber, error, oid, data }: SfmpMessage): Uint8Array {
-  const head = [0x80 | (TYPES.indexOf(type) << 4), data ? HAS.data : 0];
+  const head = [0x80 | (TYPES.indexOf(type) << 4), data ? SFMP_PREAMBLE.data : 0];
   const add = (bit: number, octets: Iterable<number>): void => {
     head[1] |= bit;
     for (const octet of octets) head.push(octet);
   };
-  if (community && !sameOctets(community, SFMP_DEFAULT_COMMUNITY)) add(HAS.community, withLength(community));
-  if (requestNumber !== undefined) add(HAS.number, [checkField('request number', requestNumber, 0, 255)]);
-  if (error) add(HAS.error, [checkField('status', error.status, 0, 127), checkField('index', error.index, 0, 255)]);
+  if (community && !sameOctets(community, SFMP_DEFAULT_COMMUNITY)) add(SFMP_PREAMBLE.community, withLength(community));
+  if (requestNumber !== undefined) add(SFMP_PREAMBLE.number, [checkField('request number', requestNumber, 0, 255)]);
+  if (error)
+    add(SFMP_PREAMBLE.error, [checkField('status', error.status, 0, 127), checkField('index', error.index, 0, 255)]);
   if (oid !== undefined) {
     if (!isSfmpOid(oid)) throw new InputError('bad-oid', 'SFMP reaches only objects below nema', { object: oid });
-    add(HAS.oid, withLength(encodeRelativeOid(oid.slice(NEMA_PREFIX.length))));
+    add(SFMP_PREAMBLE.oid, withLength(encodeRelativeOid(oid.slice(NEMA_PREFIX.length))));
   }
   const bytes = new Uint8Array(head.length + (data?.length ?? 0));
   bytes.set(head);
@@ -66,19 +75,20 @@ export function decodeSfmpHead(bytes: Uint8Array): { message: SfmpMessage; hasDa
   if (!type) throw malformed('not an SFMP header', 0);
   const preamble = fields.octet('the preamble');
   // Extensions would follow the data, where they could not be told from it.
-  if (preamble & HAS.extensions) throw malformed('SFMP version 1 has no extensions', 1);
-  if (preamble & HAS.version && fields.octet('the version') !== 1) {
+  if (preamble & SFMP_PREAMBLE.extensions) throw malformed('SFMP version 1 has no extensions', 1);
+  if (preamble & SFMP_PREAMBLE.version && fields.octet('the version') !== 1) {
     throw new InputError('unknown-version', 'the SFMP version is not 1', { offset: 2 });
   }
   const message: { -readonly [K in keyof SfmpMessage]: SfmpMessage[K] } = { type };
-  if (preamble & HAS.community) message.community = fields.string('the community');
-  if (preamble & HAS.number) message.requestNumber = fields.octet('the request number');
-  if (preamble & HAS.error) message.error = { status: fields.octet('the status'), index: fields.octet('the index') };
-  if (preamble & HAS.oid) {
+  if (preamble & SFMP_PREAMBLE.community) message.community = fields.string('the community');
+  if (preamble & SFMP_PREAMBLE.number) message.requestNumber = fields.octet('the request number');
+  if (preamble & SFMP_PREAMBLE.error)
+    message.error = { status: fields.octet('the status'), index: fields.octet('the index') };
+  if (preamble & SFMP_PREAMBLE.oid) {
     const { length } = fields.string('the OID');
     message.oid = NEMA_PREFIX + decodeRelativeOid(bytes, fields.at - length, fields.at);
   }
-  return { message, hasData: (preamble & HAS.data) !== 0, length: fields.at };
+  return { message, hasData: (preamble & SFMP_PREAMBLE.data) !== 0, length: fields.at };
 }
 
 /** NTCIP 1102 2.2.3 */

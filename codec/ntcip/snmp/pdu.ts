@@ -23,10 +23,14 @@ const MIN_INTEGER = -0x80000000;
 /** Some managers count their request-ids without a sign. */
 const MAX_UNSIGNED = 0xffffffff;
 
+export function pduTypeOf(tag: number): Pdu['type'] | undefined {
+  return TYPES[tag - FIRST_TAG];
+}
+
 export function readPdu(reader: TlvReader, limit: number, oids: OidCache): Pdu {
   const start = reader.at;
   const end = reader.enterAny(limit, 'the PDU');
-  const type = TYPES[reader.bytes[start] - FIRST_TAG] as Pdu['type'] | undefined;
+  const type = pduTypeOf(reader.bytes[start]);
   if (type === undefined) throw malformed('the PDU is of no known type', start);
   const pdu = type === 'trap' ? readTrap(reader, end, oids) : readNumbered(reader, type, end, oids);
   reader.leave(end, 'the PDU');
