@@ -7,7 +7,7 @@ import { parseAssignments } from '../cli/assignment.ts';
 import type { Client } from '../client/client.ts';
 import { blankSign, showMessage } from '../dialogs/sign/show.ts';
 import { isDeviceError } from '../links/errors.ts';
-import type { CommandResult, FleetCommand } from './model.ts';
+import type { AuditEntry, CommandResult, FleetCommand } from './model.ts';
 
 const MAX_OBJECTS = 100;
 const HIDDEN = '(hidden)';
@@ -56,9 +56,10 @@ function badCommand(reason: string): InputError {
   return new InputError('bad-command', reason);
 }
 
-/** The command as it may be logged. A name that cannot be resolved may be a misspelt secret. */
-export function withoutSecrets(command: FleetCommand, catalog: Catalog): FleetCommand {
-  if (!('set' in command)) return command;
+/** The entry as it may be logged. A name that cannot be resolved may be that of a secret, misspelt. */
+export function withoutSecrets(entry: AuditEntry, catalog: Catalog): AuditEntry {
+  const { command, error } = entry;
+  if (!command || !('set' in command)) return entry;
   const isOpen = (name: string): boolean => {
     try {
       return !holdsSecret(catalog.instance(name).oid);
@@ -66,8 +67,11 @@ export function withoutSecrets(command: FleetCommand, catalog: Catalog): FleetCo
       return false;
     }
   };
-  const entries = Object.entries(command.set).map(([name, value]) => [name, isOpen(name) ? value : HIDDEN] as const);
-  return { set: Object.fromEntries(entries) };
+  const secrets = Object.keys(command.set).filter((name) => !isOpen(name));
+  if (secrets.length === 0) return entry;
+  const set = { ...command.set, ...Object.fromEntries(secrets.map((name) => [name, HIDDEN])) };
+  // The complaint about a value may quote it.
+  return { ...entry, command: { set }, error: entry.code === 'bad-value' || entry.code === 'bad-hex' ? HIDDEN : error };
 }
 
 /** Carries a command out, and says how it went. */

@@ -27,7 +27,7 @@ import type {
   Reload,
 } from './model.ts';
 import { Scheduler, type Task } from './scheduler.ts';
-import { checkSettings, clientOptionsOf } from './settings.ts';
+import { checkSettings, clientOptionsOf, MAX_NAME_LENGTH } from './settings.ts';
 import { ownsLine, type Shard, WHOLE } from './shard.ts';
 import { PollSupervisor } from './supervisor.ts';
 import { PollTask, TrapTask } from './tasks.ts';
@@ -255,13 +255,9 @@ export class Fleet extends EventEmitter<FleetEvents> {
     this.#audit(name, { set }, { source: 'fleet', ...result });
   }
 
-  #audit(device: string, command: FleetCommand | undefined, rest: Omit<AuditEntry, 'time' | 'device'>): void {
-    const entry = {
-      time: this.clock.wall(),
-      device,
-      ...rest,
-      command: command && withoutSecrets(command, this.catalog),
-    };
-    this.#supervisor.audited(entry);
+  #audit(name: string, command: FleetCommand | undefined, rest: Omit<AuditEntry, 'time' | 'device'>): void {
+    // The name is the sender's, and need not be that of any device.
+    const device = name.slice(0, MAX_NAME_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, '\ufffd');
+    this.#supervisor.audited(withoutSecrets({ time: this.clock.wall(), device, ...rest, command }, this.catalog));
   }
 }

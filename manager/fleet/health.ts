@@ -5,6 +5,8 @@ const FIRST_BACK_OFF_MS = 1000;
 const LAST_BACK_OFF_MS = 30_000;
 /** Devices that do not answer get at most this share of a line on which another does. */
 const SHARE_FOR_THE_DEAD = 0.2;
+/** That share is kept for the device whose turn it is, but no longer than this, as its interval may be long. */
+const MAX_RESERVATION_MS = 60_000;
 /** A device has failed this many polls in a row when it is offline. */
 const FAILURES_TO_OFFLINE = 2;
 /** It has missed turns in this many more polls than it has not when it is overloaded. */
@@ -60,10 +62,11 @@ export class Health {
   mayPoll(now: number): boolean {
     if (this.#failures === 0) return true;
     if (now < this.#retryAt) return false;
-    if (!this.#othersAnswer()) return true;
+    if (this.state === 'degraded' || !this.#othersAnswer()) return true;
     if (now < this.line.retryAt) return false;
+    if (now > this.line.retryAt + MAX_RESERVATION_MS) return true;
     // The one that has waited longest goes first, or a device that has come back might never get the line's share.
-    return [...this.line.devices].every((other) => other.#failures === 0 || other.#retryAt >= this.#retryAt);
+    return [...this.line.devices].every((other) => other.state !== 'offline' || other.#retryAt >= this.#retryAt);
   }
 
   answered(group: string, fault: string | undefined): void {

@@ -7,7 +7,7 @@ import { holdsSecret } from './commands.ts';
 import { MEASURE } from './kinds.ts';
 import type { DeviceSettings, PollGroup } from './model.ts';
 
-const MAX_NAME_LENGTH = 128;
+export const MAX_NAME_LENGTH = 128;
 const MIN_INTERVAL_MS = 100;
 const MAX_OBJECTS = 1000;
 /** The next poll is itself a retry. */

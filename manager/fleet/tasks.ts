@@ -11,8 +11,8 @@ import type { Device } from './device.ts';
 import type { PollGroup } from './model.ts';
 import type { Task, TurnQueue } from './scheduler.ts';
 
-/** A station that ignores a poll for traps costs its line a timeout, so it is seldom asked again. */
-const TRAP_SILENCE_MS = 300_000;
+/** A station that ignores a poll for traps costs its line a timeout, so it is asked ever less often. */
+const MAX_TRAP_PAUSE_MS = 300_000;
 const NAMES_SHOWN = 3;
 
 /** The fleet, as its tasks see it. */
@@ -136,6 +136,7 @@ export class TrapTask implements Task {
   readonly #device: Device;
   readonly #receiver: TrapReceiver;
   #resumeAt = -Infinity;
+  #silences = 0;
 
   constructor(device: Device, everyMs: number, receiver: TrapReceiver) {
     this.everyMs = everyMs;
@@ -150,6 +151,11 @@ export class TrapTask implements Task {
 
   async takeTurn(): Promise<void> {
     const client = this.#device.client.with({ priority: 'poll', retries: 1 });
-    await this.#receiver.poll(client).catch(() => (this.#resumeAt = client.clock.now() + TRAP_SILENCE_MS));
+    try {
+      await this.#receiver.poll(client);
+      this.#silences = 0;
+    } catch {
+      this.#resumeAt = client.clock.now() + Math.min(this.everyMs * 4 ** ++this.#silences, MAX_TRAP_PAUSE_MS);
+    }
   }
 }

@@ -30,16 +30,20 @@ export function readCsv(
   const used = new Set(header.columns.values());
   const unused = header.headings.filter((heading, i) => heading !== '' && !used.has(i));
   if (unused.length > 0) warn(`${file}: these columns are not used: ${unused.join(', ')}`);
-  // Blanked and not removed, so that the lines keep their numbers.
-  const body = lines.map((line, i) => (i <= header.index || isRemark(line) ? '' : line));
-  return records(body.join('\n'), header.delimiter, file)
+  return records(bodyOf(lines, header), header.delimiter, file)
     .filter(({ cells }) => cells.some(Boolean) && !COMMENT.test(cells[0]) && !repeats(cells, header))
     .map(({ cells, line }) => ({ file, line, fields: fieldsOf(cells, header), fault: faultOf(cells, header) }));
 }
 
-/** A comment with an odd quote would swallow the rows after it, so it goes before the parser sees it. */
-function isRemark(line: string): boolean {
-  return line.startsWith('#') && COMMENT.test(line);
+/** Titles and comments may have odd quotes, so the parser gets empty lines in their place. */
+function bodyOf(lines: readonly string[], header: Header): string {
+  let inQuotes = false;
+  const kept = lines.map((line, i) => {
+    if (i <= header.index || (!inQuotes && line.startsWith('#') && COMMENT.test(line))) return '';
+    if (line.split('"').length % 2 === 0) inQuotes = !inQuotes;
+    return line;
+  });
+  return kept.join('\n');
 }
 
 function findHeader(lines: readonly string[], required: readonly Field[], file: string): Header {
@@ -84,16 +88,16 @@ function checked(header: Header, file: string): Header {
   return header;
 }
 
-function records(text: string, delimiter: string, file: string): { cells: string[]; line: number }[] {
+function records(text: string, delimiter: string, file: string, relaxed = false): { cells: string[]; line: number }[] {
   const found: { cells: string[]; line: number }[] = [];
   let line = 1;
   try {
     parse(text, {
       delimiter,
       record_delimiter: '\n',
-      ltrim: delimiter !== '\t',
+      trim: delimiter !== '\t',
       relax_column_count: true,
-      relax_quotes: true,
+      relax_quotes: relaxed,
       max_record_size: MAX_ROW_CHARACTERS,
       on_record(cells: string[], { lines }) {
         found.push({ cells: cells.map((cell) => cell.trim()), line });
@@ -104,9 +108,13 @@ function records(text: string, delimiter: string, file: string): { cells: string
     return found;
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
+    // A quote inside a cell that was typed without any, as in 12" heads.
+    if (error.code === 'INVALID_OPENING_QUOTE' && !relaxed) return records(text, delimiter, file, true);
     // The parser's own message quotes the row, which may hold a password.
     const reason =
-      error.code === 'CSV_MAX_RECORD_SIZE' ? 'the row is too long, or has an open quote' : 'a quote is not closed';
+      error.code === 'CSV_MAX_RECORD_SIZE'
+        ? 'the row is too long, or has an open quote'
+        : 'a quote is not closed, or text follows it';
     throw new InputError('bad-inventory', reason, { file, line });
   }
 }

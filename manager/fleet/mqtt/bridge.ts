@@ -138,7 +138,7 @@ export class Bridge implements MqttLink {
       if (!message) break;
       this.#publish(client, message);
     }
-    if (this.#onEmpty && client && !this.#recap && this.statistics().buffered === 0) this.#onEmpty();
+    if (this.#onEmpty && !this.#recap && this.statistics().buffered === 0) this.#onEmpty();
   }
 
   #next(): Message | undefined {

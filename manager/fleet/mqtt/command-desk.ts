@@ -6,6 +6,7 @@ import { holdsSecret, isRecord, parseCommand } from '../commands.ts';
 import type { Fleet } from '../fleet.ts';
 import { tally } from '../log.ts';
 import type { CommandResult, FleetCommand, FleetLog } from '../model.ts';
+import { MAX_NAME_LENGTH } from '../settings.ts';
 import { iso, type Messages } from './messages.ts';
 
 const MAX_PAYLOAD_BYTES = 16_384;
@@ -64,7 +65,8 @@ export class CommandDesk {
     client.on('message', (topic, payload, { retain }) => {
       const name = messages.nameIn(topic);
       // An empty message only clears a retained one. A device that is not ours may be another shard's.
-      if (this.#closed || payload.length === 0 || (!this.#fleet.device(name) && this.#fleet.shard.count > 1)) return;
+      if (this.#closed || payload.length === 0 || name.length > MAX_NAME_LENGTH) return;
+      if (!this.#fleet.device(name) && this.#fleet.shard.count > 1) return;
       if (this.#admits()) this.#receive(client, topic, name, payload, retain);
     });
     // With "retain as published", a retained message bears its flag even when it comes live (MQTT 5, 3.8.3.1).
@@ -150,7 +152,7 @@ export class CommandDesk {
     if (expires - issued > MAX_LIFE_MS) throw refusal('bad-command', 'a command must expire within five minutes');
     if (issued - clock.wall() > MAX_SKEW_MS)
       throw refusal('bad-command', 'it was issued in the future; check the clocks');
-    if (issued > clock.wall()) await clock.sleep(issued - clock.wall());
+    while (issued > clock.wall()) await clock.sleep(issued - clock.wall());
     if (expires <= clock.wall()) throw refusal('expired', `it expired at ${iso(expires)}`);
     if (issued < (this.#fleet.device(name)?.addedAt ?? 0)) {
       throw refusal('expired', 'it was issued before the fleet took the device on, so it may already have been run');
