@@ -65,7 +65,7 @@ function cpuPerStart(args: string[], expected: string) {
   // NODE_EXTRA_CA_CERTS and its like slow every start alike, which would flatter the ratio.
   const env = { PATH: process.env.PATH };
   const script = `for ((i = 0; i < ${STARTS_PER_ROUND}; i++)); do "$@" || exit; done; times >&2`;
-  const { status, stdout, stderr } = spawnSync('bash', ['-c', script, 'bench', process.execPath, ...args], {
+  const { status, stdout, stderr } = spawnSync('bash', ['--norc', '-c', script, 'bench', process.execPath, ...args], {
     encoding: 'utf8',
     env,
   });
