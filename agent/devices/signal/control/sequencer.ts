@@ -215,7 +215,8 @@ export class Sequencer {
     const { stopTime } = this.#orders;
     const obstacles = (display.greens & ~(this.#ready & ~stopTime)) | display.nexts;
     if (obstacles & ~phase.concurrent || ring.members & stopTime) return false;
-    ring.next = phase;
+    // A pattern that is about to be replaced still has the phases of an older plan in its sequence.
+    ring.next = this.#plan.phases[phase.number - 1];
     display.nexts |= phase.bit;
     return true;
   }

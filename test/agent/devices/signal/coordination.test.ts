@@ -180,6 +180,14 @@ describe('transition', () => {
     expect(inCycle(signal.times(1, 2))).toEqual([0]);
   });
 
+  it('gives phases their new clearances while the old splits run out', () => {
+    const signal = rig({ ...SATURATED, coordOperationalMode: 1 });
+    signal.run(35);
+    signal.set({ 'phaseYellowChange.8': 53 });
+    signal.run(45);
+    expect(signal.spans(8, 8, 9)).toEqual([5.3]);
+  });
+
   it('raises the coordination alarm after three cycles out of step', () => {
     const signal = rig({
       ...SATURATED,
