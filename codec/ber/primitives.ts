@@ -13,8 +13,8 @@ export type BerCoder = Coder<Writer, TlvReader>;
 
 /** The contents octets of a primitive encoding. */
 export interface Contents<V = Value> {
-  write(this: void, writer: Writer, value: V): void;
-  read(this: void, reader: TlvReader, start: number, end: number): V;
+  write(writer: Writer, value: V): void;
+  read(reader: TlvReader, start: number, end: number): V;
 }
 
 export function primitiveCoder(tag: number, { write, read }: Contents): BerCoder {

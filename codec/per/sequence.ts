@@ -115,7 +115,7 @@ function additionCoder(
   addition: Addition,
   envelope: Envelope,
   coderOf: PerCoderOf,
-): PerCoder<Fields> & { isSent(this: void, record: Fields): boolean } {
+): PerCoder<Fields> & { isSent(record: Fields): boolean } {
   const { components, grouped } = addition;
   const tests = components.map(sentTest);
   const isSent = (record: Fields): boolean => components.some(({ name }, i) => tests[i](fieldOf(record, name)));

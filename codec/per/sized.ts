@@ -18,16 +18,16 @@ const LARGE_BOUND = 65536;
 /** The units of a value `V`, which is written from its form `W`. */
 export interface Run<W, V = W> {
   /** Writes `count` units, from the unit `from`. */
-  put(this: void, writer: BitWriter, value: W, from: number, count: number): void;
+  put(writer: BitWriter, value: W, from: number, count: number): void;
   /** Reads `count` units, which `before` others came before. */
-  take(this: void, reader: BitReader, count: number, before: number): V;
+  take(reader: BitReader, count: number, before: number): V;
   /** Puts fragments together. */
-  join(this: void, parts: V[]): V;
+  join(parts: V[]): V;
 }
 
 export interface SizedCoder<W, V = W> {
-  write(this: void, writer: BitWriter, value: W): void;
-  read(this: void, reader: BitReader): V;
+  write(writer: BitWriter, value: W): void;
+  read(reader: BitReader): V;
 }
 
 interface Countable {

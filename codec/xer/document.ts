@@ -14,6 +14,8 @@ export interface XmlElement {
 
 /** One recursion of a type may span several elements. */
 const ELEMENTS_PER_LEVEL = 10;
+/** An item may be several elements. The whole tree is held, so their total must be bounded too. */
+const ELEMENTS_PER_ITEM = 4;
 
 /**
  * The document element. A document type declaration is refused, so the only entities are XML's own five. In canonical
@@ -25,6 +27,7 @@ export function parseDocument(source: string, canonical: boolean, limits: Limits
   const parser = new SaxesParser();
   const open: { element: XmlElement; children: number }[] = [];
   let root: XmlElement | undefined;
+  let count = 0;
   const tagStart = (): number => source.lastIndexOf('<', parser.position - 1);
   const addText = (text: string): unknown => open.at(-1)?.element.content.push(text);
 
@@ -54,6 +57,9 @@ export function parseDocument(source: string, canonical: boolean, limits: Limits
     }
     if (parent && ++parent.children > maxChildren)
       throw fault('limit', `more items than the limit of ${maxChildren}`, start);
+    if (++count > ELEMENTS_PER_ITEM * maxChildren) {
+      throw fault('limit', `more elements than the limit of ${ELEMENTS_PER_ITEM * maxChildren}`, start);
+    }
     parent?.element.content.push(element);
     root ??= element;
   });

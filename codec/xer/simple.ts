@@ -12,10 +12,10 @@ import { WHITE_SPACE, type XerCoder, type XerReader } from './elements.ts';
 
 /** The XML value notation of a type that has no components (X.680). */
 export interface Notation<V> {
-  format(this: void, value: V): string;
-  parse(this: void, reader: XerReader): V;
+  format(value: V): string;
+  parse(reader: XerReader): V;
   /** Whether the value stands in for one that a later version added, and so cannot be formatted. */
-  isUnknown?(this: void, value: V): boolean;
+  isUnknown?(value: V): boolean;
 }
 
 /** In canonical form, a value must be written just as it would be written here. */
