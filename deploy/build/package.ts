@@ -1,5 +1,6 @@
 import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildLauncher } from './quick-commands.ts';
 
 // Builds dist/. One build with shared chunks, so that the programs and the exports use the same classes.
 
@@ -29,4 +30,5 @@ await build({
   packages: 'external',
   logLevel: 'warning',
 });
-for (const program of PROGRAMS) chmodSync(`dist/${program.replace(/\.ts$/, '.js')}`, 0o755);
+await buildLauncher();
+for (const program of ['agent/cli/main.js', 'manager/cli/launcher.cjs']) chmodSync(`dist/${program}`, 0o755);

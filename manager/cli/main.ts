@@ -1,7 +1,7 @@
-#!/usr/bin/env node
 import { codeOf, messageOf } from '../../codec/errors.ts';
 import { printableLines } from '../../codec/text/printable.ts';
 import { run } from './program.ts';
+import type { Terminal } from './terminal.ts';
 
 const interrupt = new AbortController();
 // A second signal finds no handler and ends the process at once.
@@ -15,7 +15,7 @@ process.on('uncaughtException', (error) => {
   process.exit(1);
 });
 
-process.exitCode = await run(process.argv.slice(2), {
+const terminal: Terminal = {
   // Getters, because opening a standard stream takes milliseconds.
   get stdin() {
     return process.stdin;
@@ -29,4 +29,6 @@ process.exitCode = await run(process.argv.slice(2), {
   env: process.env,
   signal: interrupt.signal,
   exitCode: 0,
-});
+};
+
+void run(process.argv.slice(2), terminal).then((status) => (process.exitCode = status));

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,11 +10,12 @@ import { pathToFileURL } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { ROOT } from './needs.ts';
 
+const { bin } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const FOLDERS = { ntcip: 'manager', 'ntcip-agent': 'agent' };
 
 /** The command line of one of our programs: the built one under `npm test`, otherwise its source. */
 export function commandLine(program: keyof typeof FOLDERS) {
-  if (process.env.NTCIP_TEST_BUILT) return [process.execPath, join(ROOT, 'dist', FOLDERS[program], 'cli/main.js')];
+  if (process.env.NTCIP_TEST_BUILT) return [process.execPath, join(ROOT, bin[program])];
   const tsx = pathToFileURL(join(ROOT, 'node_modules/tsx/dist/loader.mjs')).href;
   return [process.execPath, '--import', tsx, join(ROOT, FOLDERS[program], 'cli/main.ts')];
 }
