@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import { InputError } from '../../codec/errors.ts';
 import type { Json, Records } from '../../mibs/registry/handler.ts';
 import { applyRecords } from './storage.ts';
@@ -10,6 +9,11 @@ const FORMAT = 'ntcip-kit-state';
 const VERSION = 1;
 const NEWLINE = 0x0a;
 const CRC_DIGITS = 8;
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, crc) => {
+  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xedb88320 : crc >>> 1;
+  return crc;
+});
 
 type Entry = [key: string, record?: Json];
 
@@ -49,8 +53,8 @@ export function decodeJournal(bytes: Buffer): Journal | undefined {
 }
 
 function line(content: unknown): Buffer {
-  const json = JSON.stringify(content);
-  return Buffer.from(`${checksum(json)} ${json}\n`);
+  const json = Buffer.from(JSON.stringify(content));
+  return Buffer.concat([Buffer.from(`${checksum(json)} `), json, Uint8Array.of(NEWLINE)]);
 }
 
 function parseLine(bytes: Buffer): unknown {
@@ -63,8 +67,11 @@ function parseLine(bytes: Buffer): unknown {
   }
 }
 
-function checksum(json: string | Buffer): string {
-  return crc32(json).toString(16).padStart(CRC_DIGITS, '0');
+/** The CRC-32 of zlib, which the older Node builds found on 32-bit ARM do not offer. */
+function checksum(json: Uint8Array): string {
+  let crc = -1;
+  for (const octet of json) crc = CRC_TABLE[(crc ^ octet) & 0xff] ^ (crc >>> 8);
+  return (~crc >>> 0).toString(16).padStart(CRC_DIGITS, '0');
 }
 
 function isHeader(content: unknown): boolean {
