@@ -1,0 +1,143 @@
+import type { Glyph } from '../../codec/multi/font.ts';
+import type { SignProfile } from '../../codec/multi/profile.ts';
+import type { Ring } from '../cli/watch/signal.ts';
+import type { ClientStatistics } from '../client/client.ts';
+import type { Measurements } from '../dialogs/measurements.ts';
+import type { Coordinates, DeviceKind, DeviceState, FleetStatistics, Values } from '../fleet/model.ts';
+
+// The JSON of the HTTP API, for the server and the page alike. Times are in milliseconds since 1970.
+
+/** What a caller may do. */
+export type Role = 'none' | 'reader' | 'operator';
+
+export interface Session {
+  readonly api: 1;
+  readonly role: Role;
+  /** Whether anyone can write: the service has a token. */
+  readonly writable: boolean;
+  /** Given to an operator: a token that only reads, for wall screens and scrapers. */
+  readonly readerToken?: string;
+}
+
+// A glance is what a miniature needs. They are tuples because thousands are sent each second.
+/** In each mask, bit 0 is phase 1. */
+export type SignalGlance = readonly [mode: string | null, reds: number, yellows: number, greens: number];
+export type SignGlance = readonly [multi: string | null, errors: string | null];
+export type WeatherGlance = readonly [air: number | null, surface: string | null, wind: number | null];
+export type Glance = SignalGlance | SignGlance | WeatherGlance;
+
+export interface Status {
+  readonly state: DeviceState;
+  readonly reason?: string;
+  readonly since: number;
+}
+
+export interface DeviceSummary extends Status {
+  readonly name: string;
+  readonly kind: DeviceKind;
+  readonly address: string;
+  readonly description?: string;
+  readonly coordinates?: Coordinates;
+  readonly glance: Glance;
+}
+
+export interface DeviceDetail extends DeviceSummary {
+  /** The service's clock. */
+  readonly time: number;
+  readonly polledAt?: number;
+  readonly protocol?: string;
+  readonly polls: number;
+  readonly failed: number;
+  readonly values: Values;
+  readonly readings: Measurements;
+  readonly link: ClientStatistics;
+}
+
+export interface FleetEvent {
+  readonly time: number;
+  readonly device: string;
+  readonly kind: 'trap' | 'write' | DeviceState;
+  readonly text: string;
+}
+
+interface StreamMessage {
+  readonly time: number;
+  readonly statistics: FleetStatistics;
+  /** Newest first. */
+  readonly events: readonly FleetEvent[];
+}
+
+/** The first message of a stream, and the first after a reload. */
+export interface Snapshot extends StreamMessage {
+  readonly shard?: string;
+  readonly devices: readonly DeviceSummary[];
+}
+
+/** A device's place in the snapshot, and what is new of it. */
+export type Change = readonly [index: number, glance: Glance, status?: Status];
+
+export interface Delta extends StreamMessage {
+  readonly changes: readonly Change[];
+}
+
+/** A time, and a value for each name of the trail. All are null from when a device stopped answering. */
+export type Sample = readonly [time: number, ...values: (number | null)[]];
+
+/** The recent past of a device. Each sample holds until the next. */
+export interface Trail {
+  readonly names: readonly string[];
+  readonly samples: readonly Sample[];
+}
+
+export interface Rings {
+  readonly rings: readonly Ring[];
+  readonly ringNumbers: readonly number[];
+}
+
+type Hex<T extends { readonly bitmap: Uint8Array }> = Omit<T, 'bitmap'> & { readonly bitmap: string };
+
+/** What `renderMulti` needs to draw a sign's face, with bitmaps in hexadecimal. */
+export interface Face {
+  /** With its fields filled in. */
+  readonly multi: string;
+  readonly approximate: boolean;
+  readonly profile: Omit<SignProfile, 'fonts' | 'graphics'> & {
+    readonly fonts: readonly (Omit<SignProfile['fonts'][number], 'glyphs'> & {
+      readonly glyphs: readonly (readonly [code: number, glyph: Hex<Glyph>])[];
+    })[];
+    readonly graphics: readonly Hex<SignProfile['graphics'][number]>[];
+  };
+}
+
+export interface MibEntry {
+  readonly name: string;
+  readonly oid: string;
+  readonly kind: string;
+}
+
+export interface MibNode extends MibEntry {
+  readonly description?: string;
+  readonly syntax?: string;
+  readonly access?: string;
+  readonly units?: string;
+  /** From the top down. */
+  readonly parents: readonly MibEntry[];
+  readonly children: readonly MibEntry[];
+}
+
+export interface ObjectRow {
+  readonly name: string;
+  readonly oid: string;
+  /** As `ntcip get --json` gives it; null for an object that was left unread. */
+  readonly value: number | string | null;
+  /** As `ntcip get` prints it. */
+  readonly text: string;
+  readonly writable: boolean;
+  readonly labels?: readonly string[];
+}
+
+export interface ObjectPage {
+  readonly objects: readonly ObjectRow[];
+  /** Pass it as `after` for more. */
+  readonly next?: string;
+}

@@ -1,0 +1,68 @@
+import type { VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { messageOf } from '../../../../codec/errors.ts';
+import type { FleetCommand } from '../../../fleet/model.ts';
+import { live } from '../live.ts';
+import { Problem } from '../parts.tsx';
+import { devicePath, request, ServiceError } from '../service.ts';
+
+/** A write that waits for the operator's word. */
+export interface Order {
+  readonly command: FleetCommand;
+  readonly question: string;
+  readonly detail?: string;
+}
+
+interface ConfirmProps {
+  readonly device: string;
+  readonly order: Order;
+  readonly onClose: (done: boolean) => void;
+}
+
+export function mayWrite(): boolean {
+  return live.session?.role === 'operator';
+}
+
+/** Sends an order at most once. After a failure, the only way on is to close it. */
+export function Confirm({ device, order: { command, question, detail }, onClose }: ConfirmProps): VNode {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const [sent, setSent] = useState(false);
+  const [problem, setProblem] = useState<string>();
+  useEffect(() => dialog.current?.showModal(), []);
+  const send = (): void => {
+    setSent(true);
+    request(devicePath(device, 'commands'), { body: command }).then(
+      () => onClose(true),
+      (error: unknown) => setProblem(describeFailure(error)),
+    );
+  };
+  const busy = sent && !problem;
+  return (
+    <dialog
+      ref={dialog}
+      aria-label={question}
+      onCancel={(event) => busy && event.preventDefault()}
+      onClose={() => onClose(false)}
+    >
+      <h1>{question}</h1>
+      {detail !== undefined && <code>{detail}</code>}
+      <p class="note">This changes {device} in the field, and goes into the audit trail.</p>
+      <Problem text={problem} />
+      <div class="actions">
+        <button disabled={busy} onClick={() => onClose(false)}>
+          {problem ? 'Close' : 'Cancel'}
+        </button>
+        {!problem && (
+          <button class="primary" disabled={sent} onClick={send}>
+            {sent ? 'Writing…' : 'Write'}
+          </button>
+        )}
+      </div>
+    </dialog>
+  );
+}
+
+function describeFailure(error: unknown): string {
+  const inDoubt = error instanceof ServiceError && (error.status === 0 || error.status === 504);
+  return inDoubt ? `It may or may not have taken effect: ${error.message}` : `Not done: ${messageOf(error)}`;
+}

@@ -1,0 +1,27 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { FleetEvent } from '../api.ts';
+import { moment } from './format.ts';
+import { live } from './live.ts';
+import { Mark, NAMES } from './parts.tsx';
+import { linkTo } from './place.ts';
+
+export function Events({ events, named }: { events: readonly FleetEvent[]; named?: boolean }): VNode {
+  const today = new Date(live.time).getDate();
+  const items = useMemo(
+    () =>
+      events.map(({ time, device, kind, text }) => (
+        <li>
+          <Mark kind={kind} />
+          <span>
+            <b>{NAMES[kind]}</b> {named && device && <a href={linkTo({ device })}>{device}</a>}
+          </span>
+          <time>{moment(time, live.time)}</time>
+          <p>{text}</p>
+        </li>
+      )),
+    [events, today],
+  );
+  if (items.length === 0) return <p class="empty">No change of state, trap or write so far.</p>;
+  return <ol class="events">{items}</ol>;
+}

@@ -1,0 +1,27 @@
+import type { DeviceKind, DeviceState } from '../../../fleet/model.ts';
+import type { DeviceSummary } from '../../api.ts';
+
+export interface Filter {
+  readonly text: string;
+  readonly kind?: DeviceKind;
+  readonly state?: DeviceState;
+}
+
+export const NO_FILTER: Filter = { text: '' };
+
+/** The places of the devices that pass: those in trouble first, and otherwise in the order of the inventory. */
+export function select(devices: readonly DeviceSummary[], { text, kind, state }: Filter): number[] {
+  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  const [offline, degraded, rest]: number[][] = [[], [], []];
+  devices.forEach((device, index) => {
+    if ((kind && device.kind !== kind) || (state && device.state !== state) || !mentions(device, words)) return;
+    (device.state === 'offline' ? offline : device.state === 'degraded' ? degraded : rest).push(index);
+  });
+  return offline.concat(degraded, rest);
+}
+
+function mentions({ name, description = '', address, reason = '' }: DeviceSummary, words: readonly string[]): boolean {
+  if (words.length === 0) return true;
+  const text = `${name} ${description} ${address} ${reason}`.toLowerCase();
+  return words.every((word) => text.includes(word));
+}

@@ -1,0 +1,58 @@
+import type { VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { messageOf } from '../../../codec/errors.ts';
+import type { Session } from '../api.ts';
+import { live } from './live.ts';
+import { Problem } from './parts.tsx';
+import { getJson, tokens } from './service.ts';
+
+/** Without `onClose`, there is nothing to see until a token is given. */
+export function SignIn({ onClose }: { onClose?: () => void }): VNode {
+  const dialog = useRef<HTMLDialogElement>(null);
+  const [token, setToken] = useState('');
+  const [lasting, setLasting] = useState(false);
+  const [problem, setProblem] = useState<string>();
+  useEffect(() => dialog.current?.showModal(), []);
+  const submit = async (): Promise<void> => {
+    if (!/^[!-~]+$/.test(token)) throw new Error('a token has only ASCII characters, and no spaces');
+    const { readerToken = token } = await getJson<Session>('session', { token });
+    tokens.keep(lasting ? readerToken : token, lasting);
+    live.reconnect();
+    onClose?.();
+  };
+  const onSubmit = (event: Event): void => {
+    event.preventDefault();
+    submit().catch((error: unknown) => setProblem(messageOf(error)));
+  };
+  return (
+    <dialog ref={dialog} aria-label="Sign in" onClose={onClose ?? (() => dialog.current?.showModal())}>
+      <form onSubmit={onSubmit}>
+        <h1>Sign in</h1>
+        <label>
+          The service’s token
+          <input
+            type="password"
+            required
+            value={token}
+            onInput={(event) => setToken(event.currentTarget.value.trim())}
+          />
+        </label>
+        {!onClose && (
+          <label class="check">
+            <input type="checkbox" checked={lasting} onChange={() => setLasting(!lasting)} />
+            This is a wall screen: stay signed in, but only to read
+          </label>
+        )}
+        <Problem text={problem} />
+        <div class="actions">
+          <button class="primary">Sign in</button>
+          {onClose && (
+            <button type="button" onClick={onClose}>
+              Cancel
+            </button>
+          )}
+        </div>
+      </form>
+    </dialog>
+  );
+}

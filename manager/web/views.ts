@@ -1,0 +1,44 @@
+import { holdsSecret } from '../fleet/commands.ts';
+import type { FleetDevice } from '../fleet/model.ts';
+import type { DeviceDetail, DeviceSummary, Glance, Status } from './api.ts';
+import { numeric, phaseMask } from './polled.ts';
+
+export function statusOf({ state, reason, since }: FleetDevice): Status {
+  return { state, reason, since };
+}
+
+export function summaryOf(device: FleetDevice): DeviceSummary {
+  const { name, kind, address, description, coordinates, state, reason, since } = device;
+  return { name, kind, address, description, coordinates, state, reason, since, glance: glanceOf(device) };
+}
+
+export function detailOf(device: FleetDevice): DeviceDetail {
+  const { polledAt, protocol, polls, failed, readings, objects, client } = device;
+  const open = Object.entries(device.values).filter(([name]) => !holdsSecret(objects.get(name)?.oid ?? name));
+  const polling = { time: client.clock.wall(), polledAt, protocol, polls, failed };
+  return { ...summaryOf(device), ...polling, values: Object.fromEntries(open), readings, link: client.statistics() };
+}
+
+export function glanceOf({ kind, values, readings }: FleetDevice): Glance {
+  switch (kind) {
+    case 'signal':
+      return [
+        text(readings.mode?.value),
+        phaseMask(values, 'Reds'),
+        phaseMask(values, 'Yellows'),
+        phaseMask(values, 'Greens'),
+      ];
+    case 'sign':
+      return [text(readings.message?.value), text(readings.errors?.value)];
+    case 'weather':
+      return [
+        numeric(readings.airTemperature?.value),
+        text(readings.surfaceCondition?.value),
+        numeric(readings.windSpeed?.value),
+      ];
+  }
+}
+
+function text(value: unknown): string | null {
+  return typeof value === 'string' ? value : null;
+}
