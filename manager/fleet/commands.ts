@@ -10,7 +10,7 @@ import { isDeviceError } from '../links/errors.ts';
 import type { AuditEntry, CommandResult, FleetCommand } from './model.ts';
 
 const MAX_OBJECTS = 100;
-const HIDDEN = '(hidden)';
+export const HIDDEN = '(hidden)';
 /** usmUserTable (RFC 3414) and snmpCommunityTable (RFC 3584) beside NTCIP's own. */
 const SECRET_NODES: readonly Oid[] = [security, '1.3.6.1.6.3.15.1.2', '1.3.6.1.6.3.18'];
 

@@ -7,7 +7,7 @@ import { type Cancel, type Clock, systemClock } from '../../mibs/time/clock.ts';
 import { Manager, type ManagerOptions } from '../client/manager.ts';
 import type { Presentable } from '../client/present.ts';
 import type { LineStatistics } from '../links/links.ts';
-import { perform, resultOf, withoutSecrets } from './commands.ts';
+import { HIDDEN, holdsSecret, perform, resultOf, withoutSecrets } from './commands.ts';
 import { Device, jsonValue } from './device.ts';
 import { FleetLine, Health } from './health.ts';
 import type { History } from './history/history.ts';
@@ -250,9 +250,11 @@ export class Fleet extends EventEmitter<FleetEvents> {
 
   /** Dynamic objects, acknowledgements of traps, and whatever a caller writes through the device's client. */
   #auditOwn(name: string, writes: readonly Presentable[], error: unknown): void {
-    const set = Object.fromEntries(writes.map((write) => [write.name, jsonValue(write)]));
+    const set = Object.fromEntries(
+      writes.map((write) => [write.name, holdsSecret(write.oid) ? HIDDEN : jsonValue(write)]),
+    );
     const result = error === undefined ? ({ outcome: 'done' } as const) : resultOf(error, true);
-    this.#audit(name, { set }, { source: 'fleet', ...result });
+    this.#supervisor.audited({ time: this.clock.wall(), device: name, source: 'fleet', ...result, command: { set } });
   }
 
   #audit(name: string, command: FleetCommand | undefined, rest: Omit<AuditEntry, 'time' | 'device'>): void {

@@ -16,6 +16,9 @@ const BUSY_LAG_MS = 15;
 /** So many may be set up at once, which lets a small fleet use STMP from its first poll. */
 const SET_UP_BURST_MS = 100;
 
+/** When the devices or the network are what is slow, this holds the rate down. */
+const MAX_SET_UPS = 32;
+
 interface Outlets {
   readonly clock: Clock;
   readonly log: FleetLog;
@@ -30,6 +33,7 @@ export class PollSupervisor implements Supervisor {
   readonly #outlets: Outlets;
   readonly #warnOfShedding: (count: number, fields: object) => void;
   #nextSetUp = -Infinity;
+  #setUps = 0;
 
   constructor(events: EventEmitter, scheduler: Scheduler, outlets: Outlets) {
     this.#events = events;
@@ -38,12 +42,13 @@ export class PollSupervisor implements Supervisor {
     this.#warnOfShedding = tally(outlets.log, outlets.clock, 'overload: stale polls were shed');
   }
 
-  admitSetUp(): boolean {
+  admitSetUp(): (() => void) | undefined {
     const now = this.#outlets.clock.now();
-    if (now < this.#nextSetUp) return false;
+    if (now < this.#nextSetUp || this.#setUps >= MAX_SET_UPS) return undefined;
     const gapMs = this.#scheduler.lagMs > BUSY_LAG_MS ? SET_UP_GAP_MS.busy : SET_UP_GAP_MS.idle;
     this.#nextSetUp = Math.max(this.#nextSetUp, now - SET_UP_BURST_MS) + gapMs;
-    return true;
+    this.#setUps++;
+    return () => void this.#setUps--;
   }
 
   polled(device: Device, result: PollResult | undefined, failed: boolean): void {

@@ -17,8 +17,8 @@ const NAMES_SHOWN = 3;
 
 /** The fleet, as its tasks see it. */
 export interface Supervisor {
-  /** Whether there is time for one more device to have STMP set up. */
-  admitSetUp(): boolean;
+  /** Whether there is time for one more device to have STMP set up. If so, it returns what to call afterwards. */
+  admitSetUp(): (() => void) | undefined;
   polled(device: Device, result: PollResult | undefined, failed: boolean): void;
   shed(device: Device, turns: number): void;
   notice(device: Device, text: string): void;
@@ -35,8 +35,8 @@ export class PollTask implements Task {
   readonly #client: Client;
   #objects: readonly string[] | undefined;
   #poller: Poller | undefined;
-  /** The poller is the one to keep, and not the SNMP that fills in until STMP can be set up. */
-  #settled = false;
+  /** Fills in by SNMP until STMP can be set up. */
+  #interim: Poller | undefined;
 
   constructor(device: Device, group: PollGroup, protocol: 'auto' | Protocol, supervisor: Supervisor) {
     this.everyMs = group.everyMs;
@@ -64,7 +64,7 @@ export class PollTask implements Task {
     try {
       if (knockFirst) await this.#knock();
       this.#objects ??= await this.#group.discover?.(this.#client);
-      result = await this.#choosePoller().poll();
+      result = await (this.#poller ? this.#poller.poll() : this.#pollAtFirst());
     } catch (error) {
       return this.#fail(error, began);
     }
@@ -89,17 +89,19 @@ export class PollTask implements Task {
   }
 
   /** Setting STMP up costs as much as a hundred polls, so a large fleet starts on SNMP and changes over by degrees. */
-  #choosePoller(): Poller {
-    if (this.#poller && this.#settled) return this.#poller;
+  #pollAtFirst(): Promise<PollResult> {
     const objects = this.#objects ?? this.#group.objects;
-    this.#settled = this.#protocol !== 'auto' || isPmppAddress(this.#client.address) || this.#supervisor.admitSetUp();
-    if (!this.#settled) return (this.#poller ??= new Poller(this.#client, objects, { protocol: 'snmp' }));
-    return (this.#poller = new Poller(this.#client, objects, {
+    const canWait = this.#protocol === 'auto' && !isPmppAddress(this.#client.address);
+    const release = canWait ? this.#supervisor.admitSetUp() : undefined;
+    if (canWait && !release) return (this.#interim ??= new Poller(this.#client, objects, { protocol: 'snmp' })).poll();
+    this.#interim = undefined;
+    this.#poller = new Poller(this.#client, objects, {
       protocol: this.#protocol,
       // Pollers with one owner may take each other's dynamic objects, so each group has its own.
       owner: `ntcip-fleet/${this.#group.name}`,
       onNotice: (text) => this.#supervisor.notice(this.#device, text),
-    }));
+    });
+    return this.#poller.poll().finally(release);
   }
 
   #fail(error: unknown, began: number): void {

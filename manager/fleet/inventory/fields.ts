@@ -50,7 +50,10 @@ const KNOWN = new Map(
 
 /** Letter case, spaces and punctuation make no difference. */
 export function plain(text: string): string {
-  return text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  return text
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
 /** Of two headings for one field, the one of lower rank is taken. */

@@ -45,10 +45,10 @@ export function settingsOf(fields: Fields, context: RowContext): DeviceSettings 
   if (!fields.address) throw badDevice('the address is missing');
   if (!kind) throw badDevice('the kind of device is missing: signal, sign or weather');
   return {
-    name: fields.name.normalize(),
+    name: tidy(fields.name),
     address: addressOf(fields.address, fields),
     kind,
-    description: fields.description?.normalize(),
+    description: fields.description && tidy(fields.description),
     coordinates: coordinatesOf(fields),
     groups: groupsOf(kind, fields, context),
     protocol: choice(fields, 'protocol', PROTOCOLS),
@@ -61,6 +61,11 @@ export function settingsOf(fields: Fields, context: RowContext): DeviceSettings 
     user: userOf(fields, context),
     context: fields.context,
   };
+}
+
+/** A cell may be wrapped, or pasted from a web page, and what looks the same has to be the same. */
+function tidy(text: string): string {
+  return text.normalize().replace(/\s+/g, ' ');
 }
 
 /** Names apart by spaces, commas or semicolons. An index in quotes may hold those. */
@@ -118,7 +123,7 @@ function coordinatesOf(fields: Fields): Coordinates | undefined {
 /** A comma can only be the decimal sign here, since no coordinate reaches a thousand. */
 function degrees(fields: Fields, field: Field, limit: number, [positive, negative]: string): number | undefined {
   const text = fields[field];
-  if (text === undefined || /^(n\/?a|#n\/a|null|-)$/i.test(text)) return undefined;
+  if (text === undefined || /^(n\/?a|#n\/a|nan|null|-)$/i.test(text)) return undefined;
   const side = new RegExp(`\\s*°?\\s*(?:${positive}|(${negative}))?$`, 'i').exec(text.slice(0, 40));
   const digits = text.slice(0, side?.index).replace('\u2212', '-').replace(',', '.');
   const value = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(digits) && text.length <= 40 ? Number(digits) : NaN;

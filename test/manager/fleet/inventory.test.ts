@@ -30,6 +30,10 @@ describe('a CSV inventory', () => {
     ['CR alone', CLEAN.replaceAll('\n', '\r')],
     ['UTF-16 with tabs', Buffer.from(`\ufeff${CLEAN.replaceAll(',', '\t')}`, 'utf16le')],
     ['Windows-1252', Buffer.from(CLEAN, 'latin1')],
+    [
+      'a wrapped name and a no-break space',
+      CLEAN.replace('Peña Blvd', '"Peña\nBlvd"').replace('2 Ramp', '2\u00a0Ramp'),
+    ],
     ['decomposed accents', CLEAN.normalize('NFD')],
     [
       'semicolons and decimal commas',
