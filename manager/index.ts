@@ -9,3 +9,4 @@ export * from './poll/index.ts';
 export * from './traps/index.ts';
 export { type Block, type BlockChanges, type BlockOptions, defineBlock } from './dialogs/block.ts';
 export { type EventQuery, type LoggedEvent, readEvents } from './dialogs/events.ts';
+export * from './fleet/index.ts';

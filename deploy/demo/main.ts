@@ -1,19 +1,63 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../codec/errors.ts';
+import { freePort, isListening, startBroker } from './ports.ts';
 import { Programs } from './programs.ts';
+import { startTown, type Town } from './town.ts';
 
-// `npm start`: an emulated intersection in one process, watched from another.
+// `npm start`: an emulated town, the fleet service that polls it, and an MQTT broker. Arguments, such as `--for 10s`,
+// go to `ntcip fleet`.
 
 const programs = new Programs(new URL('../..', import.meta.url));
-// Ctrl-C reaches the children by itself; a signal to this process alone does not.
-process.on('SIGINT', () => setTimeout(() => void programs.stop(), 500).unref());
-process.on('SIGTERM', () => void programs.stop());
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void programs.stop());
 
+const folder = mkdtempSync(join(tmpdir(), 'ntcip-town-'));
+const broker = await startBroker(1883);
 try {
-  const [address] = await programs.agent('signal');
-  process.exitCode = await programs.ntcip(['watch', address, ...process.argv.slice(2)]);
+  process.exitCode = await runTown();
 } catch (error) {
-  process.stderr.write(`${messageOf(error)}\n`);
-  process.exitCode = 1;
+  if (!programs.stopping) {
+    process.stderr.write(`${messageOf(error)}\n`);
+    process.exitCode = 1;
+  }
 } finally {
   await programs.stop();
+  broker.close();
+  rmSync(folder, { recursive: true, force: true });
+}
+
+async function runTown(): Promise<number> {
+  const town = await startTown(programs);
+  const [inventory, history] = [join(folder, 'town.csv'), join(folder, 'history.db')];
+  writeFileSync(inventory, town.inventory);
+  const port = await freePort(8080);
+  const outlets = ['--http', `127.0.0.1:${port}`, '--mqtt', broker.url, '--db', history, '--log-level', 'warn'];
+  let running = true;
+  const fleet = programs
+    .ntcip(['fleet', inventory, ...outlets, ...process.argv.slice(2)])
+    .finally(() => (running = false));
+  while (running && !(await isListening(port))) await sleep(100);
+  if (running) process.stdout.write(directions(town, port, history));
+  return fleet;
+}
+
+function directions({ signals, sign, weather }: Town, port: number, history: string): string {
+  return `
+An emulated town is running: ${signals.length} signals, a sign and a weather station, polled by STMP.
+
+  Open    http://127.0.0.1:${port}/
+  MQTT    ${broker.url}  (topics ntcip/#)
+
+In another terminal, try:
+
+  npx ntcip watch ${signals[0]}
+  npx ntcip sign show ${sign} 'HELLO[nl]WORLD'
+  npx ntcip weather ${weather}
+  npx ntcip history ${history}
+
+Ctrl-C stops it all.
+
+`;
 }

@@ -7,13 +7,18 @@ import { fileURLToPath } from 'node:url';
 export class Programs {
   readonly #dist: URL;
   readonly #running = new Set<ChildProcess>();
+  #stopped: Promise<void> | undefined;
 
   constructor(dist: URL) {
     this.#dist = dist;
   }
 
+  get stopping(): boolean {
+    return this.#stopped !== undefined;
+  }
+
   /** Starts an agent on free loopback ports, and returns the address of each of its devices. */
-  async agent(kind: string, count = 1): Promise<string[]> {
+  async agent(kind: string, count: number): Promise<string[]> {
     const args = ['--device', kind, '--listen', 'udp://127.0.0.1:0', '--count', `${count}`];
     const { stdout } = this.#spawn('agent', args, 'pipe');
     for await (const line of stdout ? createInterface(stdout) : []) {
@@ -29,18 +34,29 @@ export class Programs {
     return status ?? 0;
   }
 
+  stop(): Promise<void> {
+    return (this.#stopped ??= this.#stopEach());
+  }
+
   /** The latest first, so that a manager does not see its devices vanish. */
-  async stop(): Promise<void> {
+  async #stopEach(): Promise<void> {
     for (const child of [...this.#running].reverse()) {
       if (!this.#running.has(child)) continue;
-      if (!child.killed) child.kill();
+      child.kill();
       await once(child, 'exit');
     }
   }
 
   #spawn(folder: 'agent' | 'manager', args: readonly string[], stdout: 'pipe' | 'inherit'): ChildProcess {
+    if (this.stopping) throw new Error('stopped');
     const main = fileURLToPath(new URL(`${folder}/cli/main.js`, this.#dist));
-    const child = spawn(process.execPath, [main, ...args], { stdio: ['ignore', stdout, 'inherit'] });
+    // Detached, so that Ctrl-C comes here alone and the order of stopping holds. The channel closes if this process
+    // is killed outright, and the child then ends itself.
+    const followParent = `data:text/javascript,process.on('disconnect',()=>process.kill(process.pid)).channel.unref()`;
+    const child = spawn(process.execPath, ['--import', followParent, main, ...args], {
+      stdio: ['ignore', stdout, 'inherit', 'ipc'],
+      detached: process.platform !== 'win32',
+    });
     this.#running.add(child);
     child.on('exit', () => this.#running.delete(child));
     return child;

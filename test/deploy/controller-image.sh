@@ -12,6 +12,7 @@ ntcip() { node dist/manager/cli/launcher.cjs "$@"; }
 
 # Starts an agent, and sets $address once it listens.
 serve() {
+  : >"$work/log"
   "$@" >"$work/log" &
   started+=($!)
   until address=$(grep -o 'udp://[0-9.:]*' "$work/log"); do kill -0 $! && sleep 0.2 || exit 1; done
