@@ -19,14 +19,20 @@ const SNMP_TAGS = [
 
 export const pick = <T>(random: Random, items: readonly T[]) => items[random.integer(0, items.length - 1)];
 
+/** From Node's pool, since allocating would take longer than most parsers do. */
+function allocate(length: number) {
+  const { buffer, byteOffset } = Buffer.allocUnsafe(length);
+  return new Uint8Array(buffer, byteOffset, length);
+}
+
 export function join(parts: readonly (Uint8Array | number[])[]) {
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  const whole = allocate(parts.reduce((sum, part) => sum + part.length, 0));
   parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
   return whole;
 }
 
 /** Mostly few, and now and then enough to pass any limit of depth or count. */
-const repeats = (random: Random) => (random.chance(0.02) ? random.integer(100, 3000) : random.integer(2, 5));
+const repeats = (random: Random) => (random.chance(0.005) ? random.integer(100, 3000) : random.integer(2, 5));
 
 function severalTimes<T>(random: Random, start: T, edit: (value: T) => T) {
   let value = edit(start);
@@ -162,18 +168,37 @@ function parse(bytes: Uint8Array): Tlv[] | undefined {
   return nodes;
 }
 
-function placesIn(nodes: Tlv[]): [Tlv[], number][] {
-  return nodes.flatMap(({ contents }, i) => [[nodes, i], ...(Array.isArray(contents) ? placesIn(contents) : [])]);
+function placesIn(nodes: Tlv[], places: [Tlv[], number][] = []) {
+  nodes.forEach(({ contents }, i) => {
+    places.push([nodes, i]);
+    if (Array.isArray(contents)) placesIn(contents, places);
+  });
+  return places;
 }
 
-function write(nodes: Tlv[]): Uint8Array {
-  return join(
-    nodes.flatMap(({ tag, contents, length }) => {
-      const body = Array.isArray(contents) ? write(contents) : contents;
-      const size = body.length;
-      return [[tag], length ?? (size < 0x80 ? [size] : [0x83, size >> 16, size >> 8, size]), body];
-    }),
-  );
+const lengthOf = (node: Tlv, size: number) =>
+  node.length ?? (size < 0x80 ? [size] : [0x83, size >> 16, size >> 8, size]);
+
+function sizeOf(contents: Tlv['contents']): number {
+  if (!Array.isArray(contents)) return contents.length;
+  return contents.reduce((sum, node) => {
+    const size = sizeOf(node.contents);
+    return sum + 1 + lengthOf(node, size).length + size;
+  }, 0);
+}
+
+function write(nodes: Tlv[]) {
+  const bytes = allocate(sizeOf(nodes));
+  let at = 0;
+  function put(node: Tlv) {
+    bytes[at++] = node.tag;
+    for (const octet of lengthOf(node, sizeOf(node.contents))) bytes[at++] = octet;
+    if (Array.isArray(node.contents)) return node.contents.forEach(put);
+    bytes.set(node.contents, at);
+    at += node.contents.length;
+  }
+  nodes.forEach(put);
+  return bytes;
 }
 
 /** Any of the three protocols. */
