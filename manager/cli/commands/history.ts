@@ -33,6 +33,7 @@ interface Flags {
   readonly newest?: boolean;
   readonly limit?: number;
   readonly format: Format;
+  readonly bom?: boolean;
   readonly mib?: readonly string[];
   readonly mibDir?: readonly string[];
 }
@@ -68,6 +69,7 @@ export function define(command: Command, terminal: Terminal): void {
     )
     .addOption(new Option('--csv', 'the same as --format csv').implies({ format: 'csv' }).conflicts('json'))
     .addOption(new Option('--json', 'the same as --format json').implies({ format: 'json' }))
+    .option('--bom', 'start CSV with a byte order mark, by which Excel knows UTF-8')
     .option('--mib <file>', "a MIB file to take a vendor's units from; may be repeated", repeated)
     .option('--mib-dir <folder>', 'where to look for the modules that it imports', repeated)
     .action((file: string | undefined, flags: Flags) => history(file ?? flags.db, flags, terminal));
@@ -81,7 +83,7 @@ async function history(file: string | undefined, flags: Flags, terminal: Termina
   const unitOf = unitsFrom(await catalogFor(flags, terminal));
   const reader = await HistoryReader.open(file);
   try {
-    for await (const chunk of encode(select(reader, flags, unitOf, terminal), flags.format)) {
+    for await (const chunk of encode(select(reader, flags, unitOf, terminal), flags)) {
       if (!terminal.stdout.write(chunk)) await once(terminal.stdout, 'drain');
       terminal.signal.throwIfAborted();
     }
@@ -112,10 +114,13 @@ async function* select(
   if (count === 0) warn(terminal, 'nothing in the history matches');
 }
 
-async function* encode(rows: AsyncIterable<HistoryRow>, format: Format): AsyncGenerator<string | Uint8Array> {
-  if (format === 'ipdr')
-    return yield* (await import('../../../codec/ipdr/writer.ts')).writeIpdr(ipdrElements(rows, Date.now));
-  let chunk = format === 'csv' ? `${COLUMNS.join(',')}\r\n` : '';
+async function* encode(rows: AsyncIterable<HistoryRow>, { format, bom }: Flags): AsyncGenerator<string | Uint8Array> {
+  if (format === 'ipdr') {
+    const { writeIpdr } = await import('../../../codec/ipdr/writer.ts');
+    yield* writeIpdr(ipdrElements(rows, Date.now));
+    return;
+  }
+  let chunk = format === 'csv' ? `${bom ? '\ufeff' : ''}${COLUMNS.join(',')}\r\n` : '';
   for await (const row of rows) {
     chunk += LINES[format](row);
     if (chunk.length < CHUNK_CHARACTERS) continue;

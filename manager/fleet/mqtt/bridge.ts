@@ -13,6 +13,8 @@ import type { MqttOptions } from './options.ts';
 
 const BUFFER_BYTES = 32e6;
 const HEARTBEAT_MS = 10_000;
+/** Values wait this long for company, as a write to the socket costs more than all else that a message needs. */
+const GATHER_MS = 25;
 const CLOSE_WAIT_MS = 3000;
 /** Beyond these, messages wait in the backlog. Mosquitto takes 20 unacknowledged ones unless told. */
 const MAX_UNACKNOWLEDGED = 20;
@@ -37,6 +39,7 @@ export class Bridge implements MqttLink {
   /** The broker may lack some device's latest messages. */
   #behind: boolean;
   #onEmpty: (() => void) | undefined;
+  #gathering = false;
   #published = 0;
   #dropped = 0;
   #closing: Promise<void> | undefined;
@@ -128,7 +131,13 @@ export class Bridge implements MqttLink {
       this.#warnOfDrops(dropped);
       this.#behind = true;
     }
-    this.#pump();
+    if (message.qos === 1) return this.#pump();
+    if (this.#gathering) return;
+    this.#gathering = true;
+    systemClock.after(GATHER_MS, () => {
+      this.#gathering = false;
+      this.#pump();
+    });
   }
 
   #pump(): void {

@@ -1,3 +1,5 @@
+import { X509Certificate } from 'node:crypto';
+import { createSecureContext } from 'node:tls';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { InputError, messageOf } from '../../../codec/errors.ts';
 import type { Cancel, Clock } from '../../../mibs/time/clock.ts';
@@ -18,6 +20,8 @@ const ALIASES = new Map([
 ]);
 const KEEP_ALIVE_SECONDS = 15;
 const CONNECT_TIMEOUT_MS = 10_000;
+/** An MQTT 5 broker withholds what is larger. */
+const MAX_PACKET_BYTES = 65_536;
 const GOODBYE_MS = 1000;
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 5000;
@@ -50,6 +54,7 @@ export class Connection {
 
   constructor(options: MqttOptions, settings: ConnectionSettings) {
     const endpoint = endpointOf(options);
+    checkCertificates(options);
     this.name = `${endpoint.protocol}://${endpoint.host}:${endpoint.port}`;
     this.#settings = settings;
     this.#options = {
@@ -69,7 +74,8 @@ export class Connection {
 
   open(protocolVersion: 4 | 5 = 5): void {
     const { log, clock } = this.#settings;
-    const client = connect({ ...this.#options, protocolVersion });
+    const properties = protocolVersion === 5 ? { maximumPacketSize: MAX_PACKET_BYTES } : undefined;
+    const client = connect({ ...this.#options, protocolVersion, properties });
     this.#client = client;
     let fault: Error | undefined;
     let wasUp = false;
@@ -85,7 +91,7 @@ export class Connection {
     });
     const openedAt = clock.now();
     // The library keeps quiet about some errors of the socket, those of certificates among them.
-    client.stream.on('error', (error) => (fault ??= error));
+    client.stream.on('error', (error: Error) => (fault ??= error));
     client.once('close', () => {
       client.end(true);
       if (wasUp) this.#settings.onDown();
@@ -116,6 +122,26 @@ export class Connection {
     this.#cancelRetry = clock.after(this.#retryMs, () => this.open());
     this.#retryMs = Math.min(2 * this.#retryMs, LAST_RETRY_MS);
   }
+}
+
+function checkCertificates({ ca, cert, key }: MqttOptions): void {
+  if ((cert === undefined) !== (key === undefined)) {
+    throw new InputError('bad-option', 'an MQTT client certificate and its key go together');
+  }
+  const check = (what: string, load: () => unknown): void => {
+    try {
+      load();
+    } catch (cause) {
+      throw new InputError(
+        'bad-option',
+        `cannot use ${what}, which must be in PEM: ${messageOf(cause)}`,
+        {},
+        { cause },
+      );
+    }
+  };
+  if (ca !== undefined) check("the MQTT authority's certificate", () => new X509Certificate(ca));
+  if (cert !== undefined) check('the MQTT client certificate and key', () => createSecureContext({ cert, key }));
 }
 
 function endpointOf({ url, username, password, ca, cert, key }: MqttOptions): IClientOptions {

@@ -58,6 +58,7 @@ describe('ntcip fleet', () => {
     [['--mqtt', 'http://user:hush@127.0.0.1'], 'write the broker like'],
     [['--mqtt', '127.0.0.1:1', '--mqtt-prefix', 'a/#'], 'an MQTT prefix is'],
     [['--mqtt', '127.0.0.1:1', '--mqtt-allow', 'phaseWlak'], 'phaseWalk'],
+    [['--mqtt', 'mqtts://127.0.0.1:1', '--mqtt-ca', import.meta.filename], 'must be in PEM'],
     [['--once', '--for', '1s'], 'cannot be used with'],
   ])('refuses %j', async (args, message) => {
     const { status, stdout, stderr } = await ntcip(['fleet', (await city(1)).file, ...args]);

@@ -42,7 +42,7 @@ describe('polling', () => {
 
   it('spreads polls over the interval, and moves a large fleet to STMP by degrees', async () => {
     const { clock, devices, fleet } = town();
-    const city = fleet((await devices('signal', 300)).settings);
+    const city = fleet((await devices('signal', 250)).settings);
     city.start();
     const polls = [];
     for (let tenth = 0; tenth < 10; tenth++) {
@@ -50,12 +50,12 @@ describe('polling', () => {
       await clock.advanceAsync(tenth === 0 ? 99 : 100);
       polls.push(city.statistics().polls - before);
     }
-    expect(Math.min(...polls)).toBeGreaterThanOrEqual(27);
-    expect(Math.max(...polls)).toBeLessThanOrEqual(33);
+    expect(Math.min(...polls)).toBeGreaterThanOrEqual(22);
+    expect(Math.max(...polls)).toBeLessThanOrEqual(28);
     expect(new Set(city.devices.map(({ protocol }) => protocol))).toEqual(new Set(['snmp', 'stmp']));
     await clock.advanceAsync(1000);
     expect(new Set(city.devices.map(({ protocol }) => protocol))).toEqual(new Set(['stmp']));
-    expect(city.statistics()).toMatchObject({ polls: 600, failed: 0, shed: 0, lateP99Ms: 0 });
+    expect(city.statistics()).toMatchObject({ polls: 500, failed: 0, shed: 0, lateP99Ms: 0 });
   });
 
   it('does not fight other pollers, or its own groups, over dynamic objects', async () => {

@@ -182,6 +182,7 @@ describe('ntcip history', () => {
     });
     expect(rows[3]).toMatchObject({ kind: 'reading', value: '-3.1', unit: '°C' });
     expect(rows[6]).toMatchObject({ device: "'=cmd()", value: `'@SUM(1),"x";'+2\n\ufffd[2J` });
+    expect((await ntcip(['history', file, '--csv', '--bom'])).stdout).toMatch(/^\ufefftime,/);
     expect((await ntcip(['history', file])).stdout).toContain('+2\\n\\x1b[2J');
   });
 
