@@ -55,7 +55,8 @@ function trialsFor(name: Name, seed: number, drawsLeft = 5) {
 
 describeNeeding(['erl'], 'Erlang on generated schemas and values', () => {
   const runs = Object.keys(RULES).flatMap((name, index) => SEEDS.map((seed) => [name as Name, seed + index] as const));
-  it.each(runs)('agrees in %s, seed %i', (name, seed) => {
+  // Erlang can take minutes over a module whose values hold many long strings.
+  it.each(runs)('agrees in %s, seed %i', { timeout: 600_000 }, (name, seed) => {
     // BER leaves the order of a SET, and the sending of a default, to the encoder.
     const disagreements = trialsFor(name, seed).filter(
       ({ meansValue, ours, theirs, reread }) =>
