@@ -15,7 +15,7 @@ const { outputFiles } = await build({
   bundle: true,
   minify: true,
   format: 'esm',
-  target: ['chrome123', 'firefox120', 'safari17.5'],
+  target: ['chrome123', 'firefox124', 'safari17.5'],
   footer: { js: `/*\n${notices.join('\n')}*/` },
   logLevel: 'warning',
 });

@@ -32,13 +32,14 @@ export class Access {
   }
 
   /** Refuses a request that another site made a browser send. An IP address cannot be rebound, so any will do. */
-  checkSource({ host = '', origin, ...headers }: IncomingHttpHeaders): void {
+  checkSource({ host = '', origin, ...headers }: IncomingHttpHeaders, path: string | undefined): void {
     const name = hostOf(host);
     if (name === undefined || !(this.#hosts.has(name) || isIP(name))) {
       throw new HttpError(403, 'unknown-host', 'the service does not go by this host name; name it with --http-host');
     }
-    const embedded = /^(cross|same)-site$/.test(String(headers['sec-fetch-site']));
-    if (origin === undefined ? embedded && headers['sec-fetch-mode'] !== 'navigate' : !this.#isOwn(origin, host)) {
+    // A link or an image sends no Origin. Another site may link to the page, and to nothing else.
+    const foreign = /^(cross|same)-site$/.test(String(headers['sec-fetch-site'])) && path !== '/';
+    if (origin === undefined ? foreign : !this.#isOwn(origin, host)) {
       throw new HttpError(403, 'foreign-origin', 'requests from other origins are refused');
     }
   }

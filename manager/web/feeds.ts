@@ -17,13 +17,13 @@ export function follow(fleet: Fleet): Feeds {
   const events = new EventLog(fleet);
   const streams = new Streams(fleet, events);
   const trails = new Trails(fleet);
-  const change = ({ device, time }: Change): void => {
+  const change = ({ device }: Change): void => {
     streams.changed(device, false);
-    trails.record(device, time);
+    trails.record(device);
   };
   const state = ({ device, time, ...data }: StateChange): void => {
     streams.changed(device, true);
-    trails.record(device, time);
+    trails.record(device);
     events.add({ kind: 'state', time, device: device.name, data });
   };
   const trap = ({ device, trap }: FleetTrap): void =>

@@ -100,7 +100,7 @@ class Dispatcher {
   }
 
   #answer(request: IncomingMessage, response: ServerResponse, source: string): unknown {
-    this.#access.checkSource(request.headers);
+    this.#access.checkSource(request.headers, request.url);
     const { pattern, name, query } = parseTarget(request.url ?? '');
     const route = this.#routes.get(pattern);
     const role = this.#charge(request, source, route);

@@ -1,4 +1,5 @@
 import type { Fleet } from '../fleet/fleet.ts';
+import type { HistoryRecord } from '../fleet/history/schema.ts';
 import type { DeviceKind, FleetDevice } from '../fleet/model.ts';
 import type { Sample, Trail } from './api.ts';
 import { numeric, PHASE_COLUMNS, phaseMask } from './polled.ts';
@@ -73,12 +74,14 @@ export class Trails {
     }
   }
 
-  record(device: FleetDevice, time: number): void {
+  /** What a device showed is known only up to its last answer, however much later it is found to be offline. */
+  record(device: FleetDevice): void {
     const recording = this.#recordings.get(device);
     if (!recording) return;
     const { recipe } = recording;
-    const heard = device.state !== 'offline' && device.polledAt !== undefined;
-    append(recording, heard ? [time, ...recipe.pick(device)] : gap(recipe, time));
+    const { state, polledAt, addedAt } = device;
+    if (polledAt === undefined) append(recording, gap(recipe, addedAt));
+    else append(recording, state === 'offline' ? gap(recipe, polledAt + 1) : [polledAt, ...recipe.pick(device)]);
   }
 
   async of(device: FleetDevice, since = 0): Promise<Trail> {
@@ -99,47 +102,51 @@ export class Trails {
     const recipe = RECIPES[device.kind];
     if (recipe && !this.#recordings.has(device)) {
       this.#recordings.set(device, { recipe, samples: [] });
-      this.record(device, this.#fleet.clock.wall());
+      this.record(device);
     }
     return this.#recordings.get(device);
   }
 
-  /** The history holds only changes, so a value is known from its first change, or all along if it had none. */
   async #recall(device: FleetDevice, recording: Recording): Promise<void> {
     const { history, clock } = this.#fleet;
     const { recipe } = recording;
     const query = { device: device.name, kinds: ['change', 'state'], since: clock.wall() - recipe.keepMs } as const;
-    const records = [];
+    const records: HistoryRecord[] = [];
     for await (const record of history?.query(query) ?? []) records.push(record);
-    const changes = records.flatMap((record) => (record.kind === 'change' ? record.data : []));
-    const values = unchanged(
-      device.values,
-      changes.flatMap((change) => Object.keys(change.values)),
-    );
-    const readings = unchanged(
-      device.readings,
-      changes.flatMap((change) => Object.keys(change.readings)),
-    );
-    const past: Recording = { recipe, samples: [] };
-    for (const { kind, time, data } of records.filter(({ time }) => time < recording.samples[0][0])) {
-      if (kind === 'change') {
-        Object.assign(values, data.values);
-        Object.assign(readings, data.readings);
-      }
-      const last = past.samples.at(-1);
-      // The first state after a restart: nothing is known of the time since the record before.
-      if (kind === 'state' && data.previous === 'unknown' && last) append(past, gap(recipe, last[0] + 1));
-      const silent = kind === 'state' && data.state === 'offline';
-      append(past, silent ? gap(recipe, time) : [time, ...recipe.pick({ values, readings })]);
-    }
-    const last = past.samples.at(-1);
-    if (last && last[0] < device.addedAt) append(past, gap(recipe, last[0] + 1));
-    recording.samples = [...past.samples, ...recording.samples];
+    recording.samples = [...replay(records, device, recipe, recording.samples[0][0]), ...recording.samples];
   }
 }
 
-function unchanged<T>(current: Readonly<Record<string, T>>, changed: readonly string[]): Record<string, T> {
-  const names = new Set(changed);
+/** The history holds only changes, so a value is known from its first change, or all along if it had none. */
+function replay(records: readonly HistoryRecord[], device: FleetDevice, recipe: Recipe, until: number): Sample[] {
+  const changes = records.flatMap((record) => (record.kind === 'change' ? record.data : []));
+  const values = unchanged(
+    device.values,
+    changes.map((change) => change.values),
+  );
+  const readings = unchanged(
+    device.readings,
+    changes.map((change) => change.readings),
+  );
+  const past: Recording = { recipe, samples: [] };
+  const breakOff = (): void => {
+    const last = past.samples.at(-1);
+    if (last) append(past, gap(recipe, last[0] + 1));
+  };
+  for (const { kind, time, data } of records.filter((record) => record.time < Math.floor(until))) {
+    if (kind === 'change') {
+      Object.assign(values, data.values);
+      Object.assign(readings, data.readings);
+      append(past, [time, ...recipe.pick({ values, readings })]);
+    } else if (kind === 'state' && (data.state === 'offline' || data.previous === 'unknown')) breakOff();
+  }
+  // The service was down for a time between its last run and this one.
+  if ((past.samples.at(-1)?.[0] ?? Infinity) < device.addedAt) breakOff();
+  return past.samples;
+}
+
+function unchanged<T>(current: Readonly<Record<string, T>>, changes: readonly object[]): Record<string, T> {
+  const names = new Set(changes.flatMap(Object.keys));
   return Object.fromEntries(Object.entries(current).filter(([name]) => !names.has(name)));
 }
 
@@ -159,8 +166,7 @@ function from(samples: readonly Sample[], time: number): Sample[] {
 
 function append(recording: Recording, sample: Sample): void {
   const [now] = sample;
-  const last = recording.samples.at(-1);
-  if (last && last[0] >= now) recording.samples.pop();
+  while ((recording.samples.at(-1)?.[0] ?? -Infinity) >= now) recording.samples.pop();
   if (recording.samples.push(sample) <= MAX_SAMPLES) return;
   const step = ([time]: Sample): number => Math.floor(time / COARSE_STEP_MS);
   recording.samples = from(recording.samples, now - recording.recipe.keepMs)

@@ -1,4 +1,3 @@
-import { holdsSecret } from '../fleet/commands.ts';
 import type { FleetDevice } from '../fleet/model.ts';
 import type { DeviceDetail, DeviceSummary, Glance, Status } from './api.ts';
 import { numeric, phaseMask } from './polled.ts';
@@ -13,10 +12,9 @@ export function summaryOf(device: FleetDevice): DeviceSummary {
 }
 
 export function detailOf(device: FleetDevice): DeviceDetail {
-  const { polledAt, protocol, polls, failed, readings, objects, client } = device;
-  const open = Object.entries(device.values).filter(([name]) => !holdsSecret(objects.get(name)?.oid ?? name));
+  const { polledAt, protocol, polls, failed, values, readings, client } = device;
   const polling = { time: client.clock.wall(), polledAt, protocol, polls, failed };
-  return { ...summaryOf(device), ...polling, values: Object.fromEntries(open), readings, link: client.statistics() };
+  return { ...summaryOf(device), ...polling, values, readings, link: client.statistics() };
 }
 
 export function glanceOf({ kind, values, readings }: FleetDevice): Glance {

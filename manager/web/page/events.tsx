@@ -11,7 +11,7 @@ export function Events({ events, named }: { events: readonly FleetEvent[]; named
   const items = useMemo(
     () =>
       events.map(({ time, device, kind, text }) => (
-        <li>
+        <li key={`${time} ${kind} ${device} ${text}`}>
           <Mark kind={kind} />
           <span>
             <b>{NAMES[kind]}</b> {named && device && <a href={linkTo({ device })}>{device}</a>}

@@ -6,6 +6,8 @@ const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle
 const DAY = new Intl.DateTimeFormat(undefined, { day: 'numeric', month: 'short' });
 const NUMBER = new Intl.NumberFormat(undefined, { maximumFractionDigits: 3 });
 
+const ACRONYMS = /\b(ac|mmu|ups)\b/g;
+
 const DIMENSIONS: Readonly<Record<string, Dimension | undefined>> = {
   '°C': 'temperature',
   'm/s': 'speed',
@@ -32,14 +34,21 @@ export function moment(time: number, now: number): string {
 
 export function span(ms: number): string {
   const seconds = Math.max(0, Math.floor(ms / 1000));
-  if (seconds < 100) return `${seconds} s`;
+  if (seconds < 120) return `${seconds} s`;
   if (seconds < 6000) return `${Math.floor(seconds / 60)} min`;
   return seconds < 172_800 ? `${Math.floor(seconds / 3600)} h` : `${Math.floor(seconds / 86_400)} days`;
 }
 
+export function ago(ms: number): string {
+  return ms < 2000 ? 'just now' : `${span(ms)} ago`;
+}
+
 /** `iceWarning` becomes `Ice warning`, and `precipitation24h_2` becomes `Precipitation 24h 2`. */
 export function words(name: string): string {
-  const spaced = name.replace(/(?<=[a-z])(?=[A-Z\d])|_/g, ' ').toLowerCase();
+  const spaced = name
+    .replace(/(?<=[a-z])(?=[A-Z\d])|_/g, ' ')
+    .toLowerCase()
+    .replace(ACRONYMS, (word) => word.toUpperCase());
   return spaced.charAt(0).toUpperCase() + spaced.slice(1);
 }
 
@@ -56,5 +65,5 @@ export function reading(measurement: Measurement | undefined): string {
   if (value === null || value === '') return NOTHING;
   if (typeof value === 'boolean') return value ? 'Yes' : 'No';
   if (typeof value === 'string') return words(value);
-  return unit === '°' ? `${value}°` : `${count(value)}${unit ? ` ${unit}` : ''}`;
+  return unit === '°' || unit === '%' ? `${value}${unit}` : `${count(value)}${unit ? ` ${unit}` : ''}`;
 }

@@ -32,6 +32,7 @@ export function SignIn({ onClose }: { onClose?: () => void }): VNode {
           The service’s token
           <input
             type="password"
+            autocomplete="current-password"
             required
             value={token}
             onInput={(event) => setToken(event.currentTarget.value.trim())}

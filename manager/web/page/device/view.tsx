@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { DeviceDetail, DeviceSummary, FleetEvent } from '../../api.ts';
 import { Events } from '../events.tsx';
-import { moment, span } from '../format.ts';
+import { ago, moment, span } from '../format.ts';
 import { live } from '../live.ts';
 import { MibBrowser } from '../mib/browser.tsx';
 import { Card, Mark, NAMES, Problem } from '../parts.tsx';
@@ -57,8 +57,7 @@ export function DeviceView({ name, place }: { name: string; place: Place }): VNo
 
 function Heading({ summary, detail }: { summary: DeviceSummary; detail: DeviceDetail | undefined }): VNode {
   const { name, description, address, state } = summary;
-  const heard =
-    detail?.polledAt === undefined ? 'No answer yet' : `Answered ${span(detail.time - detail.polledAt)} ago`;
+  const heard = detail?.polledAt === undefined ? 'No answer yet' : `Answered ${ago(detail.time - detail.polledAt)}`;
   return (
     <header class="heading">
       <a class="back" href="#" aria-label="Back to the overview">

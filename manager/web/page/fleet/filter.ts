@@ -1,5 +1,6 @@
 import type { DeviceKind, DeviceState } from '../../../fleet/model.ts';
 import type { DeviceSummary } from '../../api.ts';
+import { alarmOf } from './alarm.ts';
 
 export interface Filter {
   readonly text: string;
@@ -12,16 +13,18 @@ export const NO_FILTER: Filter = { text: '' };
 /** The places of the devices that pass: those in trouble first, and otherwise in the order of the inventory. */
 export function select(devices: readonly DeviceSummary[], { text, kind, state }: Filter): number[] {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
-  const [offline, degraded, rest]: number[][] = [[], [], []];
+  const [offline, troubled, rest]: number[][] = [[], [], []];
   devices.forEach((device, index) => {
     if ((kind && device.kind !== kind) || (state && device.state !== state) || !mentions(device, words)) return;
-    (device.state === 'offline' ? offline : device.state === 'degraded' ? degraded : rest).push(index);
+    if (device.state === 'offline') offline.push(index);
+    else (device.state === 'degraded' || alarmOf(device) ? troubled : rest).push(index);
   });
-  return offline.concat(degraded, rest);
+  return offline.concat(troubled, rest);
 }
 
-function mentions({ name, description = '', address, reason = '' }: DeviceSummary, words: readonly string[]): boolean {
+function mentions(device: DeviceSummary, words: readonly string[]): boolean {
   if (words.length === 0) return true;
-  const text = `${name} ${description} ${address} ${reason}`.toLowerCase();
+  const { name, description = '', address, reason = '' } = device;
+  const text = `${name} ${description} ${address} ${reason} ${alarmOf(device) ?? ''}`.toLowerCase();
   return words.every((word) => text.includes(word));
 }

@@ -13,8 +13,8 @@ interface Scene {
 }
 
 interface Gestures {
-  /** The device under the pointer. */
-  readonly hovered: Spot | undefined;
+  /** The index of the device under the pointer. */
+  readonly hovered: number | undefined;
   readonly handlers: Record<
     'onPointerDown' | 'onPointerMove' | 'onPointerUp' | 'onPointerLeave',
     (event: PointerEvent) => void
@@ -34,7 +34,7 @@ const ARROWS: Readonly<Record<string, readonly [right: number, down: number] | u
 
 /** Dragging, zooming, pointing and choosing on the plan. */
 export function useGestures({ view, size, spots, onView }: Scene): Gestures {
-  const [hovered, setHovered] = useState<Spot>();
+  const [hovered, setHovered] = useState<number>();
   const drag = useRef<{ from: PointerEvent; view: View; moved: boolean } | undefined>(undefined);
   const nearest = ({ offsetX, offsetY }: PointerEvent): Spot | undefined => {
     const distance = ({ x, y }: Spot): number => Math.hypot(x - offsetX, y - offsetY);
@@ -47,7 +47,7 @@ export function useGestures({ view, size, spots, onView }: Scene): Gestures {
       if (event.target instanceof Element) event.target.setPointerCapture(event.pointerId);
     },
     onPointerMove(event) {
-      if (!drag.current) return setHovered(nearest(event));
+      if (!drag.current) return setHovered(nearest(event)?.index);
       const [right, down] = [event.clientX - drag.current.from.clientX, event.clientY - drag.current.from.clientY];
       drag.current.moved ||= Math.hypot(right, down) > DRAG_PX;
       if (drag.current.moved) onView(panned(drag.current.view, right, down));

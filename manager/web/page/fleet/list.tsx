@@ -6,6 +6,7 @@ import { live } from '../live.ts';
 import { Choice, Mark, NAMES } from '../parts.tsx';
 import { linkTo } from '../place.ts';
 import { useSize } from '../size.ts';
+import { alarmOf } from './alarm.ts';
 import { type Filter, NO_FILTER } from './filter.ts';
 import { captionOf, Miniature } from './miniature.tsx';
 
@@ -70,7 +71,8 @@ export function DeviceList({ shown, current, filter, onFilter }: ListProps): VNo
         <input
           ref={search}
           type="search"
-          placeholder="Search name, place or address   /"
+          placeholder="Search name, place or address"
+          aria-keyshortcuts="/"
           aria-label="Search the devices"
           aria-controls="rows"
           value={filter.text}
@@ -122,6 +124,8 @@ interface RowProps {
 
 function Row({ device, row, rows, active, current }: RowProps): VNode {
   const { name, state, since, description } = device;
+  const alarm = alarmOf(device);
+  const doing = alarm ? `⚠ ${alarm}` : captionOf(device);
   const trouble = state === 'unknown' ? NAMES.unknown : `${NAMES[state]} for ${span(live.time - since)}`;
   return (
     <a
@@ -139,7 +143,7 @@ function Row({ device, row, rows, active, current }: RowProps): VNode {
       <span class="name">
         <b>{name}</b> {description}
       </span>
-      <span class="caption">{state === 'online' ? captionOf(device) : trouble}</span>
+      <span class={alarm ? 'caption alarmed' : 'caption'}>{state === 'online' ? doing : trouble}</span>
       <Miniature device={device} />
     </a>
   );

@@ -8,16 +8,15 @@ import { FaceCanvas, useFace } from '../sign/face.tsx';
 /** What a device is doing, in a few words. */
 export function captionOf({ kind, glance }: DeviceSummary): string {
   if (kind === 'signal') {
-    const [mode, , , greens] = glance as SignalGlance;
-    const green = PHASES.filter((phase) => has(greens, phase));
-    if (mode?.startsWith('flash')) return `⚠ ${mode.toUpperCase()}`;
-    return [mode && words(mode), green.length > 0 ? `green ${green.join(' + ')}` : 'no green']
-      .filter(Boolean)
-      .join(' · ');
+    const [mode, reds, yellows, greens] = glance as SignalGlance;
+    const listed = (mask: number): string => PHASES.filter((phase) => has(mask, phase)).join(' + ');
+    const lit = greens ? `green ${listed(greens)}` : yellows ? `yellow ${listed(yellows)}` : reds && 'all red';
+
+    return [mode && words(mode), lit].filter(Boolean).join(' · ');
   }
   if (kind === 'sign') {
-    const [multi, errors] = glance as SignGlance;
-    return errors ? `⚠ Errors: ${words(errors).toLowerCase()}` : multi === null ? '' : plainText(multi) || 'Blank';
+    const [multi] = glance as SignGlance;
+    return multi === null ? '' : plainText(multi) || 'Blank';
   }
   const [, surface, wind] = glance as WeatherGlance;
   const parts = [surface && words(surface), wind !== null && `wind ${reading({ value: wind, unit: 'm/s' })}`];

@@ -17,6 +17,7 @@ export interface Grid extends Point {
 
 /** Trouble is drawn last and largest, so that nothing covers it. */
 const LAYERS: readonly DeviceState[] = ['unknown', 'online', 'degraded', 'offline'];
+const CROWD = 1000;
 
 export function paintPlan(canvas: HTMLCanvasElement, size: Size, spots: readonly Spot[], grid?: Grid): void {
   const { width, height, rem } = size;
@@ -28,13 +29,29 @@ export function paintPlan(canvas: HTMLCanvasElement, size: Size, spots: readonly
   if (grid) paintGrid(context, size, grid);
   const usual = Math.min(rem, 0.7 * Math.sqrt((width * height) / spots.length));
   for (const state of LAYERS) {
-    const side = state === 'degraded' || state === 'offline' ? Math.max(usual, 0.8 * rem) : usual;
-    const stamp = stampOf(state, side * devicePixelRatio);
-    context.globalAlpha = state === 'online' && usual < rem ? 0.55 : 1;
-    for (const spot of spots) {
-      if (spot.state === state) context.drawImage(stamp, spot.x - side / 2, spot.y - side / 2, side, side);
-    }
+    const layer = spots.filter((spot) => spot.state === state);
+    const troubled = state === 'degraded' || state === 'offline';
+    if (troubled || layer.length < CROWD) paintMarks(context, layer, state, Math.max(usual, troubled ? 0.8 * rem : 0));
+    else paintSpecks(context, layer, state, Math.ceil(usual / 2));
   }
+}
+
+function paintMarks(context: CanvasRenderingContext2D, spots: readonly Spot[], state: DeviceState, side: number): void {
+  const stamp = stampOf(state, side * devicePixelRatio);
+  for (const { x, y } of spots) context.drawImage(stamp, x - side / 2, y - side / 2, side, side);
+}
+
+/** Far quicker than marks, and faint, so that trouble stands out from the crowd. */
+function paintSpecks(
+  context: CanvasRenderingContext2D,
+  spots: readonly Spot[],
+  state: DeviceState,
+  side: number,
+): void {
+  context.fillStyle = themeColor(state);
+  context.globalAlpha = 0.4;
+  for (const { x, y } of spots) context.fillRect(Math.round(x - side / 2), Math.round(y - side / 2), side, side);
+  context.globalAlpha = 1;
 }
 
 function paintGrid(context: CanvasRenderingContext2D, { width, height }: Size, grid: Grid): void {

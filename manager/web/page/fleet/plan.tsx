@@ -6,14 +6,15 @@ import { Card, Mark, NAMES } from '../parts.tsx';
 import { linkTo } from '../place.ts';
 import { preferences } from '../preferences.ts';
 import { type Size, useSize } from '../size.ts';
-import { fit, type Layout, layOut, roundStep, type View, zoomed } from './geometry.ts';
+import { alarmOf } from './alarm.ts';
+import { fit, type Layout, layOut, type Point, roundStep, type View, zoomed } from './geometry.ts';
 import { useGestures } from './gestures.ts';
 import { Miniature } from './miniature.tsx';
 import { type Grid, paintPlan, type Spot } from './paint.ts';
 
 /** With no more devices than this in view, those that have room get a name and a miniature. */
 const MAX_PINS = 80;
-const PIN_REM = { width: 7.5, height: 5 };
+const PIN_REM = { width: 7.5, height: 5.5 };
 
 /** The devices where they stand or, if none has coordinates, in rows. */
 export function Plan({ shown }: { shown: readonly number[] }): VNode {
@@ -36,7 +37,7 @@ export function Plan({ shown }: { shown: readonly number[] }): VNode {
     if (canvas.current) paintPlan(canvas.current, size, spots, layout.geographic ? grid : undefined);
   }, [spots, preferences.theme]);
   const { handlers, hovered } = useGestures({ view, size, spots, onView: setChosen });
-  const labelled = hovered && spots.includes(hovered) && !pins.includes(hovered) ? [...pins, hovered] : pins;
+  const labelled = [...pins, ...spots.filter((spot) => spot.index === hovered && !pins.includes(spot))];
   const unplaced = shown.length - points.length;
   const aside = (
     <div class="actions">
@@ -81,18 +82,21 @@ function Pin({ spot: { index, x, y }, passing }: { spot: Spot; passing: boolean 
       class={`pin ${state} ${passing ? 'passing' : ''}`}
       style={{ left: `${x}px`, top: `${y}px` }}
       href={linkTo({ device: name })}
-      title={[NAMES[state], description].filter(Boolean).join(' · ')}
+      title={[NAMES[state], alarmOf(device), description].filter(Boolean).join(' · ')}
     >
       <Miniature device={device} />
       <span class="label">
         <Mark kind={state} />
-        <span>{name}</span>
+        <span>
+          {alarmOf(device) && '⚠ '}
+          {name}
+        </span>
       </span>
     </a>
   );
 }
 
-function toScreen({ x, y }: { x: number; y: number }, view: View, { width, height }: Size): { x: number; y: number } {
+function toScreen({ x, y }: Point, view: View, { width, height }: Size): Point {
   return { x: width / 2 + (x - view.x) * view.scale, y: height / 2 + (y - view.y) * view.scale };
 }
 

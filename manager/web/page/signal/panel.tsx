@@ -36,7 +36,8 @@ export function SignalPanel({ device: { name, values, readings, time, state } }:
   );
   const phases = used.filter((phase) => phase <= 8 || 'phaseStatusGroupGreens.2' in values);
   const mode = String(readings.mode?.value ?? '');
-  const notes = phases.length < used.length ? 'Phases above 8 are not polled' : 'Usual NEMA numbering';
+  const notes =
+    phases.length < used.length ? 'Phases above 8 are not polled' : 'Usual NEMA numbering; a car marks a call';
   return (
     <div class="panel signal">
       <Card title="Intersection" area="diagram" aside={<span class="note">{notes}</span>}>

@@ -64,7 +64,7 @@ export function PhaseTable({ phases, masks, moments, now }: PhaseTableProps): VN
             <th scope="row">{phase}</th>
             <td class="color">{colorOf(masks, phase)}</td>
             <td class="number">{shownFor(phase)}</td>
-            <td class={crossingOf(masks, phase)}>{CROSSINGS[crossingOf(masks, phase)]}</td>
+            <td class={crossingOf(masks, phase)}>{crossingText(masks, phase)}</td>
             <td class="calls">
               {[has(masks.VehCalls, phase) && 'Vehicle', has(masks.PedCalls, phase) && 'Ped']
                 .filter(Boolean)
@@ -75,4 +75,10 @@ export function PhaseTable({ phases, masks, moments, now }: PhaseTableProps): VN
       </tbody>
     </table>
   );
+}
+
+/** Controllers report don't walk for left turns too, which have no crossing. */
+function crossingText(masks: Masks, phase: number): string {
+  const crossing = crossingOf(masks, phase);
+  return crossing === 'wait' && phase % 2 === 1 && !has(masks.PedCalls, phase) ? '' : CROSSINGS[crossing];
 }

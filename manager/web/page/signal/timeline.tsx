@@ -76,7 +76,7 @@ export function Timeline({ rings, ringNumbers, phases, moments, now, spanMs }: T
               1,
             )}
             {bars(
-              runs((masks) => (has(masks.VehCalls, phase) ? 'waiting' : undefined)),
+              runs((masks) => (has(masks.VehCalls & masks.Reds, phase) ? 'waiting' : undefined)),
               6.5,
               3,
             )}
@@ -118,7 +118,7 @@ function GreenLabel({
   return (
     <text class="label" x={x(run.from) + room / 2} y={RING / 2}>
       {run.value}
-      {whole && room > 52 && <tspan dx={6}>{Math.round((run.to - run.from) / 1000)} s</tspan>}
+      {whole && room > 56 && <tspan dx={5}>· {Math.round((run.to - run.from) / 1000)} s</tspan>}
     </text>
   );
 }

@@ -26,7 +26,7 @@ const CHARTS: readonly Chart[] = [
   { title: 'Precipitation', lines: { precipitationRate: 'Rate' }, bounds: [0] },
   { title: 'Visibility', lines: { visibility: 'Distance' }, bounds: [0] },
   { title: 'Humidity', lines: { humidity: 'Relative' }, bounds: [0, 100] },
-  { title: 'Pressure', lines: { pressure: 'At the station' } },
+  { title: 'Pressure', lines: { pressure: 'Station' } },
 ];
 
 export function WeatherPanel({ device: { name, readings, polledAt = 0 } }: { device: DeviceDetail }): VNode {

@@ -50,6 +50,7 @@ function optionsFor(
     width,
     height: height - 1.8 * rem,
     ms: 1,
+    padding: [0.6 * rem, 0.6 * rem, 0, 0],
     cursor: { y: false, drag: { x: false, y: false }, sync: { key: 'weather' } },
     legend: { markers: { dash: (_, series) => (['solid', 'dashed', 'dotted'] as const)[series - 1] } },
     scales: { y: { range } },
@@ -58,15 +59,23 @@ function optionsFor(
       { ...axis, size: 3.4 * rem, space: 2 * rem },
     ],
     series: [
-      { label: 'At', value: (_, time: number | null) => (time === null ? NOTHING : timeOfDay(time)) },
+      { label: 'At', value: legendValue(timeOfDay) },
       ...labels.map((label, i): uPlot.Series => ({
         label,
         stroke: themeColor(`series-${i + 1}`),
         dash: DASHES[i].map((length) => length * devicePixelRatio),
         width: rem / 8,
         points: { show: false },
-        value: (_, value: number | null) => (value === null ? NOTHING : count(value)),
+        value: legendValue(count),
       })),
     ],
+  };
+}
+
+/** The value under the pointer or, with the pointer elsewhere, the latest. */
+function legendValue(format: (value: number) => string): uPlot.Series.Value {
+  return ({ data }, _, series, index) => {
+    const value = data[series][index ?? data[series].length - 1];
+    return typeof value === 'number' ? format(value) : NOTHING;
   };
 }
