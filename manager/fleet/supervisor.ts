@@ -17,7 +17,12 @@ const BUSY_LAG_MS = 15;
 const SET_UP_BURST_MS = 100;
 
 /** When the devices or the network are what is slow, this holds the rate down. */
-const MAX_SET_UPS = 32;
+const MAX_SET_UPS = 64;
+/**
+ * Beyond either of these, the SNMP polls that fill in are shed. A set-up takes a dozen round trips, so if those grew
+ * long, the set-ups that end the overload would hardly move.
+ */
+const MAX_INTERIM = { lagMs: 100, underWay: 1000 };
 
 interface Outlets {
   readonly clock: Clock;
@@ -34,6 +39,7 @@ export class PollSupervisor implements Supervisor {
   readonly #warnOfShedding: (count: number, fields: object) => void;
   #nextSetUp = -Infinity;
   #setUps = 0;
+  interimPolls = 0;
 
   constructor(events: EventEmitter, scheduler: Scheduler, outlets: Outlets) {
     this.#events = events;
@@ -49,6 +55,10 @@ export class PollSupervisor implements Supervisor {
     this.#nextSetUp = Math.max(this.#nextSetUp, now - SET_UP_BURST_MS) + gapMs;
     this.#setUps++;
     return () => void this.#setUps--;
+  }
+
+  get swamped(): boolean {
+    return this.#scheduler.lagMs > MAX_INTERIM.lagMs || this.interimPolls >= MAX_INTERIM.underWay;
   }
 
   polled(device: Device, result: PollResult | undefined, failed: boolean): void {

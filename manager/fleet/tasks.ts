@@ -19,6 +19,9 @@ const NAMES_SHOWN = 3;
 export interface Supervisor {
   /** Whether there is time for one more device to have STMP set up. If so, it returns what to call afterwards. */
   admitSetUp(): (() => void) | undefined;
+  /** How many SNMP polls that fill in are under way, and whether one more would be too many. */
+  interimPolls: number;
+  readonly swamped: boolean;
   polled(device: Device, result: PollResult | undefined, failed: boolean): void;
   shed(device: Device, turns: number): void;
   notice(device: Device, text: string): void;
@@ -50,7 +53,10 @@ export class PollTask implements Task {
   }
 
   wantsTurn(now: number): boolean {
-    return this.#device.health.mayPoll(now);
+    const { health } = this.#device;
+    if (!this.#interim || !health.answering || !this.#supervisor.swamped) return health.mayPoll(now);
+    this.#supervisor.shed(this.#device, 1);
+    return false;
   }
 
   takeTurn(): Promise<void> {
@@ -93,7 +99,7 @@ export class PollTask implements Task {
     const objects = this.#objects ?? this.#group.objects;
     const canWait = this.#protocol === 'auto' && !isPmppAddress(this.#client.address);
     const release = canWait ? this.#supervisor.admitSetUp() : undefined;
-    if (canWait && !release) return (this.#interim ??= new Poller(this.#client, objects, { protocol: 'snmp' })).poll();
+    if (canWait && !release) return this.#fillIn(objects);
     this.#interim = undefined;
     this.#poller = new Poller(this.#client, objects, {
       protocol: this.#protocol,
@@ -102,6 +108,12 @@ export class PollTask implements Task {
       onNotice: (text) => this.#supervisor.notice(this.#device, text),
     });
     return this.#poller.poll().finally(release);
+  }
+
+  #fillIn(objects: readonly string[]): Promise<PollResult> {
+    this.#interim ??= new Poller(this.#client, objects, { protocol: 'snmp' });
+    this.#supervisor.interimPolls++;
+    return this.#interim.poll().finally(() => this.#supervisor.interimPolls--);
   }
 
   #fail(error: unknown, began: number): void {

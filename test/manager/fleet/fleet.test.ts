@@ -58,6 +58,22 @@ describe('polling', () => {
     expect(city.statistics()).toMatchObject({ polls: 500, failed: 0, shed: 0, lateP99Ms: 0 });
   });
 
+  it('sheds the polls that fill in by SNMP when it falls behind, and not those by STMP', async () => {
+    const { clock, devices, fleet } = town();
+    const city = fleet((await devices('signal', 60)).settings.map((each) => ({ ...each, groups: greens(100) })));
+    city.start();
+    await clock.advanceAsync(99);
+    const byStmp = city.devices.map(({ protocol }) => protocol === 'stmp');
+    const now = clock.now.bind(clock);
+    clock.now = () => now() + 150;
+    clock.advance(100);
+    clock.now = now;
+    await clock.advanceAsync(0);
+    expect(byStmp).toContain(false);
+    expect(city.devices.map(({ polls }) => polls > 1)).toEqual(byStmp);
+    expect(city.statistics().shed).toBeGreaterThanOrEqual(byStmp.filter((each) => !each).length);
+  });
+
   it('does not fight other pollers, or its own groups, over dynamic objects', async () => {
     const { clock, transport, devices, fleet } = town();
     const {
