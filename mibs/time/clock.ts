@@ -15,7 +15,10 @@ export abstract class Clock {
 
   abstract after(delayMs: number, action: () => void): Cancel;
 
-  /** Ticks without drift. Callers with the same period share one timer, so the first tick may come early. */
+  /**
+   * Ticks without drift. Callers with the same period share one timer, so the first tick may come early. What a tick
+   * throws is thrown from a timer of its own, and no caller loses a tick by it.
+   */
   every(periodMs: number, tick: Tick): Cancel {
     const ticker = this.#tickers.get(periodMs) ?? this.#startTicker(periodMs);
     ticker.ticks.add(tick);
@@ -49,7 +52,7 @@ export abstract class Clock {
       for (let burst = 0; burst < MAX_BURST && due <= this.now() && ticker.ticks.size > 0; burst++) {
         const lateMs = this.now() - due;
         due += periodMs;
-        for (const tick of ticker.ticks) tick(lateMs);
+        for (const tick of ticker.ticks) this.#runTick(tick, lateMs);
         if (ticker.ticks.size > MAX_BURST) break;
       }
       if (ticker.ticks.size > 0) ticker.cancel = this.after(due - this.now(), run);
@@ -57,6 +60,16 @@ export abstract class Clock {
     const ticker = { ticks: new Set<Tick>(), cancel: this.after(periodMs, run) };
     this.#tickers.set(periodMs, ticker);
     return ticker;
+  }
+
+  #runTick(tick: Tick, lateMs: number): void {
+    try {
+      tick(lateMs);
+    } catch (error) {
+      this.after(0, () => {
+        throw error;
+      });
+    }
   }
 }
 

@@ -30,6 +30,18 @@ it('ticks until cancelled, even from inside a tick, and can start again', () => 
   expect(times).toEqual([100, 200, 1150, 1250]);
 });
 
+it('goes on ticking for everyone after one tick has thrown, and lets the error out', () => {
+  const clock = new VirtualClock();
+  const times = { faulty: [], sound: [] };
+  clock.every(100, () => {
+    if (times.faulty.push(clock.now()) === 1) throw new Error('hiccup');
+  });
+  clock.every(100, () => times.sound.push(clock.now()));
+  expect(() => clock.advance(100)).toThrow('hiccup');
+  clock.advance(200);
+  expect(times).toEqual({ faulty: [100, 200, 300], sound: [100, 200, 300] });
+});
+
 it('wakes a sleeper with the reason when it is aborted', async () => {
   const abort = new AbortController();
   const sleep = new VirtualClock().sleep(1000, abort.signal);
