@@ -1,5 +1,5 @@
 import { toHex } from '../../codec/text/hex.ts';
-import { fromOctets } from '../../codec/text/octets.ts';
+import { fromOctets, toOctets } from '../../codec/text/octets.ts';
 import * as tmp from '../../mibs/generated/ntcip1103.ts';
 import { type Draft, grid, type Registry, type Values } from '../../mibs/registry/index.ts';
 import type { Device } from '../devices/device.ts';
@@ -15,7 +15,11 @@ export const WRITE_MASK = 0xffffffff;
 /** The MIB has no empty name, so a row of zeros stands for an unused one. It matches nothing. */
 export const UNUSED_NAME: Uint8Array = new Uint8Array(6);
 
-const FACTORY_NAMES = ['public', 'administrator'];
+const FACTORY_USER = 'public';
+const FACTORY_NAMES = [FACTORY_USER, 'administrator'];
+
+/** How the IRIS traffic management system spells the factory name, unless it is told otherwise. */
+const IRIS_SPELLING = toOctets('Public');
 
 const PERMISSIONS = {
   'read-only': permissionsOf({ access: 'read-only' }),
@@ -48,8 +52,8 @@ export function findCommunity(device: Device, name: Uint8Array): Community | und
 }
 
 export function factoryNamesInUse(device: Device): string[] {
-  const inUse = device.values.derive(listCommunities).filter(({ factory }) => factory);
-  return [...new Set(inUse.map(({ name }) => fromOctets(name)))];
+  const names = device.values.derive(listCommunities).map(({ name }) => fromOctets(name));
+  return [...new Set(names.filter((name) => FACTORY_NAMES.includes(name)))];
 }
 
 function listCommunities(values: Values): Community[] {
@@ -60,6 +64,9 @@ function listCommunities(values: Values): Community[] {
       community(values.get(tmp.communityNameUser, [row]), `community ${row}`, writes ? 'read-write' : 'read-only'),
     );
   }
+  // It is the same community, and not a row of its own, so that renaming `public` ends both spellings.
+  const factoryUser = all.find(({ name }) => fromOctets(name) === FACTORY_USER);
+  if (factoryUser) all.push({ ...factoryUser, name: IRIS_SPELLING });
   return all.filter(({ name }) => name.some((octet) => octet !== 0));
 }
 

@@ -152,7 +152,7 @@ it('drops and counts what it cannot answer', () => {
     hex('00'),
     hex(good.replace('020101', '020107')),
     ask('get-bulk', [NODE], { ...v1, nonRepeaters: 0, maxRepetitions: 1 }),
-    ask('get', [at(word)], { community: 'Public' }),
+    ask('get', [at(word)], { community: 'PUBLIC' }),
     ask('response', [at(word)]),
   ];
   expect(new Set(replies)).toEqual(new Set([undefined]));

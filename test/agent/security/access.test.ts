@@ -36,10 +36,19 @@ describe('communities', () => {
     ask('set', renamed, admin);
     agent.restart();
     const works = (community: string) => ask('get', [at(word)], { community }) !== undefined;
-    expect(['public', 'administrator', '', '\0'.repeat(6), 'operators', 'supervisors'].filter(works)).toEqual([
-      'operators',
-      'supervisors',
-    ]);
+    expect(['public', 'Public', 'administrator', '', '\0'.repeat(6), 'operators', 'supervisors'].filter(works)).toEqual(
+      ['operators', 'supervisors'],
+    );
+  });
+
+  it('take Public for public, with its mask, unless Public has a row of its own', () => {
+    const { ask } = rig();
+    const write = () => ask('set', [bind(word, 1)], { community: 'Public' }).outcome;
+    expect(write()).toBe('noError 0');
+    ask('set', [bind(tmp.communityNameAccessMask, 0, 1)], admin);
+    expect(write()).toBe('noAccess 1');
+    ask('set', [bind(tmp.communityNameUser, 'Public', 2)], admin);
+    expect(write()).toBe('noError 0');
   });
 
   it.each([0, 0xffff])('with the mask %i only read', (mask) => {
@@ -75,8 +84,8 @@ describe('off loopback', () => {
     },
   );
 
-  it('a factory name that is put back does not work', () => {
-    expect(rig().ask('get', [at(word)], { origin: from('192.0.2.1') })).toBeUndefined();
+  it.each(['public', 'Public'])('the factory name %s does not work if it is put back', (community) => {
+    expect(rig().ask('get', [at(word)], { community, origin: from('192.0.2.1') })).toBeUndefined();
   });
 
   it('STMP is taken from the listed sources alone', () => {
