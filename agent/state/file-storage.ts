@@ -32,6 +32,7 @@ export async function openStorage(folder: string, log: Log = SILENT): Promise<Fi
     return new JournalStorage(folder, log, unlock);
   } catch (error) {
     unlock?.();
+    if (codeOf(error) === 'EEXIST') throw new InputError('bad-file', 'it is a file, not a folder', { file: folder });
     throw fileError(folder, error);
   }
 }

@@ -24,6 +24,12 @@ async function afterPowerCut(...writes) {
   return copy;
 }
 
+it('says so when it is given a file for a folder', async () => {
+  const file = join(scratchFolder(), 'state.json');
+  writeFileSync(file, '{}');
+  await expect(openStorage(file)).rejects.toThrow(/state\.json: it is a file, not a folder/);
+});
+
 it('has every write on disk by the time that it returns', async () => {
   const folder = await afterPowerCut({ a: 1, b: [2], c: null }, { a: undefined, d: 'é\n' });
   expect(await reopen(folder)).toEqual({ state: { b: [2], c: null, d: 'é\n' }, warnings: [] });
