@@ -5,9 +5,11 @@ import type { Value } from '../../codec/asn1/values.ts';
 import { InputError } from '../../codec/errors.ts';
 import { oerCoder } from '../../codec/oer/coder.ts';
 import { ntcipOer, oer } from '../../codec/oer/index.ts';
+import { ascBlockData } from '../../mibs/generated/ntcip1202.ts';
 import type { Client } from '../client/client.ts';
 import type { Instance, ObjectRef } from '../client/objects.ts';
-import { DeviceError } from '../links/errors.ts';
+import { DeviceError, isDeviceError } from '../links/errors.ts';
+import { hasTransactions, inTransaction } from './transaction.ts';
 
 export interface BlockOptions {
   /** `oer` is for the newer objects that cite X.696. The default is NTCIP 1102. */
@@ -20,6 +22,7 @@ export type BlockChanges = Readonly<Record<string, Value | undefined>>;
 /** An OCTET STRING object that holds the OER encoding of an ASN.1 type. */
 export interface Block<V> {
   read(client: Client): Promise<V>;
+  /** It opens, verifies and commits a database transaction where the block needs one. */
   write(client: Client, value: V): Promise<void>;
   /** Reads the block, changes these fields and writes it back. Another manager's write in between is overwritten. */
   update(client: Client, changes: BlockChanges): Promise<V>;
@@ -49,7 +52,17 @@ export function defineBlock<T extends Type>(object: ObjectRef, type: T, options:
 
   async function write(client: Client, value: ValueOf<T>): Promise<void> {
     const instance = blockInstance(client, object);
-    await client.set([[instance, codec.encode(value), instance.object ? undefined : 'OCTET STRING']]);
+    const octets = codec.encode(value);
+    const set = (): Promise<void> => client.set([[instance, octets, instance.object ? undefined : 'OCTET STRING']]);
+    if (needsTransaction(instance) && (await hasTransactions(client))) return inTransaction(client, set);
+    try {
+      await set();
+    } catch (error) {
+      // A vendor's MIB has no way to say that a block needs a transaction. The device says it with genErr.
+      const mayNeedOne = isDeviceError(error, 'refused') && error.status === 'genErr' && !instance.object?.role;
+      if (!mayNeedOne || !(await hasTransactions(client))) throw error;
+      await inTransaction(client, set);
+    }
   }
 
   return {
@@ -74,4 +87,8 @@ function blockInstance(client: Client, object: ObjectRef): Instance {
   const base = instance.object?.syntax.base ?? 'OCTET STRING';
   if (base === 'OCTET STRING' || base === 'Opaque') return instance;
   throw new InputError('bad-object', `its syntax is ${base}; a block is an OCTET STRING`, { object: instance.name });
+}
+
+function needsTransaction({ oid, object }: Instance): boolean {
+  return object?.role === 'transaction' || oid === `${ascBlockData.oid}.0`;
 }

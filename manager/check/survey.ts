@@ -1,0 +1,99 @@
+import * as asc from '../../mibs/generated/ntcip1202.ts';
+import type { MibObject, Oid } from '../../mibs/model.ts';
+import { compareOids, isUnder } from '../../mibs/oid.ts';
+import { classOf } from '../backup/classes.ts';
+import { type Client, partsOf } from '../client/client.ts';
+import type { Reading } from '../client/values.ts';
+import { findKinds, type Kind, KIND_NODES, sweep } from '../dialogs/sweep.ts';
+import { type DeviceError, isDeviceError } from '../links/errors.ts';
+import type { Frames } from './evidence.ts';
+import type { CheckOptions } from './model.ts';
+import { Trial } from './trial.ts';
+
+export interface Sample extends Reading {
+  readonly object: MibObject;
+  readonly frames: Frames;
+}
+
+/** What reading the device once showed. Most tests judge this, and send little of their own. */
+export interface Survey {
+  readonly kinds: readonly Kind[];
+  /** Those that were looked for. */
+  readonly objects: readonly MibObject[];
+  /** By the OID of their object. */
+  readonly samples: ReadonlyMap<Oid, readonly Sample[]>;
+  readonly faults: readonly { readonly error: DeviceError; readonly frames: Frames }[];
+  readonly exchanges: readonly Frames[];
+  /** Frames that answered nothing, those between requests included. */
+  readonly discarded: number;
+}
+
+export const DEFAULT_ROWS = 16;
+
+/** Reading these clears bits that the central system is waiting for (NTCIP 1202 2.4.7 and 2.4.9). */
+const CLEARED_BY_READING = [asc.unitAlarmStatus2.oid, asc.shortAlarmStatus.oid];
+/** A get-next from near them might land on them. */
+const NEAR_CLEARED = [asc.unitControlStatus.oid, asc.unitFlashStatus.oid, asc.unitAlarmStatus1.oid];
+
+/** The loss of a line is a finding, and should not end the check. */
+const SURVEY_RETRIES = 5;
+
+export function clearsWhenRead(oid: Oid): boolean {
+  return CLEARED_BY_READING.some((object) => isUnder(oid, object));
+}
+
+export function mayLeadToCleared(oid: Oid): boolean {
+  return isUnder(oid, asc.unit);
+}
+
+export function samplesOf({ samples }: Survey, { oid }: MibObject): readonly Sample[] {
+  return samples.get(oid) ?? [];
+}
+
+export function allSamples({ samples }: Survey): Sample[] {
+  return [...samples.values()].flat();
+}
+
+export async function surveyDevice(device: Client, options: CheckOptions): Promise<Survey> {
+  const exchanges = new Set<Frames>();
+  const trial = new Trial(device, options, (exchange) => exchanges.add(exchange));
+  const faults: Survey['faults'][number][] = [];
+  const onFault = (error: DeviceError): void => void faults.push({ error, frames: trial.latest });
+  const samples = new Map<Oid, Sample[]>();
+  const onReading = ({ object, ...reading }: Reading): void => {
+    if (!object) return;
+    if (!samples.has(object.oid)) samples.set(object.oid, []);
+    samples.get(object.oid)?.push({ ...reading, object, frames: trial.latest });
+  };
+  const discardedBefore = device.statistics().line.discarded;
+
+  const kinds = await findKinds(trial.client, onFault);
+  const client = trial.client.with({ retries: Math.max(SURVEY_RETRIES, partsOf(device).session.timing.retries) });
+  const objects = objectsToRead(device, kinds);
+  const roots = objects.map(({ oid }) => oid).filter((oid) => !NEAR_CLEARED.includes(oid));
+  await sweep(client, roots, {
+    rows: options.rows ?? DEFAULT_ROWS,
+    onReading,
+    onFault,
+    onProgress: options.onProgress,
+  });
+  for (const { oid } of objects.filter((object) => NEAR_CLEARED.includes(object.oid))) {
+    const [outcome] = await trial.client.read([`${oid}.0`]);
+    if (!outcome.error) onReading(outcome);
+    else if (isDeviceError(outcome.error, 'refused') && !outcome.error.absent) onFault(outcome.error);
+  }
+  const discarded = device.statistics().line.discarded - discardedBefore;
+  return { kinds, objects, samples, faults, exchanges: [...exchanges], discarded };
+}
+
+function objectsToRead(client: Client, kinds: readonly Kind[]): MibObject[] {
+  const { names, session } = partsOf(client);
+  const foreign = Object.entries(KIND_NODES).flatMap(([kind, node]) => (kinds.includes(kind as Kind) ? [] : node));
+  return names.catalog
+    .definitions()
+    .flatMap(({ object }) => object ?? [])
+    .filter(({ access }) => access === 'read-only' || access === 'read-write')
+    .filter(({ oid }) => !clearsWhenRead(oid) && ![...foreign, ...session.peer.skip].some((node) => isUnder(oid, node)))
+    .filter((object) => classOf(object) !== 'secret')
+    .sort((a, b) => compareOids(a.oid, b.oid));
+}

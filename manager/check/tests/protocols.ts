@@ -1,0 +1,122 @@
+import { errorName } from '../../../codec/ntcip/snmp/message.ts';
+import { type StmpMessage, stmpTypeOf } from '../../../codec/ntcip/stmp.ts';
+import { sameOctets } from '../../../codec/text/octets.ts';
+import { encodeValues } from '../../../mibs/encoding/oer.ts';
+import { dynObjConfigStatus } from '../../../mibs/generated/ntcip1103.ts';
+import type { MibValue, Syntax } from '../../../mibs/model.ts';
+import { misfitOf, sameValue } from '../../../mibs/syntax.ts';
+import { toHex } from '../../../codec/text/hex.ts';
+import { partsOf } from '../../client/client.ts';
+import type { Instance } from '../../client/objects.ts';
+import { describeValue } from '../../client/present.ts';
+import { exchangeStmp, stmpExchange } from '../../client/raw.ts';
+import { extentOf } from '../../client/sfmp.ts';
+import { readMembers, readSlots, STATUS } from '../../poll/table.ts';
+import type { Frames } from '../evidence.ts';
+import { clearsWhenRead, samplesOf } from '../survey.ts';
+import { ABSENT_OID, Skip, type Test, type Trial } from '../trial.ts';
+import { unlessSilent, variedSamples } from './samples.ts';
+
+const SFMP_SAMPLES = 24;
+const STMP_ERROR_OCTETS = 3;
+/** A live value may change and change back between two reads, but hardly every time. */
+const COMPARISONS = 3;
+
+const STMP_SILENT = 'the device does not answer STMP; it may be switched off, or not allowed from this host';
+
+const sfmp: Test = {
+  id: 'protocols.sfmp',
+  title: 'SFMP agrees with SNMP',
+  source: 'NTCIP 1103 4',
+  async run(trial, survey) {
+    const samples = variedSamples(survey, SFMP_SAMPLES);
+    for (const sample of samples) {
+      const outcome = (await unlessSilent(trial.client.read([sample], { protocol: 'sfmp', probe: false })))?.[0];
+      if (!outcome || outcome.error?.code === 'timeout') {
+        if (sample === samples[0]) trial.warn('the device does not answer SFMP, which is optional');
+        else trial.fail(`an SFMP get of ${sample.name} drew no reply`);
+        return undefined;
+      }
+      const frames = trial.latest;
+      if (outcome.error) trial.fail(`by SFMP, ${outcome.error.message}`);
+      else if (
+        !sameValue(outcome.value, sample.value) &&
+        !sameValue(outcome.value, await trial.client.getOptional(sample))
+      ) {
+        trial.fail(`${sample.name} is ${describeValue(outcome)} by SFMP and ${describeValue(sample)} by SNMP`, frames);
+      }
+    }
+    const unknown = { name: ABSENT_OID, oid: ABSENT_OID, object: samples[0].object };
+    const outcome = (await unlessSilent(trial.client.read([unknown], { protocol: 'sfmp', probe: false })))?.[0];
+    if (outcome?.error?.status !== 'noSuchName') trial.fail('an SFMP get of an unknown object did not draw noSuchName');
+    return `${samples.length} objects of different syntax`;
+  },
+};
+
+const stmp: Test = {
+  id: 'protocols.stmp',
+  title: 'STMP agrees with SNMP, for the dynamic objects that are defined',
+  source: 'NTCIP 1103 5',
+  async run(trial, survey) {
+    if (trial.client.quirks.stmp === false) throw new Skip('the quirk stmp=no was given');
+    if (samplesOf(survey, dynObjConfigStatus).length === 0) throw new Skip('the device has no dynamic objects');
+    const slots = await readSlots(trial.client);
+    const free = slots.findLast(({ status }) => status === STATUS.invalid);
+    if (free && !(await checkUndefined(trial, free.number))) return undefined;
+    let compared = 0;
+    for (const { number } of slots.filter(({ status }) => status === STATUS.valid)) {
+      const members = (await readMembers(trial.client, number)).map((oid) => trial.client.resolve(oid));
+      if (members.some(({ oid, object }) => !object || clearsWhenRead(oid))) continue;
+      if (await compareStmp(trial, number, members)) compared++;
+    }
+    return `${compared} compared${compared === 0 ? '; a check that may write defines one of its own' : ''}`;
+  },
+};
+
+/** False if the device does not answer. */
+export async function checkUndefined(trial: Trial, number: number): Promise<boolean> {
+  const reply = await getStmp(trial, number, []);
+  const what = `an STMP get of the undefined object ${number}`;
+  if (!reply) trial.warn(STMP_SILENT);
+  else if (reply.type !== 'error') trial.fail(`${what} drew data`);
+  else if (errorName(reply.status) !== 'noSuchName')
+    trial.fail(`${what} drew ${errorName(reply.status)}, where noSuchName is due`);
+  else if (reply.object !== number)
+    trial.fail(`${what} drew an error without the object's number, as before NTCIP 1103`);
+  return reply !== undefined;
+}
+
+/** False if no verdict could be had, as the members would not hold still or could not be read. */
+export async function compareStmp(trial: Trial, number: number, members: readonly Instance[]): Promise<boolean> {
+  const syntaxes = members.flatMap(({ object }) => object?.syntax ?? []);
+  const bySnmp = async (): Promise<Uint8Array | undefined> => {
+    const values = await trial.client.getOptional(members);
+    return values.some((value, i) => misfitOf(syntaxes[i], value))
+      ? undefined
+      : encodeValues(syntaxes, values as MibValue[]);
+  };
+  let mismatch: [text: string, frames: Frames] | undefined;
+  for (let round = 0; round < COMPARISONS; round++) {
+    const due = await bySnmp();
+    if (!due) return false;
+    const reply = await getStmp(trial, number, syntaxes);
+    const frames = trial.latest;
+    if (!reply) trial.warn(STMP_SILENT);
+    if (!reply || (reply.type === 'get-response' && sameOctets(reply.data, due))) return reply !== undefined;
+    if (!sameValue(due, await bySnmp())) return false;
+    const got =
+      reply.type === 'error' ? errorName(reply.status) : 'data' in reply ? toHex(reply.data, ' ') : reply.type;
+    mismatch = [`dynamic object ${number} gives ${got}, where SNMP's values make ${toHex(due, ' ')}`, frames];
+  }
+  if (mismatch) trial.fail(...mismatch);
+  return true;
+}
+
+function getStmp(trial: Trial, object: number, syntaxes: readonly Syntax[]): Promise<StmpMessage | undefined> {
+  const measure = (pending: Uint8Array): number | undefined =>
+    stmpTypeOf(pending[0]) === 'error' ? STMP_ERROR_OCTETS : extentOf(syntaxes, pending, 1);
+  const exchange = stmpExchange({ type: 'get', object }, true, undefined, measure);
+  return unlessSilent(exchangeStmp(partsOf(trial.client).session, exchange));
+}
+
+export const PROTOCOL_TESTS: readonly Test[] = [sfmp, stmp];

@@ -1,0 +1,45 @@
+import { messageOf } from '../../../codec/errors.ts';
+import { sameValue } from '../../../mibs/syntax.ts';
+import type { Client } from '../../client/client.ts';
+import { describeValue } from '../../client/present.ts';
+import type { Reading } from '../../client/values.ts';
+import { unabortable } from '../../dialogs/views.ts';
+import { DeviceError } from '../../links/errors.ts';
+import type { Trial } from '../trial.ts';
+
+const RETRIES = 5;
+
+/** Does the work and then undoes it, even after a failure or an abort. If that fails, the report says so. */
+export async function puttingBack(
+  trial: Trial,
+  what: string,
+  work: () => Promise<void>,
+  undo: (client: Client) => Promise<unknown>,
+): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (!(error instanceof DeviceError)) throw error;
+    // Recorded here, while the latest frames are still those of the failure.
+    trial.fail(error.message);
+  } finally {
+    await undo(unabortable(trial.client).with({ retries: RETRIES })).catch((error: unknown) => {
+      trial.leftBehind = `NOT PUT BACK: ${what} (${messageOf(error)})`;
+      trial.fail(trial.leftBehind);
+    });
+  }
+}
+
+/** As `puttingBack`, for one value. */
+export function keepingValue(trial: Trial, original: Reading, work: () => Promise<void>): Promise<void> {
+  return puttingBack(trial, `${original.name}, which was ${describeValue(original)}`, work, (client) =>
+    writeBack(client, original),
+  );
+}
+
+export async function writeBack(client: Client, original: Reading): Promise<void> {
+  if (sameValue(await client.get(original), original.value)) return;
+  await client.set([[original, original.value]], { idempotent: true, check: false });
+  if (!sameValue(await client.get(original), original.value))
+    throw new DeviceError('bad-reply', 'it reads back as something else');
+}

@@ -1,0 +1,117 @@
+import { ERROR_STATUS, SNMP_TAG, type Varbind } from '../../../codec/ntcip/snmp/message.ts';
+import { sameValue } from '../../../mibs/syntax.ts';
+import { ABSENT_OID, Skip, type Test, type Trial } from '../trial.ts';
+import { keepingValue, writeBack } from './put-back.ts';
+import { steadySamples, unlessSilent } from './samples.ts';
+import { bindingOf, harmlessSubject, type Subject } from './subjects.ts';
+
+const UNKNOWN: Varbind = { oid: ABSENT_OID, tag: SNMP_TAG.INTEGER, value: 1 };
+
+function statusesFor({ version }: Trial, v1: string[], later: string[]): string[] {
+  return version === 'v1' ? v1 : later;
+}
+
+async function hasChanged({ client }: Trial, { original }: Subject): Promise<boolean> {
+  return !sameValue(await client.get(original), original.value);
+}
+
+const accepted: Test = {
+  id: 'set.accepted',
+  title: 'A sound value is taken and read back',
+  source: 'RFC 1157 4.1.5',
+  writes: true,
+  async run(trial, survey) {
+    const subject = await harmlessSubject(trial, survey);
+    const { original, another } = subject;
+    await keepingValue(trial, original, async () => {
+      const reply = await trial.set(another);
+      const frames = trial.latest;
+      if (!trial.expectStatus(`a set of ${original.name} (may this community or user write?)`, reply, ['noError']))
+        return;
+      if (!sameValue(await trial.client.get(original), another.value ?? undefined)) {
+        trial.fail(`${original.name} does not read back as it was set`, [...frames, ...trial.latest]);
+      }
+    });
+    return `on ${original.name}`;
+  },
+};
+
+const refusal: Test = {
+  id: 'set.refusal',
+  title: 'A value out of range or of the wrong type is refused',
+  source: 'RFC 1157 4.1.5, RFC 3416 4.2.5',
+  writes: true,
+  async run(trial, survey) {
+    const subject = await harmlessSubject(trial, survey);
+    const { original, outOfRange, wrongType } = subject;
+    const cases = [
+      ['out of range', outOfRange, ['wrongValue', 'wrongLength']],
+      ['of the wrong type', wrongType, ['wrongType']],
+    ] as const;
+    await keepingValue(trial, original, async () => {
+      for (const [fault, varbind, later] of cases) {
+        if (!varbind) continue;
+        const what = `a set of ${original.name} to a value ${fault}`;
+        trial.expectStatus(what, await trial.set(varbind), statusesFor(trial, ['badValue'], [...later]), 1);
+        const frames = trial.latest;
+        if (await hasChanged(trial, subject)) trial.fail(`${what} took effect`, frames);
+        await writeBack(trial.client, original);
+      }
+    });
+    return `on ${original.name}`;
+  },
+};
+
+const unwritable: Test = {
+  id: 'set.unwritable',
+  title: 'A set of a read-only or absent object draws the right error',
+  source: 'RFC 1157 4.1.5, RFC 3416 4.2.5',
+  writes: true,
+  async run(trial, survey) {
+    const fixed = steadySamples(survey).find(({ object }) => object.access === 'read-only');
+    if (fixed) {
+      // With the value that it has, so that a device which obeys is none the worse. readOnly misleads nobody, so it passes.
+      const due = statusesFor(trial, ['noSuchName', 'readOnly'], ['notWritable', 'noAccess']);
+      trial.expectStatus(
+        `a set of the read-only ${fixed.name}`,
+        await trial.set(bindingOf(fixed, fixed.value)),
+        due,
+        1,
+      );
+    }
+    if (trial.client.quirks.silentOnMissing) return undefined;
+    const what = 'a set of an unknown object';
+    const reply = await unlessSilent(trial.set(UNKNOWN));
+    if (reply)
+      trial.expectStatus(what, reply, statusesFor(trial, ['noSuchName'], ['notWritable', 'noCreation', 'noAccess']), 1);
+    else trial.fail(`${what} drew no reply`);
+    return undefined;
+  },
+};
+
+const atomic: Test = {
+  id: 'set.all-or-nothing',
+  title: 'A set that is refused changes nothing',
+  source: 'RFC 1157 4.1.5',
+  writes: true,
+  async run(trial, survey) {
+    if (trial.client.quirks.maxVarbinds === 1) throw new Skip('the quirk max-varbinds=1 was given');
+    const subject = await harmlessSubject(trial, survey);
+    const { original, another, wrongType } = subject;
+    const spoilers = { 'an unknown object': UNKNOWN, 'a value of the wrong type': wrongType };
+    await keepingValue(trial, original, async () => {
+      for (const [spoiler, varbind] of Object.entries(spoilers)) {
+        const reply = await unlessSilent(trial.set(another, varbind));
+        const frames = trial.latest;
+        if (await hasChanged(trial, subject)) {
+          trial.fail(`${original.name} was changed by a set that also had ${spoiler}`, [...frames, ...trial.latest]);
+        } else if (reply?.errorStatus === ERROR_STATUS.noError)
+          trial.fail(`a set that had ${spoiler} drew noError`, frames);
+        await writeBack(trial.client, original);
+      }
+    });
+    return `on ${original.name}`;
+  },
+};
+
+export const SET_TESTS: readonly Test[] = [accepted, refusal, unwritable, atomic];

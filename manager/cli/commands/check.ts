@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import { checkWritable, replaceFile } from '../../backup/file.ts';
+import { checkDevice } from '../../check/check.ts';
+import type { CheckOptions } from '../../check/model.ts';
+import { htmlReport } from '../../check/reports/html.ts';
+import { junitReport } from '../../check/reports/junit.ts';
+import { reportLines } from '../../check/reports/text.ts';
+import { DEFAULT_ROWS } from '../../check/survey.ts';
+import { DEFAULT_MAX_RESPONSE_MS } from '../../check/tests/link.ts';
+import { addConnectionOptions, ADDRESS_HELP, clientOptions, type ConnectionFlags, withClient } from '../connection.ts';
+import { duration, repeated, wholeNumber } from '../flags.ts';
+import { printJson, printLine } from '../output.ts';
+import { withProgress } from '../progress.ts';
+import type { Terminal } from '../terminal.ts';
+
+interface Flags extends ConnectionFlags, Pick<CheckOptions, 'write' | 'rows' | 'require' | 'strict'> {
+  readonly maxResponse?: number;
+  readonly html?: string;
+  readonly junit?: string;
+  readonly json?: boolean;
+}
+
+export function define(command: Command, terminal: Terminal): void {
+  addConnectionOptions(command)
+    .argument('<address>', ADDRESS_HELP)
+    .option('--write', 'also test sets, on objects that do not affect the device, and put them back')
+    .option('--rows <n>', `rows to read of each column, or all (default: ${DEFAULT_ROWS})`, rowCount)
+    .option('--require <node>', 'demand every mandatory object under this node; may be repeated', repeated)
+    .option(
+      '--max-response <duration>',
+      `for nine replies in ten (default: ${DEFAULT_MAX_RESPONSE_MS / 1000}s)`,
+      duration,
+    )
+    .option('--strict', 'count warnings as failures')
+    .option('--html <file>', 'also write the report as a web page')
+    .option('--junit <file>', 'also write it as JUnit XML')
+    .option('--json', 'print the report as one line of JSON')
+    .action((address: string, flags: Flags) =>
+      withClient(address, flags, terminal, async (client) => {
+        for (const file of [flags.html, flags.junit]) if (file) checkWritable(file);
+        const options = { ...flags, maxResponseMs: flags.maxResponse, user: clientOptions(flags, terminal).user };
+        const report = await withProgress(terminal, (onProgress) => checkDevice(client, { ...options, onProgress }));
+        if (flags.json) printJson(terminal, report);
+        else for (const line of reportLines(report)) printLine(terminal, line);
+        if (flags.html) replaceFile(flags.html, htmlReport(report));
+        if (flags.junit) replaceFile(flags.junit, junitReport(report));
+        if (!report.ok) terminal.exitCode = 1;
+      }),
+    );
+}
+
+function rowCount(text: string): number {
+  return text.toLowerCase() === 'all' ? Infinity : wholeNumber(1)(text);
+}

@@ -1,0 +1,62 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import type { Catalog } from '../../../mibs/catalog/catalog.ts';
+import { classOf } from '../../backup/classes.ts';
+import { compareBackups } from '../../backup/compare.ts';
+import { loadBackup } from '../../backup/file.ts';
+import type { Backup, Setting } from '../../backup/model.ts';
+import { describeDifference, differenceRecord } from '../../backup/present.ts';
+import { type BackupOptions, objectFilter, takeBackup } from '../../backup/take.ts';
+import { addConnectionOptions, catalogFor, type ConnectionFlags, withClient } from '../connection.ts';
+import { repeated } from '../flags.ts';
+import { printJson, printLine, warn } from '../output.ts';
+import { withProgress } from '../progress.ts';
+import type { Terminal } from '../terminal.ts';
+
+interface Flags extends ConnectionFlags, BackupOptions {
+  readonly json?: boolean;
+}
+
+export function define(command: Command, terminal: Terminal): void {
+  addConnectionOptions(command)
+    .argument('<from>', "a backup file or a device's address")
+    .argument('<to>', 'the same; the exit status is 1 if the two differ')
+    .option('--secrets', 'compare secrets too, without showing them')
+    .option('--only <node>', 'compare only this object, table or node; may be repeated', repeated)
+    .option('--exclude <node>', 'leave this out; may be repeated', repeated)
+    .option('--json', 'print a line of JSON for each difference')
+    .action(async (from: string, to: string, flags: Flags) => {
+      const [before, after] = await readSides([from, to], flags, await catalogFor(flags, terminal), terminal);
+      if (before.kind !== after.kind) warn(terminal, `the kinds differ: ${before.kind} and ${after.kind}`);
+      const differences = compareBackups(before, after);
+      for (const difference of differences) {
+        if (flags.json) printJson(terminal, differenceRecord(difference));
+        else printLine(terminal, describeDifference(difference));
+      }
+      if (differences.length > 0 || before.kind !== after.kind) terminal.exitCode = 1;
+    });
+}
+
+/** Files come first, as a fault in one should not wait for a slow line. */
+async function readSides(sides: string[], flags: Flags, catalog: Catalog, terminal: Terminal): Promise<Backup[]> {
+  const chosen = objectFilter(catalog, flags);
+  const wanted = ({ object }: Setting): boolean => chosen(object) && (flags.secrets || classOf(object) !== 'secret');
+  const files = await Promise.all(sides.map(async (side) => (isFile(side) ? loadBackup(side, catalog) : undefined)));
+  const saved = files.flatMap((file) => file?.settings ?? []).map(({ object }) => object);
+  const include = [...new Set(saved)].filter((object) => classOf(object) === 'doubtful').map(({ oid }) => oid);
+  const backups: Backup[] = [];
+  for (const [i, side] of sides.entries()) {
+    const backup =
+      files[i] ??
+      (await withClient(side, flags, terminal, (client) =>
+        withProgress(terminal, (onProgress) => takeBackup(client, { ...flags, include, onProgress })),
+      ));
+    backups.push({ ...backup, settings: backup.settings.filter(wanted) });
+  }
+  return backups;
+}
+
+/** A mistyped file name should not be looked up as a host. */
+function isFile(side: string): boolean {
+  return !side.includes('://') && (existsSync(side) || /[/\\]|\.(ya?ml|json|txt|bak|backup)$/i.test(side));
+}

@@ -1,0 +1,29 @@
+import { printable } from '../../codec/text/printable.ts';
+import type { Progress } from '../dialogs/sweep.ts';
+import type { Terminal } from './terminal.ts';
+
+const REDRAW_MS = 200;
+/** In a log, each report is a line of its own. */
+const LOG_MS = 10_000;
+const ERASE_LINE = '\r\x1b[K';
+
+/** Shows on standard error how far the work has come, and clears that away afterwards. Quick work shows nothing. */
+export async function withProgress<T>(
+  { stderr }: Terminal,
+  work: (onProgress: (progress: Progress) => void) => Promise<T>,
+): Promise<T> {
+  const started = performance.now();
+  let shownAt = started;
+  const onProgress = ({ stage, done, total }: Progress): void => {
+    const now = performance.now();
+    if (now - shownAt < (stderr.isTTY ? REDRAW_MS : LOG_MS)) return;
+    shownAt = now;
+    const text = `${printable(stage)}: ${done} of ${total} (${Math.round((now - started) / 1000)} s)`;
+    stderr.write(stderr.isTTY ? ERASE_LINE + text : `ntcip: ${text}\n`);
+  };
+  try {
+    return await work(onProgress);
+  } finally {
+    if (stderr.isTTY && shownAt > started) stderr.write(ERASE_LINE);
+  }
+}
