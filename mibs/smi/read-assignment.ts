@@ -36,7 +36,9 @@ export function readAssignment(cursor: Cursor, name: string, line: number): Assi
   cursor.expect('::=');
   const type: Assignment = { name, line, macro: 'type' };
   if (!cursor.accept('TEXTUAL-CONVENTION')) return { ...type, syntax: readType(cursor) };
-  while (!cursor.atBoundary() && (!type.syntax || CLAUSES.has(cursor.keyword()))) readClause(cursor, type);
+  // No clause reads past a stray `::=`, so it has to end the convention.
+  const goesOn = (): boolean => (type.syntax ? CLAUSES.has(cursor.keyword()) : !cursor.sees('::='));
+  while (!cursor.atBoundary() && goesOn()) readClause(cursor, type);
   if (!type.syntax) throw cursor.unexpected('SYNTAX');
   return type;
 }

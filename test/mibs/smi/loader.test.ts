@@ -272,3 +272,9 @@ describe('a column', () => {
     expect(loadFiles({ text }).find('cell').object.index[0].syntax.ranges).toEqual([[1, 255]]);
   });
 });
+
+it('leaves out a textual convention that a stray ::= cuts short, and reads on', () => {
+  const { oids, problems } = load(`Flags ::= TEXTUAL-CONVENTION STATUS current ::= { acme 1 }\n${second}`);
+  expect(oids).toEqual({ b: '2' });
+  expect(problems).toEqual(['4 error: Flags is left out: expected SYNTAX but found ::=']);
+});
