@@ -24,8 +24,12 @@ const DAMAGE: Readonly<Record<Exclude<PmppDamage, 'bad-fcs'>, string>> = {
   unfinished: 'the frame has no closing flag',
 };
 
+/** A good check alone is not enough: enciphered traffic has one by chance every few megabytes. */
 export function holdsFrame(octets: Uint8Array, layout?: AddressLayout): boolean {
-  return new PmppDecoder({ layout }).push(octets).some((event) => event.kind === 'frame');
+  const events = new PmppDecoder({ layout }).push(octets);
+  return events.some(
+    (event) => event.kind === 'frame' && CONTROLS[event.frame.control] && (event.frame.ipi ?? IPI_T2) === IPI_T2,
+  );
 }
 
 /** Undoes the escapes of a frame, and keeps the way back to the line. */

@@ -105,7 +105,7 @@ export class Fuzzer {
   #start() {
     return new Worker(this.#bundle, {
       execArgv: [],
-      workerData: { shared: this.#monitor.shared, folder: this.#folder },
+      workerData: { shared: this.#monitor.shared, folder: mkdtempSync(join(this.#folder, 'files-')) },
       resourceLimits: { maxOldGenerationSizeMb: HEAP_MIB, stackSizeMb: 1 },
     });
   }

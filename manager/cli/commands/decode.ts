@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
 import type { Catalog } from '../../../mibs/catalog/catalog.ts';
@@ -7,10 +7,12 @@ import { decodeTraffic } from '../../decode/decode.ts';
 import { parseDefinitions } from '../../decode/definitions.ts';
 import { type DecodeOptions, plural } from '../../decode/model.ts';
 import { describeMessage, messageRecord } from '../../decode/present.ts';
+import type { Progress } from '../../dialogs/sweep.ts';
 import { catalogFor, type ConnectionFlags } from '../connection.ts';
 import { repeated, wholeNumber } from '../flags.ts';
 import { about, inputChunks, send } from '../formats/streams.ts';
 import { printJson, warn } from '../output.ts';
+import { withProgress } from '../progress.ts';
 import type { Terminal } from '../terminal.ts';
 
 interface Flags
@@ -47,7 +49,11 @@ export function define(command: Command, terminal: Terminal): void {
       if (args.length > 1) throw new InputError('bad-usage', 'give one file at a time; mergecap joins captures');
       if (args.length === 0 && 'isTTY' in terminal.stdin && terminal.stdin.isTTY)
         onNotice('paste hex, then press Ctrl-D');
-      return about(args[0], () => print(inputChunks(args[0], terminal), options, flags, terminal));
+      return about(args[0], () =>
+        withProgress(terminal, (onProgress) =>
+          print(chunksOf(args[0], terminal, onProgress), options, flags, terminal),
+        ),
+      );
     });
 }
 
@@ -69,6 +75,22 @@ async function print(
   }
   if (count === 0) warn(terminal, 'no NTCIP traffic was found');
   else if (damaged > 0 || onlyDamaged) warn(terminal, `${plural(count, 'message')}, ${damaged} damaged`);
+}
+
+/** Messages on a terminal show by themselves how the work goes, and a pipe has no known end. */
+async function* chunksOf(
+  file: string | undefined,
+  terminal: Terminal,
+  onProgress: (progress: Progress) => void,
+): AsyncGenerator<Uint8Array> {
+  let size: number | undefined;
+  let read = 0;
+  for await (const chunk of inputChunks(file, terminal)) {
+    yield chunk;
+    read += chunk.length;
+    size ??= file === undefined || file === '-' || terminal.stdout.isTTY ? 0 : statSync(file).size;
+    if (size > 0) onProgress({ stage: 'kilobytes read', done: Math.ceil(read / 1000), total: Math.ceil(size / 1000) });
+  }
 }
 
 /** A word that is no file and could not be hex is taken for a file, so that a mistyped name is reported as one. */

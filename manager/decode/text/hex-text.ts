@@ -2,7 +2,8 @@ import { InputError } from '../../../codec/errors.ts';
 import { OctetQueue } from '../octet-queue.ts';
 import { type HexLine, readHexLine } from './lines.ts';
 
-const MAX_LINE_CHARACTERS = 1024 * 1024;
+/** Room for the longest message. All that a line holds is decoded at once. */
+const MAX_LINE_CHARACTERS = 400_000;
 /** A dump is passed on in pieces of about this size, which hold any one packet. */
 const PIECE_OCTETS = 66_000;
 /** The most that one `*` may stand for. */

@@ -7,6 +7,8 @@ import { formatAddress, parseAddress } from '../../../codec/ntcip/index.ts';
 import { decodeText } from '../../../codec/text/decode.ts';
 import { toHex } from '../../../codec/text/hex.ts';
 import { fromOctets, toOctets } from '../../../codec/text/octets.ts';
+import { formatBackup } from '../../../manager/backup/format.ts';
+import { parseBackup } from '../../../manager/backup/parse.ts';
 import { parseQuirks } from '../../../manager/client/quirks.ts';
 import { TrafficDecoder } from '../../../manager/decode/decoder.ts';
 import { type DecodedMessage, describeMessage, parseDefinitions } from '../../../manager/decode/index.ts';
@@ -67,6 +69,20 @@ groups:
 devices:
   - &elm { name: Elm, address: 127.0.0.1, poll: clock }
   - { name: Oak, address: "pmpp+tcp://127.0.0.1:4001?drop=5", retries: 1 }
+`;
+
+const BACKUP = `format: ntcip-backup
+version: 1
+kind: signal
+description: "Main St"
+configuration:
+  sysName.0: "Elm \\u00e9"
+  globalDaylightSaving.0: enableUSDST
+  phaseWalk.2: 7 # seconds
+  phaseConcurrency.2: 0x0506
+  eventConfigLogOID.1: globalTime.0
+secrets:
+  communityNameUser.1: "change-me"
 `;
 
 const texts = (seeds: string[], read: (content: string) => unknown, baseBytes?: number): Target => ({
@@ -192,6 +208,7 @@ export const FILE_TARGETS: Targets = {
       return { seeds: [toOctets(formatTfon(small))], mutate: text, read };
     },
   },
+  backups: texts([BACKUP], (content) => formatBackup(parseBackup(content)), CATALOG_BYTES),
   mibs: files('vendor.mib', MIBS, loadMib),
   configuration: files('agent.yaml', [CONFIG], readConfig),
   'inventory-csv': files('fleet.csv', [CSV, CSV.replaceAll(',', ';')], (file) => readInventory(file, { env: {} })),

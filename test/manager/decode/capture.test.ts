@@ -110,6 +110,10 @@ describe('on ports that are not the standard ones', () => {
     }
   });
 
+  it('is not fooled by a good frame check in other traffic', async () => {
+    expect(await read(raw([ipv4(tcp(frame(MESSAGE, 5, 0x9c), 1, { port }))]))).toEqual([]);
+  });
+
   it('passes over other traffic and says so, unless the port is named', async () => {
     const file = raw([ipv4(udp(fromHex('C3 07 23'), { port })), ipv4(udp(fromHex('83'), { port: 501 }))]);
     expect(await withNotices(file)).toMatchObject({
