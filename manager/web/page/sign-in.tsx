@@ -28,6 +28,8 @@ export function SignIn({ onClose }: { onClose?: () => void }): VNode {
     <dialog ref={dialog} aria-label="Sign in" onClose={onClose ?? (() => dialog.current?.showModal())}>
       <form onSubmit={onSubmit}>
         <h1>Sign in</h1>
+        {/* A password manager files the token under this name. */}
+        <input hidden autocomplete="username" value="ntcip fleet" />
         <label>
           The service’s token
           <input

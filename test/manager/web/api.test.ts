@@ -19,7 +19,7 @@ describe('devices', () => {
       { kind: 'weather' },
     ]);
     expect(detail.json.values).toMatchObject({ 'phaseStatusGroupGreens.1': 0b100010 });
-    expect(detail.json.link.device.answered).toBeGreaterThan(10);
+    expect(detail.json.link.device.answered).toBeGreaterThan(2);
     expect(list.text + detail.text).not.toContain('administrator');
   });
 

@@ -148,7 +148,7 @@ describeNeeding(['chromium'], 'the page in Chromium', () => {
 
   it('stays signed in on a wall screen without the means to write, and plots the weather', async () => {
     const { web, clock, fleet } = await town({ token: TOKEN, hosts: ['tmc.example'] });
-    await clock.advanceAsync(20_000);
+    await clock.advanceAsync(40_000);
     const page = await open(`${web.url}#device=bridge`, clock);
     await page.getByLabel('wall screen').check();
     await signIn(page);

@@ -37,8 +37,9 @@ export async function town(options: TownOptions = {}) {
     for (const device of [signal, sign, weather]) await device.close();
   };
   onTestFinished(close);
+  await clock.until(fleet.pollOnce());
   fleet.start();
-  await clock.advanceAsync(21_000);
+  await clock.advanceAsync(2000);
 
   const call = (path: string, headers: Record<string, string> = {}, body?: string) =>
     ask(web.url + path, headers, body);
