@@ -56,7 +56,13 @@ export class DeviceModel<D extends Device = Device, B = unknown> {
     const device = this.kind.create(context, backend);
     const fault = this.registry.findInconsistency(device, values);
     if (fault !== undefined) throw new InputError('inconsistent-database', `the configuration is refused: ${fault}`);
-    this.registry.start(device);
+    try {
+      this.registry.start(device);
+    } catch (error) {
+      // What had already started would go on driving the hardware, with nobody able to stop it.
+      device.stop();
+      throw error;
+    }
     return device;
   }
 

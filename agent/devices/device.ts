@@ -1,3 +1,4 @@
+import { messageOf } from '../../codec/errors.ts';
 import type { Oid } from '../../mibs/model.ts';
 import type { Draft, Host, Registry, Values } from '../../mibs/registry/index.ts';
 import type { Cancel, Clock } from '../../mibs/time/clock.ts';
@@ -88,8 +89,15 @@ export class Device implements Host {
     this.#cleanups.push(cleanup);
   }
 
+  /** A cleanup that fails does not hold up the rest, among which is the one that leaves the hardware safe. */
   stop(): void {
-    for (const cleanup of this.#cleanups.splice(0).reverse()) cleanup();
+    for (const cleanup of this.#cleanups.splice(0).reverse()) {
+      try {
+        cleanup();
+      } catch (error) {
+        this.log.error(`a step of stopping the device failed: ${messageOf(error)}`);
+      }
+    }
   }
 }
 
