@@ -23,7 +23,6 @@ const MAX_ERROR_OCTETS = 255;
 interface Transaction {
   state: number;
   owner?: string;
-
   buffer?: Draft;
   status: number;
   error: string;
@@ -67,7 +66,7 @@ function routeDatabaseWrites(device: Device, change: Change): void {
     if (open.state !== transaction) throw Refusal.genErr('the database cannot be written once verifying has begun', 0);
     if (principal !== undefined && principal !== open.owner) throw notTheOwner();
   }
-  if (command === normal && open.status === doneWithNoError) putAll(change.values, open.buffer?.cells() ?? []);
+  if (command === normal && open.status === doneWithNoError) commit(device, change, open.buffer?.cells() ?? []);
 
   // Registered last, so nothing can fail after it and it needs no undoing.
   change.onCommit(() => {
@@ -83,6 +82,13 @@ function writeDirectly(device: Device, change: Change, writes: readonly Cell[]):
   putAll(change.values, writes);
   const fault = device.registry.findInconsistency(device, change.values);
   if (fault !== undefined) throw new Refusal('inconsistentValue', fault, change.positionOf(writes[0].object));
+}
+
+/** The check is made again, as the device itself may have changed its database since the verify. */
+function commit(device: Device, change: Change, buffered: readonly Cell[]): void {
+  putAll(change.values, buffered);
+  const fault = device.registry.findInconsistency(device, change.values);
+  if (fault !== undefined) throw Refusal.genErr(fault, change.positionOf(global.dbCreateTransaction));
 }
 
 function enter(device: Device, state: number): void {

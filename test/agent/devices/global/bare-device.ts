@@ -37,6 +37,8 @@ export function bareDevice({ serve = (_registry) => undefined, start = undefined
     setAs,
     set: (...writes) => setAs(community('public'), ...writes),
     get: (object, index = 0) => model.registry.get(device, `${object.oid}.${index}`),
+    /** A change that the device makes for itself, as from its front panel. */
+    update: (object, value) => model.registry.update(device, (change) => change.values.put(object, value)),
     reboot() {
       device.stop();
       device = model.start({ clock, storage });

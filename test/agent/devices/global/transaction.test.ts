@@ -87,6 +87,19 @@ it('stays open, with nothing in force, when the commit cannot be saved', () => {
   expect([device.get(command), device.get(zone)]).toEqual([STATES.done, 0]);
 });
 
+it('does not commit what a local change since the verify has made inconsistent', () => {
+  const device = bareDevice({
+    serve: (registry) =>
+      registry.stored(guarded).consistency((values) => (values.get(zone) && values.get(guarded) ? 'BOTH' : undefined)),
+  });
+  device.set([command, STATES.transaction], [guarded, 1]);
+  device.set([command, STATES.verify]);
+  device.clock.advance(0);
+  device.update(zone, 3600);
+  expect(device.set([command, STATES.normal])).toEqual(refusal('genErr', 1));
+  expect([device.get(command), device.get(guarded)]).toEqual([STATES.done, 0]);
+});
+
 it('belongs to the community that opened it, and to the administrator to close', () => {
   const device = deviceIn('transaction');
   const name = [system.sysName, toOctets('x')];
