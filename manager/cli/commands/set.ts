@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
+import { isDatabaseObject } from '../../../mibs/model.ts';
 import { sameValue } from '../../../mibs/syntax.ts';
 import type { Client } from '../../client/client.ts';
 import { describeValue } from '../../client/present.ts';
-import { isDeviceError } from '../../links/errors.ts';
+import { type DeviceError, isDeviceError } from '../../links/errors.ts';
 import { type Assignment, parseAssignments } from '../assignment.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
 import { type ProtocolChoice, protocolOption } from '../flags.ts';
@@ -13,6 +14,7 @@ interface Flags extends ConnectionFlags {
   readonly protocol: ProtocolChoice;
   readonly json?: boolean;
   readonly split?: boolean;
+  readonly transaction?: boolean;
   readonly idempotent?: boolean;
   readonly check: boolean;
 }
@@ -23,6 +25,7 @@ export function define(command: Command, terminal: Terminal): void {
     .argument('<assignments...>', 'OBJECT=VALUE, where the value is a number, a label, text or hex:0102')
     .addOption(protocolOption('auto is SNMP; stmp defines a dynamic object for the objects if there is none'))
     .option('--split', 'send several requests where one cannot hold all the objects, giving up all-or-none')
+    .option('--transaction', 'write in a database transaction, which the device verifies before it commits')
     .option('--idempotent', 'retry even a command: sending it twice would do no harm')
     .option('--no-check', "send a value even if it is outside the MIB's range")
     .option('--json', 'print a line of JSON for each object written')
@@ -30,12 +33,13 @@ export function define(command: Command, terminal: Terminal): void {
       withClient(address, flags, terminal, async (client, catalog) => {
         const assignments = await parseAssignments(texts, client, catalog);
         try {
-          await write(client, assignments, flags);
+          await (flags.transaction ? transact : write)(client, assignments, flags);
         } catch (error) {
-          if (!isDeviceError(error, 'unconfirmed')) throw error;
-          warn(terminal, error.message);
+          if (!isDeviceError(error, 'unconfirmed', 'refused')) throw error;
+          warn(terminal, `${error.message}${flags.transaction ? '' : adviceOn(error, assignments)}`);
           terminal.exitCode = 1;
-          return readBack(client, assignments, terminal);
+          if (error.code === 'unconfirmed') await readBack(client, assignments, terminal);
+          return;
         }
         const written = assignments.map(([instance, value]) => ({ ...instance, value }));
         printReadings(terminal, written, flags.json);
@@ -51,6 +55,20 @@ async function write(client: Client, assignments: readonly Assignment[], flags: 
     return client.set(assignments, { protocol: protocol === 'sfmp' ? 'sfmp' : 'snmp', split, idempotent, check });
   }
   return (await import('../../poll/defined.ts')).writeDefined(client, assignments, { idempotent });
+}
+
+async function transact(client: Client, assignments: readonly Assignment[], flags: Flags): Promise<void> {
+  const { inTransaction } = await import('../../dialogs/transaction.ts');
+  await inTransaction(client, () => write(client, assignments, flags));
+}
+
+/** A status alone does not tell a technician what to do next. */
+function adviceOn({ status, object: name }: DeviceError, assignments: readonly Assignment[]): string {
+  const object = assignments.find(([instance]) => instance.name === name)?.[0].object;
+  if (!object || !isDatabaseObject(object)) return '';
+  if (status === 'genErr') return '; if it can be changed only in a database transaction, add --transaction';
+  const mayBeInconsistent = status === 'badValue' || status === 'inconsistentValue';
+  return mayBeInconsistent ? '; with --transaction the device may say why' : '';
 }
 
 /** Shows what the device holds now, so that the user can tell whether to send the command again. */

@@ -118,6 +118,29 @@ describe('ntcip set', () => {
     expect((await run('get', assignment.split('=')[0])).stdout).toContain(` = ${shown}\n`);
   });
 
+  it('suggests a transaction where one is needed, and runs it when asked', async () => {
+    const { run, device } = await signal();
+    const lagging = 'sequenceData.1.1=hex:02010304';
+    expect(await run('set', lagging)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/genErr.*add --transaction/),
+    });
+    expect(await run('set', lagging, '--transaction')).toMatchObject({ status: 0, stderr: '' });
+    expect(toHex(device.get('sequenceData.1.1'))).toBe('02010304');
+  });
+
+  it("gives the device's reason for refusing a transaction, and leaves none open", async () => {
+    const { run, device } = await signal();
+    const unsafe = ['phaseWalk.2=12', 'phaseYellowChange.2=10'];
+    expect((await run('set', ...unsafe)).stderr).toMatch(/badValue.*--transaction/);
+    expect(await run('set', ...unsafe, '--transaction')).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/PHASE 02 YELLOW FAULT.*discarded/),
+    });
+    expect([device.get('phaseWalk.2'), device.get('dbCreateTransaction')]).toEqual([7, 1]);
+  });
+
   it('reads back a command whose reply was lost, instead of repeating it', async () => {
     const { run } = await signal({ faults: { loseReplies: 1 } });
     const { status, stderr } = await run('set', 'phaseControlGroupHold.1=2', '--timeout', '300ms');
