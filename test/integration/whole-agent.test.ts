@@ -52,6 +52,11 @@ function extremesOf(syntax: Syntax): MibValue[] {
 describe.each(KIND_NAMES)('a %s', (kind) => {
   const { registry } = models.get(kind);
 
+  it('can write every object that its MIB calls read-write', () => {
+    const unwritable = registry.entries.filter(({ object, stage }) => object.access === 'read-write' && !stage);
+    expect(unwritable.map(({ object }) => object.name)).toEqual([]);
+  });
+
   it('gives every instance of a walk the tag and range of its MIB', () => {
     const { ask, clock, complaints } = start(kind, 'administrator');
     clock.advance(1000);
