@@ -1,6 +1,10 @@
-/** A map that makes room by dropping the entry that has gone unused for longest. */
+/**
+ * A map that keeps the entries used most lately: at least `capacity` of them, and at most twice that. It drops a
+ * generation at a time, because moving single entries to the end of a large `Map` takes time that grows with its size.
+ */
 export class BoundedMap<K, V> {
-  readonly #entries = new Map<K, V>();
+  #young = new Map<K, V>();
+  #old = new Map<K, V>();
   readonly #capacity: number;
   readonly #onDrop: ((value: V) => void) | undefined;
 
@@ -10,31 +14,31 @@ export class BoundedMap<K, V> {
   }
 
   get(key: K): V | undefined {
-    const value = this.take(key);
-    if (value !== undefined) this.#entries.set(key, value);
-    return value;
+    const aged = this.#old.get(key);
+    return aged === undefined ? this.#young.get(key) : this.set(key, aged);
   }
 
   /** Gets and removes. */
   take(key: K): V | undefined {
-    const value = this.#entries.get(key);
-    this.#entries.delete(key);
+    const value = this.#young.get(key) ?? this.#old.get(key);
+    this.#young.delete(key);
+    this.#old.delete(key);
     return value;
   }
 
   set(key: K, value: V): V {
-    this.#entries.delete(key);
-    this.#entries.set(key, value);
-    if (this.#entries.size > this.#capacity) {
-      const [[oldestKey, oldest]] = this.#entries;
-      this.#entries.delete(oldestKey);
-      this.#onDrop?.(oldest);
+    this.#old.delete(key);
+    this.#young.set(key, value);
+    if (this.#young.size >= this.#capacity) {
+      const dropped = this.#old;
+      [this.#old, this.#young] = [this.#young, new Map<K, V>()];
+      if (this.#onDrop) for (const each of dropped.values()) this.#onDrop(each);
     }
     return value;
   }
 
-  /** Oldest first. */
+  /** Older ones first. */
   values(): V[] {
-    return [...this.#entries.values()];
+    return [...this.#old.values(), ...this.#young.values()];
   }
 }

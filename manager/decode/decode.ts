@@ -18,7 +18,7 @@ type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 export async function* decodeTraffic(
   input: string | Uint8Array | Chunks,
   options: DecodeOptions = {},
-): AsyncGenerator<DecodedMessage> {
+): AsyncGenerator<DecodedMessage, void> {
   if (typeof input === 'string') return yield* decodeTraffic(toOctets(input), { format: 'hex', ...options });
   const found: DecodedMessage[] = [];
   const decoder = new TrafficDecoder((message) => found.push(message), options);
