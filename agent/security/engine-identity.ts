@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomBytes, randomInt } from 'node:crypto';
 import { messageOf } from '../../codec/errors.ts';
 import type { UsmParameters } from '../../codec/ntcip/snmp/v3.ts';
 import { fromHex, toHex } from '../../codec/text/hex.ts';
@@ -43,7 +43,9 @@ export class EngineIdentity {
 
 function countBoot({ storage, log }: Device, ownId: string): number {
   const before = storage.records.get(BOOTS_KEY);
-  const boots = Math.min(MAX_ENGINE_BOOTS, typeof before === 'number' ? before + 1 : 1);
+  // Lost writes may have counted boots. The leap is random so that falling back twice to one state gives two counts.
+  const step = storage.fellBack ? randomInt(1000, 100_000) : 1;
+  const boots = Math.min(MAX_ENGINE_BOOTS, (typeof before === 'number' ? before : 0) + step);
   try {
     storage.write(
       new Map<string, string | number>([

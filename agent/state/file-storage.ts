@@ -39,6 +39,7 @@ export async function openStorage(folder: string, log: Log = SILENT): Promise<Fi
 
 class JournalStorage implements FileStorage {
   readonly records: Map<string, Json>;
+  fellBack = false;
   readonly #folder: string;
   readonly #log: Log;
   #unlock: (() => void) | undefined;
@@ -108,12 +109,14 @@ class JournalStorage implements FileStorage {
       const advice = 'restore the folder from a copy, or empty it to start from the factory configuration';
       throw new InputError('state-corrupt', `the state is corrupt and there is no good copy of it; ${advice}`);
     }
+    this.fellBack = true;
     if (currentExists) this.#reportDamage(`it is corrupt; using the last good state, from ${PREVIOUS}`);
     else this.#log.warn(`${this.#path(CURRENT)} is missing; using the last good state, from ${PREVIOUS}`);
     return previous.journal;
   }
 
   #reportDamage(what: string): void {
+    this.fellBack = true;
     let kept = `a copy is in ${DAMAGED}`;
     try {
       fs.copyFileSync(this.#path(CURRENT), this.#path(DAMAGED));

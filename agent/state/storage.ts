@@ -6,6 +6,8 @@ import type { Json, Records } from '../../mibs/registry/handler.ts';
  */
 export interface Storage {
   readonly records: ReadonlyMap<string, Json>;
+  /** Damage was found when it was opened, so the latest writes may be gone. */
+  readonly fellBack?: boolean;
   /** Writes all of the records durably, or throws having written none. */
   write(records: Records): void;
 }

@@ -2,7 +2,9 @@ import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { expect, it } from 'vitest';
+import { EngineIdentity } from '../../../agent/security/engine-identity.ts';
 import { openStorage } from '../../../agent/state/file-storage.ts';
+import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
 import { scratchFolder } from '../../support/programs.ts';
 
 const records = (object) => new Map(Object.entries(object));
@@ -105,4 +107,19 @@ it('is private to its owner and to one agent at a time', async () => {
   await expect(openStorage(join(folder, '.'))).rejects.toMatchObject({ code: 'state-in-use' });
   first.close();
   expect((await reopen(folder)).warnings).toEqual([]);
+});
+
+it('never lets SNMPv3 count a boot twice after falling back', async () => {
+  const folder = scratchFolder();
+  const boot = async () => {
+    const storage = await openStorage(folder);
+    const { boots } = new EngineIdentity({ storage }, new VirtualClock());
+    storage.close();
+    return boots;
+  };
+  await boot();
+  const early = readFileSync(join(folder, 'state'));
+  expect([await boot(), await boot()]).toEqual([2, 3]);
+  writeFileSync(join(folder, 'state'), `${early}corrupt\n`);
+  expect(await boot()).toBeGreaterThan(3);
 });
