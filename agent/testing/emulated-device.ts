@@ -1,5 +1,5 @@
 import { InputError } from '../../codec/errors.ts';
-import type { MibValue } from '../../mibs/model.ts';
+import { isDatabaseObject, type MibValue } from '../../mibs/model.ts';
 import { Refusal } from '../../mibs/registry/index.ts';
 import type { Cancel, Clock } from '../../mibs/time/clock.ts';
 import type { Faults } from './faults.ts';
@@ -50,6 +50,7 @@ export class EmulatedDevice<H, C extends Clock = Clock> {
     const { device } = this.#agent;
     const { registry } = device;
     const bindings = bindingsOf(registry, values);
+    if (!bindings.some(({ entry }) => isDatabaseObject(entry.object))) return registry.set(device, bindings);
     registry.update(device, (change) => {
       for (const { oid, value } of bindings) change.write(oid, value);
       change.verify(() => {

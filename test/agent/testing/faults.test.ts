@@ -210,3 +210,9 @@ describe('quirks', () => {
     expect([(await signWith({})).activate(0), (await signWith({ ignoresCrc: true })).activate(0)]).toEqual([5, 0]);
   });
 });
+
+it('takes a command from the front panel as it would from a manager', async () => {
+  const { device } = await wired('weather', {});
+  device.set({ dbCreateTransaction: 'transaction' });
+  expect(device.get('dbCreateTransaction')).toBe(2);
+});
