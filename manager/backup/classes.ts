@@ -14,7 +14,7 @@ export type ObjectClass = 'database' | 'setting' | 'sign-table' | 'secret' | 'as
 
 const SECRET_WORDS = /\b(pass(word|wd|phrase|code)|pwd|secret|community|key|pin|psk|token|credentials?)\b/;
 const COMMAND_WORDS =
-  /\b(reset|reboot|restart|shutdown|clear|erase|delete|format|activat\w+|test|command|cmd|control|ctrl|force|hold|omit|call|actuation|trigger|execute|run|start|stop|save|commit|apply|upload|download|upgrade|request|req|manual|override|output|relay|status|state|clock|now|(current|local|system|global) time)\b/;
+  /\b(reset|reboot|restart|shutdown|clear|erase|delete|format|activat\w+|test|command|cmd|control|ctrl|force|hold|omit|call|actuation|trigger|execute|run|start|stop|save|commit|apply|upload|download|upgrade|request|req|goto|position|transaction|manual|override|output|relay|status|state|clock|now|(current|local|system|global) time)\b/;
 
 /** A sign of v01 has no other default colours. On later ones they only mirror the RGB objects. */
 export const CLASSIC_COLORS: readonly string[] = [defaultBackgroundColor.oid, defaultForegroundColor.oid];

@@ -34,7 +34,8 @@ export function parseBackup(text: string, { catalog = Catalog.builtIn, file }: P
   // Every value stays text, as only the MIB knows its type. The library's own search for duplicates is quadratic.
   const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: lines } as const;
   const { contents, errors } = parseDocument(text.replace(/\r\n?/g, '\n').replace(/^[ \t\u00a0]+/gm, spaces), options);
-  if (errors.length > 0) throw bad(errors[0].message, placeAt(errors[0].pos[0]));
+  if (errors.length > 0)
+    throw bad(`this does not read as "name: value" (${errors[0].message})`, placeAt(errors[0].pos[0]));
 
   const entriesOf = ({ node, place }: Omit<Entry, 'key'>): Entry[] => {
     if (!node || (isScalar(node) && node.value === '')) return [];
@@ -99,6 +100,9 @@ function settingOf({ key, node, place }: Entry, catalog: Catalog): Setting {
     if (classOf(object) === 'none') throw bad('this is a status or a command, not configuration', {});
     const quoted = isScalar(node) && node.type !== 'PLAIN';
     const value = parseValue({ name, oid, object }, textOf({ node, place }), quoted, catalog);
+    if (!quoted && node?.comment && value instanceof Uint8Array && !/^(0x|[\d.]+$)/i.test(textOf({ node, place }))) {
+      throw bad('put the text in quotes, as it is unclear whether the # is part of it', {});
+    }
     const setting = { name, oid, object, value, place };
     if (signTableOf(object) === MESSAGES && indexOf(setting)[0] !== MEMORY.changeable) {
       throw bad(`a backup holds only changeable messages, whose index begins with ${MEMORY.changeable}`, {});

@@ -10,7 +10,8 @@ import { partsOf } from '../../client/client.ts';
 import type { Instance } from '../../client/objects.ts';
 import { describeValue } from '../../client/present.ts';
 import { exchangeStmp, stmpExchange } from '../../client/raw.ts';
-import { extentOf } from '../../client/sfmp.ts';
+import { extentOf, readSfmp } from '../../client/sfmp.ts';
+import type { Outcome } from '../../client/values.ts';
 import { readMembers, readSlots, STATUS } from '../../poll/table.ts';
 import type { Frames } from '../evidence.ts';
 import { clearsWhenRead, samplesOf } from '../survey.ts';
@@ -31,7 +32,7 @@ const sfmp: Test = {
   async run(trial, survey) {
     const samples = variedSamples(survey, SFMP_SAMPLES);
     for (const sample of samples) {
-      const outcome = (await unlessSilent(trial.client.read([sample], { protocol: 'sfmp', probe: false })))?.[0];
+      const outcome = await getSfmp(trial, sample);
       if (!outcome || outcome.error?.code === 'timeout') {
         if (sample === samples[0]) trial.warn('the device does not answer SFMP, which is optional');
         else trial.fail(`an SFMP get of ${sample.name} drew no reply`);
@@ -47,7 +48,7 @@ const sfmp: Test = {
       }
     }
     const unknown = { name: ABSENT_OID, oid: ABSENT_OID, object: samples[0].object };
-    const outcome = (await unlessSilent(trial.client.read([unknown], { protocol: 'sfmp', probe: false })))?.[0];
+    const outcome = await getSfmp(trial, unknown);
     if (outcome?.error?.status !== 'noSuchName') trial.fail('an SFMP get of an unknown object did not draw noSuchName');
     return `${samples.length} objects of different syntax`;
   },
@@ -110,6 +111,10 @@ export async function compareStmp(trial: Trial, number: number, members: readonl
   }
   if (mismatch) trial.fail(...mismatch);
   return true;
+}
+
+async function getSfmp({ client }: Trial, instance: Instance): Promise<Outcome | undefined> {
+  return (await unlessSilent(readSfmp(partsOf(client).session, [instance], { all: false, probe: false })))?.[0];
 }
 
 function getStmp(trial: Trial, object: number, syntaxes: readonly Syntax[]): Promise<StmpMessage | undefined> {
