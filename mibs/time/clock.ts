@@ -29,6 +29,11 @@ export abstract class Clock {
     };
   }
 
+  /** Marks work that no timer drives, such as loading a module. A virtual clock stands still for it. */
+  untimed<T>(work: Promise<T>): Promise<T> {
+    return work;
+  }
+
   /** Rejects with the signal's reason when it aborts. */
   sleep(delayMs: number, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve, reject) => {

@@ -9,6 +9,7 @@ interface Timer {
 export class VirtualClock extends Clock {
   readonly #start: number;
   #now = 0;
+  readonly #untimed: Promise<unknown>[] = [];
   /** Latest first, so that the next timer pops off the end. */
   readonly #timers: Timer[] = [];
 
@@ -35,6 +36,11 @@ export class VirtualClock extends Clock {
     };
   }
 
+  override untimed<T>(work: Promise<T>): Promise<T> {
+    this.#untimed.push(work);
+    return work;
+  }
+
   /** Runs every timer that falls due, in order. Promises do not settle in between; for that use `advanceAsync`. */
   advance(ms: number): void {
     const end = this.#now + ms;
@@ -45,7 +51,7 @@ export class VirtualClock extends Clock {
   /** As `advance`, letting promise chains run after each timer. */
   async advanceAsync(ms: number): Promise<void> {
     const end = this.#now + ms;
-    do await settle();
+    do await this.#settle();
     while (this.#fireNext(end));
     this.#now = end;
   }
@@ -56,10 +62,17 @@ export class VirtualClock extends Clock {
     let settled = false;
     const mark = (): void => void (settled = true);
     work.then(mark, mark);
-    do await settle();
+    do await this.#settle();
     while (!settled && this.#fireNext(end));
     if (!settled) throw new Error(`the work was still waiting after ${limitMs} ms of virtual time`);
     return work;
+  }
+
+  async #settle(): Promise<void> {
+    do {
+      if (this.#untimed.length > 0) await Promise.allSettled(this.#untimed.splice(0));
+      await new Promise((resolve) => setImmediate(resolve));
+    } while (this.#untimed.length > 0);
   }
 
   #fireNext(end: number): boolean {
@@ -81,8 +94,4 @@ export class VirtualClock extends Clock {
     }
     return low;
   }
-}
-
-function settle(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
 }

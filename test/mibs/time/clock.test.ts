@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { afterEach, expect, it, vi } from 'vitest';
 import { SystemClock } from '../../../mibs/time/clock.ts';
 import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
@@ -70,4 +71,11 @@ it('waits longer than setTimeout can', () => {
   expect(action).not.toHaveBeenCalled();
   vi.advanceTimersByTime(1);
   expect(action).toHaveBeenCalledOnce();
+});
+
+it('stands still for work that no timer drives', async () => {
+  const clock = new VirtualClock();
+  clock.every(100, () => undefined);
+  await clock.until(clock.untimed(readFile('package.json')).then(() => clock.sleep(50)));
+  expect(clock.now()).toBe(50);
 });
