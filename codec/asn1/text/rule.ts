@@ -1,7 +1,6 @@
 import type { Build } from '../coder.ts';
 import type { Type } from '../model.ts';
 import { defineRule, type Rule } from '../rule.ts';
-import { fault } from '../session.ts';
 import {
   readWhole,
   textOf,
@@ -17,13 +16,7 @@ import { BOOLEAN, enumeratedCoder, integerCoder, NULL, oidCoder, realCoder } fro
 import { bitStringCoder, characterStringCoder, OCTET_STRING } from './strings.ts';
 import { choiceCoder, listCoder, sequenceCoder } from './structures.ts';
 
-/** RFC 3641 3.20. */
-const GSER_VARIANTS = ['RDNSequence', 'RelativeDistinguishedName', 'ORAddress'];
-
 export function textCoder(type: Type, coderOf: TextCoderOf, dialect: Dialect): TextCoder {
-  if (dialect === 'gser' && type.name && GSER_VARIANTS.includes(type.name)) {
-    throw fault('unsupported', `the special GSER encoding of ${type.name} is not supported`);
-  }
   switch (type.kind) {
     case 'boolean':
       return BOOLEAN;
@@ -59,8 +52,10 @@ export function textCoder(type: Type, coderOf: TextCoderOf, dialect: Dialect): T
   }
 }
 
-export function textRule(dialect: Dialect): Rule<string> {
-  const build: Build<TextWriter, TextReader> = (type, coderOf) => textCoder(type, coderOf, dialect);
+/** `variantOf` may give a type a coder in place of the usual one. */
+export function textRule(dialect: Dialect, variantOf?: (type: Type) => TextCoder | undefined): Rule<string> {
+  const build: Build<TextWriter, TextReader> = (type, coderOf) =>
+    variantOf?.(type) ?? textCoder(type, coderOf, dialect);
   return defineRule<string, TextWriter, TextReader>({
     name: dialect,
     text: true,

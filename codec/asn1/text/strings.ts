@@ -70,11 +70,11 @@ export function characterStringCoder(type: StringType | TimeType, dialect: Diale
   };
 }
 
-function quote(text: string): string {
+export function quote(text: string): string {
   return `"${text.replaceAll('"', '""')}"`;
 }
 
-function unquote(token: string): string {
+export function unquote(token: string): string {
   return token.slice(1, -1).replaceAll('""', '"');
 }
 
