@@ -1,3 +1,5 @@
+// The declarations name Node's types, which TypeScript 6 and later load only when asked.
+/// <reference types="node" preserve="true" />
 export { InputError, NtcipError } from '../codec/errors.ts';
 export { type Clock, SystemClock } from '../mibs/time/clock.ts';
 export { Agent, type AgentOptions, type Reply } from './agent.ts';

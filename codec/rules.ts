@@ -25,6 +25,8 @@ export type RuleName = keyof typeof LOADERS;
 export const RULE_NAMES = Object.keys(LOADERS) as readonly RuleName[];
 
 /** Loads one rule, and no other, by its name in any letter case. */
+export function loadRule<N extends RuleName>(name: N): Promise<Awaited<ReturnType<(typeof LOADERS)[N]>>>;
+export function loadRule(name: string): Promise<AnyRule>;
 export async function loadRule(name: string): Promise<AnyRule> {
   const known = RULE_NAMES.find((rule) => rule === name.toLowerCase());
   if (!known) throw new InputError('unknown-rule', `"${name}" is not a rule; choose from ${RULE_NAMES.join(', ')}`);

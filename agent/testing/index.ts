@@ -1,3 +1,5 @@
+// The declarations name Node's types, which TypeScript 6 and later load only when asked.
+/// <reference types="node" preserve="true" />
 export { type Clock, SystemClock } from '../../mibs/time/clock.ts';
 export { VirtualClock } from '../../mibs/time/virtual-clock.ts';
 export { emulate, type Emulated, emulateMany, type EmulateOptions } from './emulate.ts';

@@ -1,3 +1,5 @@
+// The declarations name Node's types, which TypeScript 6 and later load only when asked.
+/// <reference types="node" preserve="true" />
 export { Fleet, type FleetOptions } from './fleet.ts';
 export { History, type HistoryOptions, type HistoryStatistics } from './history/history.ts';
 export type { HistoryQuery } from './history/reader.ts';
