@@ -80,8 +80,14 @@ export function containingCoder(type: ContainingType, coderOf: TextCoderOf, dial
   if (dialect === 'asn1') {
     return {
       write: printing((value, writer) => `CONTAINING ${textOf(writer, inner, value)}`),
-      read: (reader) =>
-        reader.accept('CONTAINING') ? inner.read(reader) : reader.unexpected('CONTAINING and a value'),
+      read(reader) {
+        if (reader.sees('quoted')) {
+          const reason =
+            'the octets of a string with CONTAINING differ from rule to rule; write CONTAINING and a value';
+          reader.fail(reason, undefined, 'unsupported');
+        }
+        return reader.accept('CONTAINING') ? inner.read(reader) : reader.unexpected('CONTAINING and a value');
+      },
     };
   }
   const carrier = coderOf(type.carrier);
