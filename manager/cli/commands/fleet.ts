@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { pino } from 'pino';
 import type { FleetLog } from '../../fleet/model.ts';
@@ -8,11 +9,15 @@ import { printDevices, printEvents, printInventory, printSummary } from '../flee
 import { FleetService } from '../fleet/service.ts';
 import type { Terminal } from '../terminal.ts';
 
+/** Left alone, V8 lets the heap grow to four times what is in use before it collects. */
+const HEAP_GROWTH = '--heap-growing-percent=50';
+
 export function define(command: Command, terminal: Terminal): void {
   addFleetOptions(command)
     .argument('<inventory>', 'a CSV file with the columns name, address and device, or a YAML file')
     .addHelpText('after', '\nSIGHUP makes it read the inventory again.')
     .action(async (file: string, flags: FleetFlags) => {
+      setFlagsFromString(HEAP_GROWTH);
       const log = logTo(terminal, flags);
       const { encoding, skipBadRows } = flags;
       const inventory = {
