@@ -119,7 +119,7 @@ export class Client {
     const writes = assignments.map(([object, value, as]) =>
       writeOf(names.resolve(object), value, session.peer, options.check ?? true, as),
     );
-    const write = protocol === 'snmp' ? writeSnmp : (await import('./sfmp.ts')).writeSfmp;
+    const write = protocol === 'snmp' ? writeSnmp : (await this.clock.untimed(import('./sfmp.ts'))).writeSfmp;
     try {
       await write(session, writes, options);
     } catch (error) {
@@ -179,7 +179,7 @@ export class Client {
     const { session, names, protocol } = this.#apply(options);
     const instances = objects.map((object) => names.resolve(object));
     if (protocol === 'snmp') return readSnmp(session, instances, policy);
-    return import('./sfmp.ts').then(({ readSfmp }) => readSfmp(session, instances, policy));
+    return this.clock.untimed(import('./sfmp.ts')).then(({ readSfmp }) => readSfmp(session, instances, policy));
   }
 
   #apply(options: RequestOptions | undefined): ClientParts {

@@ -80,7 +80,7 @@ export class Manager {
     let envelope: UsmEnvelope | undefined;
     return async (session, request) => {
       if (!envelope) {
-        const usm = await import('./usm.ts');
+        const usm = await this.#clock.untimed(import('./usm.ts'));
         envelope ??= new usm.UsmEnvelope((this.#users ??= new usm.UsmUsers()).get(user), context);
       }
       return envelope.request(session, request);

@@ -87,6 +87,7 @@ class SocketGroup {
 /** The UDP sockets of one manager. */
 export class UdpSockets {
   readonly #groups: SocketGroup[] = [];
+  readonly #sends: (() => void)[] = [];
 
   join(endpoint: Endpoint, peer: UdpCarrier): SocketGroup {
     let group = this.#groups.findLast((candidate) => candidate.admits(endpoint));
@@ -94,6 +95,15 @@ export class UdpSockets {
     group.add(endpoint, peer);
     return group;
   }
+
+  /** The datagrams of one turn of the event loop leave together, which takes less CPU than sending between replies. */
+  atEndOfTurn(send: () => void): void {
+    if (this.#sends.push(send) === 1) setImmediate(this.#sendAll);
+  }
+
+  readonly #sendAll = (): void => {
+    for (const send of this.#sends.splice(0)) send();
+  };
 }
 
 /**
@@ -129,16 +139,8 @@ export class UdpCarrier implements Carrier {
   }
 
   send(bytes: Uint8Array, isolateMs?: number): void {
-    if (!this.#joined) return;
-    const { group, endpoint } = this.#joined;
-    this.lane = isolateMs === undefined ? 0 : this.#takeLane(isolateMs);
-    const socket = group.socket(this.lane);
-    if (this.#delivered) return socket.send(bytes, endpoint.port, endpoint.address);
-    // Only a callback hears of a failure such as "no route". It costs time, so it is used only while in doubt.
-    socket.send(bytes, endpoint.port, endpoint.address, (error) => {
-      if (error) this.receiver.lost(error);
-      else this.#delivered = true;
-    });
+    const lane = (this.lane = isolateMs === undefined ? 0 : this.#takeLane(isolateMs));
+    this.#sockets.atEndOfTurn(() => this.#transmit(bytes, lane));
   }
 
   unanswered(silences: number): void {
@@ -153,6 +155,23 @@ export class UdpCarrier implements Carrier {
     // A send is finished a turn later, and one that wants no reply may be the last thing that a program does.
     if (this.#joined) await new Promise(setImmediate);
     this.#leave();
+  }
+
+  #transmit(bytes: Uint8Array, lane: number): void {
+    if (!this.#joined) return;
+    const { group, endpoint } = this.#joined;
+    // Only a callback hears of a failure such as "no route". It costs time, so it is used only while in doubt.
+    const onSent = this.#delivered ? undefined : (error: Error | null): void => this.#sent(error);
+    try {
+      group.socket(lane).send(bytes, endpoint.port, endpoint.address, onSent);
+    } catch (cause) {
+      this.receiver.lost(cause);
+    }
+  }
+
+  #sent(error: Error | null): void {
+    if (error) this.receiver.lost(error);
+    else this.#delivered = true;
   }
 
   async #resolve(): Promise<void> {
