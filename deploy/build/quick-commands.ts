@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { noticesFor } from './notices.ts';
+import { precompile } from './precompile.ts';
 
 const OUT = 'dist/manager/cli';
 
@@ -36,9 +37,9 @@ export async function buildLauncher(): Promise<void> {
     entryPoints: ['manager/cli/main.ts'],
     outfile: `${OUT}/quick.cjs`,
     external: ['serialport'],
-    minifyWhitespace: true,
     plugins: [leaveOut],
     metafile: true,
   });
+  await precompile(`${OUT}/quick.cjs`, ['get', '--help']);
   writeFileSync(`${OUT}/THIRD-PARTY-NOTICES`, noticesFor(Object.keys(metafile.inputs)));
 }

@@ -3,6 +3,7 @@ import { chmodSync, copyFileSync, cpSync, mkdirSync, readdirSync, rmSync, statSy
 import { dirname, join } from 'node:path';
 import { codeOf } from '../../codec/errors.ts';
 import { VERSION } from '../../mibs/version.ts';
+import { CACHE_SUFFIX } from '../build/precompile.ts';
 import { addRuntime } from './runtime.ts';
 import { AGENT_FILE, buildSingleFile } from './single-file.ts';
 
@@ -30,7 +31,7 @@ export async function buildImage(out: string, node?: string): Promise<Image> {
   const library = join(root, 'usr/lib/ntcip-agent');
   rmSync(root, { recursive: true, force: true });
   const sources = await buildSingleFile(out);
-  for (const name of [AGENT_FILE, 'prebuilds', 'THIRD-PARTY-NOTICES'])
+  for (const name of [AGENT_FILE, AGENT_FILE + CACHE_SUFFIX, 'prebuilds', 'THIRD-PARTY-NOTICES'])
     cpSync(join(out, name), join(library, name), { recursive: true });
   const architecture = node === undefined ? 'all' : addRuntime(node, library);
   for (const [name, path, mode] of FILES) install(join(SOURCE, name), join(root, path), mode);

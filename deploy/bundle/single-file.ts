@@ -1,7 +1,14 @@
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { chmodSync, cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
+import { SnmpCodec } from '../../codec/ntcip/snmp/codec.ts';
+import { SNMP_TAG } from '../../codec/ntcip/snmp/message.ts';
+import { toOctets } from '../../codec/text/octets.ts';
+import { phaseStatusGroupGreens } from '../../mibs/generated/ntcip1202.ts';
 import { noticesFor } from '../build/notices.ts';
+import { precompile } from '../build/precompile.ts';
 
 export const AGENT_FILE = 'ntcip-agent.cjs';
 
@@ -27,10 +34,20 @@ const driverBeside: Plugin = {
   },
 };
 
+/** Asks the agent that printed this line for one object, so that the code which answers is compiled too. */
+async function askOnce(listening: string): Promise<void> {
+  const varbinds = [{ oid: `${phaseStatusGroupGreens.oid}.1`, tag: SNMP_TAG.NULL, value: null }];
+  const pdu = { type: 'get', requestId: 1, errorStatus: 0, errorIndex: 0, varbinds } as const;
+  const request = new SnmpCodec().encode({ version: 'v1', community: toOctets('public'), pdu });
+  const socket = createSocket('udp4').unref();
+  socket.send(request, Number(listening.split(':').at(-1)), '127.0.0.1');
+  await once(socket, 'message').finally(() => socket.close());
+}
+
 /** Writes the agent as one file into `folder`, with the serial drivers beside it. Returns the sources that went in. */
 export async function buildSingleFile(folder: string): Promise<string[]> {
   const outfile = join(folder, AGENT_FILE);
-  // CommonJS starts sooner than an ES module. Names are kept so that a profile or a core dump can be read.
+  // CommonJS starts sooner than an ES module.
   const { metafile } = await build({
     entryPoints: ['agent/cli/main.ts'],
     outfile,
@@ -38,12 +55,11 @@ export async function buildSingleFile(folder: string): Promise<string[]> {
     format: 'cjs',
     platform: 'node',
     target: 'node20.11',
-    minifyWhitespace: true,
-    legalComments: 'none',
     plugins: [driverBeside],
     metafile: true,
     logLevel: 'warning',
   });
+  await precompile(outfile, ['--device', 'signal', '--listen', '127.0.0.1:0'], askOnce);
   chmodSync(outfile, 0o755);
   for (const target of readdirSync(PREBUILDS).filter((name) => name.startsWith('linux-'))) {
     cpSync(join(PREBUILDS, target), join(folder, 'prebuilds', target), { recursive: true });
