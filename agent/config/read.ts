@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
 import type * as z from 'zod/mini';
 import { InputError, messageOf, type Place } from '../../codec/errors.ts';
 import { readUserText } from '../../mibs/files.ts';
@@ -41,6 +41,8 @@ export function readConfig(file: string): Config {
     throw new InputError('bad-config', pasted?.reason ?? describeSyntaxFault(fault), at(offset));
   }
 
+  refuseOddKeys(document, at);
+
   const placeOf = (path: KeyPath): Place => ({ ...at(offsetOf(document, path)), path: path.join('.') });
   const settings = check(plainData(document, file), placeOf);
   if (guessed) refuseGuessedSecrets(settings, placeOf);
@@ -58,6 +60,16 @@ function describeSyntaxFault({ code, message }: YAMLError): string {
     code,
   );
   return quotes ? "this is not valid YAML; put text with special characters in 'single quotes'" : message;
+}
+
+/** The parser would make such a key into text, with any password in it, and print that. */
+function refuseOddKeys(document: Document, at: (offset: number) => Place): void {
+  visit(document, {
+    Pair(_, { key }) {
+      if (!isNode(key) || isScalar(key)) return;
+      throw new InputError('bad-config', 'expected the name of a setting', at(key.range?.[0] ?? 0));
+    },
+  });
 }
 
 function plainData(document: Document, file: string): unknown {

@@ -96,6 +96,12 @@ describe('--check-config', () => {
     expect([status, stderr.includes('hunter2')]).toEqual([2, false]);
   });
 
+  it('does not repeat a secret that a slip has made part of a key', async () => {
+    const { status, stderr } = await check(`${HEAD}communities: { { admin: hunter2x }: x }`);
+    expect([status, stderr.includes('hunter2')]).toEqual([2, false]);
+    expect(stderr).toContain('expected the name of a setting');
+  });
+
   it('applies the rule for other addresses than loopback, and opens nothing', async () => {
     const anywhere = ['--listen', 'udp://0.0.0.0:161'];
     expect(await check(HEAD, ...anywhere)).toMatchObject({
