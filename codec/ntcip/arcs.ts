@@ -5,18 +5,22 @@ import { malformed } from './malformed.ts';
 const MAX_ARCS = 128;
 const MAX_ARC = 0xffffffff;
 
+const DIGIT_ZERO = 0x30;
+
 /** The contents octets of an OBJECT IDENTIFIER (X.690 8.19). */
 export function encodeOid(oid: string): Uint8Array {
-  const [first, second, ...rest] = parseArcs(oid);
-  if (second === undefined || first > 2 || (first < 2 && second >= 40)) throw badOid(oid);
-  return toBase128([first * 40 + second, ...rest]);
+  const arcs = parseArcs(oid);
+  if (arcs.length < 2 || arcs[0] > 2 || (arcs[0] < 2 && arcs[1] >= 40)) throw badOid(oid);
+  arcs[1] += 40 * arcs[0];
+  return toBase128(arcs.slice(1));
 }
 
 export function decodeOid(bytes: Uint8Array, start: number, end: number): string {
   const arcs = fromBase128(bytes, start, end, MAX_ARC + 80);
   if (arcs.length === MAX_ARCS) throw malformed(`an OID has more than ${MAX_ARCS} arcs`, start);
   const first = Math.min(2, Math.floor(arcs[0] / 40));
-  arcs.splice(0, 1, first, arcs[0] - 40 * first);
+  arcs[0] -= 40 * first;
+  arcs.unshift(first);
   return arcs.join('.');
 }
 
@@ -30,8 +34,14 @@ export function decodeRelativeOid(bytes: Uint8Array, start: number, end: number)
 }
 
 function parseArcs(oid: string): number[] {
-  const arcs = oid.split('.').map(Number);
-  if (!/^\d+(\.\d+)*$/.test(oid) || arcs.length > MAX_ARCS || arcs.some((arc) => arc > MAX_ARC)) throw badOid(oid);
+  if (!/^\d+(\.\d+)*$/.test(oid)) throw badOid(oid);
+  // A walk meets each OID once, so no cache helps it, and splitting the text would cost several times as much.
+  const arcs: number[] = [];
+  for (let at = 0, arc = 0; at <= oid.length; at++) {
+    if (at < oid.length && oid[at] !== '.') arc = 10 * arc + oid.charCodeAt(at) - DIGIT_ZERO;
+    else if (arc > MAX_ARC || arcs.push(arc) > MAX_ARCS) throw badOid(oid);
+    else arc = 0;
+  }
   return arcs;
 }
 
@@ -47,7 +57,7 @@ function toBase128(arcs: readonly number[]): Uint8Array {
     for (; weight > 1; weight /= 128) octets.push(0x80 | (Math.floor(arc / weight) % 128));
     octets.push(arc % 128);
   }
-  return Uint8Array.from(octets);
+  return new Uint8Array(octets);
 }
 
 function fromBase128(bytes: Uint8Array, start: number, end: number, maxFirst: number): number[] {
