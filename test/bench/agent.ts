@@ -1,133 +1,53 @@
-import { deepStrictEqual } from 'node:assert';
-import { execFile, execFileSync } from 'node:child_process';
-import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
-import { toHex } from '../../codec/text/hex.ts';
+import { deepStrictEqual } from 'node:assert/strict';
 import { dynObjConfigStatus, dynObjVariable } from '../../mibs/generated/ntcip1103.ts';
-import * as asc from '../../mibs/generated/ntcip1202.ts';
-import { AGENT, codec, cpuTime, exchange, request, type Server, startServer, unbound } from './servers.ts';
+import { findTool } from '../support/needs.ts';
+import { freePort } from '../support/programs.ts';
+import { inTurn } from './measure.ts';
+import { reportRatio } from './report.ts';
+import { checkEcho, checkStatus, echoProgram, exchange, loadGenerator } from './requests.ts';
+import { OIDS, request, SNMP_GET, VALUES } from './requests.ts';
+import { hasTools, type Rig } from './rig.ts';
 
-// Server CPU for a get of ten status objects, beside Debian's snmpd and a tuned Node echo. Needs Linux, cc and snmpd.
-//
-//   npm run build && npx tsx test/bench/agent.ts
+// Server CPU for a get of ten status objects, beside Debian's snmpd and a tuned Node echo.
 
-const ROUNDS = 25;
-const REQUESTS = 5000;
-const WARM_UP_ROUNDS = 5;
-
-const STATUS = [
-  'Reds',
-  'Yellows',
-  'Greens',
-  'DontWalks',
-  'PedClears',
-  'Walks',
-  'VehCalls',
-  'PedCalls',
-  'PhaseOns',
-  'PhaseNexts',
-];
-const OIDS = STATUS.map((name) => `${asc[`phaseStatusGroup${name}`].oid}.1`);
-const SNMP_GET = request('get', OIDS.map(unbound));
+const ROUNDS = 31;
+const REQUESTS = 10_000;
 const STMP_GET = Uint8Array.of(0x81);
 
-const ECHO = `
-  const socket = require('node:dgram').createSocket({ type: 'udp4', lookup: (address, _, found) => found(null, address, 4) });
-  socket.on('message', (message, sender) => socket.send(message, sender.port, sender.address));
-  socket.bind(0, '127.0.0.1', () => console.log('listening on 127.0.0.1:' + socket.address().port));`;
+const checkStmp = (reply: Uint8Array) => deepStrictEqual([...reply], [0xc1, ...VALUES]);
 
-const valuesOf = (reply: Uint8Array) => codec.decode(reply).pdu.varbinds.map(({ value }) => value);
-const median = (samples: number[]) => samples.toSorted((a, b) => a - b)[samples.length >> 1];
-
-/** With no traffic the signal rests in green, so every reply can be checked against the first. */
-async function startAgent() {
-  const agent = await startServer(process.execPath, [
-    AGENT,
-    '--device',
-    'signal',
-    '--traffic',
-    'none',
-    '--listen',
-    '127.0.0.1:0',
-  ]);
+async function defineDynamicObject(port: number) {
   const status = (value: number) => [{ oid: `${dynObjConfigStatus.oid}.1`, tag: 0x02, value }];
   const members = OIDS.map((value, i) => ({ oid: `${dynObjVariable.oid}.1.${i + 1}`, tag: 0x06, value }));
-  for (const step of [status(2), members, status(1)]) await exchange(agent.ports[0], request('set', step));
-  return agent;
+  for (const step of [status(2), members, status(1)]) await exchange(port, request('set', step));
 }
 
 /** snmpd serves the same ten OIDs, as constants. */
-async function startSnmpd(folder: string, values: unknown[]) {
-  const probe = createSocket('udp4').bind(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await new Promise<void>((resolve) => probe.close(resolve));
-  const config = join(folder, 'bench.conf');
-  const overrides = OIDS.map((oid, i) => `override .${oid} integer ${values[i]}`);
-  writeFileSync(config, ['rocommunity public 127.0.0.1', 'dontLogTCPWrappersConnects yes', ...overrides].join('\n'));
-  const args = ['-f', '-Lo', '-C', '-c', config, '-I', '-smux', `udp:127.0.0.1:${port}`];
-  const snmpd = await startServer('/usr/sbin/snmpd', args, /NET-SNMP version/, {
-    MIBS: '',
-    SNMP_PERSISTENT_DIR: folder,
-  });
+async function startSnmpd(rig: Rig) {
+  const port = await freePort();
+  const overrides = OIDS.map((oid, i) => `override .${oid} integer ${VALUES[i]}`);
+  const lines = ['rocommunity public 127.0.0.1', 'dontLogTCPWrappersConnects yes', ...overrides];
+  const args = ['-f', '-Lo', '-C', '-c', rig.file('bench.conf', lines.join('\n')), '-I', '-smux'];
+  const env = { MIBS: '', SNMP_PERSISTENT_DIR: rig.folder };
+  const snmpd = await rig.serve(findTool('snmpd')!, [...args, `udp:127.0.0.1:${port}`], /NET-SNMP version/, env);
   return { ...snmpd, ports: [port] };
 }
 
-/** Microseconds of server CPU for each request: medians over rounds in which the servers take turns. */
-export async function benchAgent(rounds = ROUNDS) {
-  const folder = mkdtempSync(join(tmpdir(), 'ntcip-bench-'));
-  const servers: Server[] = [];
-  const keep = async (starting: Promise<Server>) => servers[servers.push(await starting) - 1];
-  try {
-    const load = join(folder, 'udp-load');
-    execFileSync('cc', ['-O2', '-o', load, fileURLToPath(new URL('udp-load.c', import.meta.url))]);
-    const agent = await keep(startAgent());
-    const values = valuesOf(await exchange(agent.ports[0], SNMP_GET));
-    const snmpd = await keep(startSnmpd(folder, values));
-    const echo = await keep(startServer(process.execPath, ['-e', ECHO]));
-    deepStrictEqual(values[STATUS.indexOf('Greens')], 0b100010);
-    deepStrictEqual(valuesOf(await exchange(snmpd.ports[0], SNMP_GET)), values);
-    deepStrictEqual([...(await exchange(agent.ports[0], STMP_GET))], [0xc1, ...values]);
-
-    const runs = {
-      snmpd: [snmpd, SNMP_GET],
-      echo: [echo, SNMP_GET],
-      snmp: [agent, SNMP_GET],
-      stmp: [agent, STMP_GET],
-    } as const;
-    const samples = { snmpd: [], echo: [], snmp: [], stmp: [] };
-    for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-      for (const [name, [server, message]] of Object.entries(runs)) {
-        const [port] = server.ports;
-        const reply = await exchange(port, message);
-        const before = cpuTime(server);
-        await promisify(execFile)(load, [`${port}`, `${REQUESTS}`, toHex(message), toHex(reply)]);
-        if (round >= 0) samples[name].push((cpuTime(server) - before) / REQUESTS);
-      }
-    }
-    return {
-      snmpd: median(samples.snmpd),
-      echo: median(samples.echo),
-      snmp: median(samples.snmp),
-      stmp: median(samples.stmp),
-    };
-  } finally {
-    await Promise.all(servers.map((server) => server.stop()));
-    rmSync(folder, { recursive: true });
-  }
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const { snmpd, echo, snmp, stmp } = await benchAgent();
-  const us = (time: number) => `${time.toFixed(1)} µs`;
-  console.log(`snmpd, which consults libwrap on each request: ${us(snmpd)}; tuned Node echo: ${us(echo)}`);
-  console.log(
-    `SNMP get: ${us(snmp)}, ${(snmp / snmpd).toFixed(2)} × snmpd (target 0.4), ${(snmp / echo).toFixed(2)} × echo (target 1.5)`,
-  );
-  console.log(`STMP get: ${us(stmp)}, ${(stmp / echo).toFixed(2)} × echo (target 1.2)`);
+export async function run(rig: Rig) {
+  if (!hasTools('Agent', 'cc')) return;
+  const besideSnmpd = 'Agent, SNMP get, against snmpd (which consults libwrap on each request)';
+  const load = loadGenerator(rig);
+  const agent = await rig.signals(1, 'none');
+  await defineDynamicObject(agent.ports[0]);
+  const echo = await rig.serve(process.execPath, [echoProgram(rig), '0']);
+  const snmpd = hasTools(besideSnmpd, 'snmpd') && (await startSnmpd(rig));
+  const cpu = await inTurn(ROUNDS, {
+    snmpd: () => (snmpd ? load(snmpd, SNMP_GET, checkStatus, REQUESTS) : NaN),
+    echo: () => load(echo, SNMP_GET, checkEcho, REQUESTS),
+    snmp: () => load(agent, SNMP_GET, checkStatus, REQUESTS),
+    stmp: () => load(agent, STMP_GET, checkStmp, REQUESTS),
+  });
+  if (snmpd) reportRatio(besideSnmpd, cpu.snmp, cpu.snmpd, 'µs', 0.4);
+  reportRatio('Agent, SNMP get, against the tuned Node echo', cpu.snmp, cpu.echo, 'µs', 1.5);
+  reportRatio('Agent, STMP get, against the tuned Node echo', cpu.stmp, cpu.echo, 'µs', 1.2);
 }

@@ -1,66 +1,58 @@
-import { ok } from 'node:assert';
+import { ok, strictEqual } from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
-import { DeviceModel } from '../../agent/devices/create.ts';
-import { signalKind } from '../../agent/devices/signal/index.ts';
-import { coordOperationalMode } from '../../mibs/generated/ntcip1202.ts';
-import { SystemClock } from '../../mibs/time/clock.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+import type * as Testing from '../../agent/testing/index.ts';
+import { coresOf, cpuOf, inTurn, usageOf } from './measure.ts';
+import { amount, report } from './report.ts';
+import { codec, exchange, NAMES, SNMP_GET } from './requests.ts';
+import { built, type Rig } from './rig.ts';
+import { watchSteps, worstStep } from './steps.ts';
 
-// CPU and memory of emulated signals with random traffic and no links.
-//
-//   npx tsx test/bench/emulator.ts
+// Emulated signals with random traffic: one for a day, and a crowd in real time.
 
 const DAY_MS = 86_400_000;
+const CROWD = 10_000;
+/** Past the first greens, which all end together. */
+const SETTLE_MS = 15_000;
+const WATCH_MS = 20_000;
+/** Below the range from which Linux hands out source ports. */
+export const FIRST_PORT = 10_000;
 
-function cpuSeconds() {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1e6;
-}
-
-/** Seconds of CPU for a simulated day of one signal: the median of three. Pattern 0 is free. */
-export function benchDay(pattern = 0) {
-  const model = new DeviceModel(signalKind, { configure: (values) => values.put(coordOperationalMode, pattern) });
-  const samples = [1, 2, 3].map((seed) => {
-    const clock = new VirtualClock();
-    const device = model.start({ clock, seed });
-    const before = cpuSeconds();
-    clock.advance(DAY_MS);
-    const spent = cpuSeconds() - before;
-    ok(device.monitorFault === undefined && device.controller.detectors.periods === 1440 % 256);
-    return spent;
-  });
-  return samples.sort((a, b) => a - b)[1];
-}
-
-/** Runs signals on the real clock. `cores` is CPU time over the signal time covered, so a busy machine cannot flatter it. */
-export async function benchCrowd(count = 10_000, seconds = 20) {
-  const model = new DeviceModel(signalKind);
-  const clock = new SystemClock();
-  const devices = Array.from({ length: count }, (_, seed) => model.start({ clock, seed }));
-  let ticks = 0;
-  const stopCounting = clock.every(100, () => ticks++);
-  // Past the first greens, which all end together.
-  while (ticks < 100) await sleep(100);
-  const [cpu, from, began] = [cpuSeconds(), ticks, performance.now()];
-  await sleep(seconds * 1000);
-  const covered = (ticks - from) / 10;
-  const result = {
-    cores: (cpuSeconds() - cpu) / covered,
-    pace: covered / ((performance.now() - began) / 1000),
-    rssMiB: process.memoryUsage().rss / 2 ** 20,
+async function measureDay() {
+  const { emulate } = await built<typeof Testing>('agent/testing');
+  let seed = 0;
+  const dayIn = (pattern: number) => async () => {
+    const objects = { coordOperationalMode: pattern };
+    const signal = await emulate('signal', { inMemory: true, traffic: 'random', seed: ++seed, objects });
+    const micros = await cpuOf(() => signal.clock.advance(DAY_MS));
+    strictEqual(signal.get('volumeOccupancySequence'), 1440 % 256, 'a period of counts for each minute');
+    strictEqual(signal.get('unitFlashStatus'), 2, 'not in flash');
+    await signal.close();
+    return micros / 1e6;
   };
-  ok(devices.every((device) => device.monitorFault === undefined));
-  ok(new Set(devices.map((device) => device.controller.display.greens)).size > 3);
-  stopCounting();
-  for (const device of devices) device.stop();
-  return result;
+  const { free, coordinated } = await inTurn(5, { free: dayIn(0), coordinated: dayIn(1) }, 0);
+  report('Emulator, a day of one signal, running free', free, 's', 2);
+  report('Emulator, a day of one signal, coordinated', coordinated, 's', 2);
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  console.log(`a simulated day: ${benchDay().toFixed(2)} s free, ${benchDay(1).toFixed(2)} s coordinated (target 2)`);
-  const { cores, pace, rssMiB } = await benchCrowd();
-  console.log(
-    `10,000 signals: ${cores.toFixed(2)} cores (target 1), ${rssMiB.toFixed(0)} MiB (target 1024), at ${pace.toFixed(2)} × real time`,
-  );
+async function measureCrowd(rig: Rig) {
+  const agent = await rig.signals(CROWD, 'random', FIRST_PORT, watchSteps(rig, CROWD, SETTLE_MS));
+  await sleep(SETTLE_MS);
+  const cores = await coresOf(agent, () => sleep(WATCH_MS));
+  const greens = new Set();
+  for (let i = 0; i < 100; i++) {
+    const { varbinds } = codec.decode(await exchange(FIRST_PORT + i, SNMP_GET)).pdu;
+    greens.add(varbinds[NAMES.indexOf('phaseStatusGroupGreens.1')].value);
+  }
+  ok(greens.size > 3, 'the signals are in different phases');
+  const { peakMiB } = usageOf(agent);
+  const { lateMs } = await worstStep(agent, WATCH_MS - 1000);
+  ok(lateMs < Infinity, 'the signals keep up with real time');
+  const work = 'Emulator, 10,000 signals in real time, each with a UDP port';
+  report(work, 100 * cores, '% of a core', 100, `the worst step ${amount(lateMs, 'ms')} late`);
+  report('The same, peak RSS', peakMiB, 'MiB', 1024);
+}
+
+export async function run(rig: Rig) {
+  await measureDay();
+  await measureCrowd(rig);
 }

@@ -1,46 +1,19 @@
 import { createSocket } from 'node:dgram';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { encodePmpp } from '../../codec/ntcip/index.ts';
 import { toOctets } from '../../codec/text/octets.ts';
 import { sysDescr, sysName } from '../../mibs/generated/system.ts';
-import { AGENT, codec, exchange, request, startServer, unbound } from './servers.ts';
+import { amount, report } from './report.ts';
+import { codec, exchange, request, unbound } from './requests.ts';
+import type { Rig } from './rig.ts';
+import { watchSteps, worstStep } from './steps.ts';
 
 // How late a signal's 100 ms steps reach its hardware while its own loopback ports are flooded.
-//
-//   npm run build && npx tsx test/bench/flood.ts
 
+const SETTLE_MS = 500;
 const FLOOD_MS = 4000;
-
-/**
- * Notes when each step reads the detectors. At shutdown it prints how far the worst lay behind the best, and how long
- * the agent had been kept waiting for a core since the step before, which shows a busy machine for what it is.
- */
-const BACKEND = `
-  import { readFileSync } from 'node:fs';
-  const queuedMs = () => readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ')[1] / 1e6;
-  export default ({ emulate }) => {
-    const emulator = emulate();
-    const offsets = [];
-    const queued = [];
-    return {
-      read(inputs) {
-        offsets.push(performance.now() - 100 * offsets.length);
-        queued.push(queuedMs());
-        return emulator.read(inputs);
-      },
-      write: (outputs) => emulator.write(outputs),
-      close() {
-        const steady = offsets.slice(5);
-        const worst = offsets.indexOf(Math.max(...steady));
-        console.log('steps', steady.length, 'late', offsets[worst] - Math.min(...steady), 'queued', queued[worst] - queued[worst - 1]);
-      },
-    };
-  };`;
 
 const many = (count: number, oid: (i: number) => string) => Array.from({ length: count }, (_, i) => unbound(oid(i)));
 const GET = request(
@@ -110,46 +83,15 @@ async function flood(link: string, port: number, messages: Uint8Array[]) {
   socket.close();
 }
 
-/** For each kind of flood, the worst lateness of a step in milliseconds. */
-export async function benchFlood() {
-  const folder = mkdtempSync(join(tmpdir(), 'ntcip-flood-'));
-  const backend = join(folder, 'backend.mjs');
-  writeFileSync(backend, BACKEND);
-  const lateness: Record<string, { lateMs: number; queuedMs: number }> = {};
-  try {
-    for (const [name, [link, messages]] of Object.entries(FLOODS)) {
-      const address = `${link}://127.0.0.1:0${link.startsWith('pmpp') ? '?drop=1' : ''}`;
-      const options = ['--device', 'signal', '--backend', backend, '--state', join(folder, 'state')];
-      const agent = await startServer(process.execPath, [
-        AGENT,
-        ...options,
-        '--listen',
-        address,
-        '--listen',
-        '127.0.0.1:0',
-      ]);
-      try {
-        await sleep(700);
-        await flood(link, agent.ports[0], messages);
-        await exchange(agent.ports[1], GET);
-      } finally {
-        const [, steps, late, queued] = /steps (\d+) late (\S+) queued (\S+)/.exec(await agent.stop()) ?? [];
-        lateness[name] = {
-          lateMs: Number(steps) >= FLOOD_MS / 100 ? Number(late) : Infinity,
-          queuedMs: Number(queued),
-        };
-      }
-    }
-    return lateness;
-  } finally {
-    rmSync(folder, { recursive: true });
+export async function run(rig: Rig) {
+  const options = ['--device', 'signal', '--state', join(rig.folder, 'state'), ...watchSteps(rig, 1, SETTLE_MS)];
+  for (const [name, [link, messages]] of Object.entries(FLOODS)) {
+    const flooded = `${link}://127.0.0.1:0${link.startsWith('pmpp') ? '?drop=1' : ''}`;
+    const agent = await rig.serve('ntcip-agent', [...options, '--listen', flooded, '--listen', '127.0.0.1:0']);
+    await sleep(SETTLE_MS + 200);
+    await flood(link, agent.ports[0], messages);
+    await exchange(agent.ports[1], GET);
+    const { lateMs, queuedMs } = await worstStep(agent, FLOOD_MS);
+    report(`Latest signal step under ${name}`, lateMs, 'ms', 100, `${amount(queuedMs, 'ms')} waiting for a core`);
   }
-}
-
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const lateness = await benchFlood();
-  for (const [name, { lateMs, queuedMs }] of Object.entries(lateness)) {
-    console.log(`${lateMs.toFixed(0).padStart(5)} ms late  ${name} (${queuedMs.toFixed(0)} ms waiting for a core)`);
-  }
-  if (Object.values(lateness).some(({ lateMs }) => lateMs > 100)) process.exitCode = 1;
 }
