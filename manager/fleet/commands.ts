@@ -3,7 +3,7 @@ import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import { security } from '../../mibs/generated/ntcip1103.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
-import { parseAssignments } from '../cli/assignment.ts';
+import { parseAssignments } from '../client/assignment.ts';
 import type { Client } from '../client/client.ts';
 import { blankSign, showMessage } from '../dialogs/sign/show.ts';
 import { isDeviceError } from '../links/errors.ts';

@@ -1,5 +1,5 @@
 import { toHex } from '../../codec/text/hex.ts';
-import { readLayout, readRings } from '../cli/watch/signal.ts';
+import { readLayout, readRings } from '../dialogs/signal.ts';
 import { type FaceView, SignFaceReader } from '../dialogs/sign/face.ts';
 import type { DeviceKind, FleetDevice } from '../fleet/model.ts';
 import type { Face, Rings } from './api.ts';

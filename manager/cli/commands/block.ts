@@ -7,7 +7,7 @@ import { InputError } from '../../../codec/errors.ts';
 import { asn1TypeOf } from '../../../mibs/encoding/asn1-type.ts';
 import type { Client } from '../../client/client.ts';
 import { defineBlock, type Block, type BlockOptions } from '../../dialogs/block.ts';
-import { parseAssignments } from '../assignment.ts';
+import { parseAssignments } from '../../client/assignment.ts';
 import { parseChange, printFields } from '../codec/fields.ts';
 import { loadSchema, SCHEMA_HELP } from '../codec/schema.ts';
 import { addConnectionOptions, ADDRESS_HELP, withClient, type ConnectionFlags } from '../connection.ts';

@@ -4,7 +4,7 @@ import { sameValue } from '../../../mibs/syntax.ts';
 import type { Client } from '../../client/client.ts';
 import { describeValue } from '../../client/present.ts';
 import { type DeviceError, isDeviceError } from '../../links/errors.ts';
-import { type Assignment, parseAssignments } from '../assignment.ts';
+import { type Assignment, parseAssignments } from '../../client/assignment.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
 import { type ProtocolChoice, protocolOption } from '../flags.ts';
 import { printReadings, warn } from '../output.ts';

@@ -2,7 +2,7 @@ import { printable } from '../../../codec/text/printable.ts';
 import { printLine, warn } from '../output.ts';
 import type { Terminal } from '../terminal.ts';
 import { draw, type Scene } from './picture.ts';
-import type { PhaseState } from './signal.ts';
+import type { PhaseState } from '../../dialogs/signal.ts';
 
 export interface Display {
   show(scene: Scene, time: number): void;

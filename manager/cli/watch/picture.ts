@@ -1,5 +1,5 @@
 import { Canvas, type Style } from './canvas.ts';
-import type { Colour, Pedestrian, PhaseState, Ring, SignalState } from './signal.ts';
+import type { Colour, Pedestrian, PhaseState, Ring, SignalState } from '../../dialogs/signal.ts';
 
 /** All that one frame shows. */
 export interface Scene {

@@ -3,7 +3,7 @@ import type { Client } from '../../client/client.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import { Poller, type PollerOptions } from '../../poll/poller.ts';
 import { HISTORY_SECONDS, type Scene } from './picture.ts';
-import { type Layout, readLayout, readRings, type Ring, type SignalState, stateOf } from './signal.ts';
+import { type Layout, readLayout, readRings, type Ring, type SignalState, stateOf } from '../../dialogs/signal.ts';
 
 /** How long a notice stays in view. */
 const NOTICE_MS = 10_000;

@@ -1,4 +1,4 @@
-import type { Ring } from '../../../cli/watch/signal.ts';
+import type { Ring } from '../../../dialogs/signal.ts';
 import { colorOf, type Masks } from './phase.ts';
 
 /** A sample of a trail. It has no masks while the device was not answering. */

@@ -1,10 +1,10 @@
-import * as asc from '../../../mibs/generated/ntcip1202.ts';
-import type { Column } from '../../../mibs/model.ts';
-import { labelOf } from '../../../mibs/syntax.ts';
-import type { Client } from '../../client/client.ts';
-import { at, type Instance } from '../../client/objects.ts';
-import type { Outcome } from '../../client/values.ts';
-import { DeviceError } from '../../links/errors.ts';
+import * as asc from '../../mibs/generated/ntcip1202.ts';
+import type { Column } from '../../mibs/model.ts';
+import { labelOf } from '../../mibs/syntax.ts';
+import type { Client } from '../client/client.ts';
+import { at, type Instance } from '../client/objects.ts';
+import type { Outcome } from '../client/values.ts';
+import { DeviceError } from '../links/errors.ts';
 
 export type Colour = 'green' | 'yellow' | 'red' | 'dark';
 export type Pedestrian = 'walk' | 'clear' | 'wait' | 'none';

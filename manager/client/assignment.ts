@@ -6,9 +6,9 @@ import type { BaseSyntax, MibValue, Syntax } from '../../mibs/model.ts';
 import { isOid, NULL_OID } from '../../mibs/oid.ts';
 import { isNumeric } from '../../mibs/syntax.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
-import type { Client } from '../client/client.ts';
-import type { Instance } from '../client/objects.ts';
-import { holdsText } from '../client/present.ts';
+import type { Client } from './client.ts';
+import type { Instance } from './objects.ts';
+import { holdsText } from './present.ts';
 
 export type Assignment = readonly [instance: Instance, value: MibValue, as?: BaseSyntax];
 
