@@ -55,8 +55,12 @@ export type Assignments<L extends readonly ObjectRef[]> = {
   readonly [K in keyof L]: readonly [object: L[K], value: NoInfer<InputOf<L[K]>>, as?: BaseSyntax];
 };
 
+export interface InstanceOf<C extends Column> extends Instance {
+  readonly object: C;
+}
+
 /** The instance of a column in a row: `at(phaseMinimumGreen, 2)`. */
-export function at<C extends Column>(column: C, ...index: [number, ...number[]]): Instance & { readonly object: C } {
+export function at<C extends Column>(column: C, ...index: [number, ...number[]]): InstanceOf<C> {
   if (!index.every((arc) => Number.isInteger(arc) && arc >= 0 && arc <= 0xffffffff)) {
     throw new InputError('bad-index', `${index.join('.')} is not an index`, { object: column.name });
   }

@@ -11,13 +11,17 @@ const PRELUDE = `
   import { grid, type Registry } from ${JSON.stringify(join(ROOT, 'mibs/registry/index.ts'))};
   import type { Type } from ${JSON.stringify(join(ROOT, 'codec/asn1/model.ts'))};
   import type { Host } from ${JSON.stringify(join(ROOT, 'mibs/registry/handler.ts'))};
-  declare const registry: Registry<Host>, type: Type;`;
+  import { at, type ValueOf } from ${JSON.stringify(join(ROOT, 'manager/client/objects.ts'))};
+  declare const registry: Registry<Host>, type: Type;
+  const walk = at(asc.phaseWalk, 2);
+  type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;`;
 
 const RIGHT = [
   'registry.scalar(asc.maxPhases, () => 8);',
   'registry.table(grid(8)).column(asc.phaseWalk, () => 7);',
   "(await loadRule('der')).compile(type).encode(1).byteLength;",
   "(await loadRule('jer')).compile(type).decode('1');",
+  'true satisfies Same<ValueOf<typeof walk>, number>;',
 ];
 
 const WRONG = [
