@@ -5,4 +5,4 @@ const folder = (name: string): string => fileURLToPath(new URL(`../${name}`, imp
 
 const faults = generate(folder('modules'), folder('generated'));
 for (const fault of faults) console.error(fault);
-if (faults.length > 0) process.exitCode = 1;
+if (faults.length > 0) process.exit(1);
