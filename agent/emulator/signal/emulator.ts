@@ -14,24 +14,9 @@ import {
   PREEMPTS,
   VEHICLE_DETECTORS,
 } from '../../devices/signal/capacity.ts';
-import { bit, upTo } from '../../devices/signal/masks.ts';
+import { bit } from '../../devices/signal/masks.ts';
 import { Random } from '../random.ts';
-import { Lane } from './lane.ts';
-
-/** Vehicles an hour in lanes 1 to 8. Lane n has detector n and obeys channel n. */
-const VOLUMES = [90, 480, 70, 220, 100, 450, 60, 240];
-
-/** People an hour at each of the buttons 2, 4, 6 and 8. */
-const PEDESTRIANS = 6;
-
-/** Each intersection's volumes differ from those above by up to this part. */
-const SPREAD = 0.2;
-
-/** The main street starts empty for this many steps while others wait, so that the signal is soon seen to cycle. */
-const LULL = 80;
-
-/** In flash, how many steps each pair of lanes moves for. */
-const TURN = 40;
+import { Traffic } from './traffic.ts';
 
 export type DetectorFault = 'on' | 'off' | 'chatter';
 export type Lamp = 'red' | 'yellow' | 'green' | 'dark';
@@ -57,8 +42,7 @@ export class SignalEmulator implements SignalBackend {
   /** The cabinet's flash switch. */
   localFlash = false;
   readonly #clock: Clock;
-  readonly #lanes: Lane[];
-  readonly #crossings: Lane[];
+  readonly #traffic: Traffic;
   // Inputs as a test has set them.
   readonly #detectors = new InputBank('vehicle detector', VEHICLE_DETECTORS);
   readonly #buttons = new InputBank('pedestrian detector', PEDESTRIAN_DETECTORS);
@@ -66,19 +50,10 @@ export class SignalEmulator implements SignalBackend {
   readonly #alarms = new InputBank('alarm input', ALARM_INPUTS);
   #faults: Map<number, DetectorFault> | undefined;
   #stuckGreens = 0;
-  #steps = 0;
 
   constructor({ clock, seed = 1, traffic = 'random' }: Pick<EmulatorOptions, 'clock'> & Partial<EmulatorOptions>) {
-    const random = new Random(seed);
     this.#clock = clock;
-    this.#lanes = VOLUMES.map(() => new Lane(random));
-    this.#crossings = upTo(4).map(() => new Lane(random));
-    if (traffic === 'none') return;
-    this.#lanes.forEach((lane, i) => {
-      lane.setVolume(VOLUMES[i] * (1 + SPREAD * (2 * random.next() - 1)), LULL);
-      lane.queue = i % 4 === 1 ? 0 : random.integer(i % 4 === 3 ? 1 : 0, 2);
-    });
-    for (const crossing of this.#crossings) crossing.setVolume(PEDESTRIANS, LULL);
+    this.#traffic = new Traffic(new Random(seed), traffic === 'none');
   }
 
   get startsClear(): boolean {
@@ -95,11 +70,11 @@ export class SignalEmulator implements SignalBackend {
 
   /** How many vehicles wait in a lane. */
   queue(lane: number): number {
-    return this.#lanes[within('lane', lane, VOLUMES.length) - 1].queue;
+    return this.#traffic.queue(lane);
   }
 
   setVolume(lane: number, vehiclesPerHour: number): void {
-    this.#lanes[within('lane', lane, VOLUMES.length) - 1].setVolume(vehiclesPerHour);
+    this.#traffic.setVolume(lane, vehiclesPerHour);
   }
 
   setDetector(number: number, on: boolean): void {
@@ -159,25 +134,20 @@ export class SignalEmulator implements SignalBackend {
   }
 
   read(inputs: SignalInputs): void {
-    const { greens, flash } = this.outputs;
-    this.#steps++;
-    let low = this.#detectors.takeLow();
+    const traffic = this.#traffic;
+    traffic.step(this.outputs);
+    let low = this.#detectors.takeLow() | traffic.occupied;
     let high = this.#detectors.takeHigh();
-    let pressed = this.#buttons.takeLow();
-    // In flash the intersection is an all-way stop, where each lane gets its turn.
-    const moving = flash ? bit(1 + (Math.floor(this.#steps / TURN) % 4)) * 0x11 : greens;
-    for (let i = 0; i < this.#lanes.length; i++) if (this.#lanes[i].step((moving & (1 << i)) !== 0)) low |= 1 << i;
-    for (let i = 0; i < this.#crossings.length; i++) if (this.#crossings[i].arrives()) pressed |= bit(2 * i + 2);
     if (this.#faults) {
       for (const [number, fault] of this.#faults) {
         const mask = 1 << ((number - 1) & 31);
-        const level = fault === 'on' || (fault === 'chatter' && this.#steps % 4 < 2) ? mask : 0;
+        const level = fault === 'on' || (fault === 'chatter' && traffic.steps % 4 < 2) ? mask : 0;
         if (number <= 32) low = (low & ~mask) | level;
         else high = (high & ~mask) | level;
       }
     }
     inputs.vehicleDetectors.setAll(low, high);
-    inputs.pedestrianDetectors.setAll(pressed);
+    inputs.pedestrianDetectors.setAll(this.#buttons.takeLow() | traffic.pressed);
     inputs.preempts.setAll(this.#preempts.takeLow());
     inputs.alarms.setAll(this.#alarms.takeLow());
     inputs.localFlash = this.localFlash;

@@ -19,8 +19,8 @@ export class Lane {
   queue = 0;
   readonly #random: Random;
   #perHour = 0;
-  /** 0 when nothing comes. */
-  #untilArrival = 0;
+  /** The step at which the next one comes, or 0 when nothing does. */
+  arrival = 0;
   #untilDeparture = 0;
   #passing = 0;
   #gap = 0;
@@ -29,22 +29,26 @@ export class Lane {
     this.#random = random;
   }
 
-  setVolume(perHour: number, delay = 0): void {
+  setVolume(perHour: number, from: number): void {
     this.#perHour = perHour;
-    this.#untilArrival = perHour > 0 ? delay + this.#headway() : 0;
+    this.arrival = perHour > 0 ? from + this.#headway() : 0;
   }
 
-  /** Whether anything arrives in this step. */
-  arrives(): boolean {
-    if (this.#untilArrival === 0 || --this.#untilArrival > 0) return false;
-    this.#untilArrival = this.#headway();
+  arrives(now: number): boolean {
+    if (now !== this.arrival) return false;
+    this.arrival += this.#headway();
     return true;
   }
 
+  /** Whether it needs its next step even if nothing arrives and its signal stays as it is. */
+  isMoving(green: boolean): boolean {
+    return this.#passing > 0 || this.#gap > 0 || (green && this.queue > 0);
+  }
+
   /** Returns whether the detector is occupied. */
-  step(green: boolean): boolean {
+  step(now: number, green: boolean): boolean {
     if (this.#passing > 0) this.#passing--;
-    if (this.arrives()) {
+    if (this.arrives(now)) {
       if (green && this.queue === 0) this.#passing = PASSING;
       else if (this.queue < STORAGE) this.queue++;
     }
