@@ -6,6 +6,7 @@ import { Agent } from '../agent.ts';
 import { engineIdOf } from '../config/access.ts';
 import { closeBackend, makeBackend } from '../config/backend.ts';
 import type { Device } from '../devices/device.ts';
+import { LazyAgent, LazyClock } from '../emulator/lazy.ts';
 import { checkLink, type Link, listen } from '../links/listen.ts';
 import type { Log } from '../log.ts';
 import type { Audit } from '../security/audit.ts';
@@ -14,6 +15,9 @@ import { RateLimiter } from '../security/rate-limit.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { EventFile } from './event-file.ts';
 import type { Plan } from './plan.ts';
+
+/** More emulated devices than this are run lazily. */
+const CROWD = 1000;
 
 /** The devices and links of one run of the program. */
 export class Service {
@@ -60,8 +64,9 @@ export class Service {
   }
 
   async #startAgent(index: number, audit: Audit | undefined): Promise<Agent> {
-    const { model, config, count, seed, traffic, policy, snmpV3 } = this.#plan;
-    const clock = this.#clock;
+    const { model, config, count, speed, seed, traffic, policy, snmpV3 } = this.#plan;
+    const lazy = count > CROWD && speed === 1 && !this.#plan.backend ? new LazyClock(this.#clock) : undefined;
+    const clock = lazy ?? this.#clock;
     const log = count === 1 ? this.#log : this.#logOf(index);
     const storage = await this.#openStorage(index, log);
     const backend = await makeBackend(this.#plan.backend, {
@@ -79,8 +84,9 @@ export class Service {
       events?.follow(device);
       return device;
     };
-    const agent = new Agent(start, { policy, snmpV3, engineId: engineIdOf(config, index, count), audit });
-    this.#cleanups.push(() => agent.stop());
+    const options = { policy, snmpV3, engineId: engineIdOf(config, index, count), audit };
+    const agent = lazy ? new LazyAgent(start, lazy, options) : new Agent(start, options);
+    this.#cleanups.push(() => (agent instanceof LazyAgent ? agent.close() : agent.stop()));
     this.#warnOfOverrides(agent.device);
     return agent;
   }

@@ -3,9 +3,23 @@ export type Cancel = () => void;
 /** `lateMs` is how long after its due time a tick runs. Missed ticks are made up in a burst. */
 export type Tick = (lateMs: number) => void;
 
+interface Ticker {
+  readonly ticks: Set<Tick>;
+  cancel: Cancel;
+}
+
+/** More callers than this get a further timer, out of step with the first, so that a crowd does not stall the process. */
+const TICKS_PER_TIMER = 250;
+const MAX_BURST = 200;
+
+/** Multiples of the golden ratio, modulo 1, stay evenly spread however many there are. The first is 0. */
+export function evenShare(ordinal: number): number {
+  return ((ordinal * (Math.sqrt(5) - 1)) / 2) % 1;
+}
+
 /** The source of time for agent and manager alike. Tests pass a `VirtualClock`. */
 export abstract class Clock {
-  readonly #tickers = new Map<number, { ticks: Set<Tick>; cancel: Cancel }>();
+  readonly #tickers = new Map<number, Ticker[]>();
 
   /** Monotonic milliseconds. Intervals use this, so setting the time of day never alters one. */
   abstract now(): number;
@@ -16,16 +30,22 @@ export abstract class Clock {
   abstract after(delayMs: number, action: () => void): Cancel;
 
   /**
-   * Ticks without drift. Callers with the same period share one timer, so the first tick may come early. What a tick
+   * Ticks without drift. Callers with the same period share timers, so the first tick may come early. What a tick
    * throws is thrown from a timer of its own, and no caller loses a tick by it.
    */
   every(periodMs: number, tick: Tick): Cancel {
-    const ticker = this.#tickers.get(periodMs) ?? this.#startTicker(periodMs);
+    const tickers = this.#tickers.get(periodMs) ?? [];
+    const ticker =
+      tickers.find(({ ticks }) => ticks.size < TICKS_PER_TIMER) ??
+      this.#startTicker(periodMs, periodMs - Math.floor(periodMs * evenShare(tickers.length)));
+    if (ticker.ticks.size === 0) this.#tickers.set(periodMs, [...tickers, ticker]);
     ticker.ticks.add(tick);
     return () => {
       if (!ticker.ticks.delete(tick) || ticker.ticks.size > 0) return;
       ticker.cancel();
-      this.#tickers.delete(periodMs);
+      const others = this.#tickers.get(periodMs)?.filter((each) => each !== ticker) ?? [];
+      if (others.length > 0) this.#tickers.set(periodMs, others);
+      else this.#tickers.delete(periodMs);
     };
   }
 
@@ -50,8 +70,8 @@ export abstract class Clock {
     });
   }
 
-  #startTicker(periodMs: number): { ticks: Set<Tick>; cancel: Cancel } {
-    let due = this.now() + periodMs;
+  #startTicker(periodMs: number, firstMs: number): Ticker {
+    let due = this.now() + firstMs;
     const run = (): void => {
       // A burst is bounded so that an overloaded process still reads its sockets.
       for (let burst = 0; burst < MAX_BURST && due <= this.now() && ticker.ticks.size > 0; burst++) {
@@ -62,8 +82,7 @@ export abstract class Clock {
       }
       if (ticker.ticks.size > 0) ticker.cancel = this.after(due - this.now(), run);
     };
-    const ticker = { ticks: new Set<Tick>(), cancel: this.after(periodMs, run) };
-    this.#tickers.set(periodMs, ticker);
+    const ticker = { ticks: new Set<Tick>(), cancel: this.after(firstMs, run) };
     return ticker;
   }
 
@@ -77,8 +96,6 @@ export abstract class Clock {
     }
   }
 }
-
-const MAX_BURST = 200;
 
 /** The longest delay that `setTimeout` honours. */
 const MAX_TIMEOUT_MS = 0x7fffffff;

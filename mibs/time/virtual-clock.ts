@@ -68,6 +68,10 @@ export class VirtualClock extends Clock {
     return work;
   }
 
+  protected get nextTimerAt(): number {
+    return this.#timers.at(-1)?.due ?? Infinity;
+  }
+
   async #settle(): Promise<void> {
     do {
       if (this.#untimed.length > 0) await Promise.allSettled(this.#untimed.splice(0));

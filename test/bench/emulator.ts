@@ -4,7 +4,7 @@ import type * as Testing from '../../agent/testing/index.ts';
 import { coresOf, cpuOf, inTurn, usageOf } from './measure.ts';
 import { amount, report } from './report.ts';
 import { codec, exchange, NAMES, SNMP_GET } from './requests.ts';
-import { built, type Rig } from './rig.ts';
+import { built, Rig } from './rig.ts';
 import { watchSteps, worstStep } from './steps.ts';
 
 // Emulated signals with random traffic: one for a day, and a crowd in real time.
@@ -34,25 +34,36 @@ async function measureDay() {
   report('Emulator, a day of one signal, coordinated', coordinated, 's', 2);
 }
 
-async function measureCrowd(rig: Rig) {
-  const agent = await rig.signals(CROWD, 'random', FIRST_PORT, watchSteps(rig, CROWD, SETTLE_MS));
-  await sleep(SETTLE_MS);
-  const cores = await coresOf(agent, () => sleep(WATCH_MS));
-  const greens = new Set();
-  for (let i = 0; i < 100; i++) {
-    const { varbinds } = codec.decode(await exchange(FIRST_PORT + i, SNMP_GET)).pdu;
-    greens.add(varbinds[NAMES.indexOf('phaseStatusGroupGreens.1')].value);
-  }
-  ok(greens.size > 3, 'the signals are in different phases');
-  const { peakMiB } = usageOf(agent);
-  const { lateMs } = await worstStep(agent, WATCH_MS - 1000);
-  ok(lateMs < Infinity, 'the signals keep up with real time');
-  const work = 'Emulator, 10,000 signals in real time, each with a UDP port';
-  report(work, 100 * cores, '% of a core', 100, `the worst step ${amount(lateMs, 'ms')} late`);
-  report('The same, peak RSS', peakMiB, 'MiB', 1024);
+async function measureCrowd(work: string, prepare: (rig: Rig) => string[]) {
+  await Rig.use(async (rig) => {
+    const options = prepare(rig);
+    const agent = await rig.signals(CROWD, 'random', FIRST_PORT, options);
+    await sleep(SETTLE_MS);
+    const cores = await coresOf(agent, () => sleep(WATCH_MS));
+    const greens = new Set();
+    for (let i = 0; i < 100; i++) {
+      const { varbinds } = codec.decode(await exchange(FIRST_PORT + i, SNMP_GET)).pdu;
+      greens.add(varbinds[NAMES.indexOf('phaseStatusGroupGreens.1')].value);
+    }
+    ok(greens.size > 3, 'the signals are in different phases');
+    const { peakMiB } = usageOf(agent);
+    const late = options.length > 0 ? (await worstStep(agent, WATCH_MS - 1000)).lateMs : undefined;
+    ok(late !== Infinity, 'the signals keep up with real time');
+    report(
+      work,
+      100 * cores,
+      '% of a core',
+      100,
+      late === undefined ? '' : `the worst step ${amount(late, 'ms')} late`,
+    );
+    report('The same, peak RSS', peakMiB, 'MiB', 1024);
+  });
 }
 
-export async function run(rig: Rig) {
+export async function run() {
   await measureDay();
-  await measureCrowd(rig);
+  await measureCrowd('Emulator, 10,000 signals in real time, each with a UDP port', () => []);
+  await measureCrowd('The same behind a backend, so that each step is taken when due', (rig) =>
+    watchSteps(rig, CROWD, SETTLE_MS),
+  );
 }

@@ -31,6 +31,23 @@ it('ticks until cancelled, even from inside a tick, and can start again', () => 
   expect(times).toEqual([100, 200, 1150, 1250]);
 });
 
+it('spreads a crowd of callers over the period, each with all of its ticks', () => {
+  const clock = new VirtualClock();
+  const atOnce = new Map<number, number>();
+  const ticks = Array(2000).fill(0);
+  const cancels = ticks.map((_, i) =>
+    clock.every(100, () => {
+      ticks[i]++;
+      atOnce.set(clock.now(), (atOnce.get(clock.now()) ?? 0) + 1);
+    }),
+  );
+  clock.advance(1000);
+  for (const cancel of cancels) cancel();
+  clock.advance(1000);
+  expect(new Set(ticks)).toEqual(new Set([10]));
+  expect(Math.max(...atOnce.values())).toBe(250);
+});
+
 it('goes on ticking for everyone after one tick has thrown, and lets the error out', () => {
   const clock = new VirtualClock();
   const times = { faulty: [], sound: [] };
