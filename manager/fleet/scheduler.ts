@@ -1,12 +1,12 @@
 import { createHistogram } from 'node:perf_hooks';
-import type { Cancel, Clock } from '../../mibs/time/clock.ts';
+import { type Cancel, type Clock, evenShare } from '../../mibs/time/clock.ts';
 
 /** Turns that fall due within this span share a timer, and their datagrams share a wake-up at both ends. */
 const BATCH_MS = 10;
-/** However long its interval, a task has its first turn within this time. */
+/** However long its interval, a task has its first turn within this time of its wave. */
 const FIRST_TURN_MS = 1000;
-/** Multiples of it, modulo 1, stay evenly spread however many there are. */
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+/** A first turn costs several of the later ones, so a large fleet starts in waves of this many, a second apart. */
+const TASKS_PER_WAVE = 2000;
 
 /** Work that needs a line again and again. */
 export interface Task {
@@ -43,15 +43,16 @@ export class Scheduler {
   /** In microseconds, plus one. */
   readonly #lateness = createHistogram();
   #booked = 0;
+  #wave = { at: -Infinity, size: 0 };
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
   add(task: Task): Cancel {
-    const share = (this.#booked++ * GOLDEN_RATIO) % 1;
-    const now = Math.ceil(this.#clock.now() / BATCH_MS) * BATCH_MS;
-    const into = (spanMs: number): number => now + Math.floor((share * spanMs) / BATCH_MS) * BATCH_MS;
+    const share = evenShare(this.#booked++);
+    const start = this.#joinWave();
+    const into = (spanMs: number): number => start + Math.floor((share * spanMs) / BATCH_MS) * BATCH_MS;
     const due = into(Math.min(task.everyMs, FIRST_TURN_MS));
     const booking = { task, offsetMs: into(task.everyMs), due, cancelled: false };
     this.#book(booking);
@@ -67,6 +68,15 @@ export class Scheduler {
   clear(): void {
     for (const { cancel } of this.#batches.values()) cancel();
     this.#batches.clear();
+  }
+
+  #joinWave(): number {
+    const now = Math.ceil(this.#clock.now() / BATCH_MS) * BATCH_MS;
+    const { at, size } = this.#wave;
+    if (size === TASKS_PER_WAVE || now >= at + FIRST_TURN_MS)
+      this.#wave = { at: Math.max(now, at + FIRST_TURN_MS), size: 0 };
+    this.#wave.size++;
+    return Math.max(now, this.#wave.at);
   }
 
   #book(booking: Booking): void {

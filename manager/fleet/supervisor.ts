@@ -11,18 +11,18 @@ import type { Supervisor } from './tasks.ts';
 import { trapJson } from './traps.ts';
 
 /** The time between two set-ups of STMP while polls are on time, and while they are not. */
-const SET_UP_GAP_MS = { idle: 5, busy: 20 };
-const BUSY_LAG_MS = 15;
+const SET_UP_GAP_MS = { idle: 20, busy: 200 };
+const BUSY_LAG_MS = 30;
 /** So many may be set up at once, which lets a small fleet use STMP from its first poll. */
-const SET_UP_BURST_MS = 100;
+const SET_UP_BURST_MS = 600;
 
 /** When the devices or the network are what is slow, this holds the rate down. */
-const MAX_SET_UPS = 64;
+const MAX_SET_UPS = 32;
 /**
  * Beyond either of these, the SNMP polls that fill in are shed. A set-up takes a dozen round trips, so if those grew
  * long, the set-ups that end the overload would hardly move.
  */
-const MAX_INTERIM = { lagMs: 100, underWay: 1000 };
+const MAX_INTERIM = { lagMs: 500, underWay: 4000 };
 
 interface Outlets {
   readonly clock: Clock;

@@ -9,15 +9,19 @@ import { printDevices, printEvents, printInventory, printSummary } from '../flee
 import { FleetService } from '../fleet/service.ts';
 import type { Terminal } from '../terminal.ts';
 
-/** Left alone, V8 lets the heap grow to four times what is in use before it collects. */
-const HEAP_GROWTH = '--heap-growing-percent=50';
+const V8_FLAGS = [
+  // Left alone, V8 lets the heap grow to four times what is in use before it collects.
+  '--heap-growing-percent=100',
+  // After one slow spell V8 would take polls for long-lived, and put them where they cost most to collect.
+  '--no-allocation-site-pretenuring',
+];
 
 export function define(command: Command, terminal: Terminal): void {
   addFleetOptions(command)
     .argument('<inventory>', 'a CSV file with the columns name, address and device, or a YAML file')
     .addHelpText('after', '\nSIGHUP makes it read the inventory again.')
     .action(async (file: string, flags: FleetFlags) => {
-      setFlagsFromString(HEAP_GROWTH);
+      for (const flag of V8_FLAGS) setFlagsFromString(flag);
       const log = logTo(terminal, flags);
       const { encoding, skipBadRows } = flags;
       const inventory = {

@@ -69,6 +69,8 @@ export class Connection {
       clean: true,
       resubscribe: false,
       writeCache: false,
+      // Its own tracing takes time even when it is off.
+      log: () => undefined,
     };
   }
 

@@ -53,9 +53,20 @@ describe('polling', () => {
     expect(Math.min(...polls)).toBeGreaterThanOrEqual(22);
     expect(Math.max(...polls)).toBeLessThanOrEqual(28);
     expect(new Set(city.devices.map(({ protocol }) => protocol))).toEqual(new Set(['snmp', 'stmp']));
-    await clock.advanceAsync(1000);
+    await clock.advanceAsync(6000);
     expect(new Set(city.devices.map(({ protocol }) => protocol))).toEqual(new Set(['stmp']));
-    expect(city.statistics()).toMatchObject({ polls: 500, failed: 0, shed: 0, lateP99Ms: 0 });
+    expect(city.statistics()).toMatchObject({ polls: 1750, failed: 0, shed: 0, lateP99Ms: 0 });
+  });
+
+  it('starts a very large fleet in waves, and counts no poll as missed by that', async () => {
+    const { clock, devices, fleet } = town();
+    const { settings } = await devices('signal', 2100);
+    const city = fleet(settings.map((each) => ({ ...each, protocol: 'snmp', groups: greens(1000) })));
+    city.start();
+    await clock.advanceAsync(999);
+    expect(city.statistics()).toMatchObject({ polls: 2000, states: { unknown: 100 } });
+    await clock.advanceAsync(1000);
+    expect(city.statistics()).toMatchObject({ polls: 4100, shed: 0, lateMaxMs: 0, states: { online: 2100 } });
   });
 
   it('sheds the polls that fill in by SNMP when it falls behind, and not those by STMP', async () => {
@@ -65,7 +76,7 @@ describe('polling', () => {
     await clock.advanceAsync(99);
     const byStmp = city.devices.map(({ protocol }) => protocol === 'stmp');
     const now = clock.now.bind(clock);
-    clock.now = () => now() + 150;
+    clock.now = () => now() + 550;
     clock.advance(100);
     clock.now = now;
     await clock.advanceAsync(0);
