@@ -1,21 +1,37 @@
 import { decodeOid, encodeOid } from '../arcs.ts';
 
-/** Enough for any poll list. A walk or a flood overruns it and merely starts it afresh. */
+/** Enough for any poll list. */
 const CAPACITY = 2048;
+/** A walk or a flood would keep a full cache churning for nothing, so it starts afresh only after this many misses. */
+const MISSES_WHEN_FULL = 16 * CAPACITY;
 const MAX_REMEMBERED_OCTETS = 64;
 /** Long OIDs nearly all start alike, so the hash leaves this many octets out. */
 const SHARED_OCTETS = 6;
 
+class Memory<K, V> extends Map<K, V> {
+  #misses = 0;
+
+  /** Whether to remember an OID of this length that was not found. */
+  admits(octets: number): boolean {
+    if (octets > MAX_REMEMBERED_OCTETS) return false;
+    if (this.size < CAPACITY) return true;
+    if (++this.#misses < MISSES_WHEN_FULL) return false;
+    this.#misses = 0;
+    this.clear();
+    return true;
+  }
+}
+
 /** Remembers OIDs in both forms, since polling names the same few again and again. */
 export class OidCache {
-  readonly #byText = new Map<string, Uint8Array>();
-  readonly #byHash = new Map<number, { oid: string; contents: Uint8Array }>();
+  readonly #byText = new Memory<string, Uint8Array>();
+  readonly #byHash = new Memory<number, { oid: string; contents: Uint8Array }>();
 
   encode(oid: string): Uint8Array {
     let contents = this.#byText.get(oid);
     if (contents === undefined) {
       contents = encodeOid(oid);
-      if (contents.length <= MAX_REMEMBERED_OCTETS) remember(this.#byText, oid, contents);
+      if (this.#byText.admits(contents.length)) this.#byText.set(oid, contents);
     }
     return contents;
   }
@@ -25,16 +41,11 @@ export class OidCache {
     const known = this.#byHash.get(hash);
     if (known !== undefined && matches(known.contents, bytes, start, end)) return known.oid;
     const oid = decodeOid(bytes, start, end);
-    if (end - start <= MAX_REMEMBERED_OCTETS) {
-      remember(this.#byHash, hash, { oid, contents: new Uint8Array(bytes.subarray(start, end)) });
+    if (this.#byHash.admits(end - start)) {
+      this.#byHash.set(hash, { oid, contents: new Uint8Array(bytes.subarray(start, end)) });
     }
     return oid;
   }
-}
-
-function remember<K, V>(map: Map<K, V>, key: K, value: V): void {
-  if (map.size >= CAPACITY) map.clear();
-  map.set(key, value);
 }
 
 /** FNV-1a, cut to the integers that the engine keeps unboxed. */
