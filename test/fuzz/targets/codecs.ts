@@ -47,6 +47,9 @@ function cases() {
   ];
 }
 
+/** Items that take no octets, as in a list of NULL, are bounded by this limit and not by the length of the input. */
+const LIMITS = { items: 5000 };
+
 let known: ReturnType<typeof cases> | undefined;
 
 /** The selector names a type. Types and values that the rule has no form for are left out. */
@@ -57,7 +60,7 @@ const rule = (name: RuleName): Target => ({
     const loaded = await loadRule(name);
     const usable = (known ??= cases()).flatMap(({ type, value }) => {
       try {
-        const codec = loaded.compile(type);
+        const codec = loaded.compile(type, LIMITS);
         const encoding = codec.encode(value);
         return { codec, seed: typeof encoding === 'string' ? toOctets(encoding) : encoding };
       } catch (error) {
