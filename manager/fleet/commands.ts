@@ -18,11 +18,19 @@ export function holdsSecret(oid: Oid): boolean {
   return SECRET_NODES.some((node) => isUnder(oid, node));
 }
 
-/** Takes a command out of JSON that anyone may have written. It throws an `InputError`. */
-export function parseCommand(json: unknown): FleetCommand {
-  const { set, show, blank, minutes, priority } = isRecord(json) ? json : ({} as Record<string, unknown>);
+/** Takes a command out of JSON that anyone may have written, or throws. `envelope` names the caller's own fields. */
+export function parseCommand(json: unknown, envelope: readonly string[] = []): FleetCommand {
+  const fields = isRecord(json) ? json : {};
+  const { set, show, blank, minutes, priority } = fields;
   if ([set, show, blank].filter((each) => each !== undefined).length !== 1) {
     throw badCommand('give just one of "set", "show" and "blank"');
+  }
+  // If "minutes" were misspelt and ignored, the message would stay up for good.
+  const own = show !== undefined ? ['show', 'minutes', 'priority'] : [set !== undefined ? 'set' : 'blank'];
+  const known = [...own, ...envelope];
+  const stray = Object.keys(fields).find((name) => !known.includes(name));
+  if (stray !== undefined) {
+    throw badCommand(`"${stray.slice(0, 40)}" is no field of this command, which takes ${known.join(', ')}`);
   }
   if (set !== undefined) return { set: parseWrites(set) };
   if (blank === true) return { blank };

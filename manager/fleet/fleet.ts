@@ -67,7 +67,8 @@ export class Fleet extends EventEmitter<FleetEvents> {
   readonly #supervisor: PollSupervisor;
   readonly #traps: FleetTraps;
   readonly #lines = new Map<string, FleetLine>();
-  readonly #commands = new Set<Promise<CommandResult>>();
+  /** The last command of each device that has any under way. */
+  readonly #commands = new Map<string, Promise<CommandResult>>();
   #members = new Map<string, Member>();
   #devices: readonly FleetDevice[] = [];
   #started = false;
@@ -148,9 +149,11 @@ export class Fleet extends EventEmitter<FleetEvents> {
 
   /** Writes to a device ahead of its polls. It never throws. Nothing is sent unless the audit trail has taken it. */
   async command(name: string, command: FleetCommand, origin: Origin, signal?: AbortSignal): Promise<CommandResult> {
-    const work = this.#command(name, command, origin, signal);
-    this.#commands.add(work);
-    return work.finally(() => this.#commands.delete(work));
+    const run = (): Promise<CommandResult> => this.#command(name, command, origin, signal);
+    // One after another: a message takes several requests, and a blank sent after it would otherwise overtake it.
+    const work = this.#commands.get(name)?.then(run, run) ?? run();
+    this.#commands.set(name, work);
+    return work.finally(() => this.#commands.get(name) === work && this.#commands.delete(name));
   }
 
   /** Puts in the audit trail a command that was turned away before it got here, and returns its result. */
@@ -172,12 +175,12 @@ export class Fleet extends EventEmitter<FleetEvents> {
     return this.#manager.statistics();
   }
 
-  /** Stops polling, and lets the commands that are under way finish. */
+  /** Stops polling, and lets the commands that are under way finish. Those that wait behind them are rejected. */
   async close(): Promise<void> {
     this.#closed = true;
     for (const { cancels } of this.#members.values()) for (const cancel of cancels) cancel();
     this.#scheduler.clear();
-    await Promise.all(this.#commands);
+    await Promise.all(this.#commands.values());
     await Promise.all([this.#traps.receiver.close(), this.#manager.close()]);
   }
 
@@ -226,6 +229,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
     let result: CommandResult;
     try {
       if (this.#closed) throw new NtcipError('closed', 'the fleet is stopping');
+      signal?.throwIfAborted();
       this.#settingsFor(name, command);
       this.#audit(name, command, { ...origin, outcome: 'started' });
       await this.history?.flush();

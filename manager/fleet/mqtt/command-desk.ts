@@ -19,6 +19,7 @@ const MAX_SKEW_MS = 5000;
 /** Longer than any command lives. At the greatest rate, that makes 60,000. */
 const REMEMBER_MS = 600_000;
 const ACTIONS = ['show', 'blank'];
+const ENVELOPE = ['id', 'issued', 'expires', 'by', 'version'];
 const TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)$/i;
 
 /** A command that has come, and what became of it. */
@@ -122,7 +123,7 @@ export class CommandDesk {
     let command: FleetCommand | undefined;
     let lifeMs: number;
     try {
-      command = parseCommand(json);
+      command = parseCommand(json, ENVELOPE);
       this.#checkAllowed(command);
       if (!ticket.retained && delivery.client.options.protocolVersion !== 5) await fetchRetained(delivery);
       if (ticket.retained) throw refusal('retained', 'a retained message is never run');

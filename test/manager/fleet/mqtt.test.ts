@@ -132,6 +132,7 @@ describeNeeding(['mosquitto'], 'with mosquitto', () => {
       [{ set, issued: undefined }, 'bad-command'],
       [{ set, id: undefined }, 'bad-command'],
       [{ set: { 'phaseWalk.2': 'x'.repeat(20_000) } }, 'bad-command'],
+      [{ set, expire: at() }, 'bad-command'],
       ['{', 'bad-command'],
     ];
     for (const [i, [command, code]] of cases.entries()) {
