@@ -40,6 +40,7 @@ export class SettingsChecker {
     if (name.length === 0 || name.length > MAX_NAME_LENGTH || /[\p{Cc}\p{Cs}]/u.test(name)) {
       throw badDevice(`a name has 1 to ${MAX_NAME_LENGTH} characters, and no control characters`);
     }
+    if (/^\.\.?$/.test(name)) throw badDevice('a URL cannot hold this name, so the web page could not show it');
     if (this.#names.has(name)) throw badDevice('an earlier device has the same name');
     if (!Object.hasOwn(MEASURE, kind)) throw badDevice('the kind of device must be signal, sign or weather');
     if (groups?.length === 0) throw badDevice('there is nothing to poll');

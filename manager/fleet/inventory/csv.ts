@@ -26,13 +26,30 @@ export function readCsv(
 ): Row[] {
   const lines = text.split(/\r\n|\r|\n/);
   const required = REQUIRED.filter((field) => !defaulted.includes(field));
-  const header = findHeader(lines.slice(0, MAX_TITLE_LINES + 1), required, file);
+  const found = findHeader(lines.slice(0, MAX_TITLE_LINES + 1), required, file);
+  const body = records(bodyOf(lines, found), found.delimiter, file).filter(
+    ({ cells }) => cells.some(Boolean) && !COMMENT.test(cells[0]) && !repeats(cells, found),
+  );
+  const header = pastStreetAddress(found, body);
   const used = new Set(header.columns.values());
   const unused = header.headings.filter((heading, i) => heading !== '' && !used.has(i));
   if (unused.length > 0) warn(`${file}: these columns are not used: ${unused.join(', ')}`);
-  return records(bodyOf(lines, header), header.delimiter, file)
-    .filter(({ cells }) => cells.some(Boolean) && !COMMENT.test(cells[0]) && !repeats(cells, header))
-    .map(({ cells, line }) => ({ file, line, fields: fieldsOf(cells, header), fault: faultOf(cells, header) }));
+  return body.map(({ cells, line }) => ({
+    file,
+    line,
+    fields: fieldsOf(cells, header),
+    fault: faultOf(cells, header),
+  }));
+}
+
+/** Beside "IP address", a column "Address" is often the street's. Those have spaces, and a device's has none. */
+function pastStreetAddress(header: Header, body: readonly { cells: readonly string[] }[]): Header {
+  const column = header.columns.get('address');
+  if (column === undefined) return header;
+  const filled = body.map(({ cells }) => cells[column]).filter(Boolean);
+  if (filled.filter((cell) => !/\s/.test(cell)).length > filled.length / 2) return header;
+  const other = columnsOf(header.headings.map((heading, i) => (i === column ? '' : heading))).get('address');
+  return other === undefined ? header : { ...header, columns: new Map([...header.columns, ['address', other]]) };
 }
 
 /** Titles and comments may have odd quotes, so the parser gets empty lines in their place. */

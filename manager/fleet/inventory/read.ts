@@ -35,6 +35,7 @@ export async function readInventory(file: string, options: InventoryOptions = {}
   const context = { env, folder: dirname(file), groups: groupsOf(draft.groups, checker), secrets: new Map() };
   const devices: DeviceSettings[] = [];
   const problems: InputError[] = [];
+  const warnOfTwin = twinFinder(onWarning);
   for (const row of draft.devices) {
     try {
       const fields = { ...draft.defaults, ...row.fields };
@@ -43,6 +44,7 @@ export async function readInventory(file: string, options: InventoryOptions = {}
       const settings = settingsOf(fields, context);
       checker.check(settings);
       devices.push(settings);
+      warnOfTwin(settings, row);
     } catch (error) {
       problems.push(located(error, row));
     }
@@ -52,6 +54,17 @@ export async function readInventory(file: string, options: InventoryOptions = {}
   for (const { message } of problems) onWarning?.(`${message} (the row is left out)`);
   if (devices.length === 0) throw new InputError('bad-inventory', 'the inventory has no devices', { file });
   return devices;
+}
+
+/** A row that was copied and half changed shows one device under two names, and sends commands to the wrong one. */
+function twinFinder(warn: InventoryOptions['onWarning']): (settings: DeviceSettings, row: Row) => void {
+  const names = new Map<string, string>();
+  return ({ name, address, kind, context }, { file, line }) => {
+    const key = JSON.stringify([address, kind, context]);
+    const twin = names.get(key);
+    if (twin === undefined) names.set(key, name);
+    else warn?.(`${file}:${line}: ${name}: ${twin} has the same address, so both are one device`);
+  };
 }
 
 async function readDraft(file: string, options: InventoryOptions): Promise<Draft & { devices: readonly Row[] }> {

@@ -50,6 +50,11 @@ describe('a CSV inventory', () => {
       'notes with inches and line breaks',
       CLEAN.replace('longitude', 'longitude,notes').replace('.25', '.25,"a\n#b"').replace('sign,,', 'sign,,,12" heads'),
     ],
+    [
+      'a street address beside the IP address',
+      'Name,Address,IP Address,Type,Lat,Long\nPeña Blvd,100 Peña Blvd,10.0.0.1:501,signal,39.5,-104.25\n#2 Ramp,,10.0.0.2,sign\n',
+    ],
+    ['a second column of addresses', CLEAN.replace('longitude', 'longitude,IP').replace('.25', '.25,10.9.9.9')],
     ['a repeated header', CLEAN + CLEAN.split('\n')[0]],
     [
       "an agency's own headings",
@@ -66,6 +71,13 @@ describe('a CSV inventory', () => {
       },
       { name: '#2 Ramp', address: 'udp://10.0.0.2:161', kind: 'sign', coordinates: undefined },
     ]);
+  });
+
+  it('warns of two names for one device, but not of a sign and a station in one controller', async () => {
+    const warnings: string[] = [];
+    const rows = 'name,address,device\na,10.0.0.1,sign\nb,10.0.0.1,weather\nc,udp://10.0.0.1:161,sign\n';
+    expect(await read(rows, 'city.csv', { onWarning: (text) => warnings.push(text) })).toHaveLength(3);
+    expect(warnings).toEqual([expect.stringContaining('city.csv:4: c: a has the same address')]);
   });
 
   it('reports every bad row with its line and cause', async () => {
@@ -87,6 +99,7 @@ describe('a CSV inventory', () => {
       'k,serial:///dev/ttyS0?baud=9600&drop=2,signal',
       'l,serial:///dev/ttyS1?group=all,signal',
       'm,10.0.0.9,signal,,,,,Main St, north',
+      '..,10.0.0.10,signal',
     ];
     expect(await faults(rows.join('\n'))).toEqual(
       [
@@ -102,6 +115,7 @@ describe('a CSV inventory', () => {
         /^:16: k: .*baud is 9600 here but 1200/,
         /^:17: l: a group address never answers/,
         /^:18: m: the row has more cells than the header/,
+        /^:19: \.\.: a URL cannot hold this name/,
       ].map((pattern) => expect.stringMatching(pattern)),
     );
   });
