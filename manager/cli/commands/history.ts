@@ -80,6 +80,10 @@ async function history(file: string | undefined, flags: Flags, terminal: Termina
   if (flags.format === 'ipdr' && terminal.stdout.isTTY) {
     throw new InputError('bad-option', 'IPDR is binary; send it to a file, as in `> history.ipdr`');
   }
+  if ((flags.since ?? -Infinity) >= (flags.until ?? Infinity)) {
+    throw new InputError('bad-option', '--since must be the earlier time, as in --since 2h --until 1h');
+  }
+  if (flags.bom && flags.format !== 'csv') throw new InputError('bad-option', '--bom needs --csv');
   const unitOf = unitsFrom(await catalogFor(flags, terminal));
   const reader = await HistoryReader.open(file);
   try {
@@ -100,7 +104,9 @@ async function* select(
 ): AsyncGenerator<HistoryRow> {
   const { kind = KINDS, object, since, until, newest, limit = Infinity } = flags;
   const stored = new Set(kind.map((each): HistoryKind => (each === 'reading' ? 'change' : each)));
-  const named = ({ name }: HistoryRow): boolean => object?.some((each) => `${name}.`.startsWith(`${each}.`)) ?? true;
+  const stems = object?.map((each) => `${each.toLowerCase()}.`);
+  const named = ({ name }: HistoryRow): boolean =>
+    stems?.some((stem) => `${name.toLowerCase()}.`.startsWith(stem)) ?? true;
   const query = { device: flags.device?.normalize(), kinds: [...stored], since, until, newestFirst: newest };
   let count = 0;
   for await (const record of reader.query(query)) {

@@ -62,8 +62,8 @@ export function addFleetOptions(command: Command): Command {
     .option('--trap-community <name>', 'drop traps that carry another; may be repeated', repeated)
     .optionsGroup('History:')
     .option('--db <file>', 'keep changes, events and the audit trail in this SQLite file')
-    .option('--db-keep <duration>', 'how long changes and events are kept (default: 30d)', duration)
-    .option('--db-keep-audit <duration>', 'how long the audit trail is kept (default: 365d)', duration)
+    .option('--db-keep <duration>', 'how long changes and events are kept (default: 30d)', retention)
+    .option('--db-keep-audit <duration>', 'how long the audit trail is kept (default: 365d)', retention)
     .option('--db-max <size>', 'beyond this, the oldest changes go early (default: 10GB)', size)
     .optionsGroup('Web page:')
     .option('--http <host:port>', 'serve the page, the API and metrics')
@@ -88,11 +88,11 @@ export function serviceOptions(
   const { db, http, httpTokenFile } = flags;
   checkCompanions(flags);
   const token = httpTokenFile === undefined ? env.NTCIP_HTTP_TOKEN || undefined : readSecret(httpTokenFile);
-  const retention = { keepMs: flags.dbKeep, keepAuditMs: flags.dbKeepAudit, maxBytes: flags.dbMax };
+  const limits = { keepMs: flags.dbKeep, keepAuditMs: flags.dbKeepAudit, maxBytes: flags.dbMax };
   return {
     shard: flags.shard === undefined ? undefined : parseShard(flags.shard),
     traps: { address: flags.traps, communities: flags.trapCommunity },
-    history: db === undefined ? undefined : { file: db, ...retention },
+    history: db === undefined ? undefined : { file: db, ...limits },
     web: http === undefined ? undefined : { address: http, token, hosts: flags.httpHost },
     mqtt: flags.mqtt === undefined ? undefined : mqttOptions(flags.mqtt, flags, env),
   };
@@ -121,6 +121,12 @@ function mqttOptions(url: string, flags: FleetFlags, env: Terminal['env']): Mqtt
     allow: flags.mqttAllow?.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean),
     bufferBytes: flags.mqttBuffer,
   };
+}
+
+/** Elsewhere `30` is seconds and `6m` minutes. Meant as days or months, they would wipe the history. */
+function retention(text: string): number {
+  if (/[hd]$/i.test(text.trim())) return duration(text);
+  throw new InvalidArgumentError('Write it in days or hours, like 30d or 12h.');
 }
 
 function size(text: string): number {

@@ -52,6 +52,12 @@ describe('ntcip fleet', () => {
     expect(states.stdout.match(/"online"/g)?.length ?? 0).toBe(stdout.match(/"state":"online"/g)?.length ?? 0);
   });
 
+  it('says so when a shard has nothing to poll', async () => {
+    const { file } = await city(1);
+    const runs = await Promise.all(['1/2', '2/2'].map((shard) => ntcip(['fleet', file, '--check', '--shard', shard])));
+    expect(runs.filter(({ stderr }) => stderr.includes('no line falls to this shard'))).toMatchObject([{ stdout: '' }]);
+  });
+
   it.each([
     [['--shard', '4/3'], 'write a shard as I/N'],
     [['--mqtt-allow', 'show'], '--mqtt-allow needs --mqtt'],
@@ -59,6 +65,8 @@ describe('ntcip fleet', () => {
     [['--mqtt', '127.0.0.1:1', '--mqtt-prefix', 'a/#'], 'an MQTT prefix is'],
     [['--mqtt', '127.0.0.1:1', '--mqtt-allow', 'phaseWlak'], 'phaseWalk'],
     [['--mqtt', 'mqtts://127.0.0.1:1', '--mqtt-ca', import.meta.filename], 'must be in PEM'],
+    [['--db-keep', '30'], 'in days or hours'],
+    [['--db-keep-audit', '6m'], 'in days or hours'],
     [['--once', '--for', '1s'], 'cannot be used with'],
   ])('refuses %j', async (args, message) => {
     const { status, stdout, stderr } = await ntcip(['fleet', (await city(1)).file, ...args]);

@@ -172,6 +172,16 @@ describe('ntcip history', () => {
       expect((await ntcip(['history', file, '--since', bad])).status).toBe(2);
   });
 
+  it('takes an object in any case, and refuses options that cannot work', async () => {
+    const file = await sample();
+    expect((await ntcip(['history', file, '--object', 'ESSAIRTEMPERATURE'])).stdout).toContain('essAirTemperature.1');
+    expect(await ntcip(['history', file, '--since', '1h', '--until', '2h'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('--since must be the earlier time'),
+    });
+    expect((await ntcip(['history', file, '--json', '--bom'])).stderr).toContain('--bom needs --csv');
+  });
+
   it('keeps text from devices out of formulas and terminals', async () => {
     const file = await sample();
     const rows = parse((await ntcip(['history', file, '--csv'])).stdout, { columns: true });
