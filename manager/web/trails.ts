@@ -80,6 +80,8 @@ export class Trails {
     if (!recording) return;
     const { recipe } = recording;
     const { state, polledAt, addedAt } = device;
+    // Waiting for the first poll is no outage.
+    if (polledAt === undefined && state === 'unknown') return;
     if (polledAt === undefined) append(recording, gap(recipe, addedAt));
     else append(recording, state === 'offline' ? gap(recipe, polledAt + 1) : [polledAt, ...recipe.pick(device)]);
   }
@@ -113,7 +115,8 @@ export class Trails {
     const query = { device: device.name, kinds: ['change', 'state'], since: clock.wall() - recipe.keepMs } as const;
     const records: HistoryRecord[] = [];
     for await (const record of history?.query(query) ?? []) records.push(record);
-    recording.samples = [...replay(records, device, recipe, recording.samples[0][0]), ...recording.samples];
+    const until = recording.samples.at(0)?.[0] ?? device.addedAt;
+    recording.samples = [...replay(records, device, recipe, until), ...recording.samples];
   }
 }
 

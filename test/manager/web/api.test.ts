@@ -47,6 +47,19 @@ describe('devices', () => {
     expect((await call('api/devices/sign/preview?multi=[zz]')).status).toBe(400);
   });
 
+  it('refuses a command with a field that it would ignore', async () => {
+    const { post } = await town({ token: TOKEN });
+    for (const command of [
+      { show: 'FOG', minute: 5 },
+      { blank: true, minutes: 5 },
+    ]) {
+      expect(await post('sign', command)).toMatchObject({
+        status: 400,
+        json: { code: 'bad-command', error: expect.stringMatching(/^"minutes?" is no field/) },
+      });
+    }
+  });
+
   it('says that a write with a lost reply is in doubt', async () => {
     const { post, signal, during } = await town({ token: TOKEN });
     signal.inject({ loseReplies: 100 });
@@ -87,6 +100,16 @@ describe('the past', () => {
     expect(samples.at(-1)).toEqual([fleet.device('Main/1st')!.polledAt! + 1, ...names.map(() => null)]);
     expect((await call(`${SIGNAL}/trail?since=${clock.wall()}`)).json.samples).toHaveLength(1);
     expect((await call(`${SIGNAL}/events`)).json.events).toMatchObject([{ kind: 'offline' }, { kind: 'degraded' }]);
+  });
+
+  it('starts a trail at the first answer, or with a gap if the device was offline before it', async () => {
+    const { call, clock, fleet, inventory, signal } = await town();
+    signal.powerOff();
+    fleet.reload(inventory.map((settings) => ({ ...settings, description: 'taken on anew' })));
+    expect((await call('api/devices/bridge/trail')).json.samples).toEqual([]);
+    await clock.advanceAsync(10_000);
+    expect((await call('api/devices/bridge/trail')).json.samples[0][1]).toBeTypeOf('number');
+    expect((await call(`${SIGNAL}/trail`)).json.samples[0][1]).toBeNull();
   });
 
   it('lists a trap without any secret that it carries', async () => {

@@ -17,7 +17,9 @@ export function SignPanel({ device: { name, readings, glance } }: { device: Devi
     <div class="panel sign">
       <Card title="Face" area="wide" aside={<span class="note">{about}</span>}>
         <div class="housing">{face ? <FaceCanvas face={face} label={text || 'Blank'} /> : <p>{text}</p>}</div>
-        <Problem text={error && `Only the words are shown, as the face could not be drawn: ${error}`} />
+        <Problem
+          text={error && `${text ? 'Only the words are shown, as the' : 'The'} face could not be drawn: ${error}`}
+        />
         {face && face.rendered.pages.length > 1 && <Pages face={face} />}
       </Card>
       <Card title="Message">

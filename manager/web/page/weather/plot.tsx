@@ -50,7 +50,7 @@ function optionsFor(
     width,
     height: height - 1.8 * rem,
     ms: 1,
-    padding: [0.6 * rem, 0.6 * rem, 0, 0],
+    padding: [0.6 * rem, 1.8 * rem, 0, 0],
     cursor: { y: false, drag: { x: false, y: false }, sync: { key: 'weather' } },
     legend: { markers: { dash: (_, series) => (['solid', 'dashed', 'dotted'] as const)[series - 1] } },
     scales: { y: { range } },
