@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander';
-import { InputError, messageOf } from '../../codec/errors.ts';
+import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import { printableLines } from '../../codec/text/printable.ts';
 import { VERSION } from '../../mibs/version.ts';
 import type { Terminal } from './terminal.ts';
@@ -55,6 +55,8 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
     if (terminal.signal.aborted && error === terminal.signal.reason) return 130;
+    // A reader such as `head` has seen enough. A link's faults have codes of their own.
+    if (codeOf(error) === 'EPIPE') return terminal.exitCode;
     terminal.stderr.write(`ntcip: ${printableLines(messageOf(error))}\n`);
     return error instanceof InputError ? 2 : 1;
   }

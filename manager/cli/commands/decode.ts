@@ -7,6 +7,7 @@ import { decodeTraffic } from '../../decode/decode.ts';
 import { parseDefinitions } from '../../decode/definitions.ts';
 import { type DecodeOptions, plural } from '../../decode/model.ts';
 import { describeMessage, messageRecord } from '../../decode/present.ts';
+import { isMostlyHex } from '../../decode/text/lines.ts';
 import type { Progress } from '../../dialogs/sweep.ts';
 import { catalogFor, type ConnectionFlags } from '../connection.ts';
 import { repeated, wholeNumber } from '../flags.ts';
@@ -96,6 +97,7 @@ async function* chunksOf(
 /** A word that is no file and could not be hex is taken for a file, so that a mistyped name is reported as one. */
 function isHex(args: readonly string[]): boolean {
   if (args.length === 0 || args.some((arg) => arg === '-' || existsSync(arg))) return false;
+  if (args.length === 1 && /^[\w-]+$/.test(args[0]) && !isMostlyHex(args[0]) && /[g-z]/i.test(args[0])) return false;
   return args.length > 1 || /\n|^[^/.]*$/.test(args[0]) || /\s[\da-f]{2}\s[\da-f]{2}\s/i.test(args[0]);
 }
 

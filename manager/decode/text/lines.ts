@@ -7,21 +7,35 @@ export type HexLine =
   | { readonly kind: 'row'; readonly offset: string; readonly octets: Uint8Array }
   | { readonly kind: 'blank' | 'heading' | 'repeat' };
 
+interface Split {
+  readonly octets: Uint8Array;
+  readonly column: string;
+}
+
 /** No dump is wider, and the search for the text column takes the square of this. */
 const MAX_ROW_CHARACTERS = 400;
 const MAX_LABEL_CHARACTERS = 120;
 
 const OFFSET = /^(?:0x)?([\da-f]{2,16})(?:h?:(?=\s)|h?(?=\s|$))/i;
 const DIRECTION = String.raw`(?:[tr]xd?|sen[dt]|rec(?:v|eived?)|req(?:uest)?|resp(?:onse)?|reply|in|out|read|write)\b`;
-const DATE = String.raw`\d{4}-\d\d-\d\d[T ]`;
-const TIME = String.raw`(?:${DATE})?(?:[01]?\d|2[0-3]):[0-5]\d:[0-5]\d(?:[.,]\d+)?Z?(?=[\s\]])`;
-/** What logs and terminal programs put before the octets: a time, a direction, an arrow. */
+const DATE = String.raw`(?:\d{4}-\d\d-\d\d|\d{1,4}([/.])\d\d?\1\d{1,4})[T ,]`;
+const CLOCK = String.raw`(?:[01]?\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+|,\d{3,})?(?:Z|[+-]\d\d:?\d\d| ?[AP]M)?`;
+const TIME = String.raw`(?:(?:${DATE})?${CLOCK}|\d+\.\d+)(?=[\s\]),;"]|:\s)`;
+const COUNT = String.raw`\d+ (?:bytes?|octets?)\b`;
+/** What logs and terminal programs put before the octets: a time, a direction, a count, an arrow. */
 const LABEL = new RegExp(
-  String.raw`^(?:[[(]?(?:${TIME}|${DIRECTION})[\])]?:?\s*|(?:[-=]*>+|<+[-=]*(?![\da-f]{2}>))\s*){1,4}`,
+  String.raw`^(?:[[("]?(?:${TIME}|${DIRECTION}|${COUNT})[\])"]?[:,;]?\s*|(?:[-=]*>+|<+[-=]*(?![\da-f]{2}>))\s*){1,4}`,
   'i',
 );
 /** Any other label, such as `Frame 3:` or `request =`, counts only before this many octets. */
 const MIN_LABELLED_OCTETS = 4;
+/** Octets that are set apart by spaces may follow words, such as `COM1 drop 5`. A slip among octets makes no word. */
+const RUN = /(?<=[\s,;"])[\da-f]{2}(?: [\da-f]{2}){3}\b/i;
+const WORD = /(?![a-f]{3})[a-z]{3}/i;
+const PORT_DIRECTION = /^.*\b[tr]xd?[\])"]?[:,;\s]/i;
+const REMARK = new RegExp(String.raw`(?:^|\s)(?:(?:#|//).*|[[(]${COUNT}[\])])$`, 'is');
+/** As `--trace` and `ntcip check` print a secret. */
+const MASKED = /^(?=.*(?:\*\*|xx))(?:(?:[\da-f]{2}|\*\*|xx)(?: |$)){4,}$/i;
 
 /** `inDump` says that the line before was a row with an offset. */
 export function readHexLine(text: string, inDump: boolean): HexLine {
@@ -50,34 +64,60 @@ function readRow(line: string, inDump: boolean): HexLine | undefined {
   return { kind: 'row', offset, octets: withoutTextColumn(rest) };
 }
 
-/** The text column may itself look like hex, so it is known by being the text of the octets before it. */
 function withoutTextColumn(row: string): Uint8Array {
-  const gaps = [...row.matchAll(/\s{2,}|\t|\s(?=[|>;])/g)].filter(({ index }) => index > 0);
-  const splits = gaps.flatMap(({ index }) => {
-    const octets = tryHex(row.slice(0, index));
-    return octets ? { octets, column: row.slice(index).trim() } : [];
-  });
-  const squeeze = (text: string): string => text.replace(/[^!-~]|[.|]/g, '');
-  const mirrored = splits.find(
-    ({ octets, column }) => squeeze(column.replace(/^>(.*)<$/, '$1')) === squeeze(String.fromCharCode(...octets)),
-  );
+  const splits = splitsOf(row);
   const fitting = splits.findLast(({ octets, column }) => column.length <= octets.length + 3);
-  return mirrored?.octets ?? tryHex(row) ?? fitting?.octets ?? readHex(row);
+  return splits.find(isMirrored)?.octets ?? tryHex(row) ?? fitting?.octets ?? readHex(row);
+}
+
+/** Each way to read a row as octets and then a text column. */
+function splitsOf(row: string): Split[] {
+  const gaps = [...row.matchAll(/\s{2,}|\t|\s(?=[|>;])/g)].filter(({ index }) => index > 0);
+  return gaps.flatMap(({ index }) => {
+    const octets = tryHex(row.slice(0, index));
+    return octets?.length ? { octets, column: row.slice(index).trim() } : [];
+  });
+}
+
+/** The text column may itself look like hex, so it is known by being the text of the octets before it. */
+function isMirrored({ octets, column }: Split): boolean {
+  const squeeze = (text: string): string => text.replace(/[^!-~]|[.|]/g, '');
+  return squeeze(column.replace(/^>(.*)<$/, '$1')) === squeeze(String.fromCharCode(...octets));
+}
+
+/** A row with a text column and no offset, as serial monitors and `socat -x -v` print. */
+function readBareRow(row: string): Uint8Array | undefined {
+  const mirrored = row.length <= MAX_ROW_CHARACTERS ? splitsOf(row).find(isMirrored) : undefined;
+  if (!mirrored) return undefined;
+  // Where the whole row is hex, only a character for every octet marks a text column.
+  const width = String.fromCharCode(...mirrored.octets).replace(/^ +| +$/g, '').length;
+  return mirrored.column.length === width || !tryHex(row) ? mirrored.octets : undefined;
 }
 
 function readPlain(line: string): HexLine {
-  const bare = line.replace(/\s(#|\/\/).*$/s, '').replace(LABEL, '');
-  const octets = tryHex(bare);
-  if (octets) return octets.length > 0 ? { kind: 'octets', octets } : { kind: 'heading' };
-  const label = /^.*(?::\s|=|>\s)/.exec(bare.slice(0, MAX_LABEL_CHARACTERS))?.[0] ?? '';
-  const rest = bare.slice(label.length);
-  const labelled = tryHex(rest);
-  if (labelled && labelled.length >= MIN_LABELLED_OCTETS) return { kind: 'octets', octets: labelled };
-  // A slip of the finger must not pass for a heading.
-  return !labelled && isMostlyHex(rest) ? { kind: 'octets', octets: readHex(rest) } : { kind: 'heading' };
+  const unlabelled = line.replace(LABEL, '');
+  const bare = unlabelled.replace(REMARK, '');
+  const octets = readBareRow(unlabelled) ?? tryHex(bare) ?? afterLabel(bare);
+  return octets?.length ? { kind: 'octets', octets } : { kind: 'heading' };
 }
 
-function isMostlyHex(text: string): boolean {
+function afterLabel(text: string): Uint8Array | undefined {
+  const after = (label: RegExp): string => text.slice(label.exec(text.slice(0, MAX_LABEL_CHARACTERS))?.[0].length ?? 0);
+  const directed = tryHex(after(PORT_DIRECTION).trim().replace(LABEL, ''));
+  if (directed) return directed;
+  const rest = after(/^.*(?::\s|=|>\s)/);
+  const labelled = tryHex(rest);
+  if (labelled) return labelled.length >= MIN_LABELLED_OCTETS ? labelled : undefined;
+  if (MASKED.test(rest.trim())) {
+    throw new InputError('bad-hex', 'some octets are masked, as in a trace or a report, so it cannot be decoded again');
+  }
+  const start = rest.slice(0, MAX_LABEL_CHARACTERS).search(RUN);
+  const run = start > 0 && WORD.test(rest.slice(0, start)) ? rest.slice(start) : rest;
+  // A slip of the finger must not pass for a heading.
+  return isMostlyHex(run) ? readHex(run) : undefined;
+}
+
+export function isMostlyHex(text: string): boolean {
   const characters = text.replace(/0x|[\s,:-]/gi, '');
   return (
     !/\d\.\d/.test(text) &&

@@ -53,15 +53,25 @@ export class PastedHex implements PieceReader {
     this.#found = true;
     const link = PASTED_LINKS.find((type) => isPacket(type, octets));
     if (link !== undefined) return this.#network.frame(link, octets, { line });
-    const inFrames = this.#isPmpp(octets);
+    const flagged = this.#withFlags(octets, line);
+    const inFrames = this.#isPmpp(flagged);
     if (inFrames !== this.#inFrames) (inFrames ? this.#messages : this.#frames).end();
     this.#inFrames = inFrames;
-    (inFrames ? this.#frames : this.#messages).push(octets, { line });
+    (inFrames ? this.#frames : this.#messages).push(flagged, { line });
   }
 
   /** A frame goes on through headings, as a log has one for each read from the port. */
   pause(): void {
     this.#messages.end();
+  }
+
+  /** Some analysers show only what is between the flags. */
+  #withFlags(octets: Uint8Array, line: number): Uint8Array {
+    if (this.#frames.midFrame || octets.includes(FLAG)) return octets;
+    const frame = Buffer.concat([Uint8Array.of(FLAG), octets, Uint8Array.of(FLAG)]);
+    if (!holdsFrame(frame, this.#options.layout)) return octets;
+    if (!this.#inFrames) this.#options.onNotice?.(`line ${line} is a PMPP frame without its flags, so they were added`);
+    return frame;
   }
 
   #isPmpp(octets: Uint8Array): boolean {

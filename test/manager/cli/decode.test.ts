@@ -1,7 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { PassThrough, Readable, Writable } from 'node:stream';
 import { expect, it } from 'vitest';
 import { toHex } from '../../../codec/text/hex.ts';
+import { run as runProgram } from '../../../manager/cli/program.ts';
 import { bind, pdu, snmp } from '../../fuzz/samples.ts';
 import { ntcip, scratchFolder } from '../../support/programs.ts';
 
@@ -29,6 +31,26 @@ it('takes traffic and definitions from files, and names the one at fault', async
     status: 2,
     stderr: expect.stringMatching(/absent.pcap: no such file/),
   });
+});
+
+it('takes a word for a file, and a slip in hex for hex', async () => {
+  expect((await ntcip(['decode', 'capture2'])).stderr).toMatch(/capture2: no such file/);
+  expect((await ntcip(['decode', 'C3O7'])).stderr).toMatch(/"O" is not a hexadecimal digit/);
+});
+
+it('stops quietly when its reader has seen enough', async () => {
+  const broken = Object.assign(new Error('write EPIPE'), { code: 'EPIPE' });
+  const stdout = new Writable({ write: (_chunk, _encoding, done) => done(broken) });
+  const stderr = new PassThrough();
+  const terminal = {
+    stdin: Readable.from([]),
+    stdout,
+    stderr,
+    env: {},
+    signal: new AbortController().signal,
+    exitCode: 0,
+  };
+  expect([await runProgram(['decode', '83'], terminal), stderr.read()]).toEqual([0, null]);
 });
 
 it('prints JSON, and can leave out what is sound', async () => {

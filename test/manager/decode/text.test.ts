@@ -24,6 +24,12 @@ it.each([
   ['brackets', `[${toHex(MESSAGE, '][')}]`],
   ['a log line', `2024-05-01 12:00:01.250 RX: ${HEX}  # from the sign`],
   ['a label', `Frame 12: ${HEX}`],
+  ['an American date', `12/21/2026 10:15:02.123 AM TX ${HEX}`],
+  ['a syslog line', `Dec 21 10:15:02 cabinet drop 5 ${HEX}`],
+  ['a count before', `RX (171 bytes) ${HEX}`],
+  ['a count after', `${HEX} (171 bytes)`],
+  ['columns', `Time,Port,Dir,Data\n0.123,COM1,TX,"${HEX}"`],
+  ['a text column and no offsets', rows(MESSAGE, (part, _, text) => ` ${toHex(part, ' ').padEnd(47)}  ${text}`)],
   ['a Markdown fence', `\`\`\`\n${HEX}\n\`\`\``],
   ['wrapped lines', toHex(MESSAGE).replace(/.{60}/g, '$&\r\n')],
   ['no-break spaces', HEX.replaceAll(' ', '\u00a0')],
@@ -87,6 +93,33 @@ it('tells messages apart, whether they share a line or a frame spans several', a
 });
 
 it.each([
+  ['0.125 83\n0.250 C3 07', ['83', 'C3 07']],
+  ['[21.12.2026 10:15:02] 83\n2026-12-21T10:15:02+01:00 C3 07', ['83', 'C3 07']],
+  ['COM1 TX 83\nCOM1 RX C3 07', ['83', 'C3 07']],
+  ['Time [s],Value\n1.001,0x7E\n1.002,0x05\n1.003,0x13\n1.004,0xC1 81 8B BE 7E', ['7E 05 13 C1 81 8B BE 7E']],
+  ['10:15:02,83\nretry in 30\nPhases 02 06', ['83']],
+])('reads the short lines of the log %j', async (text, messages) => {
+  expect(await read(text)).toEqual(messages);
+});
+
+it('reads frames whose flags an analyser left out, and says so', async () => {
+  const notices: string[] = [];
+  const messages = await decode('05 13 C1 81 8B BE\n15 13 C1 C3 22 07 94 AE', {
+    onNotice: (text) => notices.push(text),
+  });
+  expect(messages.map(({ drop, protocol, damage }) => [drop, protocol, damage])).toEqual([
+    [1, 'stmp', undefined],
+    [5, 'stmp', undefined],
+  ]);
+  expect(notices).toEqual([expect.stringMatching(/^line 1 .* without its flags/)]);
+});
+
+it.each([
+  ['3O 26 02 01 00 04', /line 1: "O"/],
+  ['drop 5 30 26 02 01 0O 04', /line 1: "O"/],
+  ['30 26 02 01  0O 04', /line 1: "O"/],
+  ['> 1 byte\n    30 3C 02 01 00 04 06 ** ** ** ** ** ** A0', /line 2: some octets are masked/],
+  ['sent      30 2D 02 01 00 04 03 xx xx xx A1 20', /line 1: some octets are masked/],
   ['83\n30 26 02 O1 00', /line 2: "O" is not a hexadecimal digit/],
   ['30 26 2 01', /line 1: "2" has an odd number/],
   ['0000  30 26 02 01 00 04 06 70  75 6G 6C 69 63 A0 19 02', /line 1: "G"/],
