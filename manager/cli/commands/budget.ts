@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
 import type { Protocol } from '../../../codec/ntcip/protocol.ts';
+import type { Catalog } from '../../../mibs/catalog/catalog.ts';
+import { isUnder } from '../../../mibs/oid.ts';
 import {
   type Budget,
   type BudgetOptions,
@@ -11,6 +13,7 @@ import {
   planBudget,
 } from '../../budget/budget.ts';
 import { sampleDevice } from '../../budget/sample.ts';
+import { Names } from '../../client/objects.ts';
 import { parseQuirks } from '../../client/quirks.ts';
 import { addConnectionOptions, catalogFor, clientOptions, type ConnectionFlags, withClient } from '../connection.ts';
 import { duration, wholeNumber } from '../flags.ts';
@@ -54,8 +57,8 @@ export function define(command: Command, terminal: Terminal): void {
     .addOption(new Option('--protocol <name>', 'only this one').choices(PROTOCOLS))
     .option('--json', 'print the result as JSON')
     .addHelpText('after', '\nThe exit status is 1 if the list fits in no protocol. Nothing is sent without --sample.')
-    .action(async (objects: string[], flags: Flags) => {
-      const options = await optionsFrom(objects, flags, terminal);
+    .action(async (list: string[], flags: Flags) => {
+      const [objects, options] = await planFrom(list, flags, terminal);
       const budget = planBudget(objects, options);
       const chosen = flags.protocol ? [flags.protocol] : PROTOCOLS;
       if (flags.json)
@@ -65,28 +68,47 @@ export function define(command: Command, terminal: Terminal): void {
     });
 }
 
-async function optionsFrom(objects: readonly string[], flags: Flags, terminal: Terminal): Promise<BudgetOptions> {
+/** The objects that would be polled, and all else that the budget rests on. */
+async function planFrom(list: readonly string[], flags: Flags, terminal: Terminal): Promise<[string[], BudgetOptions]> {
   const { baud, drops, every, framing, replyDelay, stringOctets, guard, sample } = flags;
   const { community, user, version } = clientOptions(flags, terminal);
-  if (user ?? version === 'v3') {
-    if (sample === undefined) throw new InputError('bad-option', 'a budget is for SNMPv1 and v2c, not SNMPv3');
+  // A user in the environment is there for other commands.
+  if (sample === undefined && (flags.user !== undefined || version === 'v3')) {
+    throw new InputError('bad-option', 'a budget is for SNMPv1 and v2c, not SNMPv3');
+  }
+  if (sample !== undefined && user) {
     warn(terminal, 'SNMPv3 is used only to sample the device; the figures are for SNMPv1 and v2c');
   }
-  const { maxVarbinds, turnaroundMs } = parseQuirks(flags.quirks?.join(',') ?? '');
-  const line = { baud, drops, everyMs: every, bitsPerOctet: framing, replyDelayMs: replyDelay };
+  const { maxVarbinds, turnaroundMs, stmp, skip } = parseQuirks(flags.quirks?.join(',') ?? '');
   const given = {
-    ...line,
+    baud,
+    drops,
+    everyMs: every,
+    bitsPerOctet: framing,
+    replyDelayMs: replyDelay,
     turnaroundMs: flags.turnaround ?? turnaroundMs,
     community,
     maxVarbinds,
     stringOctets,
-    guard,
+    ...(stmp === false && { maxMembers: 0 }),
   };
-  if (sample === undefined) return { ...given, catalog: await catalogFor(flags, terminal) };
+  if (sample === undefined) {
+    const catalog = await catalogFor(flags, terminal);
+    return [unskipped(list, catalog, skip), { ...given, guard, catalog }];
+  }
   return withClient(sample, flags, terminal, async (client, catalog) => {
+    const objects = unskipped(list, catalog, skip);
     const sampled = await sampleDevice(client, objects);
-    return { ...given, ...sampled, guard: guard && sampled.guard, catalog };
+    return [objects, { ...sampled, ...given, guard: guard && sampled.guard, catalog }];
   });
+}
+
+function unskipped(objects: readonly string[], catalog: Catalog, skip: readonly string[] = []): string[] {
+  const names = new Names(catalog);
+  const nodes = skip.map((name) => names.node(name));
+  const left = objects.filter((object) => !nodes.some((node) => isUnder(names.resolve(object).oid, node)));
+  if (left.length === 0) throw new InputError('bad-option', 'the quirk "skip" leaves nothing to poll');
+  return left;
 }
 
 function print(terminal: Terminal, budget: Budget, chosen: readonly Protocol[], options: BudgetOptions): void {
@@ -118,7 +140,8 @@ function rowOf({
   mostDrops,
   slackMs,
 }: CycleCost): string[] {
-  const verdict = [`${Math.ceil(100 * load)}%`, fits ? 'yes' : 'no', mostDrops, fits ? time(Math.floor(slackMs)) : '-'];
+  const most = mostDrops > MAX_DROPS ? `over ${MAX_DROPS}` : mostDrops;
+  const verdict = [`${Math.ceil(100 * load)}%`, fits ? 'yes' : 'no', most, fits ? time(Math.floor(slackMs)) : '-'];
   return [protocol.toUpperCase(), exchanges, requestOctets, replyOctets, time(cycleMs), ...verdict].map(String);
 }
 
@@ -127,7 +150,10 @@ function time(ms: number): string {
 }
 
 function delay(text: string): number {
-  return /^0+\s*(ms|s)?$/i.test(text) ? 0 : duration(text);
+  if (/^0+\s*(ms|s)?$/i.test(text)) return 0;
+  // Elsewhere a bare number is seconds, but whoever types one here means milliseconds.
+  if (/^[\d.\s]+$/.test(text)) throw new InvalidArgumentError('It needs a unit, as in 20ms.');
+  return duration(text);
 }
 
 function bitsPerOctet(text: string): number {

@@ -85,7 +85,27 @@ describe('ntcip budget', () => {
     expect(sampled.stmp.replyOctets - assumed.stmp.replyOctets).toBe(100 - 32);
   });
 
+  it('counts only what the quirks let a poll send', async () => {
+    const device = await emulate('signal');
+    onTestFinished(() => device.close());
+    for (const source of [[], ['--sample', device.address]]) {
+      const { stdout } = await run('globalTime', 'sysName', '--quirks', 'cautious,skip=system', ...source);
+      expect(stdout).toMatch(/\nSNMP +1 .*\nSFMP +1 .*\nno STMP: /);
+    }
+  });
+
+  it('promises no more drops than it can work out', async () => {
+    expect((await run('globalTime', '--every', '1h')).stdout).toMatch(/STMP .* over 255 /);
+  });
+
+  it('pays no heed to an SNMPv3 user in the environment', async () => {
+    const env = { NTCIP_USER: 'central' };
+    expect(await ntcip(['budget', '--baud', '9600', 'globalTime'], { env })).toMatchObject({ status: 0, stderr: '' });
+  });
+
   it.each([
+    [['sysName', '--reply-delay', '20'], /needs a unit/],
+    [['sysName', '--quirks', 'skip=sysName'], /nothing to poll/],
     [['phaseWlak.1'], /did you mean/],
     [['sysName', '--drops', '0'], /from 1 to 255/],
     [['sysName', '--framing', '7E1'], /must be 8/],
