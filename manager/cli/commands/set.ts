@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { InputError } from '../../../codec/errors.ts';
 import { isDatabaseObject } from '../../../mibs/model.ts';
 import { sameValue } from '../../../mibs/syntax.ts';
 import type { Client } from '../../client/client.ts';
@@ -32,6 +33,7 @@ export function define(command: Command, terminal: Terminal): void {
     .action((address: string, texts: string[], flags: Flags) =>
       withClient(address, flags, terminal, async (client, catalog) => {
         const assignments = await parseAssignments(texts, client, catalog);
+        refuseRepeats(assignments);
         try {
           await (flags.transaction ? transact : write)(client, assignments, flags);
         } catch (error) {
@@ -47,6 +49,15 @@ export function define(command: Command, terminal: Terminal): void {
           warn(terminal, 'sent to a group, which does not confirm');
       }),
     );
+}
+
+/** SNMP does not say which of two values wins, and a repeat is nearly always a row number that was not changed. */
+function refuseRepeats(assignments: readonly Assignment[]): void {
+  const seen = new Set<string>();
+  for (const [{ oid, name }] of assignments) {
+    if (seen.has(oid)) throw new InputError('bad-usage', 'it is named twice in one set', { object: name });
+    seen.add(oid);
+  }
 }
 
 async function write(client: Client, assignments: readonly Assignment[], flags: Flags): Promise<void> {

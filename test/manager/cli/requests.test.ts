@@ -204,6 +204,7 @@ describe('bad usage', () => {
     [['get', 'sysUpTime', '--auth', 'sha'], /need --user/],
     [['get', 'sysUpTime', '--user', 'a', '--auth-password', 'short'], /at least 8/],
     [['set', 'phaseWalk.2'], /OBJECT=VALUE/],
+    [['set', 'phaseWalk.2=7', `${WALK_2}=8`], /phaseWalk.2: it is named twice/],
     [['set', 'phaseWalk.2=256'], /256 is outside 0..255/],
     [['set', 'phaseYellowChange.2=3.5'], /whole number \(in tenths/],
     [['set', 'phaseWalk.2=1', 'phaseWalk.4=1', '--protocol', 'sfmp'], /split/],
