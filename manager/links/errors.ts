@@ -65,7 +65,15 @@ const LINK_FAULTS: Readonly<Record<string, string>> = {
   EMSGSIZE: 'the request is too large for a datagram',
 };
 
+/** The serialport package gives its faults no code, only the system's words. */
+const PORT_FAULTS: readonly (readonly [RegExp, string])[] = [
+  [/cannot lock port|busy, cannot open/i, 'another program has the port open'],
+  [/no such file or directory, cannot open/i, 'there is no such port'],
+  [/permission denied, cannot open/i, "permission was denied; join the port's group, which is usually dialout"],
+];
+
 export function linkDown(line: string, cause: unknown): DeviceError {
-  const fault = LINK_FAULTS[codeOf(cause) ?? ''] ?? messageOf(cause).replace(/^Error:? /, '');
+  const words = messageOf(cause).replace(/^Error:? /, '');
+  const fault = LINK_FAULTS[codeOf(cause) ?? ''] ?? PORT_FAULTS.find(([pattern]) => pattern.test(words))?.[1] ?? words;
   return new DeviceError('link-down', `cannot use ${line}: ${fault}`, { cause });
 }
