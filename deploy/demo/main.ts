@@ -10,6 +10,9 @@ import { startTown, type Town } from './town.ts';
 // `npm start`: an emulated town, the fleet service that polls it, and an MQTT broker. Arguments, such as `--for 10s`,
 // go to `ntcip fleet`.
 
+/** Not `npx ntcip`, whose first call in a clone compiles the type declarations in silence. */
+const NTCIP = 'node dist/manager/cli/main.js';
+
 const programs = new Programs(new URL('../..', import.meta.url));
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void programs.stop());
 
@@ -50,12 +53,12 @@ An emulated town is running: ${signals.length} signals, a sign and a weather sta
   Open    http://127.0.0.1:${port}/
   MQTT    ${broker.url}  (topics ntcip/#)
 
-In another terminal, try:
+In another terminal in this folder, try:
 
-  npx ntcip watch ${signals[0]}
-  npx ntcip sign show ${sign} 'HELLO[nl]WORLD'
-  npx ntcip weather ${weather}
-  npx ntcip history ${history}
+  ${NTCIP} watch ${signals[0]}
+  ${NTCIP} sign show ${sign} 'HELLO[nl]WORLD'
+  ${NTCIP} weather ${weather}
+  ${NTCIP} history ${history} --newest --limit 20
 
 Ctrl-C stops it all.
 
