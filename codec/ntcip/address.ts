@@ -89,9 +89,11 @@ export function isPmppAddress(address: Address): address is PmppAddress {
 function build(scheme: string, target: string, query: string): Address {
   switch (scheme) {
     case 'udp':
-    case 'tcp':
+    case 'tcp': {
+      const endpoint = parseEndpoint(target, SNMP_PORT);
       parseOptions(query, []);
-      return { scheme, ...parseEndpoint(target, SNMP_PORT) };
+      return { scheme, ...endpoint };
+    }
     case 'pmpp+tcp':
     case 'pmpp+udp':
       return parseTerminalServer(scheme, target, query);

@@ -1,3 +1,5 @@
+/** A shorter word is one slip from the start of too many names. */
+const MIN_PREFIX = 8;
 const MAX_SUGGESTIONS = 3;
 
 /** The names that a mistyped one most likely meant, best first. */
@@ -11,10 +13,18 @@ export function suggest(typed: string, names: Iterable<string>): string[] {
     const edits = Math.abs(surplus) <= allowance ? editDistance(wanted, candidate) : Infinity;
     if (edits <= allowance) scored.push({ name, score: edits });
     else if (wanted.length >= 4 && candidate.includes(wanted)) scored.push({ name, score: allowance + surplus / 100 });
+    else if (wanted.length >= MIN_PREFIX && surplus > 0 && startsNearly(candidate, wanted)) {
+      scored.push({ name, score: allowance + 2 + surplus / 100 });
+    }
   }
   scored.sort((a, b) => a.score - b.score);
   const close = scored.filter(({ score }) => score < scored[0].score + 1);
   return close.slice(0, MAX_SUGGESTIONS).map(({ name }) => name);
+}
+
+function startsNearly(candidate: string, start: string): boolean {
+  if (candidate[0] !== start[0]) return false;
+  return [-1, 0, 1].some((more) => editDistance(start, candidate.slice(0, start.length + more)) <= 1);
 }
 
 /** Insertions, deletions, substitutions and swaps of neighbours. */

@@ -22,6 +22,7 @@ it.each([
   ['192.168.001.010', /leading zeros/],
   ['http://host', /no scheme http/],
   ['/dev/ttyS1', /like serial:/],
+  ['/dev/ttyS1?baud=9600&drop=5', /like serial:/],
   ['udp://host?drop=1', /use pmpp\+udp/],
   ['pmpp+tcp://host?drop=1', /no standard port/],
   ['serial:///dev/ttyS1', /which station/],

@@ -27,6 +27,7 @@ describe('the built-in catalog', () => {
   it.each([
     ['sysNmae', /sysNmae: unknown object; did you mean sysName\?/],
     ['ConfigLogOID.1', /did you mean eventConfigLogOID\?/],
+    ['phaseYelow.1', /did you mean phaseYellowChange\?/],
     ['xyzzy', /give its MIB or its numeric OID/],
     ['constructor', /unknown object/],
     ['', /unknown object/],
