@@ -24,11 +24,12 @@ state: /var/lib/ntcip-agent
 audit: /var/log/ntcip-agent/audit.jsonl
 
 # The administrator's name has 8 to 16 characters and the others 6 to 16. They cross the network in the clear.
+# Replace each YOURS; it is too short to be accepted.
 #communities:
-#  admin: change-this-one
+#  admin: YOURS
 #  users:
-#    - { name: change-me-too, access: read-write }
-#    - { name: and-also-me, access: read-only }
+#    - { name: YOURS, access: read-write }
+#    - { name: YOURS, access: read-only }
 
 # Switch off what the centre does not use.
 #protocols: { snmpV1: true, snmpV2c: true, stmp: true, sfmp: true }
@@ -42,8 +43,8 @@ audit: /var/log/ntcip-agent/audit.jsonl
 #  users:
 #    - name: central
 #      access: read-write
-#      auth: { protocol: sha256, password: a long pass phrase }
-#      priv: { protocol: aes, password: another long one }
+#      auth: { protocol: sha256, password: YOURS }
+#      priv: { protocol: aes, password: YOURS }
 
 #limits:
 #  ratePerSecond: 200

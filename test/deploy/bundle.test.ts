@@ -73,6 +73,11 @@ describeNeeding(['tar', 'dpkg-deb', 'socat'], 'the bundled agent', () => {
     const check = () => runProgram(join(root, 'usr/bin/ntcip-agent'), ['--config', config, '--check-config']);
     expect(await check()).toMatchObject({ status: 0, stderr: '' });
     writeFileSync(config, readFileSync(config, 'utf8').replace(/^#(?!backend:| \S)/gm, ''));
+    expect(await check(), 'no sample secret is accepted').toMatchObject({ status: 2 });
+    writeFileSync(
+      config,
+      readFileSync(config, 'utf8').replace(/YOURS/g, (_, at) => `secret-${at}`),
+    );
     expect(await check()).toMatchObject({ status: 0, stderr: '' });
   });
 });
