@@ -49,7 +49,7 @@ function Lost(): VNode {
       <Mark kind="offline" />
       <strong>Not live: {live.trouble}.</strong>
       {live.time > 0 && <span>All that you see is as it was at {timeOfDay(live.time)}.</span>}
-      <span aria-hidden="true">Trying again for {span(Date.now() - began)}.</span>
+      <span aria-hidden="true">Reconnecting, {span(Date.now() - began)} so far.</span>
     </div>
   );
 }
