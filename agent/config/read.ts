@@ -1,8 +1,9 @@
 import { dirname, resolve } from 'node:path';
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type YAMLError } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, visit, type YAMLError } from 'yaml';
 import type * as z from 'zod/mini';
 import { InputError, messageOf, type Place } from '../../codec/errors.ts';
 import { readUserText } from '../../mibs/files.ts';
+import { parseYaml } from '../../mibs/yaml.ts';
 import { type Config, configError, type KeyPath } from './config.ts';
 import { configSchema, FORMAT_VERSION, type Settings } from './schema.ts';
 
@@ -27,13 +28,7 @@ const SHAPES: Readonly<Record<string, string>> = {
 export function readConfig(file: string): Config {
   const { text, guessed } = readUserText(file, { maxBytes: MAX_BYTES });
   const source = text.replace(/\r\n?/g, '\n');
-  const lines = new LineCounter();
-  const at = (offset: number): Place => ({ file, line: lines.linePos(offset).line, column: lines.linePos(offset).col });
-  const document = parseDocument(source, {
-    schema: 'failsafe',
-    lineCounter: lines,
-    prettyErrors: false,
-  });
+  const { document, placeAt: at } = parseYaml(source, file, { uniqueKeys: true });
   const [fault] = [...document.errors, ...document.warnings];
   if (fault) {
     const pasted = PASTED.find(({ pattern }) => pattern.test(source));
@@ -55,7 +50,6 @@ export function readConfig(file: string): Config {
 
 /** The parser's own words would quote a password that starts with a YAML indicator. */
 function describeSyntaxFault({ code, message }: YAMLError): string {
-  if (code === 'MULTIPLE_DOCS') return 'the file holds more than one YAML document';
   const quotes = ['TAG_RESOLVE_FAILED', 'BAD_ALIAS', 'UNEXPECTED_TOKEN', 'BAD_DQ_ESCAPE', 'BAD_DIRECTIVE'].includes(
     code,
   );

@@ -1,6 +1,7 @@
-import { isMap, isScalar, LineCounter, type Pair, parseDocument, type ParsedNode } from 'yaml';
+import { isMap, isScalar, type Pair, type ParsedNode } from 'yaml';
 import { InputError, type Place } from '../../codec/errors.ts';
 import { Catalog } from '../../mibs/catalog/catalog.ts';
+import { parseYaml } from '../../mibs/yaml.ts';
 import { KIND_NODES } from '../dialogs/sweep.ts';
 import { MEMORY } from '../dialogs/sign/slots.ts';
 import { classOf } from './classes.ts';
@@ -29,11 +30,9 @@ export function parseBackup(text: string, { catalog = Catalog.builtIn, file }: P
   if (!/\bformat["']?\s*:\s*["']?ntcip-backup/i.test(text)) {
     throw bad(`this is not a backup: it has no line "format: ${FORMAT}"`, { file });
   }
-  const lines = new LineCounter();
-  const placeAt = (offset: number): Place => ({ file, line: lines.linePos(offset).line });
-  // Every value stays text, as only the MIB knows its type. The library's own search for duplicates is quadratic.
-  const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: lines } as const;
-  const { contents, errors } = parseDocument(text.replace(/\r\n?/g, '\n').replace(/^[ \t\u00a0]+/gm, spaces), options);
+  const yaml = parseYaml(text.replace(/\r\n?/g, '\n').replace(/^[ \t\u00a0]+/gm, spaces), file);
+  const placeAt = (offset: number): Place => ({ file, line: yaml.placeAt(offset).line });
+  const { contents, errors } = yaml.document;
   if (errors.length > 0)
     throw bad(`this does not read as "name: value" (${errors[0].message})`, placeAt(errors[0].pos[0]));
 

@@ -1,16 +1,6 @@
-import {
-  type Document,
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  visit,
-  type YAMLMap,
-} from 'yaml';
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, visit, type YAMLMap } from 'yaml';
 import { InputError } from '../../../codec/errors.ts';
+import { parseYaml, type Yaml } from '../../../mibs/yaml.ts';
 import { FIELD_NAMES, fieldOf, type Fields, plain, type Row } from './fields.ts';
 
 const VERSION = '1';
@@ -32,15 +22,13 @@ export function readYaml(text: string, file: string): Draft {
 
 class YamlReader {
   readonly #file: string;
-  readonly #lines = new LineCounter();
+  readonly #placeAt: Yaml['placeAt'];
   readonly #document: Document;
   readonly #anchors: ReadonlyMap<unknown, unknown>;
 
   constructor(text: string, file: string) {
     this.#file = file;
-    // Every value is read as text, so that the community 0123 keeps its zero. The library's check of keys is quadratic.
-    const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: this.#lines } as const;
-    this.#document = parseDocument(text.replace(/\r\n?/g, '\n'), options);
+    ({ document: this.#document, placeAt: this.#placeAt } = parseYaml(text.replace(/\r\n?/g, '\n'), file));
     const [error] = this.#document.errors;
     // Its message may quote the file, passwords and all.
     if (error)
@@ -133,7 +121,7 @@ class YamlReader {
   }
 
   #lineOf(place: unknown): number {
-    return this.#lines.linePos(typeof place === 'number' ? place : (isNode(place) && place.range?.[0]) || 0).line;
+    return this.#placeAt(typeof place === 'number' ? place : (isNode(place) && place.range?.[0]) || 0).line;
   }
 
   #fault(reason: string, place: unknown): InputError {
