@@ -175,6 +175,8 @@ export const FILE_TARGETS: Targets = {
       ].map(toOctets),
       mutate: text,
       read: decodeAll,
+      // A line with a * may stand for 64 KiB.
+      baseBytes: 16 << 20,
     }),
   },
   definitions: texts(
