@@ -44,8 +44,8 @@ const MAX_RINGS = 4;
 const PHASES_PER_GROUP = 8;
 const ENABLED = 1;
 /** The values of coordPatternStatus that are not patterns. */
-const FREE = 254;
-const FLASH = 255;
+export const FREE = 254;
+export const FLASH = 255;
 
 const STATUS_COLUMNS: readonly Column<number>[] = [
   asc.phaseStatusGroupReds,

@@ -2,12 +2,9 @@ import { unitFlashStatus } from '../../mibs/generated/ntcip1202.ts';
 import { labelOf } from '../../mibs/syntax.ts';
 import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
 import { SIGN_STATUS_OBJECTS, signMeasurements } from '../dialogs/sign/status.ts';
+import { FLASH, FREE } from '../dialogs/signal.ts';
 import { findWeatherObjects, WEATHER_OBJECTS, weatherMeasurements } from '../dialogs/weather/report.ts';
 import type { DeviceKind, PollGroup } from './model.ts';
-
-/** The values of coordPatternStatus that are not patterns. */
-const FREE = 254;
-const FLASH = 255;
 
 function phaseStatus(group: number): string[] {
   const columns = ['Reds', 'Yellows', 'Greens', 'DontWalks', 'PedClears', 'Walks', 'VehCalls', 'PedCalls'];
