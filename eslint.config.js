@@ -3,7 +3,7 @@ import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-const source = ['{agent,codec,deploy,manager,mibs}/**/*.{ts,tsx}'];
+const source = ['{agent,codec,deploy,host,manager,mibs}/**/*.{ts,tsx}'];
 
 export default defineConfig(
   { ignores: ['dist', 'out', '**/generated'] },
@@ -30,12 +30,13 @@ export default defineConfig(
       '@typescript-eslint/no-unsafe-member-access': 'error',
       '@typescript-eslint/no-unsafe-return': 'error',
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
-      // codec <-- mibs <-- agent, manager. Agent and manager meet only as bytes on a link.
+      // codec <-- host <-- mibs <-- agent, manager. Agent and manager meet only as bytes on a link.
       'import-x/no-restricted-paths': [
         'error',
         {
           zones: [
-            { target: './codec', from: ['./mibs', './agent', './manager', './deploy', './test'] },
+            { target: './codec', from: ['./host', './mibs', './agent', './manager', './deploy', './test'] },
+            { target: './host', from: ['./mibs', './agent', './manager', './deploy', './test'] },
             { target: './mibs', from: ['./agent', './manager', './deploy', './test'] },
             { target: './agent', from: ['./manager', './deploy', './test'] },
             { target: './manager', from: ['./agent', './deploy', './test'] },

@@ -10,7 +10,7 @@ Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
   --device KIND       signal, sign or weather
   --listen ADDRESS    a link to answer on; give it once for each
                         udp://127.0.0.1:16100     tcp://127.0.0.1:16100
-                        serial:///dev/ttyS1?baud=9600&drop=5
+                        serial:///dev/ttyS1?baud=9600&drop=5, or serial://COM3?…
                         pmpp+tcp://127.0.0.1:4001?drop=5   (or pmpp+udp)
   --config FILE       settings in YAML; an option here replaces the file's
   --check-config      check the settings and exit, opening nothing

@@ -26,6 +26,9 @@ export interface SerialAddress extends Drop {
   readonly parity: 'none' | 'even' | 'odd';
   readonly stopBits: 1 | 2;
   readonly flow: 'none' | 'rtscts';
+  /** False holds the line low. Both are raised otherwise. */
+  readonly dtr?: boolean;
+  readonly rts?: boolean;
 }
 
 export interface TerminalServerAddress extends Endpoint, Drop {
@@ -44,15 +47,17 @@ export type Address = NetworkAddress | PmppAddress;
 const SNMP_PORT = 161;
 const DEFAULT_BAUD = 9600;
 const LINE_OPTIONS = ['drop', 'group', 'layout', 'baud'];
-const SERIAL_OPTIONS = [...LINE_OPTIONS, 'parity', 'stopbits', 'flow'];
+const SERIAL_OPTIONS = [...LINE_OPTIONS, 'parity', 'stopbits', 'flow', 'dtr', 'rts'];
+/** `COM3` as people write it: in either case, after a URL's third slash or the prefix `\\.\`, or with a colon. */
+const COM_PORT = /^(?:\/?|[\\/]{1,3}\.[\\/])(com[1-9]\d{0,3})[:/]?$/i;
 
 type Options = ReadonlyMap<string, string>;
 
-/** Reads `host[:port]`, `udp://…`, `tcp://…`, `serial:///dev/ttyS1?baud=9600&drop=5` or `pmpp+tcp://…?drop=5`. */
+/** Reads `host[:port]`, `udp://…`, `tcp://…`, `serial:///dev/ttyS1?drop=5`, `COM3?drop=5` or `pmpp+tcp://…?drop=5`. */
 export function parseAddress(text: string): Address {
   try {
-    const [, scheme = 'udp', target, query = ''] = /^(?:([\w+-]+):\/\/)?([^?]*)(?:\?(.*))?$/s.exec(text.trim()) ?? [];
-    return build(scheme.toLowerCase(), target, query);
+    const [, scheme, target, query = ''] = /^(?:([\w+-]+):\/\/)?([^?]*)(?:\?(.*))?$/s.exec(text.trim()) ?? [];
+    return build(scheme?.toLowerCase() ?? (COM_PORT.test(target) ? 'serial' : 'udp'), target, query);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     // What stands before an @ may be a community name.
@@ -72,6 +77,8 @@ export function formatAddress(address: Address): string {
     if (address.parity !== 'none') options.push(`parity=${address.parity}`);
     if (address.stopBits !== 1) options.push(`stopbits=${address.stopBits}`);
     if (address.flow !== 'none') options.push(`flow=${address.flow}`);
+    if (address.dtr === false) options.push('dtr=off');
+    if (address.rts === false) options.push('rts=off');
   } else if (address.dial) options.push('dial=yes');
   return `${linkName(address)}?${options.join('&')}`;
 }
@@ -105,7 +112,8 @@ function build(scheme: string, target: string, query: string): Address {
 }
 
 function parseEndpoint(target: string, defaultPort?: number): Endpoint {
-  if (/^(serial:|\/dev\/)/i.test(target)) throw fault('write a serial port like serial:///dev/ttyS1?baud=9600&drop=5');
+  if (/^(serial:|\/dev\/)/i.test(target))
+    throw fault('write a serial port like serial:///dev/ttyS1?baud=9600&drop=5 or serial://COM3?baud=9600&drop=5');
   const text = target.replace(/\/$/, '');
   const match =
     /^\[([\da-f.]*:[\da-f:.]+(?:%[\w.-]+)?)\](?::(.*))?$/i.exec(text) ?? /^([\w.-]+)(?::([^:]*))?$/.exec(text);
@@ -126,14 +134,20 @@ function isIpv4(host: string): boolean {
 }
 
 function parseSerial(target: string, options: Options): SerialAddress {
-  if (target === '') throw fault('name the port, like serial:///dev/ttyS1');
+  if (target === '') throw fault('name the port, like serial:///dev/ttyS1 or serial://COM3');
+  const flow = choice(options, 'flow', ['none', 'rtscts']);
+  if (flow === 'rtscts' && options.has('rts')) throw fault('flow=rtscts drives RTS, so leave out rts');
   return {
     scheme: 'serial',
-    path: target.replace(/%(25|3f|20)/gi, (escape) => decodeURIComponent(escape)),
+    path:
+      COM_PORT.exec(target)?.[1].toUpperCase() ??
+      target.replace(/%(25|3f|20)/gi, (escape) => decodeURIComponent(escape)),
     baud: parseBaud(options) ?? DEFAULT_BAUD,
     parity: choice(options, 'parity', ['none', 'even', 'odd']),
     stopBits: choice(options, 'stopbits', ['1', '2']) === '1' ? 1 : 2,
-    flow: choice(options, 'flow', ['none', 'rtscts']),
+    flow,
+    ...(choice(options, 'dtr', ['on', 'off']) === 'off' && { dtr: false }),
+    ...(choice(options, 'rts', ['on', 'off']) === 'off' && { rts: false }),
     ...parseDrop(options),
   };
 }
@@ -161,7 +175,8 @@ function parseDrop(options: Options): Drop {
 
 function parseOptions(query: string, known: readonly string[]): Options {
   const options = new Map<string, string>();
-  for (const pair of query.toLowerCase().split('&').filter(Boolean)) {
+  // A comma serves too, since cmd.exe ends a command at an ampersand, even one that was quoted in PowerShell.
+  for (const pair of query.toLowerCase().split(/[&,]/).filter(Boolean)) {
     const [name, ...value] = pair.split('=');
     if (known.length === 0) throw fault('udp and tcp take no options; for a drop use pmpp+udp or pmpp+tcp');
     if (!known.includes(name)) throw fault(`there is no option "${name}"; there are ${known.join(', ')}`);

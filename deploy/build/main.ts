@@ -7,7 +7,7 @@ import { join } from 'node:path';
 // `npm run build`, and with `--types` the declarations too. It leaves a current dist/ alone: npx and `npm pack` build
 // at every call, and programs may be running from there.
 
-const FOLDERS = ['agent', 'codec', 'deploy', 'manager', 'mibs'];
+const FOLDERS = ['agent', 'codec', 'deploy', 'host', 'manager', 'mibs'];
 const FILES = ['package.json', 'tsconfig.json', 'node_modules/.package-lock.json'];
 
 function digestOfInputs(): string {

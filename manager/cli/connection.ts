@@ -30,7 +30,8 @@ export interface ConnectionFlags {
   readonly context?: string;
 }
 
-export const ADDRESS_HELP = 'host[:port], tcp://host:port, serial:///dev/ttyS1?baud=9600&drop=5 or pmpp+tcp://…';
+export const ADDRESS_HELP =
+  'host[:port], tcp://host:port, serial:///dev/ttyS1?baud=9600&drop=5, COM3?drop=5 or pmpp+tcp://…';
 
 /** The options of every command that talks to a device. */
 export function addConnectionOptions(command: Command): Command {

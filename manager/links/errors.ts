@@ -67,8 +67,8 @@ const LINK_FAULTS: Readonly<Record<string, string>> = {
 
 /** The serialport package gives its faults no code, only the system's words. */
 const PORT_FAULTS: readonly (readonly [RegExp, string])[] = [
-  [/cannot lock port|busy, cannot open/i, 'another program has the port open'],
-  [/no such file or directory, cannot open/i, 'there is no such port'],
+  [/cannot lock port|busy, cannot open|^opening .*: access denied/i, 'another program has the port open'],
+  [/no such file or directory, cannot open|^opening .*: file not found/i, 'there is no such port'],
   [/permission denied, cannot open/i, "permission was denied; join the port's group, which is usually dialout"],
 ];
 

@@ -1,10 +1,11 @@
 import { InputError } from '../../codec/errors.ts';
 import { type Address, formatAddress, isPmppAddress, linkName, parseAddress } from '../../codec/ntcip/address.ts';
+import { openPort } from '../../host/serial.ts';
 import type { Clock } from '../../mibs/time/clock.ts';
 import { DATAGRAMS, type Framing, PmppFraming, StreamFraming } from './framing.ts';
 import { Line } from './line.ts';
 import { Station, type Statistics } from './station.ts';
-import { connectTcp, openSerial, StreamCarrier } from './stream.ts';
+import { connectTcp, StreamCarrier } from './stream.ts';
 import { type Carrier, PluggedCarrier, type Receiver, SILENCES_BEFORE_REOPENING, type Transport } from './transport.ts';
 import { UdpCarrier, UdpSockets } from './udp.ts';
 
@@ -90,7 +91,7 @@ export class Links {
       case 'pmpp+tcp':
         return new StreamCarrier(() => connectTcp(address), longSilent, receiver);
       case 'serial':
-        return new StreamCarrier(() => openSerial(address), longSilent, receiver);
+        return new StreamCarrier(() => openPort(address), longSilent, receiver);
     }
   }
 }

@@ -1,10 +1,5 @@
 import type { Duplex } from 'node:stream';
-import type { SerialAddress } from '../../codec/ntcip/address.ts';
 import type { Carrier, Receiver } from './transport.ts';
-
-const HANG_UP_CHECK_MS = 1000;
-const FLUSH_WAIT_MS = 10;
-const FLUSH_WAITS = 50;
 
 /** A connection that is being made, or has been. */
 export interface Connection {
@@ -85,38 +80,5 @@ export async function connectTcp({ host, port }: { host: string; port: number })
       socket.once('connect', resolve).once('error', reject).once('close', reject),
     ),
     close: async () => void socket.destroy(),
-  };
-}
-
-export async function openSerial({ path, baud, parity, stopBits, flow }: SerialAddress): Promise<Connection> {
-  const [{ SerialPort }, { isatty }] = await Promise.all([import('serialport'), import('node:tty')]);
-  // Without hupcl, closing leaves DTR up, so that reopening does not hang up a modem.
-  const port = new SerialPort({
-    path,
-    baudRate: baud,
-    parity,
-    stopBits,
-    rtscts: flow === 'rtscts',
-    hupcl: false,
-    autoOpen: false,
-  });
-  const opened = new Promise<void>((resolve, reject) => port.open((error) => (error ? reject(error) : resolve())));
-  // A terminal that hangs up between two reads gives no error. It reads as empty, and serialport retries for ever.
-  const watch = setInterval(() => {
-    const fd = process.platform === 'win32' ? undefined : port.port?.fd;
-    if (typeof fd === 'number' && !isatty(fd)) port.destroy(new Error('it hung up'));
-  }, HANG_UP_CHECK_MS).unref();
-  return {
-    stream: port,
-    opened,
-    async close() {
-      clearInterval(watch);
-      await opened.catch(() => undefined);
-      // A frame that wants no reply may be the last thing that a program sends.
-      for (let waits = 0; port.isOpen && port.writableLength > 0 && waits < FLUSH_WAITS; waits++) {
-        await new Promise((resolve) => setTimeout(resolve, FLUSH_WAIT_MS));
-      }
-      if (port.isOpen) await new Promise((resolve) => port.close(resolve));
-    },
   };
 }
