@@ -9,6 +9,8 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOTDIR: 'no such file or folder',
   EISDIR: 'it is a folder, not a file',
   EACCES: 'permission denied',
+  EPERM: 'permission denied, or another program has it open',
+  EBUSY: 'another program has it open',
   ENOSPC: 'the disk is full',
   EROFS: 'the file system is read-only',
 };

@@ -120,9 +120,13 @@ function octetMs(address: Address): number {
   return (1000 * bits) / address.baud;
 }
 
+function settingsOf(address: Address): [string, unknown][] {
+  return Object.entries(address.scheme === 'serial' ? { dtr: true, rts: true, ...address } : address);
+}
+
 function checkSameLine(first: Address, other: Address): void {
-  const settings = new Map<string, unknown>(Object.entries(first));
-  for (const [name, value] of Object.entries(other)) {
+  const settings = new Map<string, unknown>(settingsOf(first));
+  for (const [name, value] of settingsOf(other)) {
     const before = settings.get(name);
     if (name === 'drop' || name === 'group' || before === undefined || value === undefined || before === value)
       continue;

@@ -19,7 +19,7 @@ const V8_FLAGS = [
 export function define(command: Command, terminal: Terminal): void {
   addFleetOptions(command)
     .argument('<inventory>', 'a CSV file with the columns name, address and device, or a YAML file')
-    .addHelpText('after', '\nSIGHUP makes it read the inventory again.')
+    .addHelpText('after', '\nIt reads the inventory again under --watch, and on Unix at SIGHUP.')
     .action(async (file: string, flags: FleetFlags) => {
       for (const flag of V8_FLAGS) setFlagsFromString(flag);
       const log = logTo(terminal, flags);
@@ -59,10 +59,12 @@ async function once(service: FleetService, flags: FleetFlags, terminal: Terminal
 async function serve(service: FleetService, flags: FleetFlags, terminal: Terminal, log: FleetLog): Promise<void> {
   const { fleet } = service;
   const reload = (): void => void service.reload();
-  process.on('SIGHUP', reload);
+  // On Windows, SIGHUP means that the console is closing.
+  if (process.platform !== 'win32') process.on('SIGHUP', reload);
   printEvents(fleet, flags, terminal);
   log.info({ devices: fleet.devices.length, shard: flags.shard }, 'polling');
   fleet.start();
+  if (flags.watch) service.watch();
   await fleet.clock.sleep(flags.for ?? Infinity, terminal.signal).catch(() => undefined);
   try {
     await service.close();

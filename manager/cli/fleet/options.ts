@@ -16,6 +16,7 @@ export interface FleetFlags {
   readonly changes?: boolean;
   readonly logLevel?: string;
   readonly shard?: string;
+  readonly watch?: boolean;
   readonly encoding?: string;
   readonly skipBadRows?: boolean;
   readonly mib?: readonly string[];
@@ -53,6 +54,7 @@ export function addFleetOptions(command: Command): Command {
     .addOption(new Option('--log-level <level>', 'for the log on standard error (default: info)').choices(LOG_LEVELS))
     .option('--shard <I/N>', 'take only part I, from 1 to N, of the lines')
     .optionsGroup('Inventory:')
+    .addOption(new Option('--watch', 'read it again whenever it changes').conflicts(['once', 'check']))
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1250')
     .option('--skip-bad-rows', 'leave them out with a warning, in place of refusing the file')
     .option('--mib <file>', 'a MIB file to take names and types from; may be repeated', repeated)

@@ -7,6 +7,7 @@ import type { FleetLog } from '../../fleet/model.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import { publishToMqtt } from '../../fleet/mqtt/publish.ts';
 import type { Shard } from '../../fleet/shard.ts';
+import { FileWatch } from './file-watch.ts';
 
 export interface ServiceOptions {
   readonly inventory: InventoryOptions & { readonly file: string };
@@ -23,10 +24,13 @@ export interface ServiceOptions {
 export class FleetService {
   readonly fleet: Fleet;
   readonly #options: ServiceOptions;
+  readonly #files: FileWatch;
+  readonly #closing = new AbortController();
   #closeWeb: (() => Promise<void>) | undefined;
   #reloading: Promise<void> = Promise.resolve();
 
-  private constructor(fleet: Fleet, options: ServiceOptions) {
+  private constructor(fleet: Fleet, options: ServiceOptions, files: FileWatch) {
+    this.#files = files;
     this.fleet = fleet;
     this.#options = options;
   }
@@ -34,10 +38,11 @@ export class FleetService {
   /** Polling is left for the caller to start. */
   static async open(options: ServiceOptions): Promise<FleetService> {
     const { inventory, catalog, log, shard, traps } = options;
-    const devices = await readInventory(inventory.file, { ...inventory, catalog });
+    const files = new FileWatch();
+    const devices = await readInventory(inventory.file, { ...inventory, catalog, onFile: files.reading });
     const history = options.history && (await History.open(options.history.file, { ...options.history, log }));
     const fleet = new Fleet(devices, { catalog, log, shard, history, trapCommunities: traps?.communities });
-    const service = new FleetService(fleet, options);
+    const service = new FleetService(fleet, options, files);
     try {
       await service.#connect();
     } catch (error) {
@@ -52,8 +57,9 @@ export class FleetService {
     const { inventory, catalog, log } = this.#options;
     return (this.#reloading = this.#reloading.then(async () => {
       try {
+        this.#files.forget();
         const { added, changed, removed } = this.fleet.reload(
-          await readInventory(inventory.file, { ...inventory, catalog }),
+          await readInventory(inventory.file, { ...inventory, catalog, onFile: this.#files.reading }),
         );
         log.info({ added: added.length, changed: changed.length, removed: removed.length }, 'reloaded the inventory');
       } catch (error) {
@@ -62,8 +68,14 @@ export class FleetService {
     }));
   }
 
+  /** Reloads whenever the inventory, or a file that it names, has changed. */
+  watch(): void {
+    void this.#files.run(this.fleet.clock, this.#closing.signal, () => this.reload());
+  }
+
   /** What takes in commands closes first, and what records them last. */
   async close(): Promise<void> {
+    this.#closing.abort();
     await this.#reloading;
     await Promise.all([this.fleet.close(), this.#closeWeb?.()]);
     await this.fleet.mqtt?.close();

@@ -18,6 +18,8 @@ export interface InventoryOptions {
   /** Leave bad rows out, with a warning for each, in place of refusing the file. */
   readonly skipBadRows?: boolean;
   readonly onWarning?: (message: string) => void;
+  /** Told of each file just before it is read: the inventory, its table and its files of secrets. */
+  readonly onFile?: (file: string) => void;
 }
 
 const MAX_BYTES = 16 * 1024 * 1024;
@@ -29,10 +31,10 @@ const WORKBOOKS = ['PK\x03\x04', '\xd0\xcf\x11\xe0'];
 
 /** Reads a CSV or YAML inventory. The `InputError` for a bad one has a line of text for each bad row. */
 export async function readInventory(file: string, options: InventoryOptions = {}): Promise<DeviceSettings[]> {
-  const { env = process.env, catalog = Catalog.builtIn, skipBadRows, onWarning } = options;
+  const { env = process.env, catalog = Catalog.builtIn, skipBadRows, onWarning, onFile } = options;
   const draft = await readDraft(file, options);
   const checker = new SettingsChecker(catalog);
-  const context = { env, folder: dirname(file), groups: groupsOf(draft.groups, checker), secrets: new Map() };
+  const context = { env, folder: dirname(file), groups: groupsOf(draft.groups, checker), secrets: new Map(), onFile };
   const devices: DeviceSettings[] = [];
   const problems: InputError[] = [];
   const warnOfTwin = twinFinder(onWarning);
@@ -82,7 +84,8 @@ async function readDraft(file: string, options: InventoryOptions): Promise<Draft
   throw new InputError('too-large', `an inventory has at most ${MAX_DEVICES} devices`, { file });
 }
 
-function readText(file: string, { encoding, onWarning }: InventoryOptions): string {
+function readText(file: string, { encoding, onWarning, onFile }: InventoryOptions): string {
+  onFile?.(file);
   const { text, guessed } = readUserText(file, { maxBytes: MAX_BYTES, codePage: encoding });
   if (WORKBOOKS.some((start) => text.startsWith(start))) {
     throw new InputError('bad-inventory', 'this is a workbook; save its sheet as CSV', { file });

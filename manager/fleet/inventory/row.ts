@@ -27,6 +27,7 @@ export interface RowContext {
   readonly groups: ReadonlyMap<string, NamedGroup>;
   /** The files of secrets that have been read. */
   readonly secrets: Map<string, string>;
+  readonly onFile?: (file: string) => void;
 }
 
 export interface NamedGroup extends PollGroup {
@@ -176,14 +177,17 @@ function key<P extends string>(
 }
 
 /** `env:NAME` or `${NAME}`, `file:PATH`, `text:` for what only looks like one of those, or the secret itself. */
-function secret(fields: Fields, field: Field, { env, folder, secrets }: RowContext): string | undefined {
+function secret(fields: Fields, field: Field, { env, folder, secrets, onFile }: RowContext): string | undefined {
   const text = fields[field]?.replace(/^\$\{(\w+)\}$/, 'env:$1');
   const [, source, rest] = /^(env|file|text):(.*)$/is.exec(text ?? '') ?? [];
   if (source === undefined) return text;
   if (source.toLowerCase() === 'text') return rest;
   if (source.toLowerCase() === 'file') {
     const path = resolve(folder, rest.trim());
-    if (!secrets.has(path)) secrets.set(path, readSecret(path));
+    if (!secrets.has(path)) {
+      onFile?.(path);
+      secrets.set(path, readSecret(path));
+    }
     return secrets.get(path);
   }
   const value = Object.hasOwn(env, rest.trim()) ? env[rest.trim()] : undefined;
