@@ -1,5 +1,6 @@
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import type { Log } from '../log.ts';
+import type { LookUp } from './names.ts';
 
 export type Send = (octets: Uint8Array) => void;
 
@@ -14,6 +15,8 @@ export interface LinkSettings {
   readonly idleMs: number;
   /** The wait before a lost serial port or terminal server is tried again. */
   readonly reconnectMs: number;
+  /** Resolves host names in place of the system. */
+  readonly lookUp?: LookUp;
   /** Sees all that the link sends, framing included, and sends whatever it likes instead. It is for injecting faults. */
   readonly distort?: (octets: Uint8Array, send: Send) => void;
 }

@@ -1,13 +1,14 @@
-import { isIP } from 'node:net';
 import { codeOf, InputError } from '../../codec/errors.ts';
 import { type Address, formatAddress, isPmppAddress, linkName, parseAddress } from '../../codec/ntcip/address.ts';
 import type { NetworkAddress, PmppAddress, TerminalServerAddress } from '../../codec/ntcip/address.ts';
 import { MAX_STATION } from '../../codec/ntcip/pmpp/station.ts';
 import type { Agent } from '../agent.ts';
 import { SILENT } from '../log.ts';
+import { listenAt } from '../protocols/outbox.ts';
 import { isLoopback, type Origin } from '../security/origin.ts';
 import { dial } from './dial.ts';
 import { cannotListen, type Close, type LinkSettings, type Listener } from './link.ts';
+import { addressesOf, addressIfKnown, type LookUp } from './names.ts';
 import { PmppLine } from './pmpp-line.ts';
 import { serveLineDatagrams } from './pmpp-udp.ts';
 import { bindTcp, serveMessages } from './tcp.ts';
@@ -36,25 +37,34 @@ export async function listen(
 ): Promise<Link> {
   const where = typeof address === 'string' ? parseAddress(address) : address;
   const all = [agents].flat();
-  const { log = SILENT, maxConnections = 64, idleMs = 300_000, reconnectMs = 1000, distort } = options;
-  const settings = { log, maxConnections, idleMs, reconnectMs, distort };
+  const { log = SILENT, maxConnections = 64, idleMs = 300_000, reconnectMs = 1000, lookUp, distort } = options;
+  const settings = { log, maxConnections, idleMs, reconnectMs, lookUp, distort };
   try {
-    const { host } = await checkLink(where, all);
+    const { host } = await checkLink(where, all, all.length, lookUp);
     const link = isPmppAddress(where)
       ? await openLine(where, host, all, settings)
       : await openPorts(where, host, all, settings);
+    const leave = where.scheme === 'serial' || isDialled(where) ? [] : all.map(({ routes }) => listenAt(routes, host));
     let closing: Promise<void> | undefined;
-    return { addresses: link.addresses, close: () => (closing ??= link.close()) };
+    const close: Close = () => {
+      for (const each of leave.splice(0)) each();
+      return (closing ??= link.close());
+    };
+    return { addresses: link.addresses, close };
   } catch (error) {
     throw error instanceof InputError ? error : cannotListen(linkName(where), error);
   }
 }
 
-/** Makes every check that needs nothing opened, and returns the IP address that the link would have. */
+/**
+ * Makes every check that needs nothing opened, and returns the IP address that the link would have. That is empty for a
+ * serial port, and for a name to dial that does not resolve yet.
+ */
 export async function checkLink(
   address: Address,
   agents: readonly Agent[],
   count = agents.length,
+  lookUp?: LookUp,
 ): Promise<{ host: string }> {
   const refuse = (reason: string): InputError => cannotListen(formatAddress(address), reason);
   if (count === 0) throw refuse('there is no agent');
@@ -64,20 +74,22 @@ export async function checkLink(
   } else if (address.port + count - 1 > MAX_PORT) throw refuse(`${count} devices would go past port ${MAX_PORT}`);
   if (address.scheme === 'serial') return { host: '' };
 
-  const host = await numericHost(address);
-  if (!isLoopback(host)) for (const agent of agents) agent.checkExposure(linkName(address));
+  const host = await numericHost(address, lookUp);
+  if (host && !isLoopback(host)) for (const agent of agents) agent.checkExposure(linkName(address));
   return { host };
 }
 
-async function numericHost(address: NetworkAddress | TerminalServerAddress): Promise<string> {
-  if (isIP(address.host)) return address.host;
+async function numericHost(address: NetworkAddress | TerminalServerAddress, lookUp?: LookUp): Promise<string> {
+  if (isDialled(address)) return (await addressIfKnown(address.host, lookUp)) ?? '';
   try {
-    const found = await (await import('node:dns/promises')).lookup(address.host, { all: true });
-    // Managers mostly take `localhost` for 127.0.0.1.
-    return (found.find(({ family }) => family === 4) ?? found[0]).address;
+    return (await addressesOf(address.host, lookUp))[0];
   } catch (error) {
     throw cannotListen(linkName(address), error);
   }
+}
+
+export function isDialled(address: Address): address is TerminalServerAddress & { dial: true } {
+  return 'dial' in address && address.dial === true;
 }
 
 async function openPorts(
@@ -116,9 +128,6 @@ async function openPort(
     address.scheme === 'udp'
       ? await bindUdp(binding, settings, serveDatagrams(agent, origin))
       : await bindTcp(binding, settings, (source, send) => serveMessages(agent, { ...origin(), source }, send));
-  if (isIP(host) === 4 && (!isLoopback(host) || agent.routes.localAddress[0] === 0)) {
-    agent.routes.localAddress = Uint8Array.from(host.split('.'), Number);
-  }
   return listener;
 }
 
@@ -135,8 +144,8 @@ async function openLine(address: PmppAddress, host: string, agents: Agent[], set
     const { openSerial } = await import('./serial.ts');
     return link(address, await openSerial(address, line, settings));
   }
+  if (address.dial) return link(address, await dial(address, host !== '', line, settings));
   const binding = { host, port: address.port };
-  if (address.dial) return link(address, await dial(binding, line, originOf(address, host), settings));
   const origin = (): Origin => originOf({ ...address, port: listener.port }, host);
   const listener: Listener =
     address.scheme === 'pmpp+udp'

@@ -6,6 +6,7 @@ import type { Agent } from '../agent.ts';
 import { isInGroup } from '../protocols/groups.ts';
 import { outboxOf } from '../protocols/outbox.ts';
 import { IN_PROCESS, type Origin } from '../security/origin.ts';
+import { isFromAnAgent } from './echo.ts';
 import type { Send } from './link.ts';
 import type { Conversation } from './stream.ts';
 
@@ -17,6 +18,8 @@ const { information, informationPoll, poll } = PMPP_CONTROL;
 export class PmppLine {
   readonly #stations: ReadonlyMap<number, Agent>;
   readonly #layout: AddressLayout;
+  /** By drop, the empty frames that were sent and have not come back. */
+  readonly #unechoed = new Map<number, number>();
 
   /** `stations` gives the agent at each drop. */
   constructor(stations: Iterable<readonly [drop: number, agent: Agent]>, layout: AddressLayout = 'a') {
@@ -58,6 +61,7 @@ export class PmppLine {
     const { address, group, control } = frame;
     if (control !== informationPoll && control !== information && control !== poll) return;
     const request = unpack(frame);
+    if (isFromAnAgent(request.message) || this.#isEmptyEcho(frame)) return;
     if (group) {
       // Nobody answers a group, for they would all talk at once.
       for (const agent of this.#stations.values()) {
@@ -71,9 +75,18 @@ export class PmppLine {
       // What is waiting goes only to an empty poll, where it cannot be taken for the answer to a request.
       const waiting = frame.payload.length === 0 ? outboxOf(agent.device).takeForPoll() : undefined;
       const payload = answer ? pack(answer, request) : waiting;
+      if (!payload) this.#unechoed.set(address, (this.#unechoed.get(address) ?? 0) + 1);
       const ipi = payload && IPI_T2;
       send(encodePmpp({ address, group, control: informationPoll, ipi, payload: payload ?? NOTHING }, this.#layout));
     });
+  }
+
+  /** An empty answer has the very octets of an empty request, so only a count tells them apart. */
+  #isEmptyEcho({ address, group, control, ipi }: PmppFrame): boolean {
+    const due = this.#unechoed.get(address) ?? 0;
+    if (group || control !== informationPoll || ipi !== undefined || due === 0) return false;
+    this.#unechoed.set(address, due - 1);
+    return true;
   }
 }
 

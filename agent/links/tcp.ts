@@ -8,6 +8,7 @@ import { measureMessage } from '../protocols/measure.ts';
 import { COUNTER, countersOf } from '../protocols/statistics.ts';
 import type { Origin } from '../security/origin.ts';
 import { throttled } from '../security/throttle.ts';
+import { SentAnswers } from './echo.ts';
 import type { Binding, LinkSettings, Listener, Send } from './link.ts';
 import { type Conversation, converse } from './stream.ts';
 
@@ -50,7 +51,10 @@ export async function bindTcp({ host, port }: Binding, settings: LinkSettings, b
 
 /** Messages laid end to end, with no framing. */
 export function serveMessages(agent: Agent, origin: Origin, send: Send): Conversation {
-  const splitter = new MessageSplitter({ measure: (pending) => measureMessage(agent.device, pending) });
+  const sent = new SentAnswers();
+  const splitter = new MessageSplitter({
+    measure: (pending) => sent.startOf(pending)?.length ?? measureMessage(agent.device, pending),
+  });
   const next = (): Uint8Array | undefined => {
     try {
       return splitter.next();
@@ -64,8 +68,11 @@ export function serveMessages(agent: Agent, origin: Origin, send: Send): Convers
     step() {
       const message = next();
       if (!message) return false;
+      if (sent.take(message)) return true;
       agent.receive(message, origin, (answer) => {
-        if (answer) send(answer);
+        if (!answer) return;
+        sent.add(answer);
+        send(answer);
       });
       return true;
     },

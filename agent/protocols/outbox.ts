@@ -1,8 +1,9 @@
-import { createSocket } from 'node:dgram';
 import { protocolOf } from '../../codec/ntcip/protocol.ts';
 import { encodeT2 } from '../../codec/ntcip/t2.ts';
 import { type Device, perDevice } from '../devices/device.ts';
+import { isLoopback } from '../security/origin.ts';
 import { countersOf } from './statistics.ts';
+import { sendOverUdp } from './trap-socket.ts';
 
 export type SendDatagram = (host: string, port: number, message: Uint8Array) => Promise<void>;
 
@@ -13,13 +14,33 @@ export interface Routes {
   polled: boolean;
   /** The IPv4 address that it listens on, or zeros. */
   localAddress: Uint8Array;
+  /** The IP address of each link that it listens on. Traps leave from one of them. */
+  readonly listening: string[];
 }
 
 const MAX_WAITING = 64;
 const NO_ADDRESS = new Uint8Array(4);
 
-export function defaultRoutes(sendDatagram: SendDatagram = sendOverUdp): Routes {
-  return { sendDatagram, polled: false, localAddress: NO_ADDRESS };
+export function defaultRoutes(sendDatagram?: SendDatagram): Routes {
+  const listening: string[] = [];
+  sendDatagram ??= (host, port, message) => sendOverUdp(listening, host, port, message);
+  return { sendDatagram, polled: false, localAddress: NO_ADDRESS, listening };
+}
+
+/** Notes an IP address that a link is bound to, and returns the way to forget it. */
+export function listenAt(routes: Routes, host: string): () => void {
+  const { listening } = routes;
+  const nameDevice = (): void => {
+    const ipv4 = listening.filter((each) => !each.includes(':'));
+    const address = ipv4.findLast((each) => !isLoopback(each)) ?? ipv4.at(0);
+    routes.localAddress = address ? Uint8Array.from(address.split('.'), Number) : NO_ADDRESS;
+  };
+  listening.push(host);
+  nameDevice();
+  return () => {
+    listening.splice(listening.indexOf(host), 1);
+    nameDevice();
+  };
 }
 
 /** Carries the messages that a device sends unasked, which are traps. */
@@ -66,15 +87,3 @@ export class Outbox {
 }
 
 export const outboxOf: (device: Device) => Outbox = perDevice((device) => new Outbox(device));
-
-/** Traps are few, so each has a socket of its own and no port stays open for them. */
-async function sendOverUdp(host: string, port: number, message: Uint8Array): Promise<void> {
-  const socket = createSocket(host.includes(':') ? 'udp6' : 'udp4');
-  try {
-    await new Promise<void>((resolve, reject) => {
-      socket.on('error', reject).send(message, port, host, (error) => (error ? reject(error) : resolve()));
-    });
-  } finally {
-    socket.close();
-  }
-}

@@ -4,6 +4,7 @@ import { cannotListen } from '../links/link.ts';
 import { checkLink, type Link, listen } from '../links/listen.ts';
 import { bindUdp, serveDatagrams } from '../links/udp.ts';
 import { SILENT } from '../log.ts';
+import { listenAt } from '../protocols/outbox.ts';
 import { isLoopback } from '../security/origin.ts';
 import type { FaultyAgent } from './faulty-agent.ts';
 
@@ -30,6 +31,7 @@ async function openUdp(address: NetworkAddress, agent: FaultyAgent): Promise<Lin
   }).catch((error: unknown) => {
     throw cannotListen(linkName(address), error);
   });
+  listenAt(agent.routes, host);
   return {
     addresses: [formatAddress({ ...address, port: listener.port })],
     async close() {
