@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../codec/errors.ts';
+import { loadSqlite } from '../../manager/fleet/history/sqlite.ts';
 import { freePort, isListening, startBroker } from './ports.ts';
 import { Programs } from './programs.ts';
 import { startTown, type Town } from './town.ts';
@@ -33,10 +34,12 @@ try {
 
 async function runTown(): Promise<number> {
   const town = await startTown(programs);
-  const [inventory, history] = [join(folder, 'town.csv'), join(folder, 'history.db')];
+  const inventory = join(folder, 'town.csv');
+  const history = (await canKeepHistory()) ? join(folder, 'history.db') : undefined;
   writeFileSync(inventory, town.inventory);
   const port = await freePort(8080);
-  const outlets = ['--http', `127.0.0.1:${port}`, '--mqtt', broker.url, '--db', history, '--log-level', 'warn'];
+  const outlets = ['--http', `127.0.0.1:${port}`, '--mqtt', broker.url, '--log-level', 'warn'];
+  if (history) outlets.push('--db', history);
   let running = true;
   const fleet = programs
     .ntcip(['fleet', inventory, ...outlets, ...process.argv.slice(2)])
@@ -46,7 +49,17 @@ async function runTown(): Promise<number> {
   return fleet;
 }
 
-function directions({ signals, sign, weather }: Town, port: number, history: string): string {
+async function canKeepHistory(): Promise<boolean> {
+  try {
+    await loadSqlite(() => import('libsql'));
+    return true;
+  } catch (error) {
+    process.stderr.write(`The town runs without history: ${messageOf(error)}\n`);
+    return false;
+  }
+}
+
+function directions({ signals, sign, weather }: Town, port: number, history: string | undefined): string {
   return `
 An emulated town is running: ${signals.length} signals, a sign and a weather station, polled by STMP.
 
@@ -58,8 +71,7 @@ In another terminal in this folder, try:
   ${NTCIP} watch ${signals[0]}
   ${NTCIP} sign show ${sign} 'HELLO[nl]WORLD'
   ${NTCIP} weather ${weather}
-  ${NTCIP} history ${history} --newest --limit 20
-
+${history ? `  ${NTCIP} history ${history} --newest --limit 20\n` : ''}
 Ctrl-C stops it all.
 
 `;

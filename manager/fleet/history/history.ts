@@ -4,6 +4,8 @@ import { SILENT, tally } from '../log.ts';
 import type { FleetLog } from '../model.ts';
 import { type HistoryQuery, HistoryReader } from './reader.ts';
 import { type HistoryData, type HistoryKind, type HistoryRecord, KINDS } from './schema.ts';
+import { lacksRoom } from './sqlite.ts';
+import { Timekeeper } from './timekeeper.ts';
 import { HistoryWriter } from './writer.ts';
 
 export interface HistoryOptions {
@@ -39,53 +41,73 @@ interface Waiting {
   characters: number;
 }
 
+interface Store {
+  readonly writer: HistoryWriter;
+  readonly reader: HistoryReader;
+  readonly timekeeper: Timekeeper;
+}
+
 /** A fleet's history in an SQLite file. Records are gathered in memory, and written twice a second. */
 export class History {
-  readonly #writer: HistoryWriter;
-  readonly #reader: HistoryReader;
+  readonly #file: string;
   readonly #options: Required<HistoryOptions>;
   readonly #waiting = new Map<HistoryKind, Waiting>();
   readonly #warn: Record<'dropped' | 'failed' | 'full', (count: number, fields?: object) => void>;
   #work: Promise<unknown> = Promise.resolve();
-  #cancelTimer: Cancel;
+  /** Undefined while the disk has no room to open the file. */
+  #store: Store | undefined;
+  #cancelTimer: Cancel | undefined;
   #pruneAt = -Infinity;
+  /** The time is written even when nothing else is, so that a quiet spell is not taken for a leap. */
+  #noteTimeAt = -Infinity;
   #written = 0;
   #dropped = 0;
+  #auditDropped = false;
   #fault: string | undefined;
   #closed = false;
 
-  private constructor(writer: HistoryWriter, reader: HistoryReader, options: HistoryOptions) {
+  private constructor(file: string, options: HistoryOptions) {
     const { keepMs = 30 * DAY_MS, keepAuditMs = 365 * DAY_MS, maxBytes = 10e9 } = options;
     const { clock = systemClock, log = SILENT } = options;
-    this.#writer = writer;
-    this.#reader = reader;
+    this.#file = file;
     this.#options = { keepMs, keepAuditMs, maxBytes, clock, log };
     this.#warn = {
       dropped: tally(log, clock, 'history records were dropped, as too many are waiting to be written'),
       failed: tally(log, clock, 'cannot write the history'),
       full: tally(log, clock, 'the history is at its size limit, so changes were deleted early'),
     };
-    this.#cancelTimer = clock.after(FLUSH_MS, () => void this.#tick());
   }
 
-  /** Makes the file if there is none. One that is not a history throws an `InputError`, and is left as it is. */
+  /**
+   * Makes the file if there is none. One that is not a history throws an `InputError`, and is left as it is. A full
+   * disk is only a `fault`, as it would be later.
+   */
   static async open(file: string, options: HistoryOptions = {}): Promise<History> {
-    return new History(await HistoryWriter.open(file), await HistoryReader.open(file), options);
+    const history = new History(file, options);
+    await history.#open().catch((error: unknown) => {
+      if (!lacksRoom(error)) throw error;
+      history.#failed(error);
+    });
+    history.#tickAfter(FLUSH_MS);
+    return history;
   }
 
   /** @internal */
   add<K extends HistoryKind>(kind: K, time: number, device: string, data: HistoryData[K]): void {
-    this.#hold(kind, JSON.stringify([Math.floor(time), device, data]));
+    const held = this.#hold(kind, JSON.stringify([Math.floor(time), device, data]));
+    if (kind === 'audit') this.#auditDropped = !held;
   }
 
   /** Resolves when all that has been recorded is on the disk. */
-  flush(): Promise<void> {
-    return this.#inTurn(() => this.#write(true));
+  async flush(): Promise<void> {
+    const incomplete = this.#auditDropped;
+    await this.#inTurn(() => this.#write(true));
+    if (incomplete) throw new NtcipError('history-failed', 'cannot write the history: too many records were waiting');
   }
 
   /** Records of the last half second may not be there yet. */
-  query(query?: HistoryQuery): AsyncGenerator<HistoryRecord, void> {
-    return this.#reader.query(query);
+  async *query(query?: HistoryQuery): AsyncGenerator<HistoryRecord, void> {
+    yield* this.#store?.reader.query(query) ?? [];
   }
 
   statistics(): HistoryStatistics {
@@ -97,24 +119,44 @@ export class History {
   async close(): Promise<void> {
     if (this.#closed) return;
     this.#closed = true;
-    this.#cancelTimer();
+    this.#cancelTimer?.();
     try {
       await this.flush();
     } finally {
-      this.#reader.close();
-      await this.#writer.close();
+      this.#store?.reader.close();
+      await this.#store?.writer.close();
     }
   }
 
-  #hold(kind: HistoryKind, row: string): void {
+  async #open(): Promise<Store> {
+    const { keepMs, keepAuditMs, clock, log } = this.#options;
+    const writer = await HistoryWriter.open(this.#file);
+    try {
+      const timekeeper = new Timekeeper(await writer.lastMoment(), Math.min(keepMs, keepAuditMs), clock, log);
+      return (this.#store = { writer, reader: await HistoryReader.open(this.#file), timekeeper });
+    } catch (error) {
+      await writer.close();
+      throw error;
+    }
+  }
+
+  #failed(cause: unknown): NtcipError {
+    this.#fault = lacksRoom(cause) ? 'the disk is full' : messageOf(cause);
+    this.#warn.failed(1, { error: this.#fault });
+    return new NtcipError('history-failed', `cannot write the history: ${this.#fault}`, {}, { cause });
+  }
+
+  #hold(kind: HistoryKind, row: string): boolean {
     let waiting = this.#waiting.get(kind);
     if (!waiting) this.#waiting.set(kind, (waiting = { rows: [], characters: 0 }));
     if (waiting.characters > MAX_WAITING_CHARACTERS) {
       this.#dropped++;
-      return this.#warn.dropped(1);
+      this.#warn.dropped(1);
+      return false;
     }
     waiting.rows.push(row);
     waiting.characters += row.length;
+    return true;
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
@@ -123,30 +165,44 @@ export class History {
     return turn;
   }
 
+  #tickAfter(delayMs: number): void {
+    const { clock } = this.#options;
+    const due = clock.now() + delayMs;
+    this.#cancelTimer = clock.after(delayMs, () => {
+      this.#store?.timekeeper.read(clock.now() - due);
+      void this.#tick();
+    });
+  }
+
   async #tick(): Promise<void> {
-    let delayMs = FLUSH_MS;
     // Pruning comes first, as it may make the room that a full disk lacks.
-    for (const work of [() => this.#prune(), () => this.#write(this.#waiting.has('audit'))]) {
-      if (this.#closed) return;
-      await this.#inTurn(work).catch((error: unknown) => {
-        this.#warn.failed(1, { error: messageOf(error) });
-        delayMs = 10 * FLUSH_MS;
-      });
-    }
-    if (!this.#closed) this.#cancelTimer = this.#options.clock.after(delayMs, () => void this.#tick());
+    await this.#inTurn(() => this.#prune()).catch((error: unknown) => {
+      this.#warn.failed(1, { error: messageOf(error) });
+    });
+    if (this.#closed) return;
+    await this.#inTurn(() => this.#write(this.#waiting.has('audit'))).catch(() => undefined);
+    if (!this.#closed) this.#tickAfter(this.#fault === undefined ? FLUSH_MS : 10 * FLUSH_MS);
   }
 
   /** Rows stay where they are until they are written, so a failure loses none. */
   async #write(durable: boolean): Promise<void> {
+    const { clock, log } = this.#options;
     const batch = new Map(Array.from(this.#waiting, ([kind, { rows }]) => [kind, rows.slice()]));
-    if (batch.size === 0) return;
+    const idle = batch.size === 0 && this.#fault === undefined && !this.#store?.timekeeper.unsaved.length;
+    if (idle && clock.now() < this.#noteTimeAt) return;
     try {
-      await this.#writer.insert(batch, durable);
-      this.#fault = undefined;
+      const { writer, timekeeper } = this.#store ?? (await this.#open());
+      const [moment, leaps] = [timekeeper.read(), timekeeper.unsaved.slice()];
+      await writer.insert(batch, moment, leaps, durable);
+      timekeeper.unsaved.splice(0, leaps.length);
     } catch (cause) {
-      this.#fault = messageOf(cause);
-      throw new NtcipError('history-failed', `cannot write the history: ${this.#fault}`, {}, { cause });
+      const error = this.#failed(cause);
+      if (batch.size > 0) throw error;
+      return;
     }
+    if (this.#fault !== undefined) log.info({ dropped: this.#dropped }, 'the history is being written again');
+    this.#fault = undefined;
+    this.#noteTimeAt = clock.now() + PRUNE_MS;
     for (const [kind, { length }] of batch) {
       const later = this.#waiting.get(kind)?.rows.slice(length) ?? [];
       this.#waiting.delete(kind);
@@ -157,14 +213,18 @@ export class History {
 
   async #prune(): Promise<void> {
     const { clock, keepMs, keepAuditMs, maxBytes } = this.#options;
-    if (clock.now() < this.#pruneAt) return;
+    if (!this.#store || clock.now() < this.#pruneAt) return;
+    const { writer, timekeeper } = this.#store;
+    const { wall, elapsed } = timekeeper.read();
+    const unsavedMs = timekeeper.unsaved.reduce((sum, { ms }) => sum + Math.abs(ms), 0);
     let more = false;
     for (const kind of KINDS) {
-      const before = clock.wall() - (kind === 'audit' ? keepAuditMs : keepMs);
-      more = (await this.#writer.deleteOldest(kind, before, PRUNE_ROWS)) === PRUNE_ROWS || more;
+      const periodMs = kind === 'audit' ? keepAuditMs : keepMs;
+      const before = wall - periodMs - unsavedMs - (await writer.leaptSince(elapsed - periodMs));
+      more = (await writer.deleteOldest(kind, PRUNE_ROWS, before)) === PRUNE_ROWS || more;
     }
-    if (this.#writer.usedBytes > maxBytes) {
-      const deleted = await this.#writer.deleteOldest('change', clock.wall(), PRUNE_ROWS);
+    if (writer.usedBytes > maxBytes) {
+      const deleted = await writer.deleteOldest('change', PRUNE_ROWS);
       if (deleted > 0) this.#warn.full(deleted);
       more ||= deleted > 0;
     }

@@ -1,10 +1,8 @@
-import { closeSync, openSync, readSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type Database from 'libsql';
 import { InputError } from '../../../codec/errors.ts';
-import { fileError } from '../../../mibs/files.ts';
+import { ReadOnlyDatabase } from './read-only.ts';
 import { hasSchema, type HistoryKind, type HistoryRecord, KINDS, READ_IDENTITY, SLOT_MS, TABLES } from './schema.ts';
+import { databasePath, loadSqlite, openingError } from './sqlite.ts';
 
 export interface HistoryQuery {
   /** All devices unless told. */
@@ -23,28 +21,25 @@ type Row = [time: number, device: string, data: string];
 /** Slots are read in windows that grow or shrink to hold about this many rows, so that no read holds up the polls. */
 const ROWS_PER_WINDOW = 500;
 const MAX_WINDOW_SLOTS = 512;
-const SQLITE_HEADER = 'SQLite format 3\0';
-const BUSY_TIMEOUT_MS = 5000;
 
 /** Reads a history file, also while a fleet is writing to it. */
 export class HistoryReader {
-  readonly #database: Database.Database;
-  readonly #statements = new Map<string, Database.Statement>();
+  readonly #database: ReadOnlyDatabase;
 
-  private constructor(database: Database.Database) {
+  private constructor(database: ReadOnlyDatabase) {
     this.#database = database;
   }
 
   static async open(file: string): Promise<HistoryReader> {
-    const { default: Sqlite } = await import('libsql');
+    const Sqlite = await loadSqlite(() => import('libsql'));
+    let database: ReadOnlyDatabase | undefined;
     try {
-      const database = new Sqlite(localPath(file, 'r'));
-      database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA query_only = ON`);
-      const reader = new HistoryReader(database);
-      if (hasSchema(reader.#all<number[]>(READ_IDENTITY, [])[0])) return reader;
+      database = new ReadOnlyDatabase(Sqlite, databasePath(file, 'read'));
+      if (hasSchema(database.all<number[]>(READ_IDENTITY)[0])) return new HistoryReader(database);
       throw new InputError('bad-history', 'the file is empty');
     } catch (error) {
-      throw fileError(file, error);
+      database?.close();
+      throw openingError(file, error);
     }
   }
 
@@ -73,14 +68,13 @@ export class HistoryReader {
   }
 
   close(): void {
-    this.#statements.clear();
     this.#database.close();
   }
 
   #edge(end: 'min' | 'max', kinds: readonly HistoryKind[], low: number, high: number): number | undefined {
     const slots = kinds.flatMap((kind) => {
       const sql = `SELECT ${end}(slot) FROM ${TABLES[kind]} WHERE slot BETWEEN ? AND ?`;
-      return this.#all<[number | null]>(sql, [low, high])[0][0] ?? [];
+      return this.#database.all<[number | null]>(sql, [low, high])[0][0] ?? [];
     });
     return slots.length === 0 ? undefined : Math[end](...slots);
   }
@@ -88,25 +82,7 @@ export class HistoryReader {
   #window(kind: HistoryKind, slots: readonly number[], device: string | undefined): HistoryRecord[] {
     const sql = `SELECT time, device, data FROM ${TABLES[kind]} WHERE slot IN (SELECT value FROM json_each(?))
       ${device === undefined ? '' : 'AND device = ?'} ORDER BY +rowid`;
-    const rows = this.#all<Row>(sql, [JSON.stringify(slots), ...(device === undefined ? [] : [device])]);
+    const rows = this.#database.all<Row>(sql, [JSON.stringify(slots), ...(device === undefined ? [] : [device])]);
     return rows.map(([time, name, data]) => ({ kind, time, device: name, data: JSON.parse(data) }) as HistoryRecord);
-  }
-
-  #all<T>(sql: string, parameters: readonly (string | number)[]): T[] {
-    const statement = this.#statements.get(sql) ?? this.#database.prepare(sql).raw();
-    this.#statements.set(sql, statement);
-    return statement.all(parameters) as T[];
-  }
-}
-
-/** Opens the file as the system would, for its plainer errors, and gives a path that libsql cannot take for a URL. */
-export function localPath(file: string, flags: 'r' | 'a+'): string {
-  const descriptor = openSync(file, flags, 0o640);
-  try {
-    const head = Buffer.alloc(SQLITE_HEADER.length);
-    if (readSync(descriptor, head, 0, head.length, 0) === 0 || head.toString() === SQLITE_HEADER) return resolve(file);
-    throw new InputError('bad-history', 'this is not an SQLite database');
-  } finally {
-    closeSync(descriptor);
   }
 }

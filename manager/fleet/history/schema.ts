@@ -55,6 +55,10 @@ export const CREATE_SCHEMA = [
   'COMMIT',
 ].join(';\n');
 
+/** What `Timekeeper` knows. A file of version 1 may lack these tables, and a reader needs neither. */
+export const CREATE_CLOCK = `CREATE TABLE IF NOT EXISTS clock (id INTEGER PRIMARY KEY, wall INTEGER NOT NULL, elapsed INTEGER NOT NULL);
+  CREATE TABLE IF NOT EXISTS leaps (elapsed INTEGER NOT NULL, ms INTEGER NOT NULL)`;
+
 export const READ_IDENTITY = `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
   FROM pragma_application_id, pragma_user_version`;
 

@@ -1,6 +1,9 @@
-import { fileError } from '../../../mibs/files.ts';
-import { localPath } from './reader.ts';
-import { CREATE_SCHEMA, hasSchema, type HistoryKind, READ_IDENTITY, SLOT_MS, TABLES } from './schema.ts';
+import { statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf } from '../../../codec/errors.ts';
+import { CREATE_CLOCK, CREATE_SCHEMA, hasSchema, type HistoryKind, READ_IDENTITY, SLOT_MS, TABLES } from './schema.ts';
+import { BUSY_TIMEOUT_MS, databasePath, loadSqlite, openingError } from './sqlite.ts';
+import type { Leap, Moment } from './timekeeper.ts';
 
 /** The part of `libsql/promise` that is used. Only `exec` runs on another thread. */
 interface Connection {
@@ -25,36 +28,58 @@ const SET_UP = `PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864;
 const READ_USAGE = `SELECT (page_count - freelist_count) * page_size
   FROM pragma_page_count, pragma_freelist_count, pragma_page_size`;
 
+const READ_LAST_RECORD = `SELECT max(time), 0 FROM (${Object.values(TABLES)
+  .map((table) => `SELECT time FROM ${table} WHERE rowid = (SELECT max(rowid) FROM ${table})`)
+  .join(' UNION ALL ')})`;
+
+const RETRY_MS = 50;
+
 /**
  * Writes to the file without holding up the polls. A batch is bound into a table in memory, and another thread takes
  * it from there to the disk. Wait for each call before the next.
  */
 export class HistoryWriter {
   readonly #connection: Connection;
+  readonly #path: string;
+  readonly #identity: string;
   readonly #stage: Statement;
   readonly #usage: Statement;
   readonly #changes: Statement;
 
-  private constructor(connection: Connection, [stage, usage, changes]: readonly Statement[]) {
+  private constructor(connection: Connection, path: string, [stage, usage, changes]: readonly Statement[]) {
     this.#connection = connection;
+    this.#path = path;
+    this.#identity = identityOf(path);
     this.#stage = stage;
     this.#usage = usage.raw();
     this.#changes = changes.raw();
   }
 
   static async open(file: string): Promise<HistoryWriter> {
-    const { default: Sqlite } = await import('libsql/promise');
+    const Sqlite = await loadSqlite(() => import('libsql/promise'));
+    let connection: Connection | undefined;
     try {
-      const connection = new Sqlite(localPath(file, 'a+'), {}) as unknown as Connection;
-      await connection.exec('PRAGMA busy_timeout = 5000');
-      const ready = hasSchema((await connection.prepare(READ_IDENTITY)).raw().get() as number[]);
-      await connection.exec(SET_UP);
-      if (!ready) await connection.exec(CREATE_SCHEMA);
-      const statements = ['INSERT OR REPLACE INTO staged VALUES (?, ?)', READ_USAGE, 'SELECT changes()'];
-      return new HistoryWriter(connection, await Promise.all(statements.map((sql) => connection.prepare(sql))));
+      const path = databasePath(file, 'write');
+      connection = new Sqlite(path, {}) as unknown as Connection;
+      return new HistoryWriter(connection, path, await setUp(connection));
     } catch (error) {
-      throw fileError(file, error);
+      connection?.close();
+      throw openingError(file, error);
     }
+  }
+
+  /** When the file was last written, if ever. */
+  async lastMoment(): Promise<Moment | undefined> {
+    const sql = (await this.#hasClock()) ? 'SELECT max(wall), elapsed FROM clock' : READ_LAST_RECORD;
+    const [wall, elapsed] = await firstRow<[number | null, number]>(this.#connection, sql);
+    return wall === null ? undefined : { wall, elapsed };
+  }
+
+  /** The sum of the leaps that any fleet on this file has seen since a moment. */
+  async leaptSince(elapsed: number): Promise<number> {
+    if (!(await this.#hasClock())) return 0;
+    const sql = `SELECT total(abs(ms)) FROM leaps WHERE elapsed >= ${Math.floor(Math.max(elapsed, 0))}`;
+    return (await firstRow<[number]>(this.#connection, sql))[0];
   }
 
   /** The size of what the file holds. Pages that were freed are used again, so the file stops growing with it. */
@@ -62,27 +87,45 @@ export class HistoryWriter {
     return (this.#usage.get() as number[])[0];
   }
 
-  /** All or nothing. A durable batch is on the disk when this resolves; others may be lost to a power cut. */
-  async insert(batch: Batch, durable: boolean): Promise<void> {
+  /**
+   * All or nothing, so no record is without the leaps that came before it. A durable batch is on the disk when this
+   * resolves; others may be lost to a power cut.
+   */
+  async insert(batch: Batch, { wall, elapsed }: Moment, leaps: readonly Leap[], durable: boolean): Promise<void> {
+    // SQLite would go on writing to a file that no longer has a name.
+    if (identityOf(this.#path) !== this.#identity) {
+      throw new Error('the file or its -wal was moved or deleted; put it back, or restart the fleet');
+    }
     const inserts = Array.from(batch, ([kind, rows]) => {
       this.#stage.run([kind, `[${rows.join(',')}]`]);
       return `INSERT INTO ${TABLES[kind]} SELECT (value ->> 0) / ${SLOT_MS}, value ->> 0, value ->> 1, value -> 2
         FROM json_each((SELECT batch FROM staged WHERE kind = '${kind}'))`;
     });
+    const times = [
+      CREATE_CLOCK,
+      `INSERT INTO clock VALUES (1, ${Math.floor(wall)}, ${Math.floor(elapsed)})
+        ON CONFLICT DO UPDATE SET wall = excluded.wall, elapsed = max(elapsed, excluded.elapsed)`,
+      ...leaps.map((leap) => `INSERT INTO leaps VALUES (${Math.ceil(leap.elapsed)}, ${Math.round(leap.ms)})`),
+    ];
     const synchronous = `PRAGMA synchronous = ${durable ? 'FULL' : 'NORMAL'}`;
     try {
-      await this.#connection.exec([synchronous, 'BEGIN IMMEDIATE', ...inserts, 'COMMIT'].join(';'));
+      await this.#connection.exec([synchronous, 'BEGIN IMMEDIATE', ...inserts, ...times, 'COMMIT'].join(';'));
     } catch (error) {
       if (this.#connection.inTransaction) await this.#connection.exec('ROLLBACK');
       throw error;
     }
   }
 
-  /** Deletes at most `limit` of the oldest rows from before a time, and returns how many. */
-  async deleteOldest(kind: HistoryKind, before: number, limit: number): Promise<number> {
+  /** Deletes at most `limit` of the rows from before a time or, with no time, the first written. Returns how many. */
+  async deleteOldest(kind: HistoryKind, limit: number, before?: number): Promise<number> {
     const table = TABLES[kind];
-    await this.#connection.exec(`DELETE FROM ${table} WHERE rowid IN
-      (SELECT rowid FROM ${table} WHERE slot < ${Math.floor(before / SLOT_MS)} ORDER BY slot LIMIT ${limit})`);
+    const oldest =
+      before === undefined
+        ? 'ORDER BY rowid'
+        : `WHERE slot < ${Math.floor(Math.max(before, 0) / SLOT_MS)} ORDER BY slot`;
+    await this.#connection.exec(
+      `DELETE FROM ${table} WHERE rowid IN (SELECT rowid FROM ${table} ${oldest} LIMIT ${limit})`,
+    );
     return (this.#changes.get() as number[])[0];
   }
 
@@ -91,4 +134,36 @@ export class HistoryWriter {
     await this.#connection.exec('PRAGMA wal_checkpoint(TRUNCATE)').catch(() => undefined);
     this.#connection.close();
   }
+
+  async #hasClock(): Promise<boolean> {
+    return (
+      (await firstRow<[number]>(this.#connection, "SELECT count(*) FROM sqlite_master WHERE name = 'clock'"))[0] > 0
+    );
+  }
+}
+
+async function setUp(connection: Connection): Promise<Statement[]> {
+  await connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
+  const ready = hasSchema(await firstRow<number[]>(connection, READ_IDENTITY));
+  // When two processes turn a new file to WAL at once, SQLite refuses one without waiting.
+  for (let waitedMs = 0; ; waitedMs += RETRY_MS) {
+    try {
+      await connection.exec(SET_UP);
+      break;
+    } catch (error) {
+      if (codeOf(error) !== 'SQLITE_BUSY' || waitedMs >= 10 * RETRY_MS) throw error;
+      await sleep(RETRY_MS);
+    }
+  }
+  if (!ready) await connection.exec(CREATE_SCHEMA);
+  const statements = ['INSERT OR REPLACE INTO staged VALUES (?, ?)', READ_USAGE, 'SELECT changes()'];
+  return Promise.all(statements.map((sql) => connection.prepare(sql)));
+}
+
+async function firstRow<T>(connection: Connection, sql: string): Promise<T> {
+  return (await connection.prepare(sql)).raw().get() as T;
+}
+
+function identityOf(path: string): string {
+  return [path, `${path}-wal`].map((file) => statSync(file, { bigint: true, throwIfNoEntry: false })?.ino).join();
 }
