@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { checkWritable, saveBackup } from '../../backup/file.ts';
+import { BACKUP_FILE, checkWritable, saveBackup } from '../../backup/file.ts';
 import { formatBackup } from '../../backup/format.ts';
 import { type BackupOptions, takeBackup } from '../../backup/take.ts';
 import { DeviceError } from '../../links/errors.ts';
@@ -10,6 +10,7 @@ import { withProgress } from '../progress.ts';
 import type { Terminal } from '../terminal.ts';
 
 interface Flags extends ConnectionFlags, BackupOptions {
+  readonly force?: boolean;
   readonly json?: boolean;
 }
 
@@ -21,10 +22,12 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--only <node>', 'save only this object, table or node; may be repeated', repeated)
     .option('--exclude <node>', 'leave this out; may be repeated', repeated)
     .option('--include <node>', "save this vendor's object although it looks like a command", repeated)
+    .option('--force', 'replace the file although it is not a backup')
     .option('--json', 'print the summary as JSON')
     .action((address: string, file: string, flags: Flags) =>
       withClient(address, flags, terminal, async (client, catalog) => {
-        if (file !== '-') checkWritable(file);
+        const checkFile = (): void => checkWritable(file, flags.force ? undefined : BACKUP_FILE);
+        if (file !== '-') checkFile();
         const backup = await withProgress(terminal, (onProgress) => takeBackup(client, { ...flags, onProgress }));
         const { kind, settings, assumed, doubtful, mistyped } = backup;
         if (settings.length === 0) throw new DeviceError('refused', 'the device shows no configuration to save');
@@ -35,6 +38,8 @@ export function define(command: Command, terminal: Terminal): void {
         note('left out, as they look like commands (see --include)', doubtful);
         note("left out, as the device gave them in another type than the MIB's", mistyped);
         if (file === '-') return void terminal.stdout.write(formatBackup(backup, catalog));
+        // Again, as a backup over a slow line takes minutes.
+        checkFile();
         saveBackup(file, backup, catalog);
         if (flags.json) printJson(terminal, { file, kind, values: settings.length, assumed, doubtful, mistyped });
         else printLine(terminal, `Saved ${settings.length} values (${kind}) to ${file}`);
