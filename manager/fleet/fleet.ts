@@ -147,7 +147,10 @@ export class Fleet extends EventEmitter<FleetEvents> {
     return reload;
   }
 
-  /** Writes to a device ahead of its polls. It never throws. Nothing is sent unless the audit trail has taken it. */
+  /**
+   * Writes to a device ahead of its polls. It never throws. Nothing is sent unless the audit trail has taken it,
+   * or the origin has `allowUnrecorded`.
+   */
   async command(name: string, command: FleetCommand, origin: Origin, signal?: AbortSignal): Promise<CommandResult> {
     const run = (): Promise<CommandResult> => this.#command(name, command, origin, signal);
     // One after another: a message takes several requests, and a blank sent after it would otherwise overtake it.
@@ -167,7 +170,16 @@ export class Fleet extends EventEmitter<FleetEvents> {
     const states = { unknown: 0, online: 0, degraded: 0, offline: 0 };
     for (const { state } of this.#devices) states[state]++;
     const { polls, failed, ...counts } = this.#supervisor.counts;
-    return { devices: this.#devices.length, polls, failed, ...this.#scheduler.lateness(), ...counts, states };
+    const historyFault = this.history?.statistics().fault;
+    return {
+      devices: this.#devices.length,
+      polls,
+      failed,
+      ...this.#scheduler.lateness(),
+      ...counts,
+      states,
+      ...(historyFault && { historyFault }),
+    };
   }
 
   /** For one device, there is `device.client.statistics()`. */
@@ -227,12 +239,15 @@ export class Fleet extends EventEmitter<FleetEvents> {
 
   async #command(name: string, command: FleetCommand, origin: Origin, signal?: AbortSignal): Promise<CommandResult> {
     let result: CommandResult;
+    let recorded = false;
+    let unrecorded = false;
     try {
       if (this.#closed) throw new NtcipError('closed', 'the fleet is stopping');
       signal?.throwIfAborted();
       this.#settingsFor(name, command);
       this.#audit(name, command, { ...origin, outcome: 'started' });
-      await this.history?.flush();
+      recorded = await this.#recordStart(origin);
+      unrecorded = !recorded;
       // A reload may have come meanwhile. The client is a new one, so that the device's own does not audit this again.
       const settings = this.#settingsFor(name, command);
       const client = this.#manager.connect(settings.address, clientOptionsOf(settings));
@@ -241,8 +256,23 @@ export class Fleet extends EventEmitter<FleetEvents> {
     } catch (error) {
       result = resultOf(error, false);
     }
+    if (unrecorded) result = { ...result, unrecorded };
     this.#audit(name, command, { ...origin, ...result });
+    // Whoever has heard the outcome must find it in the trail, even after a crash.
+    if (recorded) await this.history?.flush().catch(() => (result = { ...result, unrecorded: true }));
     return result;
+  }
+
+  /** False if the history failed, and the command is to run all the same. */
+  async #recordStart({ allowUnrecorded }: Origin): Promise<boolean> {
+    try {
+      await this.history?.flush();
+      return true;
+    } catch (cause) {
+      if (allowUnrecorded) return false;
+      const reason = `${messageOf(cause)}; to command without the record, add "allowUnrecorded": true`;
+      throw new NtcipError('history-failed', reason, {}, { cause });
+    }
   }
 
   #settingsFor(name: string, command: FleetCommand): DeviceSettings {

@@ -121,6 +121,8 @@ export interface Origin {
   readonly actor?: string;
   /** The sender's own name for the command. */
   readonly id?: string;
+  /** The sender wants it run even if the history cannot take it. */
+  readonly allowUnrecorded?: boolean;
 }
 
 export interface CommandResult {
@@ -128,6 +130,8 @@ export interface CommandResult {
   readonly outcome: 'done' | 'rejected' | 'failed' | 'unconfirmed';
   readonly code?: string;
   readonly error?: string;
+  /** The history could not take it. Its entries are in the log, and wait in memory for the file. */
+  readonly unrecorded?: true;
 }
 
 /** A command is entered twice: as `started` before anything is sent, and then with its outcome. */
@@ -161,6 +165,8 @@ export interface FleetStatistics {
   readonly changes: number;
   readonly traps: number;
   readonly states: Readonly<Record<DeviceState, number>>;
+  /** Why the history cannot be written, while that is so. */
+  readonly historyFault?: string;
 }
 
 export interface MqttStatistics {

@@ -97,7 +97,7 @@ export class PollSupervisor implements Supervisor {
   audited(entry: AuditEntry): void {
     const { time, device, ...rest } = entry;
     const routine = entry.source === 'fleet' || entry.outcome === 'started';
-    this.#outlets.log[routine ? 'debug' : 'info']({ device, ...rest }, 'write');
+    this.#outlets.log[entry.unrecorded ? 'warn' : routine ? 'debug' : 'info']({ device, ...rest }, 'write');
     this.#outlets.history?.add('audit', time, device, rest);
     this.#emit('audit', entry);
   }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { InputError } from '../../codec/errors.ts';
-import { parseCommand } from '../fleet/commands.ts';
+import { isRecord, parseCommand } from '../fleet/commands.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { CommandResult, FleetDevice } from '../fleet/model.ts';
 import type { Access } from './access.ts';
@@ -51,12 +51,17 @@ export function routesOf(fleet: Fleet, feeds: Feeds, access: Access, closing: Ab
     { needs: 'none', answer: ({ request, response }) => send(request, response) },
   ]);
   const routes: Record<string, Route> = {
-    '/healthz': { needs: 'none', answer: () => ({ status: 'ok' }) },
+    '/healthz': { needs: 'none', answer: () => healthOf(fleet) },
     '/api/session': { needs: 'none', answer: ({ role }) => access.session(role) },
     ...fleetRoutes(fleet, feeds),
     ...deviceRoutes(fleet, feeds, new LineGate(fleet.clock, closing)),
   };
   return new Map([...files, ...Object.entries(routes)]);
+}
+
+/** Always with status 200, as a restart would mend nothing and lose the records that wait. */
+function healthOf({ history }: Fleet): object {
+  return history?.statistics().fault === undefined ? { status: 'ok' } : { status: 'degraded', history: 'failing' };
 }
 
 function fleetRoutes(fleet: Fleet, { events, streams }: Feeds): Record<string, Route> {
@@ -110,13 +115,16 @@ function deviceRoutes(fleet: Fleet, { events, trails }: Feeds, gate: LineGate): 
 
 async function write(fleet: Fleet, { name }: FleetDevice, { request, response }: Call): Promise<void> {
   const origin = { source: 'http', actor: request.socket.remoteAddress };
-  const command = await readJson(request)
-    .then(parseCommand)
+  const { command, ...leave } = await readJson(request)
+    .then((json) => ({
+      command: parseCommand(json, ['allowUnrecorded']),
+      ...(isRecord(json) && json.allowUnrecorded === true && { allowUnrecorded: true }),
+    }))
     .catch((error: unknown) => {
       fleet.reject(name, undefined, origin, error);
       throw error;
     });
-  const result = await fleet.command(name, command, origin);
+  const result = await fleet.command(name, command, { ...origin, ...leave });
   sendJson(response, STATUS_BY_OUTCOME[result.outcome], result);
 }
 

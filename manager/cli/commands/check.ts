@@ -1,5 +1,7 @@
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { checkWritable, replaceFile } from '../../backup/file.ts';
+import { InputError } from '../../../codec/errors.ts';
+import { checkWritable, type FileKind, replaceFile } from '../../backup/file.ts';
 import { checkDevice } from '../../check/check.ts';
 import type { CheckOptions } from '../../check/model.ts';
 import { htmlReport } from '../../check/reports/html.ts';
@@ -17,8 +19,12 @@ interface Flags extends ConnectionFlags, Pick<CheckOptions, 'write' | 'rows' | '
   readonly maxResponse?: number;
   readonly html?: string;
   readonly junit?: string;
+  readonly force?: boolean;
   readonly json?: boolean;
 }
+
+const HTML_FILE: FileKind = { name: 'a web page', mark: /<!doctype html|<html/i };
+const JUNIT_FILE: FileKind = { name: 'a JUnit report', mark: /<testsuite/ };
 
 export function define(command: Command, terminal: Terminal): void {
   addConnectionOptions(command)
@@ -34,10 +40,15 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--strict', 'count warnings as failures')
     .option('--html <file>', 'also write the report as a web page')
     .option('--junit <file>', 'also write it as JUnit XML')
+    .option('--force', 'replace those files although they are of another kind')
     .option('--json', 'print the report as one line of JSON')
     .action((address: string, flags: Flags) =>
       withClient(address, flags, terminal, async (client) => {
-        for (const file of [flags.html, flags.junit]) if (file) checkWritable(file);
+        if (flags.html && flags.junit && resolve(flags.html) === resolve(flags.junit)) {
+          throw new InputError('bad-option', '--html and --junit need a file each');
+        }
+        if (flags.html) checkWritable(flags.html, flags.force ? undefined : HTML_FILE);
+        if (flags.junit) checkWritable(flags.junit, flags.force ? undefined : JUNIT_FILE);
         const options = { ...flags, maxResponseMs: flags.maxResponse, user: clientOptions(flags, terminal).user };
         const report = await withProgress(terminal, (onProgress) => checkDevice(client, { ...options, onProgress }));
         if (flags.json) printJson(terminal, report);

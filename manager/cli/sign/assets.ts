@@ -5,6 +5,7 @@ import { formatCrc } from '../../../codec/multi/codes.ts';
 import { COLOR_SCHEMES, type ColorScheme } from '../../../codec/multi/color.ts';
 import { graphicFromImage, imageFromGraphic } from '../../../codec/multi/image.ts';
 import { formatTfon } from '../../../codec/multi/tfon.ts';
+import { checkWritable, type FileKind, replaceFile } from '../../backup/file.ts';
 import type { Client } from '../../client/client.ts';
 import type { Asset, UploadResult } from '../../dialogs/sign/assets.ts';
 import { deleteFont, downloadFont, listFonts, uploadFont } from '../../dialogs/sign/fonts.ts';
@@ -15,13 +16,14 @@ import { wholeNumber } from '../flags.ts';
 import { printColumns } from '../measurements.ts';
 import { printJson, printLine, warn } from '../output.ts';
 import type { Terminal } from '../terminal.ts';
-import { readFontFile, readPng, writePng, writeResult } from './files.ts';
+import { FONT_FILE, PNG_FILE, readFontFile, readPng, writePng } from './files.ts';
 
 interface Flags extends ConnectionFlags {
   readonly number?: number;
   readonly name?: string;
   readonly type?: ColorScheme;
   readonly download?: number;
+  readonly force?: boolean;
   readonly delete?: number;
   readonly json?: boolean;
 }
@@ -29,18 +31,20 @@ interface Flags extends ConnectionFlags {
 /** What the two commands do differently. */
 interface Kind<A extends Asset> {
   readonly noun: string;
+  readonly file: FileKind;
   readonly fileHelp: string;
   readonly numberHelp: string;
   list(client: Client): Promise<A[]>;
   describeSize(asset: A): string;
   upload(client: Client, file: string, flags: Flags): Promise<UploadResult & { number: number; tag: string }>;
-  download(client: Client, number: number, file: string): Promise<void>;
+  download(client: Client, number: number, file: string, flags: Flags): Promise<void>;
   delete(client: Client, number: number): Promise<void>;
 }
 
 export function defineFont(command: Command, terminal: Terminal): void {
   defineAsset(command, terminal, {
     noun: 'font',
+    file: FONT_FILE,
     fileHelp: 'a .tfon font',
     numberHelp: "the file's",
     list: listFonts,
@@ -50,7 +54,7 @@ export function defineFont(command: Command, terminal: Terminal): void {
       const { number = font.number, name = font.name } = flags;
       return { ...(await uploadFont(client, { ...font, number, name })), number, tag: `[fo${number}]` };
     },
-    download: async (client, number, file) => writeResult(file, formatTfon(await downloadFont(client, number))),
+    download: async (client, number, file) => replaceFile(file, formatTfon(await downloadFont(client, number))),
     delete: deleteFont,
   });
 }
@@ -61,6 +65,7 @@ export function defineGraphic(command: Command, terminal: Terminal): void {
   );
   defineAsset(command, terminal, {
     noun: 'graphic',
+    file: PNG_FILE,
     fileHelp: 'a PNG image, one pixel for each of the sign,',
     numberHelp: 'the lowest that is free',
     list: listGraphics,
@@ -77,7 +82,8 @@ export function defineGraphic(command: Command, terminal: Terminal): void {
       const result = await uploadGraphic(client, graphicFromImage(image, { number, name, type }));
       return { ...result, number, tag: `[g${number},1,1]` };
     },
-    download: async (client, number, file) => writePng(file, imageFromGraphic(await downloadGraphic(client, number))),
+    download: async (client, number, file, { force }) =>
+      writePng(file, imageFromGraphic(await downloadGraphic(client, number)), force),
     delete: deleteGraphic,
   });
 }
@@ -103,6 +109,7 @@ function defineAsset<A extends Asset>(command: Command, terminal: Terminal, kind
     .addOption(
       new Option('--delete <n>', `erase that ${noun}`).argParser(number).conflicts(['number', 'name', 'download']),
     )
+    .option('--force', `download over a file that is not ${kind.file.name}`)
     .option('--json', 'print lines of JSON')
     .action((address: string, file: string | undefined, flags: Flags) =>
       withClient(address, flags, terminal, async (client) => {
@@ -115,7 +122,10 @@ function defineAsset<A extends Asset>(command: Command, terminal: Terminal, kind
             throw new InputError('bad-option', 'name the file after the address');
           return printList(terminal, kind, await kind.list(client), flags);
         }
-        if (flags.download !== undefined) return kind.download(client, flags.download, file);
+        if (flags.download !== undefined) {
+          checkWritable(file, flags.force ? undefined : kind.file);
+          return kind.download(client, flags.download, file, flags);
+        }
         const { tag, ...result } = await kind.upload(client, file, flags);
         const { versionId, expectedVersionId } = result;
         if (versionId !== null && versionId !== expectedVersionId) {

@@ -1,14 +1,17 @@
-import { writeFileSync } from 'node:fs';
 import { InputError, messageOf } from '../../../codec/errors.ts';
 import type { Font } from '../../../codec/multi/font.ts';
 import type { Image } from '../../../codec/multi/image.ts';
 import { MAX_FACE_PIXELS } from '../../../codec/multi/render.ts';
 import { parseTfon } from '../../../codec/multi/tfon.ts';
 import { fileError, readUserFile, readUserText } from '../../../mibs/files.ts';
+import { checkWritable, type FileKind, replaceFile } from '../../backup/file.ts';
 
 const MAX_FONT_BYTES = 4 * 1024 * 1024;
 const MAX_PNG_BYTES = 512 * 1024;
 const PNG_START = Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\rIHDR', 'latin1');
+
+export const PNG_FILE: FileKind = { name: 'a PNG image', mark: /^.PNG\r\n/ };
+export const FONT_FILE: FileKind = { name: 'a .tfon font', mark: /^[ \t]*font_(name|number)\s*:/im };
 
 export function readFontFile(file: string): Font {
   try {
@@ -34,17 +37,10 @@ export async function readPng(file: string): Promise<Image> {
   }
 }
 
-export async function writePng(file: string, { width, height, data }: Image): Promise<void> {
+export async function writePng(file: string, { width, height, data }: Image, force?: boolean): Promise<void> {
   const { PNG } = await import('pngjs');
   const png = new PNG({ width, height });
   png.data.set(data);
-  writeResult(file, PNG.sync.write(png));
-}
-
-export function writeResult(file: string, content: string | Uint8Array): void {
-  try {
-    writeFileSync(file, content);
-  } catch (error) {
-    throw fileError(file, error);
-  }
+  checkWritable(file, force ? undefined : PNG_FILE);
+  replaceFile(file, PNG.sync.write(png));
 }

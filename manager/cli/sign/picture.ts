@@ -10,6 +10,7 @@ import { textPicture } from './text-picture.ts';
 
 export interface PictureFlags {
   readonly png?: string;
+  readonly force?: boolean;
   readonly scale?: number;
 }
 
@@ -18,6 +19,7 @@ const DEFAULT_SCALE = 6;
 export function addPictureOptions(command: Command): Command {
   return command
     .option('--png <file>', 'draw to a PNG file, the pages one below another')
+    .option('--force', 'replace that file although it is not a PNG image')
     .option(
       '--scale <n>',
       `image pixels for each of the sign (default: ${DEFAULT_SCALE}); 1 gives the bare pixels`,
@@ -32,7 +34,8 @@ export async function presentFace(
 ): Promise<void> {
   if (approximate) warn(terminal, 'the sign does not give its characters, so built-in ones stand in');
   const { pages } = rendered;
-  if (flags.png !== undefined) return writePng(flags.png, ledImage(pages, profile, flags.scale ?? DEFAULT_SCALE));
+  if (flags.png !== undefined)
+    return writePng(flags.png, ledImage(pages, profile, flags.scale ?? DEFAULT_SCALE), flags.force);
   const { stdout, env } = terminal;
   const style = {
     color: stdout.isTTY === true && !env.NO_COLOR && env.TERM !== 'dumb',

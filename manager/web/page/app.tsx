@@ -25,6 +25,7 @@ export function App(): VNode {
     <div class={`app ${connection}`}>
       <Header filter={filter} onFilter={setFilter} onSignIn={() => setSigningIn(true)} />
       {connection === 'lost' && <Lost />}
+      {connection !== 'lost' && statistics?.historyFault && <Unrecorded fault={statistics.historyFault} />}
       {statistics && (
         <div class="body">
           <DeviceList shown={shown} current={place.device} filter={filter} onFilter={setFilter} />
@@ -38,6 +39,16 @@ export function App(): VNode {
         </div>
       )}
       {signingIn && <SignIn onClose={() => setSigningIn(false)} />}
+    </div>
+  );
+}
+
+function Unrecorded({ fault }: { readonly fault: string }): VNode {
+  return (
+    <div class="banner" role="alert">
+      <Mark kind="offline" />
+      <strong>The history cannot be written: {fault}.</strong>
+      <span>Polling goes on. A write must be confirmed without the record.</span>
     </div>
   );
 }

@@ -1,10 +1,12 @@
 /** The service said no, or could not be reached (status 0). */
 export class ServiceError extends Error {
   readonly status: number;
+  readonly code: string | undefined;
 
-  constructor(status: number, message: string) {
+  constructor(status: number, message: string, code?: string) {
     super(message);
     this.status = status;
+    this.code = code;
   }
 }
 
@@ -41,8 +43,8 @@ export async function request(path: string, options: Options = {}): Promise<Resp
     throw new ServiceError(0, 'the service did not answer');
   });
   if (response.ok) return response;
-  const { error } = (await response.json().catch(() => ({}))) as { error?: string };
-  throw new ServiceError(response.status, error ?? `the service answered ${response.status}`);
+  const { error, code } = (await response.json().catch(() => ({}))) as { error?: string; code?: string };
+  throw new ServiceError(response.status, error ?? `the service answered ${response.status}`, code);
 }
 
 export async function getJson<T>(path: string, options?: Options): Promise<T> {

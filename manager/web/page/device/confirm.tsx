@@ -23,17 +23,25 @@ export function mayWrite(): boolean {
   return live.session?.role === 'operator';
 }
 
-/** Sends an order at most once. After a failure, the only way on is to close it. */
+/** Sends an order at most once. After a failure, the only way on is to close it, unless the history held it back. */
 export function Confirm({ device, order: { command, question, detail }, onClose }: ConfirmProps): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const [sent, setSent] = useState(false);
   const [problem, setProblem] = useState<string>();
+  const [unrecorded, setUnrecorded] = useState(false);
   useEffect(() => dialog.current?.showModal(), []);
   const send = (): void => {
     setSent(true);
-    request(devicePath(device, 'commands'), { body: command }).then(
+    setProblem(undefined);
+    request(devicePath(device, 'commands'), {
+      body: unrecorded ? { ...command, allowUnrecorded: true } : command,
+    }).then(
       () => onClose(true),
-      (error: unknown) => setProblem(describeFailure(error)),
+      (error: unknown) => {
+        const heldBack = error instanceof ServiceError && error.code === 'history-failed';
+        setUnrecorded(heldBack);
+        setProblem(heldBack ? 'Not done: the audit trail cannot be written.' : describeFailure(error));
+      },
     );
   };
   const busy = sent && !problem;
@@ -57,6 +65,7 @@ export function Confirm({ device, order: { command, question, detail }, onClose 
             {sent ? 'Writing…' : 'Write'}
           </button>
         )}
+        {problem && unrecorded && <button onClick={send}>Write without the record</button>}
       </div>
     </dialog>
   );
