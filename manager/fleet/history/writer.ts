@@ -155,7 +155,8 @@ async function setUp(connection: Connection): Promise<Statement[]> {
       await sleep(RETRY_MS);
     }
   }
-  if (!ready) await connection.exec(CREATE_SCHEMA);
+  // A file that was just turned to WAL gets its `-wal` at the next read, and `identityOf` must find it.
+  await connection.exec(ready ? 'SELECT count(*) FROM sqlite_master' : CREATE_SCHEMA);
   const statements = ['INSERT OR REPLACE INTO staged VALUES (?, ?)', READ_USAGE, 'SELECT changes()'];
   return Promise.all(statements.map((sql) => connection.prepare(sql)));
 }

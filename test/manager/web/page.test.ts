@@ -1,9 +1,13 @@
+import { renameSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { Fleet } from '../../../manager/fleet/fleet.ts';
+import { History } from '../../../manager/fleet/history/history.ts';
 import { serveWeb } from '../../../manager/web/server.ts';
 import { MemoryNetwork, VirtualClock } from '../../../agent/testing/index.ts';
 import { describeNeeding } from '../../support/needs.ts';
+import { scratchFolder } from '../../support/programs.ts';
 import { launchChromium } from './chromium.ts';
 import { TOKEN, town } from './town.ts';
 
@@ -120,6 +124,24 @@ describeNeeding(['chromium'], 'the page in Chromium', () => {
     };
     expect(expected).toMatch(/a.*r/);
     await expect.poll(drawn, PATIENCE).toBe(expected);
+  });
+
+  it('says that the history is failing, and blanks a sign without it when told to', async () => {
+    const file = join(scratchFolder(), 'city.db');
+    const history = await History.open(file, { clock: new VirtualClock() });
+    onTestFinished(() => history.close().catch(() => undefined));
+    const { web, clock, sign, post } = await town({ token: TOKEN, history });
+    await post('sign', { show: 'ICE' });
+    renameSync(file, `${file}.moved`);
+    const page = await open(`${web.url}#device=sign`, clock);
+    await button(page, 'Sign in to write').click();
+    await signIn(page);
+    await page.getByRole('button', { name: /^Blank/ }).click();
+    await button(page, 'Write').click();
+    await page.getByText('The history cannot be written').waitFor();
+    expect(sign.hardware.frame.rgb.some(Boolean)).toBe(true);
+    await button(page, 'Write without the record').click();
+    await expect.poll(() => sign.hardware.frame.rgb.some(Boolean), PATIENCE).toBe(false);
   });
 
   it('browses the MIB, sets a value, and shows a refusal', async () => {
