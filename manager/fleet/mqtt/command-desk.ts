@@ -19,7 +19,7 @@ const MAX_SKEW_MS = 5000;
 /** Longer than any command lives. At the greatest rate, that makes 60,000. */
 const REMEMBER_MS = 600_000;
 const ACTIONS = ['show', 'blank'];
-const ENVELOPE = ['id', 'issued', 'expires', 'by', 'version'];
+const ENVELOPE = ['id', 'issued', 'expires', 'by', 'version', 'allowUnrecorded'];
 const TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)$/i;
 
 /** A command that has come, and what became of it. */
@@ -119,7 +119,8 @@ export class CommandDesk {
   async #run(delivery: Delivery, ticket: Ticket): Promise<CommandResult> {
     const { name, json, id } = delivery;
     const { clock } = this.#fleet;
-    const origin = { source: 'mqtt', id, actor: typeof json.by === 'string' ? json.by.slice(0, 128) : undefined };
+    const actor = typeof json.by === 'string' ? json.by.slice(0, 128) : undefined;
+    const origin = { source: 'mqtt', id, actor, ...(json.allowUnrecorded === true && { allowUnrecorded: true }) };
     let command: FleetCommand | undefined;
     let lifeMs: number;
     try {

@@ -94,6 +94,14 @@ function commandTests(broker: () => Promise<{ url: string }>) {
     ]);
   });
 
+  it('passes on leave to run without the record', async () => {
+    const { ask, trail } = await desk(['phaseWalk']);
+    await ask({ id: 'c1', set: { 'phaseWalk.2': 11 }, allowUnrecorded: true });
+    await ask({ id: 'c2', set: { 'phaseWalk.2': 12 }, allowUnrecorded: 'no' });
+    const done = trail.filter(({ outcome }) => outcome === 'done');
+    expect(done.map(({ allowUnrecorded }) => allowUnrecorded)).toEqual([true, undefined]);
+  });
+
   it('never runs a retained command, whether it comes live or after a restart', async () => {
     const { signal, ask, link, run, results } = await desk(['phaseWalk']);
     const before = signal.get('phaseWalk.2');
