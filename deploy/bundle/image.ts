@@ -1,14 +1,14 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, cpSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { codeOf } from '../../codec/errors.ts';
+import { readdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { VERSION } from '../../mibs/version.ts';
 import { CACHE_SUFFIX } from '../build/precompile.ts';
-import { addRuntime } from './runtime.ts';
+import { buildDebianPackage } from './debian.ts';
+import { ARCHITECTURES, readRuntime, type Runtime } from './runtime.ts';
 import { AGENT_FILE, buildSingleFile } from './single-file.ts';
+import { CONFIGURATION, LIBRARY, Tree } from './tree.ts';
 
 const SOURCE = 'deploy/agent';
-const CONFIGURATION = 'etc/ntcip-agent/agent.yaml';
 
 /** Each file of deploy/agent, where it goes, and its mode. */
 const FILES: readonly (readonly [string, string, number])[] = [
@@ -23,64 +23,52 @@ export interface Image {
   readonly files: string[];
   /** What went into the single file. */
   readonly sources: string[];
+  /** Why there is no Debian package, if there is none. */
+  readonly noPackage?: string;
 }
 
-/** Builds the single file, the tarball and, where dpkg-deb is installed, the Debian package. */
+/** Builds the single file, the tarball and a Debian package for each processor, or for that of `node` alone. */
 export async function buildImage(out: string, node?: string): Promise<Image> {
-  const root = join(out, 'root');
-  const library = join(root, 'usr/lib/ntcip-agent');
-  rmSync(root, { recursive: true, force: true });
+  const runtime = node === undefined ? undefined : readRuntime(node);
   const sources = await buildSingleFile(out);
-  for (const name of [AGENT_FILE, AGENT_FILE + CACHE_SUFFIX, 'prebuilds', 'THIRD-PARTY-NOTICES'])
-    cpSync(join(out, name), join(library, name), { recursive: true });
-  const architecture = node === undefined ? 'all' : addRuntime(node, library);
-  for (const [name, path, mode] of FILES) install(join(SOURCE, name), join(root, path), mode);
-
-  const tarball = join(out, `ntcip-agent-${VERSION}-${architecture}.tar.gz`);
-  // Files only: an entry for /usr or /etc would pass its mode on to the controller's own.
-  execFileSync('tar', ['--owner=0', '--group=0', '--numeric-owner', '-czf', tarball, '-C', root, ...filesIn(root)]);
-  const debian = buildDebianPackage(root, join(out, `ntcip-agent_${VERSION}_${architecture}.deb`), architecture);
-  rmSync(root, { recursive: true });
-  return { files: [join(out, AGENT_FILE), tarball, ...debian], sources };
-}
-
-function buildDebianPackage(root: string, file: string, architecture: string): string[] {
-  const runtime = architecture === 'all' ? 'nodejs (>= 20.19)' : 'libc6, libstdc++6, libatomic1';
-  const bytes = filesIn(root).reduce((sum, name) => sum + statSync(join(root, name)).size, 0);
-  const control = [
-    'Package: ntcip-agent',
-    `Version: ${VERSION}`,
-    `Architecture: ${architecture}`,
-    'Maintainer: ntcip-kit maintainers',
-    `Installed-Size: ${Math.ceil(bytes / 1024)}`,
-    `Depends: adduser, ${runtime}`,
-    'Section: net',
-    'Priority: optional',
-    'Description: NTCIP agent for roadside controllers',
-    ' Answers SNMP, STMP and SFMP over UDP, TCP and serial lines as a signal',
-    ' controller, a message sign or a weather station.',
-  ];
-  for (const script of ['postinst', 'prerm', 'postrm'])
-    install(join(SOURCE, 'debian', script), join(root, 'DEBIAN', script), 0o755);
-  writeFileSync(join(root, 'DEBIAN/control'), `${control.join('\n')}\n`);
-  writeFileSync(join(root, 'DEBIAN/conffiles'), `/${CONFIGURATION}\n`);
+  const tarball = join(out, `ntcip-agent-${VERSION}-${runtime?.architecture.name ?? 'all'}.tar.gz`);
+  const files = [join(out, AGENT_FILE), tarball];
   try {
-    execFileSync('dpkg-deb', ['--root-owner-group', '-Zgzip', '-z6', '--build', root, file]);
-    return [file];
-  } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw error;
-    return [];
+    buildTarball(layOut(out, runtime), tarball);
+    if (runtime?.musl) return { files, sources, noPackage: 'this Node is built for musl' };
+    for (const { name, drivers } of runtime ? [runtime.architecture] : ARCHITECTURES) {
+      const tree = layOut(out, runtime, (path) => path.startsWith(`${drivers}/`) && path.includes('.glibc.'));
+      const file = join(out, `ntcip-agent_${VERSION}_${name}.deb`);
+      if (!buildDebianPackage(tree, file, name)) return { files, sources, noPackage: 'dpkg-deb is not installed' };
+      files.push(file);
+    }
+    return { files, sources };
+  } finally {
+    rmSync(join(out, 'root'), { recursive: true, force: true });
   }
 }
 
-function install(from: string, to: string, mode: number): void {
-  mkdirSync(dirname(to), { recursive: true });
-  copyFileSync(from, to);
-  chmodSync(to, mode);
+function layOut(out: string, runtime?: Runtime, wantsDriver: (path: string) => boolean = () => true): Tree {
+  const tree = new Tree(join(out, 'root'));
+  rmSync(tree.root, { recursive: true, force: true });
+  const drivers = readdirSync(join(out, 'prebuilds'), { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith('.node') && wantsDriver(path))
+    .map((path) => `prebuilds/${path}`);
+  for (const name of [AGENT_FILE + CACHE_SUFFIX, 'THIRD-PARTY-NOTICES', ...drivers]) {
+    tree.copy(join(out, name), `${LIBRARY}/${name}`);
+  }
+  tree.copy(join(out, AGENT_FILE), `${LIBRARY}/${AGENT_FILE}`, 0o755);
+  if (runtime) tree.copy(runtime.file, `${LIBRARY}/node`, 0o755);
+  if (runtime?.licence) tree.copy(runtime.licence, `${LIBRARY}/NODE-LICENSE`);
+  for (const [name, path, mode] of FILES) tree.copy(join(SOURCE, name), path, mode);
+  return tree;
 }
 
-function filesIn(root: string): string[] {
-  return readdirSync(root, { recursive: true, encoding: 'utf8' })
-    .filter((name) => statSync(join(root, name)).isFile())
-    .sort();
+function buildTarball(tree: Tree, file: string): void {
+  tree.copy(join(SOURCE, 'setup.sh'), `${LIBRARY}/setup`, 0o755);
+  // The agent's own folders have entries, or they would take the installer's umask. /usr and /etc have none, or the
+  // controller's would take their mode, and a link in their place would be replaced.
+  const paths = tree.paths().filter((path) => path.includes('/ntcip-agent'));
+  const owner = ['--owner=0', '--group=0', '--numeric-owner'];
+  execFileSync('tar', [...owner, '--no-recursion', '-czf', file, '-C', tree.root, ...paths]);
 }

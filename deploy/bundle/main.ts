@@ -5,14 +5,14 @@ import { buildImage } from './image.ts';
 
 // `npm run bundle [-- --node FILE] [--out DIR]`; see docs/deployment.md.
 
-// The package's folders must be readable by the agent's user, whatever the builder's own mask.
+// The single file must be readable by the agent's user, whatever the builder's own mask.
 process.umask(0o022);
 
 try {
   const { values } = parseArgs({ options: { node: { type: 'string' }, out: { type: 'string', default: 'out' } } });
-  const { files } = await buildImage(values.out, values.node);
+  const { files, noPackage } = await buildImage(values.out, values.node);
   for (const file of files) console.log(`${file}  ${Math.ceil(statSync(file).size / 1024)} KiB`);
-  if (!files.some((file) => file.endsWith('.deb'))) console.error('No Debian package: dpkg-deb is not installed.');
+  if (noPackage) console.error(`No Debian package: ${noPackage}.`);
 } catch (error) {
   console.error(messageOf(error));
   process.exitCode = 2;

@@ -1,32 +1,60 @@
-import { chmodSync, copyFileSync, existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../codec/errors.ts';
 import { fileError } from '../../mibs/files.ts';
+import { readElf } from './elf.ts';
 
-/** Debian's name for each ELF machine that has both a Node and a serial driver. */
-const ARCHITECTURES: Readonly<Record<number, string>> = { 0x28: 'armhf', 0x3e: 'amd64', 0xb7: 'arm64' };
-const ELF_MACHINE_AT = 18;
+export const OLDEST_NODE = '20.19';
 
-/** Copies a Node program into the image, with its licence, and returns its architecture. */
-export function addRuntime(node: string, folder: string): string {
+/** The processors that have both a Node and a serial driver, by Debian's names. */
+export const ARCHITECTURES = [
+  { name: 'amd64', machine: 0x3e, drivers: 'linux-x64' },
+  { name: 'arm64', machine: 0xb7, drivers: 'linux-arm64' },
+  { name: 'armhf', machine: 0x28, drivers: 'linux-arm' },
+] as const;
+export type Architecture = (typeof ARCHITECTURES)[number];
+
+/** The C and C++ runtimes, which are all that the builds of nodejs.org load. */
+const BASE_LIBRARY = /^(ld-|lib(c|m|dl|rt|util|pthread|atomic|gcc_s|stdc\+\+)\.)/;
+
+/** A Node that can be packed with the agent. */
+export interface Runtime {
+  readonly file: string;
+  readonly licence: string | undefined;
+  readonly architecture: Architecture;
+  /** Built for musl, as on Alpine, so that Debian cannot run it. */
+  readonly musl: boolean;
+}
+
+/** Judges a Node by its bytes alone, as it may be for another processor. */
+export function readRuntime(file: string): Runtime {
   let program: Buffer;
   try {
-    program = readFileSync(node);
+    program = readFileSync(file);
   } catch (error) {
-    throw fileError(node, error);
+    throw fileError(file, error);
   }
-  const isElf = program.length > ELF_MACHINE_AT + 2 && program.toString('latin1', 0, 4) === '\x7fELF';
-  const architecture = isElf ? ARCHITECTURES[program.readUInt16LE(ELF_MACHINE_AT)] : undefined;
-  if (!architecture) {
-    throw new InputError('bad-file', `it is not a Linux program for ${Object.values(ARCHITECTURES).join(', ')}`, {
-      file: node,
-    });
+  const refusal = (reason: string): InputError =>
+    new InputError('bad-file', `${reason}; give bin/node of a Linux build from nodejs.org`, { file });
+  const elf = readElf(program);
+  const architecture = ARCHITECTURES.find(({ machine }) => machine === elf?.machine);
+  if (!elf || !architecture) {
+    throw refusal(`it is not a whole Linux program for ${ARCHITECTURES.map(({ name }) => name).join(', ')}`);
   }
-  copyFileSync(node, join(folder, 'node'));
-  chmodSync(join(folder, 'node'), 0o755);
+  const absent = elf.libraries.filter((name) => !BASE_LIBRARY.test(name));
+  if (absent.length > 0) throw refusal(`it needs ${absent.join(', ')}, which would not be packed with it`);
+  const version = versionOf(program);
+  if (!version) throw refusal('it is not Node');
+  if (version.localeCompare(OLDEST_NODE, 'en', { numeric: true }) < 0) {
+    throw refusal(`it is Node ${version}, and the agent needs ${OLDEST_NODE} or later`);
+  }
   const licence = ['../LICENSE', '../share/doc/nodejs/copyright']
-    .map((path) => join(dirname(node), path))
+    .map((path) => join(dirname(realpathSync(file)), path))
     .find(existsSync);
-  if (licence) copyFileSync(licence, join(folder, 'NODE-LICENSE'));
-  return architecture;
+  return { file, licence, architecture, musl: elf.libraries.some((name) => /musl|^libc\.so$/.test(name)) };
+}
+
+/** Node holds its version in its inspector's name, and in the address of its headers. */
+function versionOf(program: Buffer): string | undefined {
+  return /(?:node\.js\/|\/node-)v(\d+\.\d+\.\d+)(?:-[\w.-]+)?\0/.exec(program.toString('latin1'))?.[1];
 }

@@ -2,7 +2,8 @@
 #   cd deploy/fleet
 #   export NTCIP_HTTP_TOKEN=$(openssl rand -hex 16) SIGN_COMMUNITY=...
 #   docker compose up --build
-#   docker compose kill --signal SIGHUP shard-1 shard-2 shard-3     # after editing inventory.csv
+# The shards read inventory.csv again when it is saved. Do not signal them with `docker compose kill`: Docker then takes
+# a container for one stopped by hand, and no longer restarts it.
 name: ntcip-fleet
 
 x-shard: &shard
@@ -28,20 +29,27 @@ services:
     restart: unless-stopped
     ports: ['127.0.0.1:1883:1883']
 
+  # --http-host gives the names by which other containers, such as Prometheus, reach a shard.
   # The folder is mounted and not the file, since an editor that saves by renaming would leave the old one in place.
   shard-1:
     <<: *shard
-    command: fleet /etc/ntcip/inventory.csv --shard 1/3 --mqtt mqtt://broker --db history.db --http 0.0.0.0:8080
+    command: >-
+      fleet /etc/ntcip/inventory.csv --watch --shard 1/3 --mqtt mqtt://broker --db history.db
+      --http 0.0.0.0:8080 --http-host shard-1 --http-host ${COMPOSE_PROJECT_NAME}-shard-1-1
     ports: ['127.0.0.1:8081:8080']
     volumes: ['.:/etc/ntcip:ro', 'history-1:/var/lib/ntcip']
   shard-2:
     <<: *shard
-    command: fleet /etc/ntcip/inventory.csv --shard 2/3 --mqtt mqtt://broker --db history.db --http 0.0.0.0:8080
+    command: >-
+      fleet /etc/ntcip/inventory.csv --watch --shard 2/3 --mqtt mqtt://broker --db history.db
+      --http 0.0.0.0:8080 --http-host shard-2 --http-host ${COMPOSE_PROJECT_NAME}-shard-2-1
     ports: ['127.0.0.1:8082:8080']
     volumes: ['.:/etc/ntcip:ro', 'history-2:/var/lib/ntcip']
   shard-3:
     <<: *shard
-    command: fleet /etc/ntcip/inventory.csv --shard 3/3 --mqtt mqtt://broker --db history.db --http 0.0.0.0:8080
+    command: >-
+      fleet /etc/ntcip/inventory.csv --watch --shard 3/3 --mqtt mqtt://broker --db history.db
+      --http 0.0.0.0:8080 --http-host shard-3 --http-host ${COMPOSE_PROJECT_NAME}-shard-3-1
     ports: ['127.0.0.1:8083:8080']
     volumes: ['.:/etc/ntcip:ro', 'history-3:/var/lib/ntcip']
 

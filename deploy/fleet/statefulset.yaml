@@ -4,6 +4,7 @@
 #   kubectl create secret generic ntcip-fleet --from-literal=NTCIP_HTTP_TOKEN=... --from-literal=SIGN_COMMUNITY=... \
 #     --from-literal=NTCIP_MQTT_USERNAME=... --from-literal=NTCIP_MQTT_PASSWORD=...
 #   kubectl apply -f statefulset.yaml
+# The shards read the inventory again when its ConfigMap changes.
 # To change the number of shards, scale to 0, change `replicas` and SHARDS together, and apply. A rolling update would
 # give some lines two owners for a while.
 apiVersion: v1
@@ -39,12 +40,28 @@ spec:
           args:
             - fleet
             - /etc/ntcip/inventory.csv
+            - --watch
             - --shard=$(SHARD)/$(SHARDS)
             - --mqtt=mqtts://broker.example.com
             - --db=/var/lib/ntcip/history.db
             - --db-max=10GB
             - --http=0.0.0.0:8080
+            # The pod's and the service's names in the cluster. Add that of any ingress.
+            - --http-host=$(POD).ntcip-fleet
+            - --http-host=$(POD).ntcip-fleet.$(NAMESPACE)
+            - --http-host=$(POD).ntcip-fleet.$(NAMESPACE).svc
+            - --http-host=$(POD).ntcip-fleet.$(NAMESPACE).svc.cluster.local
+            - --http-host=ntcip-fleet
+            - --http-host=ntcip-fleet.$(NAMESPACE)
+            - --http-host=ntcip-fleet.$(NAMESPACE).svc
+            - --http-host=ntcip-fleet.$(NAMESPACE).svc.cluster.local
           env:
+            - name: POD
+              valueFrom:
+                fieldRef: { fieldPath: metadata.name }
+            - name: NAMESPACE
+              valueFrom:
+                fieldRef: { fieldPath: metadata.namespace }
             - name: SHARD
               valueFrom:
                 fieldRef: { fieldPath: "metadata.labels['apps.kubernetes.io/pod-index']" }
