@@ -1,4 +1,3 @@
-import { closeSync, fstatSync, openSync, writeFileSync } from 'node:fs';
 import { format, parse } from 'node:path';
 import { fileError } from '../../mibs/files.ts';
 import { systemClock } from '../../mibs/time/clock.ts';
@@ -7,36 +6,66 @@ import type { SignalDevice } from '../devices/signal/device.ts';
 import { EVENT_CSV_HEADER, logEventsAsCsv } from '../devices/signal/event-log.ts';
 import type { Log } from '../log.ts';
 import { throttled } from '../security/throttle.ts';
+import { lockFile } from '../state/folder-lock.ts';
+import { LineFile } from '../state/line-file.ts';
 
 /** A signal's high-resolution events, appended to a CSV file. */
 export interface EventFile {
   /** Call it with the device after each start. */
   follow(device: Device): void;
+  /** Throws if any event was lost. */
   close(): void;
 }
 
 /** With a `number`, `events.csv` becomes `events-7.csv`. */
-export function openEventFile(name: string, number: number | undefined, log: Log): EventFile {
+export async function openEventFile(name: string, number: number | undefined, log: Log): Promise<EventFile> {
   const parts = parse(name);
-  const file =
+  const path =
     number === undefined ? name : format({ dir: parts.dir, name: `${parts.name}-${number}`, ext: parts.ext });
-  let descriptor: number;
+  let file: LineFile | undefined;
+  let unlock: (() => void) | undefined;
+  let headed = false;
+  let lost = 0;
+
+  const append = (rows: string): void => {
+    if (file?.moved) {
+      file.close();
+      file = undefined;
+    }
+    file ??= new LineFile(path);
+    // A pipe is always empty, and needs only one header.
+    const needsHeader = file.size === 0 && (!headed || file.isRegular);
+    file.append(needsHeader ? EVENT_CSV_HEADER + rows : rows);
+    headed = true;
+  };
+  const release = (): void => {
+    file?.close();
+    unlock?.();
+  };
   try {
-    descriptor = openSync(file, 'a');
-    if (fstatSync(descriptor).size === 0) writeFileSync(descriptor, EVENT_CSV_HEADER);
+    file = new LineFile(path);
+    // Rows name no device, so those of two signals could never be told apart.
+    if (file.isRegular) unlock = await lockFile(path);
+    append('');
   } catch (error) {
-    throw fileError(file, error);
+    release();
+    throw fileError(path, error);
   }
+
   const warn = throttled(systemClock, (message) => log.warn(message));
-  const write = (text: string): void => {
+  const write = (rows: string): void => {
     try {
-      writeFileSync(descriptor, text);
+      append(rows);
     } catch (error) {
-      warn(`events were lost: ${fileError(file, error).message}`);
+      lost += rows.split('\n').length - 1;
+      warn(`events were lost: ${fileError(path, error).message}`);
     }
   };
   return {
     follow: (device) => device.onStop(logEventsAsCsv(device as SignalDevice, write)),
-    close: () => closeSync(descriptor),
+    close() {
+      release();
+      if (lost > 0) throw new Error(`${path} lacks ${lost} of this run's events`);
+    },
   };
 }

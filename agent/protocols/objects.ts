@@ -9,7 +9,8 @@ import { serveDynamicObjects } from './dynamic-objects.ts';
 import { engineOf } from './engine.ts';
 import { serveGroups } from './groups.ts';
 import { servePersistence } from './persistence.ts';
-import { serveCounters } from './statistics.ts';
+import { serveSetSerialNo } from './set-serial.ts';
+import { failureCount, serveCounters } from './statistics.ts';
 
 /** These exist only while SNMPv3 is on. */
 const V3_OBJECTS: readonly Scalar[] = [
@@ -25,6 +26,15 @@ const V3_OBJECTS: readonly Scalar[] = [
   system.usmStatsDecryptionErrors,
 ];
 
+/** RFC 3412 5 and RFC 3413 4.1.1 */
+const DISPATCH_COUNTERS: readonly Scalar<number>[] = [
+  system.snmpUnknownSecurityModels,
+  system.snmpInvalidMsgs,
+  system.snmpUnknownPDUHandlers,
+  system.snmpUnavailableContexts,
+  system.snmpUnknownContexts,
+];
+
 /** The objects by which the protocols themselves are managed. */
 export function serveProtocolObjects(registry: Registry<Device>, factory: Draft): void {
   serveCommunities(registry, factory);
@@ -35,6 +45,9 @@ export function serveProtocolObjects(registry: Registry<Device>, factory: Draft)
   serveCounters(registry, 'snmp', system, system.snmp);
   serveCounters(registry, 'stmp', tmp, tmp.stmpStatistics);
   serveCounters(registry, 'sfmp', tmp, tmp.sfmpStatistics);
+  for (const object of DISPATCH_COUNTERS) registry.scalar(object, (device) => failureCount(device, `${object.oid}.0`));
+  serveSetSerialNo(registry);
+  registry.stored(system.snmpEnableAuthenTraps);
   registry.scalar(tmp.snmpMaxPacketSize, (device) => engineOf(device)?.policy.maxPacketSize);
   for (const object of V3_OBJECTS) registry.scalar(object, (device) => engineOf(device)?.v3?.read(`${object.oid}.0`));
 }

@@ -51,8 +51,8 @@ function respondToRead(engine: Engine, exchange: Exchange): Uint8Array {
   let reply = wrapValues(engine, exchange, found);
   if (reply.length > maxReplySize) {
     if (request.type !== 'get-bulk') return tooBig(engine, exchange);
+    // A get-bulk is trimmed, if need be to nothing (RFC 3416 4.2.3).
     found = found.slice(0, countThatFits(exchange, found));
-    if (found.length === 0) return tooBig(engine, exchange);
     reply = wrap(exchange, found, 0, 0);
   }
   countersOf.snmp(engine.device).add(COUNTER.inTotalReqVars, found.length);

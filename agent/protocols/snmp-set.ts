@@ -2,7 +2,7 @@ import { ERROR_STATUS, SNMP_TAG, tagName, type Varbind } from '../../codec/ntcip
 import { snmpTagOf } from '../../mibs/encoding/snmp.ts';
 import type { Syntax } from '../../mibs/model.ts';
 import { Refusal } from '../../mibs/registry/index.ts';
-import { isNumeric, rangesOf } from '../../mibs/syntax.ts';
+import { isNumeric, misfitOf, rangesOf } from '../../mibs/syntax.ts';
 import type { SetTags } from '../security/policy.ts';
 import type { Caller, Engine } from './engine.ts';
 import { V1_STATUS } from './error-status.ts';
@@ -34,18 +34,25 @@ export function set(engine: Engine, caller: Caller, varbinds: readonly Varbind[]
   return { errorStatus: writable ? ERROR_STATUS.noCreation : ERROR_STATUS.notWritable, errorIndex };
 }
 
-/** The registry sees values but not tags, so the checks up to the type are made here, in the same order. */
-function refuseOnSight(engine: Engine, { rights }: Caller, varbinds: readonly Varbind[]): Refusal | undefined {
-  for (const [i, { oid, tag }] of varbinds.entries()) {
+/**
+ * The registry sees values but not tags, so the first checks are made here. SNMPv1 puts a missing row before a bad
+ * value (RFC 1157 4.1.5), and SNMPv2 after it (RFC 3416 4.2.5).
+ */
+function refuseOnSight(engine: Engine, { protocol, rights }: Caller, varbinds: readonly Varbind[]): Refusal | undefined {
+  for (const [i, { oid, tag, value }] of varbinds.entries()) {
     const instance = engine.resolve(oid);
     if (!instance) return new Refusal('noSuchName', `no object ${oid}`, i + 1);
     const { object, stage, rows } = instance.entry;
     if (!rights.mayWrite(object)) return new Refusal('noAccess', `no right to write ${object.name}`, i + 1);
     if (!stage) return new Refusal('notWritable', `${object.name} cannot be written`, i + 1);
-    if (!rows.has(engine.device, instance.index)) return new Refusal('noCreation', `there is no ${oid}`, i + 1);
+    const missing = rows.has(engine.device, instance.index) ? undefined : new Refusal('noCreation', `there is no ${oid}`, i + 1);
+    if (missing && protocol === 'snmpV1') return missing;
     if (!tagFits(tag, object.syntax, engine.policy.setTags)) {
       return new Refusal('wrongType', `${object.name} is not of the type ${tagName(tag)}`, i + 1);
     }
+    if (!missing) continue;
+    const misfit = misfitOf(object.syntax, value ?? NOTHING);
+    return misfit ? new Refusal(misfit.status, `${object.name}: ${misfit.reason}`, i + 1) : missing;
   }
   return undefined;
 }

@@ -1,10 +1,11 @@
-import { ERROR_STATUS, type PlainPdu, SNMP_TAG } from '../../codec/ntcip/snmp/message.ts';
+import { ERROR_STATUS, type Pdu, type PlainPdu, SNMP_TAG } from '../../codec/ntcip/snmp/message.ts';
 import { type ScopedPdu, type SecurityLevel, SnmpV3Codec, type SnmpV3Message } from '../../codec/ntcip/snmp/v3.ts';
 import { toHex } from '../../codec/text/hex.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
 import { UsmKeys } from '../../mibs/usm/keys.ts';
 import { REPORT_OIDS, type ReportReason } from '../../mibs/usm/protocols.ts';
+import { reportAuthenticationFailure } from '../devices/report/authentication-trap.ts';
 import { EngineIdentity } from '../security/engine-identity.ts';
 import type { Origin } from '../security/origin.ts';
 import { ReplayGuard } from '../security/replay.ts';
@@ -12,7 +13,7 @@ import type { Rights } from '../security/rights.ts';
 import { type SnmpUser, type User, Users } from '../security/users.ts';
 import type { Engine, V3Engine } from './engine.ts';
 import { type Exchange, isRequest, refuse, respond } from './snmp-pdu.ts';
-import { countersOf } from './statistics.ts';
+import { countersOf, countFailure, failureCount } from './statistics.ts';
 
 const codec = new SnmpV3Codec();
 const NO_KEYS = new UsmKeys();
@@ -48,7 +49,6 @@ class AuthoritativeEngine implements V3Engine {
   readonly #users: Users;
   readonly #identity: EngineIdentity;
   readonly #peers = new Map<User, Peer>();
-  readonly #reports = new Map<Oid, number>();
 
   constructor(engine: Engine, users: Users, identity: EngineIdentity) {
     this.#engine = engine;
@@ -83,7 +83,7 @@ class AuthoritativeEngine implements V3Engine {
 
   read(oid: Oid): MibValue | undefined {
     const { id, boots, time } = this.#identity;
-    if (!oid.startsWith(SNMP_ENGINE)) return this.#reports.get(oid) ?? 0;
+    if (!oid.startsWith(SNMP_ENGINE)) return failureCount(this.#engine.device, oid);
     const values = [id, boots, time, this.#engine.policy.maxPacketSize];
     return values.find((_, i) => oid === `${SNMP_ENGINE}.${i + 1}.0`);
   }
@@ -99,14 +99,14 @@ class AuthoritativeEngine implements V3Engine {
     const { level, security } = message;
     const { contextEngineId, contextName, pdu } = scoped;
     const signed = level === 'noAuthNoPriv' ? undefined : peer.keys;
-    countersOf.snmp(engine.device).received(pdu.type);
-    if (!isRequest(pdu)) return undefined;
-    if (contextEngineId.length > 0 && !sameOctets(contextEngineId, this.#identity.id)) {
-      return this.#report('unknownPduHandler', message, signed, pdu.requestId);
+    countersOf.snmp(engine.device).received(pdu.type, pdu.type === 'response' ? pdu.errorStatus : 0);
+    // RFC 3412 4.2.2.1
+    if (!isRequest(pdu) || (contextEngineId.length > 0 && !sameOctets(contextEngineId, this.#identity.id))) {
+      return this.#report('unknownPduHandler', message, signed, pdu);
     }
-    if (contextName.length > 0) return this.#report('unknownContext', message, signed, pdu.requestId);
+    if (contextName.length > 0) return this.#report('unknownContext', message, signed, pdu);
     if (signed && pdu.type === 'set' && peer.replays.isForgotten(security.engineTime)) {
-      return this.#report('notInTimeWindow', message, signed, pdu.requestId);
+      return this.#report('notInTimeWindow', message, signed, pdu);
     }
     const exchange: Exchange = {
       protocol: 'snmpV3',
@@ -133,18 +133,19 @@ class AuthoritativeEngine implements V3Engine {
 
   #turnAway(reason: ReportReason, message: SnmpV3Message, origin: Origin): Uint8Array | undefined {
     this.#engine.dropped(origin, `SNMPv3 ${reason}`);
+    if (message.reportable) reportAuthenticationFailure(this.#engine.device);
     return this.#report(reason, message);
   }
 
   /** With `keys` the report is signed, so that the manager can trust the time in it (RFC 3414 3.2, step 7a). */
-  #report(reason: ReportReason, message: SnmpV3Message, keys?: UsmKeys, requestId?: number): Uint8Array | undefined {
+  #report(reason: ReportReason, message: SnmpV3Message, keys?: UsmKeys, pdu = plainPdu(message)): Uint8Array | undefined {
     const oid = REPORT_OIDS[reason];
-    const count = ((this.#reports.get(oid) ?? 0) + 1) >>> 0;
-    this.#reports.set(oid, count);
-    if (!message.reportable) return undefined;
+    const count = countFailure(this.#engine.device, oid);
+    // Whatever its flag says, a PDU that expects no response gets no report (RFC 3412 6.4).
+    if (!message.reportable || (pdu && !isRequest(pdu) && pdu.type !== 'inform')) return undefined;
     const report: PlainPdu = {
       type: 'report',
-      requestId: requestId ?? plainRequestId(message),
+      requestId: pdu && pdu.type !== 'trap' ? pdu.requestId : 0,
       errorStatus: 0,
       errorIndex: 0,
       varbinds: [{ oid, tag: SNMP_TAG.Counter, value: count }],
@@ -176,7 +177,6 @@ function readScoped(data: Uint8Array | undefined, maxLength: number): ScopedPdu 
 }
 
 /** A report repeats the request-id where that can be read (RFC 3412 7.1, step 3c). */
-function plainRequestId({ level, data }: SnmpV3Message): number {
-  const pdu = level === 'authPriv' ? undefined : readScoped(data, 0)?.pdu;
-  return pdu && pdu.type !== 'trap' ? pdu.requestId : 0;
+function plainPdu({ level, data }: SnmpV3Message): Pdu | undefined {
+  return level === 'authPriv' ? undefined : readScoped(data, 0)?.pdu;
 }

@@ -1,10 +1,12 @@
 import { codeOf, messageOf } from '../../codec/errors.ts';
 import { SnmpCodec, snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
 import type { SnmpMessage } from '../../codec/ntcip/snmp/message.ts';
+import { snmpInvalidMsgs, snmpUnknownPDUHandlers, snmpUnknownSecurityModels } from '../../mibs/generated/system.ts';
+import { reportAuthenticationFailure } from '../devices/report/authentication-trap.ts';
 import type { Origin } from '../security/origin.ts';
 import type { Engine } from './engine.ts';
 import { isRequest, respond } from './snmp-pdu.ts';
-import { COUNTER, countersOf } from './statistics.ts';
+import { COUNTER, countersOf, countFailure } from './statistics.ts';
 
 /** One for all devices, as they are polled for the same objects. */
 const codec = new SnmpCodec();
@@ -25,7 +27,11 @@ export function answerSnmp(engine: Engine, bytes: Uint8Array, origin: Origin): U
     }
     message = codec.decode(bytes, engine.policy.maxPacketSize);
   } catch (error) {
-    counters.add(codeOf(error) === 'unknown-version' ? COUNTER.inBadVersions : COUNTER.inParseErrs);
+    const code = codeOf(error);
+    // RFC 3412 7.2, steps 4 and 5d
+    if (code === 'unknown-security-model') countFailure(engine.device, `${snmpUnknownSecurityModels.oid}.0`);
+    else if (code === 'invalid-flags') countFailure(engine.device, `${snmpInvalidMsgs.oid}.0`);
+    else counters.add(code === 'unknown-version' ? COUNTER.inBadVersions : COUNTER.inParseErrs);
     engine.dropped(origin, messageOf(error));
     return undefined;
   }
@@ -43,10 +49,12 @@ function answerCommunity(engine: Engine, message: SnmpMessage, size: number, ori
   const rights = engine.communityRights(community, origin);
   if (!rights) {
     counters.add(COUNTER.inBadCommunityNames);
+    // Two agents must not trade traps about each other's traps.
+    if (isRequest(pdu)) reportAuthenticationFailure(engine.device);
     return undefined;
   }
   counters.received(pdu.type, pdu.type === 'response' ? pdu.errorStatus : 0);
-  if (!isRequest(pdu)) return undefined;
+  if (!isRequest(pdu)) return void countFailure(engine.device, `${snmpUnknownPDUHandlers.oid}.0`);
   return respond(engine, {
     protocol: version === 'v1' ? 'snmpV1' : 'snmpV2c',
     rights,

@@ -1,5 +1,5 @@
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
-import type { Scalar } from '../../mibs/model.ts';
+import type { Oid, Scalar } from '../../mibs/model.ts';
 import { arcsOf } from '../../mibs/oid.ts';
 import type { Registry } from '../../mibs/registry/index.ts';
 import { type Device, perDevice } from '../devices/device.ts';
@@ -67,6 +67,20 @@ export const countersOf: Readonly<Record<Protocol, (device: Device) => Counters>
   stmp: perDevice(() => new Counters()),
   sfmp: perDevice(() => new Counters()),
 };
+
+const failuresOf = perDevice(() => new Map<Oid, number>());
+
+/** One of the counters of RFC 3412, 3413 and 3414, by the OID of its instance. */
+export function failureCount(device: Device, oid: Oid): number {
+  return failuresOf(device).get(oid) ?? 0;
+}
+
+/** Returns the new count, which a report carries. */
+export function countFailure(device: Device, oid: Oid): number {
+  const count = (failureCount(device, oid) + 1) >>> 0;
+  failuresOf(device).set(oid, count);
+  return count;
+}
 
 /** Serves every Counter of a MIB module that lies just below `node`. */
 export function serveCounters(registry: Registry<Device>, protocol: Protocol, module: object, node: string): void {

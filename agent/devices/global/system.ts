@@ -12,12 +12,14 @@ export function upTime(device: Device): number {
   return Math.floor((device.clock.now() - device.startedAt) / 10) >>> 0;
 }
 
-/** The system group of RFC 1213. */
+/** The system group of RFC 3418. */
 export function serveSystem(registry: Registry<Device>): void {
   registry
     .scalar(system.sysDescr, ({ identity }) => toOctets(`ntcip-kit ${VERSION} ${identity.title}`))
     .scalar(system.sysObjectID, ({ identity }) => identity.node)
     .scalar(system.sysUpTime, upTime)
     .stored([system.sysContact, system.sysName, system.sysLocation])
-    .scalar(system.sysServices, () => END_TO_END_AND_APPLICATIONS);
+    .scalar(system.sysServices, () => END_TO_END_AND_APPLICATIONS)
+    // The agent makes no capability statement, so sysORTable is always empty.
+    .scalar(system.sysORLastChange, () => 0);
 }

@@ -1,15 +1,16 @@
 import { messageOf } from '../../../codec/errors.ts';
 import { encodeSfmp } from '../../../codec/ntcip/sfmp.ts';
 import { SnmpCodec } from '../../../codec/ntcip/snmp/codec.ts';
-import { SNMP_TAG } from '../../../codec/ntcip/snmp/message.ts';
+import { SNMP_TAG, type Varbind } from '../../../codec/ntcip/snmp/message.ts';
 import { encodeValue } from '../../../mibs/encoding/oer.ts';
 import * as tmp from '../../../mibs/generated/ntcip1103.ts';
-import type { Column, MibValue } from '../../../mibs/model.ts';
+import type { Column, MibValue, Oid } from '../../../mibs/model.ts';
 import { outboxOf } from '../../protocols/outbox.ts';
 import type { Device } from '../device.ts';
 import { upTime } from '../global/system.ts';
 import { nameStatus } from './logical-names.ts';
 
+const AUTHENTICATION_FAILURE = 4;
 const ENTERPRISE_SPECIFIC = 6;
 const TRAP_EVENT = 1;
 
@@ -32,8 +33,24 @@ export class TrapSender {
 
   /** `onLeft` runs once the trap has gone, or has failed to. On a polled line it goes when the station is polled. */
   send(data: Uint8Array, onLeft?: () => void): void {
+    this.#dispatch(this.#messageFor(data), onLeft);
+  }
+
+  /** RFC 1157 4.1.6.5. SFMP has no such trap. */
+  sendAuthenticationFailure(): void {
+    if (!this.#isSfmp) this.#dispatch(this.#snmpTrap(this.#device.identity.node, AUTHENTICATION_FAILURE, 0, []));
+  }
+
+  get #isSfmp(): boolean {
+    return this.setting(tmp.trapMgmtApplicationProtocol) === tmp.trapMgmtApplicationProtocol.syntax.labels.sfmp;
+  }
+
+  get #community(): Uint8Array {
+    return this.#device.values.get(tmp.communityNameUser, [this.setting(tmp.trapMgmtCommunityNamePointer)]);
+  }
+
+  #dispatch(message: Uint8Array, onLeft?: () => void): void {
     const outbox = outboxOf(this.#device);
-    const message = this.#messageFor(data);
     if (this.setting(tmp.trapMgmtTransportProtocol) === tmp.trapMgmtTransportProtocol.syntax.labels.udp) {
       this.#sendDatagram(message);
     } else if (outbox.queueForPoll(message, onLeft)) return;
@@ -55,22 +72,19 @@ export class TrapSender {
   }
 
   #messageFor(data: Uint8Array): Uint8Array {
-    const device = this.#device;
-    const community = device.values.get(tmp.communityNameUser, [this.setting(tmp.trapMgmtCommunityNamePointer)]);
     const oid = `${tmp.trapData.oid}.0`;
-    if (this.setting(tmp.trapMgmtApplicationProtocol) === tmp.trapMgmtApplicationProtocol.syntax.labels.sfmp) {
-      return encodeSfmp({ type: 'trap', community, oid, data: encodeValue(tmp.trapData.syntax, data) });
+    if (this.#isSfmp) {
+      return encodeSfmp({ type: 'trap', community: this.#community, oid, data: encodeValue(tmp.trapData.syntax, data) });
     }
-    const pdu = {
-      type: 'trap',
-      enterprise: tmp.ntcipTrapData,
-      agentAddress: outboxOf(device).localAddress,
-      genericTrap: ENTERPRISE_SPECIFIC,
-      specificTrap: TRAP_EVENT,
-      timestamp: upTime(device),
-      varbinds: [{ oid, tag: SNMP_TAG['OCTET STRING'], value: data }],
-    } as const;
-    return (codec ??= new SnmpCodec()).encode({ version: 'v1', community, pdu });
+    const varbinds = [{ oid, tag: SNMP_TAG['OCTET STRING'], value: data }];
+    return this.#snmpTrap(tmp.ntcipTrapData, ENTERPRISE_SPECIFIC, TRAP_EVENT, varbinds);
+  }
+
+  #snmpTrap(enterprise: Oid, genericTrap: number, specificTrap: number, varbinds: readonly Varbind[]): Uint8Array {
+    const agentAddress = outboxOf(this.#device).localAddress;
+    const timestamp = upTime(this.#device);
+    const pdu = { type: 'trap', enterprise, agentAddress, genericTrap, specificTrap, timestamp, varbinds } as const;
+    return (codec ??= new SnmpCodec()).encode({ version: 'v1', community: this.#community, pdu });
   }
 
   #complain(fault: string): void {
