@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { writeSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { messageOf } from '../../codec/errors.ts';
 import { systemClock } from '../../mibs/time/clock.ts';
 import { throttled } from '../security/throttle.ts';
@@ -10,35 +10,37 @@ const SHUTDOWN_MS = 5000;
 
 /** Opening Node's own streams takes milliseconds. */
 function writerTo(descriptor: number): (text: string) => void {
-  return (text) => {
-    try {
-      writeSync(descriptor, text);
-    } catch {
-      // Nobody is reading, which is no reason to stop a device.
-    }
-  };
+  return (text) => writeFileSync(descriptor, text);
 }
 
 const err = writerTo(2);
-const stop = new AbortController();
-
-// A second signal finds no handler and ends the process at once.
-for (const signal of ['SIGINT', 'SIGTERM'] as const) {
-  process.once(signal, () => {
-    stop.abort();
-    setTimeout(() => {
-      err('ntcip-agent: error: the backend did not close in time\n');
-      process.exit(1);
-    }, SHUTDOWN_MS);
-  });
+function complain(message: string): void {
+  try {
+    err(`ntcip-agent: error: ${message}\n`);
+  } catch {
+    // There is nowhere else to say it.
+  }
 }
 
+const stop = new AbortController();
+
+stop.signal.addEventListener('abort', () => {
+  setTimeout(() => {
+    complain('the backend did not close in time');
+    process.exit(1);
+  }, SHUTDOWN_MS);
+});
+
+// A second signal finds no handler and ends the process at once. A terminal that closes may send SIGHUP twice.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGBREAK'] as const) process.once(signal, () => stop.abort());
+process.on('SIGHUP', () => stop.abort());
+
 // What a backend throws from its own timers and promises must not take the device down.
-const report = throttled(systemClock, (message) => err(`ntcip-agent: error: ${message}\n`));
+const report = throttled(systemClock, complain);
 process.on('uncaughtException', (error) => report(messageOf(error)));
 
 process.once('beforeExit', () => {
-  err('ntcip-agent: error: the backend left a promise that can never settle\n');
+  complain('the backend left a promise that can never settle');
   process.exit(1);
 });
 

@@ -1,14 +1,15 @@
 import { once } from 'node:events';
-import { InputError, messageOf } from '../../codec/errors.ts';
+import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import { printable } from '../../codec/text/printable.ts';
 import { VERSION } from '../../mibs/version.ts';
-import type { Link } from '../links/listen.ts';
+import { isDialled, type Link } from '../links/listen.ts';
+import { addressIfKnown } from '../links/names.ts';
 import type { Log } from '../log.ts';
 import { parseArguments, USAGE } from './arguments.ts';
 import { makePlan, type Plan } from './plan.ts';
 import { Service } from './service.ts';
 
-/** What the program has of its process. */
+/** What the program has of its process. `out` and `err` throw when the text cannot be written. */
 export interface Surroundings {
   out(text: string): void;
   err(text: string): void;
@@ -19,16 +20,19 @@ export interface Surroundings {
 
 /** Runs `ntcip-agent` until it is told to stop, and returns its exit status. */
 export async function run(argv: readonly string[], surroundings: Surroundings): Promise<number> {
-  const say = (level: string) => (message: string) => surroundings.err(`ntcip-agent: ${level}${printable(message)}\n`);
+  const say = (level: string) => (message: string) =>
+    tryTo(() => surroundings.err(`ntcip-agent: ${level}${printable(message)}\n`));
   const log: Log = { info: say(''), warn: say('warning: '), error: say('error: ') };
   try {
     const args = parseArguments(argv);
-    if (args.help) surroundings.out(USAGE);
-    else if (args.version) surroundings.out(`${VERSION}\n`);
+    if (args.help) print(surroundings, USAGE);
+    else if (args.version) print(surroundings, `${VERSION}\n`);
     else if (args.checkConfig) {
-      await (await import('./check.ts')).checkPlan(await makePlan(args));
-      surroundings.out('the configuration is good\n');
-    } else await serve(await makePlan(args), log, surroundings);
+      const plan = await makePlan(args);
+      await (await import('./check.ts')).checkPlan(plan);
+      await warnOfUnknownNames(plan, log);
+      print(surroundings, 'the configuration is good\n');
+    } else return await serve(await makePlan(args), log, surroundings);
     return 0;
   } catch (error) {
     log.info(messageOf(error));
@@ -36,18 +40,43 @@ export async function run(argv: readonly string[], surroundings: Surroundings): 
   }
 }
 
-async function serve(plan: Plan, log: Log, { out, err, env, signal }: Surroundings): Promise<void> {
+/** A reader that has seen enough, as `head` has, is no failure. A full disk is. */
+function print(surroundings: Surroundings, text: string): void {
+  try {
+    surroundings.out(text);
+  } catch (cause) {
+    if (codeOf(cause) !== 'EPIPE') throw new Error(`cannot write the output: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function tryTo(write: () => void): void {
+  try {
+    write();
+  } catch {
+    // Nobody is reading, which is no reason to stop a device.
+  }
+}
+
+async function serve(plan: Plan, log: Log, { out, err, env, signal }: Surroundings): Promise<number> {
   if (plan.config.settings.objects) (await import('./check.ts')).checkObjects(plan);
   const service = new Service(plan, log);
   try {
     await service.start(err);
     const what = plan.count === 1 ? plan.model.kind.name : `${plan.count} ${plan.model.kind.name} devices`;
-    out(`${what} listening on ${printable(service.links.map(describeLink).join(' and '))}\n`);
+    tryTo(() => out(`${what} listening on ${printable(service.links.map(describeLink).join(' and '))}\n`));
     const stopNotifying = env.NOTIFY_SOCKET ? (await import('./systemd.ts')).notifySystemd(env, log) : undefined;
     if (!signal.aborted) await once(signal, 'abort');
     stopNotifying?.();
   } finally {
     await service.stop();
+  }
+  return service.failed ? 1 : 0;
+}
+
+/** The agent would start and keep trying, but the name may be mistyped. */
+async function warnOfUnknownNames({ listen }: Plan, log: Log): Promise<void> {
+  for (const { host } of listen.filter(isDialled)) {
+    if (!(await addressIfKnown(host))) log.warn(`the name ${host} does not resolve at present`);
   }
 }
 

@@ -22,6 +22,9 @@ const CROWD = 1000;
 /** The devices and links of one run of the program. */
 export class Service {
   readonly links: Link[] = [];
+  /** After `stop`: something was lost, or not left as it should be. */
+  failed = false;
+  #stopping = false;
   readonly #plan: Plan;
   readonly #log: Log;
   readonly #clock: Clock;
@@ -30,17 +33,20 @@ export class Service {
 
   constructor(plan: Plan, log: Log) {
     this.#plan = plan;
-    this.#log = log;
+    this.#log = {
+      ...log,
+      error: (message) => {
+        this.failed ||= this.#stopping;
+        log.error(message);
+      },
+    };
     this.#clock = plan.speed === 1 ? systemClock : new SystemClock(plan.speed);
   }
 
   /** Whether or not it succeeds, follow it with `stop`. */
   async start(writeError: (text: string) => void): Promise<void> {
-    const { count, listen: addresses, audit: auditFile, config } = this.#plan;
-    let audit: Audit | undefined;
-    if (auditFile === '-') audit = (entry) => writeError(auditLine(entry));
-    else if (auditFile !== undefined) audit = auditToFile(auditFile);
-
+    const { count, listen: addresses, config } = this.#plan;
+    const audit = this.#openAudit(writeError);
     const agents: Agent[] = [];
     for (let index = 0; index < count; index++) agents.push(await this.#startAgent(index, audit));
     for (const address of addresses) await checkLink(address, agents);
@@ -54,6 +60,7 @@ export class Service {
 
   /** Links close first, then each device, its hardware and its state. */
   async stop(): Promise<void> {
+    this.#stopping = true;
     for (const cleanup of this.#cleanups.splice(0).reverse()) {
       try {
         await cleanup();
@@ -61,6 +68,22 @@ export class Service {
         this.#log.error(`while stopping: ${messageOf(error)}`);
       }
     }
+  }
+
+  #openAudit(writeError: (text: string) => void): Audit | undefined {
+    const { audit: file } = this.#plan;
+    if (file === undefined) return undefined;
+    const write: Audit = file === '-' ? (entry) => writeError(auditLine(entry)) : auditToFile(file);
+    let lost = 0;
+    this.#cleanups.push(() => lost > 0 && this.#log.error(`the audit log lacks ${lost} of this run's sets`));
+    return (entry) => {
+      try {
+        write(entry);
+      } catch (error) {
+        lost++;
+        throw error;
+      }
+    };
   }
 
   async #startAgent(index: number, audit: Audit | undefined): Promise<Agent> {
@@ -87,6 +110,7 @@ export class Service {
     const options = { policy, snmpV3, engineId: engineIdOf(config, index, count), audit };
     const agent = lazy ? new LazyAgent(start, lazy, options) : new Agent(start, options);
     this.#cleanups.push(() => (agent instanceof LazyAgent ? agent.close() : agent.stop()));
+    this.#cleanups.push(() => agent.running || log.error('the device has been down since it failed to restart'));
     this.#warnOfOverrides(agent.device);
     return agent;
   }
@@ -94,7 +118,10 @@ export class Service {
   /** One fault can strike every device at once, so their logs share a limit. */
   #logOf(index: number): Log {
     const at = (level: keyof Log) => (message: string) => {
-      if (this.#logLimit.admits(level, systemClock.now())) this.#log[level](`device ${index + 1}: ${message}`);
+      const admitted = this.#logLimit.admits(level, systemClock.now());
+      // The first error of a stop decides the exit status, so it must be heard.
+      if (admitted || (level === 'error' && this.#stopping && !this.failed))
+        this.#log[level](`device ${index + 1}: ${message}`);
     };
     return { info: at('info'), warn: at('warn'), error: at('error') };
   }
@@ -111,7 +138,8 @@ export class Service {
   async #openEventFile(index: number, log: Log): Promise<EventFile | undefined> {
     const { eventLog, count } = this.#plan;
     if (eventLog === undefined) return undefined;
-    const file = (await import('./event-file.ts')).openEventFile(eventLog, count === 1 ? undefined : index + 1, log);
+    const { openEventFile } = await import('./event-file.ts');
+    const file = await openEventFile(eventLog, count === 1 ? undefined : index + 1, log);
     this.#cleanups.push(() => file.close());
     return file;
   }

@@ -50,8 +50,13 @@ function outageWasTooLong(device: Device): boolean {
 }
 
 function invalidateAll(device: Device): void {
+  const anyValid = OBJECT_NUMBERS.some((number) => isValid(device.values, number));
   try {
     device.registry.update(device, (change) => OBJECT_NUMBERS.forEach((number) => invalidate(device, number, change)));
+    if (anyValid)
+      device.log.info(
+        "by the host's clock the outage outlasted dynamicObjectPersistence, so the dynamic objects are cleared",
+      );
   } catch (error) {
     device.log.error(`the dynamic objects have outlived their persistence but are kept: ${messageOf(error)}`);
   }

@@ -38,14 +38,20 @@ export function set(engine: Engine, caller: Caller, varbinds: readonly Varbind[]
  * The registry sees values but not tags, so the first checks are made here. SNMPv1 puts a missing row before a bad
  * value (RFC 1157 4.1.5), and SNMPv2 after it (RFC 3416 4.2.5).
  */
-function refuseOnSight(engine: Engine, { protocol, rights }: Caller, varbinds: readonly Varbind[]): Refusal | undefined {
+function refuseOnSight(
+  engine: Engine,
+  { protocol, rights }: Caller,
+  varbinds: readonly Varbind[],
+): Refusal | undefined {
   for (const [i, { oid, tag, value }] of varbinds.entries()) {
     const instance = engine.resolve(oid);
     if (!instance) return new Refusal('noSuchName', `no object ${oid}`, i + 1);
     const { object, stage, rows } = instance.entry;
     if (!rights.mayWrite(object)) return new Refusal('noAccess', `no right to write ${object.name}`, i + 1);
     if (!stage) return new Refusal('notWritable', `${object.name} cannot be written`, i + 1);
-    const missing = rows.has(engine.device, instance.index) ? undefined : new Refusal('noCreation', `there is no ${oid}`, i + 1);
+    const missing = rows.has(engine.device, instance.index)
+      ? undefined
+      : new Refusal('noCreation', `there is no ${oid}`, i + 1);
     if (missing && protocol === 'snmpV1') return missing;
     if (!tagFits(tag, object.syntax, engine.policy.setTags)) {
       return new Refusal('wrongType', `${object.name} is not of the type ${tagName(tag)}`, i + 1);

@@ -138,7 +138,12 @@ class AuthoritativeEngine implements V3Engine {
   }
 
   /** With `keys` the report is signed, so that the manager can trust the time in it (RFC 3414 3.2, step 7a). */
-  #report(reason: ReportReason, message: SnmpV3Message, keys?: UsmKeys, pdu = plainPdu(message)): Uint8Array | undefined {
+  #report(
+    reason: ReportReason,
+    message: SnmpV3Message,
+    keys?: UsmKeys,
+    pdu = plainPdu(message),
+  ): Uint8Array | undefined {
     const oid = REPORT_OIDS[reason];
     const count = countFailure(this.#engine.device, oid);
     // Whatever its flag says, a PDU that expects no response gets no report (RFC 3412 6.4).

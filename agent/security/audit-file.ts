@@ -1,5 +1,6 @@
-import { closeSync, fstatSync, openSync, renameSync, writeFileSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { fileError } from '../../mibs/files.ts';
+import { LineFile } from '../state/line-file.ts';
 import type { Audit, AuditEntry } from './audit.ts';
 
 const MAX_BYTES = 4 * 1024 * 1024;
@@ -8,12 +9,13 @@ const MAX_BYTES = 4 * 1024 * 1024;
 export function auditToFile(file: string, maxBytes = MAX_BYTES): Audit {
   // It is opened for each line, which lets logrotate move it at any time.
   const append = (text: string): void => {
-    const descriptor = openSync(file, 'a', 0o600);
+    const log = new LineFile(file, 0o600);
     try {
-      writeFileSync(descriptor, text);
-      if (fstatSync(descriptor).size >= maxBytes) renameSync(file, `${file}.1`);
+      log.append(text);
+      // If another agent has just moved it, a second move would replace the full file with a new one.
+      if (log.size >= maxBytes && !log.moved) renameSync(file, `${file}.1`);
     } finally {
-      closeSync(descriptor);
+      log.close();
     }
   };
   try {

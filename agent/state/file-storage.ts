@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import { fileError, readUserFile } from '../../mibs/files.ts';
 import type { Json, Records } from '../../mibs/registry/handler.ts';
@@ -27,7 +27,7 @@ export interface FileStorage extends Storage {
 export async function openStorage(folder: string, log: Log = SILENT): Promise<FileStorage> {
   let unlock: (() => void) | undefined;
   try {
-    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    makeFolder(folder);
     unlock = await lockFolder(folder);
     return new JournalStorage(folder, log, unlock);
   } catch (error) {
@@ -73,8 +73,7 @@ class JournalStorage implements FileStorage {
       try {
         writeDurably(file, line, at);
       } catch (error) {
-        // A refused write must not come back to life at the next start.
-        fs.ftruncateSync(file, at);
+        this.#takeBack(file, at);
         throw error;
       }
     });
@@ -86,9 +85,21 @@ class JournalStorage implements FileStorage {
 
   /** Leaves the whole state in both files, so that damage to either loses nothing. */
   close(): void {
-    if (this.#unlock && this.#writes > 0) this.#tryRewrite();
+    if (this.#unlock && (this.#writes > 0 || this.#length === undefined)) this.#tryRewrite();
     this.#unlock?.();
     this.#unlock = undefined;
+  }
+
+  /** A refused write must not come back to life at the next start. */
+  #takeBack(file: number, length: number): void {
+    try {
+      fs.ftruncateSync(file, length);
+      fs.fdatasyncSync(file);
+    } catch {
+      // The file may still hold the line, so it is neither appended to nor kept as the fallback.
+      this.#length = undefined;
+      this.#tryRewrite();
+    }
   }
 
   #read(name: string): { journal: Journal | undefined; size: number } | undefined {
@@ -163,6 +174,15 @@ class JournalStorage implements FileStorage {
   #path(name: string): string {
     return join(this.#folder, name);
   }
+}
+
+/** A new folder lasts through a power cut only once the folder above it is synced. */
+function makeFolder(folder: string): void {
+  const made: string[] = [];
+  for (let path = resolve(folder); path !== dirname(path) && !fs.existsSync(path); path = dirname(path))
+    made.push(path);
+  fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  for (const path of made) syncFolder(dirname(path));
 }
 
 function withFile(path: string, flags: string, use: (file: number) => void): void {

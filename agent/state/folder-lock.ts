@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { rmSync, statSync } from 'node:fs';
+import { realpathSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Server } from 'node:net';
-import { resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { codeOf, InputError } from '../../codec/errors.ts';
 
 /** The shortest limit on a socket's path among the systems that Node runs on. */
@@ -19,15 +19,37 @@ export async function lockFolder(folder: string): Promise<() => void> {
   try {
     // A name outside the file system settles a race between two starts; the socket in the folder is seen by an agent
     // in another container.
-    if (process.platform === 'linux') servers.push(await listen(`\0${name}`));
-    if (process.platform === 'win32') servers.push(await listen(`\\\\.\\pipe\\${name}`));
-    else servers.push(...(await listenInFolder(resolve(folder, 'lock'))));
+    servers.push(...(await listenByName(name)));
+    if (process.platform !== 'win32') servers.push(...(await listenInFolder(resolve(folder, 'lock'))));
     return release;
   } catch (error) {
     release();
     if (codeOf(error) !== 'EADDRINUSE') throw error;
     throw new InputError('state-in-use', 'another agent is using this state folder', { file: folder });
   }
+}
+
+/** Claims a file's path, which stays claimed if the file is rotated. It holds within one container, on Linux and Windows. */
+export async function lockFile(file: string): Promise<() => void> {
+  const path = realpathSync.native(file);
+  const { dev, ino } = statSync(dirname(path), { bigint: true });
+  // Loaded here, as it slows the start of an agent that needs none.
+  const { createHash } = await import('node:crypto');
+  const digest = createHash('sha256')
+    .update(`${dev}-${ino}-${basename(path)}`)
+    .digest('hex');
+  try {
+    const servers = await listenByName(`ntcip-agent-file-${digest}`);
+    return () => servers.forEach((server) => server.close());
+  } catch (error) {
+    if (codeOf(error) !== 'EADDRINUSE') throw error;
+    throw new InputError('file-in-use', 'another agent is writing this file', { file });
+  }
+}
+
+async function listenByName(name: string): Promise<Server[]> {
+  if (process.platform === 'linux') return [await listen(`\0${name}`)];
+  return process.platform === 'win32' ? [await listen(`\\\\.\\pipe\\${name}`)] : [];
 }
 
 async function listenInFolder(path: string): Promise<Server[]> {

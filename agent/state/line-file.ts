@@ -14,6 +14,11 @@ export class LineFile {
     this.#descriptor = openSync(path, 'a', mode);
   }
 
+  /** It is not a pipe, terminal or other device. */
+  get isRegular(): boolean {
+    return fstatSync(this.#descriptor).isFile();
+  }
+
   get size(): number {
     return fstatSync(this.#descriptor).size;
   }

@@ -98,6 +98,22 @@ describeNeeding(['snmpget', 'snmpset', 'snmpwalk', 'snmpbulkwalk'], "Net-SNMP's 
     expect((await tool('snmpbulkwalk', stale, NODE)).trim().split('\n')).toHaveLength(7);
   });
 
+  it('find the objects of RFC 3418, 3412 and 3413 at their published OIDs', async () => {
+    const { tool } = await serve();
+    await tool('snmpget', [...v3('SHA'), '-n', 'elsewhere'], at(word));
+    const mib2 = ['1.8', '11.30', '11.32'].map((arcs) => `1.3.6.1.2.1.${arcs}.0`);
+    const modules = ['11.2.1.1', '11.2.1.2', '11.2.1.3', '12.1.4', '12.1.5'].map((arcs) => `1.3.6.1.6.3.${arcs}.0`);
+    expect((await tool('snmpget', [...v2c, '-Ov'], ...mib2, ...modules)).trim().split('\n')).toEqual([
+      ...['Timeticks: (0) 0:00:00.00', 'INTEGER: 2'],
+      ...[0, 0, 0, 0, 0, 1].map((count) => `Counter32: ${count}`),
+    ]);
+    const lock = '1.3.6.1.6.3.1.1.6.1.0';
+    const serial = (await tool('snmpget', [...v2c, '-Oqv'], lock)).trim();
+    expect(await tool('snmpset', v2c, lock, 'i', serial)).toContain(`INTEGER: ${serial}`);
+    expect(await tool('snmpset', v2c, lock, 'i', serial)).toContain('inconsistentValue');
+    expect(await tool('snmpset', v2c, at(percent, 3), 's', 'x')).toContain('wrongType');
+  });
+
   it('read the reports of SNMPv3', async () => {
     const { tool } = await serve();
     expect(await tool('snmpget', [...v3('SHA'), '-A', 'open barley'], at(word))).toContain('Authentication failure');

@@ -22,6 +22,8 @@ export class EventLog {
   #nextSerial = 1;
   #unsaved = false;
   #failing = false;
+  /** The classes whose last event came before their clear time. */
+  readonly #barred = new Set<number>();
   /** Each save puts this a period further ahead of the clock. */
   #savedUpTo = -Infinity;
   #cancelSave: Cancel | undefined;
@@ -31,7 +33,7 @@ export class EventLog {
     this.#device = device;
     device.onStop(() => {
       this.#cancelSave?.();
-      if (this.#unsaved) this.#write();
+      if (this.#unsaved && !this.#write()) device.log.error('the latest entries of the event log are lost');
     });
   }
 
@@ -66,7 +68,7 @@ export class EventLog {
     this.counts[0]++;
     this.counts[eventClass]++;
     const limit = values.get(eventClassLimit, [eventClass]);
-    if (limit === 0 || values.get(eventClassClearTime, [eventClass]) > timeMs / 1000) return;
+    if (limit === 0 || this.#isBeforeClearTime(eventClass, timeMs)) return;
     const entries = this.#classes[eventClass];
     if (entries.push({ ...event, serial: this.#nextSerial++ }) > limit) entries.shift();
     this.#unsaved = true;
@@ -103,6 +105,20 @@ export class EventLog {
         () => (this.#classes = before),
       );
     });
+  }
+
+  /** The standard bars such an event, so a clock that has gone back would stop the log unnoticed. */
+  #isBeforeClearTime(eventClass: number, timeMs: number): boolean {
+    const { values, log } = this.#device;
+    if (values.get(eventClassClearTime, [eventClass]) <= timeMs / 1000) {
+      this.#barred.delete(eventClass);
+      return false;
+    }
+    if (!this.#barred.has(eventClass)) {
+      log.warn(`events of class ${eventClass} are not logged while globalTime is before their eventClassClearTime`);
+    }
+    this.#barred.add(eventClass);
+    return true;
   }
 
   /** A disk that is full costs the log its durability, and nothing else. */

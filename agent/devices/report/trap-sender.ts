@@ -74,7 +74,12 @@ export class TrapSender {
   #messageFor(data: Uint8Array): Uint8Array {
     const oid = `${tmp.trapData.oid}.0`;
     if (this.#isSfmp) {
-      return encodeSfmp({ type: 'trap', community: this.#community, oid, data: encodeValue(tmp.trapData.syntax, data) });
+      return encodeSfmp({
+        type: 'trap',
+        community: this.#community,
+        oid,
+        data: encodeValue(tmp.trapData.syntax, data),
+      });
     }
     const varbinds = [{ oid, tag: SNMP_TAG['OCTET STRING'], value: data }];
     return this.#snmpTrap(tmp.ntcipTrapData, ENTERPRISE_SPECIFIC, TRAP_EVENT, varbinds);

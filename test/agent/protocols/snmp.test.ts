@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { Policy } from '../../../agent/security/policy.ts';
-import { SNMP_TAG } from '../../../codec/ntcip/index.ts';
+import { SNMP_TAG, SnmpCodec } from '../../../codec/ntcip/index.ts';
 import { toHex } from '../../../codec/text/hex.ts';
+import * as tmp from '../../../mibs/generated/ntcip1103.ts';
 import { globalTime } from '../../../mibs/generated/ntcip1201.ts';
 import * as system from '../../../mibs/generated/system.ts';
 import { at, bind, hardware, huge, NODE, percent, rig, sensor, snmpRequest, text, three, word } from '../rig.ts';
@@ -89,6 +90,12 @@ describe('get-bulk', () => {
     expect(ask('get-bulk', ['2.0'], bulk(0, 50)).varbinds).toHaveLength(1);
   });
 
+  it('comes back empty when not even its first binding fits', () => {
+    const { ask, agent } = small();
+    agent.device.registry.set(agent.device, [bind(text, 'x'.repeat(500))]);
+    expect(ask('get-bulk', [text.oid], bulk(0, 5))).toMatchObject({ outcome: 'noError 0', varbinds: [] });
+  });
+
   it('is capped in repetitions, and trimmed to the packet size', () => {
     expect(rig().ask('get-bulk', ['1.3'], bulk(0, 2 ** 31 - 1)).varbinds).toHaveLength(100);
     const { length } = small().agent.answer(snmpRequest('get-bulk', [system.snmp], bulk(0, 100)));
@@ -102,6 +109,9 @@ describe('set', () => {
     ['an unknown object', { ...bind(word, 1), oid: '1.3.6.1.4.1.9.1.0' }, 'noSuchName', 'notWritable'],
     ['a read-only object', bind(three, 1), 'noSuchName', 'notWritable'],
     ['a missing row', bind(percent, 1, 3), 'noSuchName', 'noCreation'],
+    ['text in a missing row', { ...bind(text, 'x'), oid: at(percent, 3) }, 'noSuchName', 'wrongType'],
+    ['too high a number in a missing row', bind(percent, 101, 3), 'noSuchName', 'wrongValue'],
+    ['too long a string for a missing instance', bind(text, 'x'.repeat(2001), 1), 'noSuchName', 'wrongLength'],
     ['text for a number', { ...bind(text, 'x'), oid: at(word) }, 'badValue', 'wrongType'],
     ['NULL for text', at(text), 'badValue', 'wrongType'],
     ['a Gauge for a small INTEGER', { ...bind(word, 1), tag: SNMP_TAG.Gauge }, 'badValue', 'wrongType'],
@@ -119,6 +129,16 @@ describe('set', () => {
     const { ask, value } = rig();
     expect(ask('set', [bind(word, 9)])).toMatchObject({ outcome: 'noError 0', varbinds: [bind(word, 9)] });
     expect(value(word)).toBe(9);
+  });
+
+  it('with snmpSetSerialNo succeeds once, and leaves that alone when it fails', () => {
+    const { set, value, agent } = rig();
+    const serial = value(system.snmpSetSerialNo);
+    const lock = bind(system.snmpSetSerialNo, serial);
+    hardware(agent.device).write = () => JSON.parse('');
+    expect(set(lock, bind(sensor, 1))).toBe('genErr 2');
+    expect([set(lock, bind(word, 1)), set(lock, bind(word, 2))]).toEqual(['noError 0', 'inconsistentValue 1']);
+    expect([value(word), value(system.snmpSetSerialNo)]).toEqual([1, serial + 1]);
   });
 
   it('takes globalTime as an INTEGER unless tags must be exact', () => {
@@ -167,4 +187,26 @@ it('drops and counts what it cannot answer', () => {
     'OutNoSuchNames',
   ];
   expect(counters.map((name) => value(system[`snmp${name}`]))).toEqual([7, 3, 1, 1, 1, 1, 1]);
+});
+
+it('sends a few authenticationFailure traps for requests from strangers, once that is enabled', () => {
+  const traps = [];
+  const sendDatagram = async (_host, _port, message) => void traps.push(new SnmpCodec().decode(message).pdu);
+  const { set, ask, clock } = rig({ sendDatagram });
+  const intrude = (type = 'get') => ask(type, [at(word)], { community: 'stranger' });
+  const { activate } = tmp.trapMgmtRowStatus.syntax.labels;
+  set(
+    bind(tmp.logicalNameTranslationNetworkAddress, Uint8Array.of(127, 0, 0, 1), 1),
+    bind(tmp.logicalNameTranslationStatus, activate, 1),
+  );
+  const channel = [bind(tmp.trapMgmtPortNum, 1162, 1), bind(tmp.trapMgmtRowStatus, activate, 1)];
+  ask('set', [...channel, bind(tmp.trapControl, 1)], { community: 'administrator' });
+  intrude();
+  set(bind(system.snmpEnableAuthenTraps, 1));
+  intrude('trap-v2');
+  expect(traps).toEqual([]);
+  for (let i = 0; i < 20; i++) intrude();
+  clock.advance(10_000);
+  intrude();
+  expect(traps).toMatchObject(Array(6).fill({ type: 'trap', enterprise: NODE, genericTrap: 4, varbinds: [] }));
 });

@@ -169,3 +169,16 @@ it.each([
 ])('refuses unsound users (%#)', (users, reason) => {
   expect(() => new SnmpV3(users)).toThrow(reason);
 });
+
+it('counts what reaches no application as RFC 3412 says, and reports only what expects a response', () => {
+  const { agent, as, build, value } = v3Rig();
+  const plain = Buffer.from(build('reader', 'get', [at(word)])).toString('hex');
+  for (const flagsAndModel of ['040105020163', '040106020103']) {
+    expect(agent.answer(fromHex(plain.replace('040105020103', flagsAndModel)))).toBeUndefined();
+  }
+  expect(as('reader', 'inform', []).outcome).toBe('unknownPduHandler');
+  expect(as('reader', 'trap-v2', [])).toBeUndefined();
+  expect(as('reader', 'report', [], { security: { engineId: NOTHING } })).toBeUndefined();
+  const counters = ['UnknownSecurityModels', 'InvalidMsgs', 'UnknownPDUHandlers', 'InASNParseErrs'];
+  expect(counters.map((name) => value(system[`snmp${name}`]))).toEqual([1, 1, 2, 0]);
+});
