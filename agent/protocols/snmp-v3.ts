@@ -147,7 +147,7 @@ class AuthoritativeEngine implements V3Engine {
     const oid = REPORT_OIDS[reason];
     const count = countFailure(this.#engine.device, oid);
     // Whatever its flag says, a PDU that expects no response gets no report (RFC 3412 6.4).
-    if (!message.reportable || (pdu && !isRequest(pdu) && pdu.type !== 'inform')) return undefined;
+    if (!message.reportable || (pdu && !expectsResponse(pdu))) return undefined;
     const report: PlainPdu = {
       type: 'report',
       requestId: pdu && pdu.type !== 'trap' ? pdu.requestId : 0,
@@ -170,6 +170,10 @@ class AuthoritativeEngine implements V3Engine {
       data: codec.encodeScoped({ contextEngineId: context, contextName: NOTHING, pdu }),
     });
   }
+}
+
+function expectsResponse(pdu: Pdu): boolean {
+  return pdu.type === 'inform' || isRequest(pdu);
 }
 
 /** Undefined when the octets are no scoped PDU, as when the wrong key deciphered them. */
