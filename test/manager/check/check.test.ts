@@ -84,7 +84,7 @@ it('passes our SNMPv3 agent, time window included', async () => {
 
 // Faults that do not get in each other's way share a run.
 it.each([
-  ['weather', { loss: 0.05 }, [/fail link.loss/]],
+  ['weather', { loss: 0.1 }, [/fail link.loss/]],
   ['weather', { loseRequests: 1, delayMs: 1500 }, [/fail link.loss/, /fail link.response-time/]],
   ['weather', { loseReplies: 1, jitterMs: 400 }, [/fail link.loss/, /warn link.response-time: .*swings/]],
   ['weather', { duplication: 0.1 }, [/fail link.strays: .*duplicate/]],

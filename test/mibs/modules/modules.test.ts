@@ -30,16 +30,13 @@ const DEPARTURES = {
     'dmsLampPixelRight',
     'dmsGraphicStatus',
   ],
-  // The module of RFC 3414 is not at hand.
+  // The modules of RFC 3412, 3413 and 3414 are not at hand.
   'SYSTEM.mib': [
-    '',
-    'UnsupportedSecLevels',
-    'NotInTimeWindows',
-    'UnknownUserNames',
-    'UnknownEngineIDs',
-    'WrongDigests',
-    'DecryptionErrors',
-  ].map((name) => `usmStats${name}`),
+    ...['snmpMPDStats', 'snmpUnknownSecurityModels', 'snmpInvalidMsgs', 'snmpUnknownPDUHandlers'],
+    ...['snmpTargetObjects', 'snmpUnavailableContexts', 'snmpUnknownContexts'],
+    ...['usmStats', 'usmStatsUnsupportedSecLevels', 'usmStatsNotInTimeWindows', 'usmStatsUnknownUserNames'],
+    ...['usmStatsUnknownEngineIDs', 'usmStatsWrongDigests', 'usmStatsDecryptionErrors'],
+  ],
 };
 
 /** The draft of 1203 hangs `dms` on the node of 1201 by mistake. */
