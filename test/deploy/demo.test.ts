@@ -1,13 +1,14 @@
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { describeNeeding, ROOT } from '../support/needs.ts';
-import { ntcip, runProgram, start } from '../support/programs.ts';
+import { ntcip, runProgram, scratchFolder, start } from '../support/programs.ts';
 
 const MAIN = join(ROOT, 'dist/deploy/demo/main.js');
 
-async function town() {
-  const demo = start(process.execPath, [MAIN]);
+async function town(env = {}) {
+  const demo = start(process.execPath, [MAIN], { env });
   onTestFinished(async () => void (await demo.stop()));
   const [directions, page, broker, signal] = await demo.prints(/(http:\S+)[^]*(mqtt:\S+)[^]*watch (\S+)[^]*Ctrl-C/);
   const answers = async () =>
@@ -37,8 +38,16 @@ describeNeeding([MAIN], 'npm start', () => {
     }
   });
 
-  it('leaves no device running when it is killed', async () => {
-    const { demo, answers } = await town();
+  it('runs without a history where SQLite has no binary, and leaves no device running when it is killed', async () => {
+    const preload = join(scratchFolder(), 'no-binary.cjs');
+    writeFileSync(
+      preload,
+      `const Module = require('node:module'), load = Module._load;
+      Module._load = (name, ...rest) => load(name.startsWith('@libsql/') ? '@libsql/absent' : name, ...rest);`,
+    );
+    const { demo, directions, answers } = await town({ NODE_OPTIONS: `--require "${preload}"` });
+    expect(demo.output.stderr).toMatch(/runs without history.*no working binary/);
+    expect(directions).not.toContain(' history ');
     await demo.stop('SIGKILL');
     await vi.waitFor(async () => expect(await answers()).toBe(false), { timeout: 10_000 });
   });
