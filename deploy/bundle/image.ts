@@ -57,7 +57,8 @@ function layOut(out: string, runtime?: Runtime, wantsDriver: (path: string) => b
   for (const name of [AGENT_FILE + CACHE_SUFFIX, 'THIRD-PARTY-NOTICES', ...drivers]) {
     tree.copy(join(out, name), `${LIBRARY}/${name}`);
   }
-  tree.copy(join(out, AGENT_FILE), `${LIBRARY}/${AGENT_FILE}`, 0o755);
+  // Its first line names the system's Node, which an image with its own does not depend on.
+  tree.copy(join(out, AGENT_FILE), `${LIBRARY}/${AGENT_FILE}`, runtime ? 0o644 : 0o755);
   if (runtime) tree.copy(runtime.file, `${LIBRARY}/node`, 0o755);
   if (runtime?.licence) tree.copy(runtime.licence, `${LIBRARY}/NODE-LICENSE`);
   for (const [name, path, mode] of FILES) tree.copy(join(SOURCE, name), path, mode);
