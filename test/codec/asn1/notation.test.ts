@@ -171,7 +171,9 @@ describe('faults', () => {
 
   it('fails the same way twice, and still gives the other types', () => {
     const schema = schemaOf('T ::= SEQUENCE { a Missing } U ::= NULL');
-    expect(failureOf(() => schema.type('T'))).toBe(failureOf(() => schema.type('T')));
+    const first = failureOf(() => schema.type('T'));
+    expect(first).toMatch(/m\.asn:2:20: .*Missing/);
+    expect(failureOf(() => schema.type('T'))).toBe(first);
     expect(schema.type('U').kind).toBe('null');
   });
 

@@ -54,7 +54,7 @@ describe('the OER of a syntax', () => {
 
   it('sends no value outside the syntax, but passes one on that a device sent', () => {
     expect(() => encodeValue(ranged(0, 100), 101)).toThrow(/101/);
-    expect(() => encodeValue(named, 3)).toThrow();
+    expect(() => encodeValue(named, 3)).toThrow(/\b3\b/);
     expect([decodeValue(ranged(0, 100), fromHex('FF')), decodeValue(named, fromHex('03'))]).toEqual([255, 3]);
   });
 });
