@@ -1,6 +1,7 @@
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import { security } from '../../mibs/generated/ntcip1103.ts';
+import { chap } from '../../mibs/generated/ntcip8004.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
 import { parseAssignments } from '../client/assignment.ts';
@@ -12,7 +13,7 @@ import type { AuditEntry, CommandResult, FleetCommand } from './model.ts';
 const MAX_OBJECTS = 100;
 export const HIDDEN = '(hidden)';
 /** usmUserTable (RFC 3414) and snmpCommunityTable (RFC 3584) beside NTCIP's own. */
-const SECRET_NODES: readonly Oid[] = [security, '1.3.6.1.6.3.15.1.2', '1.3.6.1.6.3.18'];
+const SECRET_NODES: readonly Oid[] = [security, chap, '1.3.6.1.6.3.15.1.2', '1.3.6.1.6.3.18'];
 
 export function holdsSecret(oid: Oid): boolean {
   return SECRET_NODES.some((node) => isUnder(oid, node));
