@@ -109,11 +109,28 @@ export class PendingChange<D extends Host> implements Change {
       }
     } catch (refusal) {
       this.#device.values = before;
-      for (const { undo, position } of this.#actions.slice(0, done).reverse()) if (undo) this.attempt(position, undo);
-      this.#persist(replaced);
-      throw refusal;
+      const faults = this.#undo(done, replaced);
+      if (faults.length === 0) throw refusal;
+      const reason = `${messageOf(refusal)}, and the set could not be wholly undone: ${faults.join('; ')}`;
+      throw new Refusal('genErr', reason, this.#actions[done].position, { cause: refusal });
     }
     return changed;
+  }
+
+  /** Returns what went wrong. One fault stops nothing else, or a refused value would come back at the next start. */
+  #undo(done: number, replaced: Records): string[] {
+    const steps = this.#actions.slice(0, done).map(({ undo }) => undo);
+    steps.reverse();
+    if (replaced.size > 0) steps.push(() => this.#device.storage.write(replaced));
+    const faults: string[] = [];
+    for (const step of steps) {
+      try {
+        step?.();
+      } catch (error) {
+        faults.push(messageOf(error));
+      }
+    }
+    return faults;
   }
 
   #persist(records: Records): void {
