@@ -62,7 +62,9 @@ describe('SFMP', () => {
     const { hex } = rig();
     const oid = at(tmp.communityNameAdmin);
     expect(hex(request({ type: 'get', oid }))).toMatch(/^E0 18 01 02 /);
-    expect(hex(request({ type: 'set', oid, data: Uint8Array.of(8, ...toOctets('mine-now')) }))).toMatch(/^E0 18 01 02 /);
+    expect(hex(request({ type: 'set', oid, data: Uint8Array.of(8, ...toOctets('mine-now')) }))).toMatch(
+      /^E0 18 01 02 /,
+    );
   });
 
   it('tells a reader that it may not write, before it looks at the value', () => {

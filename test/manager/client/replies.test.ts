@@ -17,7 +17,10 @@ describe('SNMP', () => {
   const response = (request, varbinds, more = {}) => altered(request, { type: 'response', varbinds, ...more });
 
   it.each([
-    ['another version', (bytes) => codec.encode({ ...codec.decode(response(bytes, bindings(bytes, 99))), version: 'v2c' })],
+    [
+      'another version',
+      (bytes) => codec.encode({ ...codec.decode(response(bytes, bindings(bytes, 99))), version: 'v2c' }),
+    ],
     ['an object too many', (bytes) => response(bytes, [...bindings(bytes, 99), OTHER])],
     ['another second object', (bytes) => response(bytes, [bindings(bytes, 99)[0], OTHER])],
   ])('passes over a reply with %s', async (_, wrong) => {
