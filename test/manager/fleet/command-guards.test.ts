@@ -1,5 +1,7 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { emulate, MemoryNetwork, VirtualClock } from '../../../agent/testing/index.ts';
 import { HIDDEN, parseCommand, resultOf, withoutSecrets } from '../../../manager/fleet/commands.ts';
+import { Fleet } from '../../../manager/fleet/index.ts';
 import { DeviceError } from '../../../manager/links/errors.ts';
 import { Catalog } from '../../../mibs/catalog/catalog.ts';
 
@@ -50,5 +52,44 @@ describe('the outcome of a command that threw', () => {
   it('is in doubt after an abort, and a failure after a refusal', () => {
     expect(resultOf(new Error('stopping'), true, true).outcome).toBe('unconfirmed');
     expect(resultOf(new DeviceError('refused', 'badValue'), true).outcome).toBe('failed');
+  });
+});
+
+describe('a fleet', () => {
+  async function slowSign(history?) {
+    const [clock, network] = [new VirtualClock(), new MemoryNetwork()];
+    const sign = await emulate('sign', { clock, inMemory: network, faults: { delayMs: 10 } });
+    const settings = { name: 'sign', kind: 'sign', address: sign.address, community: 'administrator' };
+    const fleet = new Fleet([settings], { clock, transport: network, history });
+    onTestFinished(async () => {
+      await clock.until(fleet.close());
+      await sign.close();
+    });
+    return { clock, fleet, show: () => fleet.command('sign', { show: 'FOG' }, { source: 'test' }) };
+  }
+
+  it('finishes a command of several requests before it stops', async () => {
+    const { clock, fleet, show } = await slowSign();
+    const result = show();
+    await clock.advanceAsync(15);
+    await clock.until(fleet.close());
+    expect(await result).toEqual({ outcome: 'done' });
+  });
+
+  it('has the outcome of a command saved before it tells it', async () => {
+    const [held, saved] = [[], []];
+    const { clock, show } = await slowSign({
+      add: (_kind, _time, _device, { outcome }) => held.push(outcome),
+      flush: () => clock.sleep(5).then(() => saved.push(...held.splice(0))),
+    });
+    expect(await clock.until(show().then(() => [...saved]))).toEqual(['started', 'done']);
+  });
+
+  it("hides a secret that is written through a device's own client", async () => {
+    const { clock, fleet } = await slowSign();
+    const sets = [];
+    fleet.on('audit', ({ command }) => sets.push(command.set));
+    await clock.until(fleet.device('sign').client.set([['communityNameUser.2', 'hush-hush']]));
+    expect(sets).toEqual([{ 'communityNameUser.2': HIDDEN }]);
   });
 });
