@@ -1,7 +1,9 @@
-import { cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { cpSync, readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { EngineIdentity } from '../../../agent/security/engine-identity.ts';
 import { openStorage } from '../../../agent/state/file-storage.ts';
 import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
@@ -122,4 +124,36 @@ it('never lets SNMPv3 count a boot twice after falling back', async () => {
   expect([await boot(), await boot()]).toEqual([2, 3]);
   writeFileSync(join(folder, 'state'), `${early}corrupt\n`);
   expect(await boot()).toBeGreaterThan(3);
+});
+
+it.each([
+  ['is missing', (file) => rmSync(file)],
+  ['ends after its header', (file) => truncateSync(file, readFileSync(file).indexOf('\n') + 1)],
+])('falls back when the file %s, and keeps the copy that saved it', async (_, damage) => {
+  const folder = await afterPowerCut({ a: 1 });
+  await reopen(folder);
+  const previous = readFileSync(join(folder, 'state.previous'));
+  damage(join(folder, 'state'));
+  const storage = await openStorage(folder);
+  storage.close();
+  expect([storage.records.get('a'), storage.fellBack]).toEqual([1, true]);
+  expect(readFileSync(join(folder, 'state.previous'))).toEqual(previous);
+});
+
+it('lets go of a folder that it could not open, and writes nothing once it has let go', async () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'state'), 'rubbish');
+  await expect(openStorage(folder)).rejects.toMatchObject({ code: 'state-corrupt' });
+  rmSync(join(folder, 'state'));
+  const storage = await openStorage(folder);
+  storage.close();
+  expect(() => storage.write(records({ a: 1 }))).toThrow('closed');
+});
+
+it('keeps out of a folder that an agent in another container holds', async () => {
+  const folder = scratchFolder();
+  const theirs = createServer((socket) => socket.destroy());
+  onTestFinished(() => void theirs.close());
+  await once(theirs.listen(join(folder, 'lock')), 'listening');
+  await expect(openStorage(folder)).rejects.toMatchObject({ code: 'state-in-use' });
 });
