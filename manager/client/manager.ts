@@ -71,6 +71,11 @@ export class Manager {
     return this.#links.statistics();
   }
 
+  /** Counts that never fall, as they include lines that have closed. All of `udp` is one entry, and all of `tcp`. */
+  totals(): LineStatistics[] {
+    return this.#links.totals();
+  }
+
   async close(): Promise<void> {
     await Promise.all(Array.from(this.#clients, (client) => client.close()));
   }

@@ -187,6 +187,11 @@ export class Fleet extends EventEmitter<FleetEvents> {
     return this.#manager.statistics();
   }
 
+  /** As `Manager.totals`: a reload takes nothing from them. */
+  lineTotals(): LineStatistics[] {
+    return this.#manager.totals();
+  }
+
   /** Stops polling, and lets the commands that are under way finish. Those that wait behind them are rejected. */
   async close(): Promise<void> {
     this.#closed = true;

@@ -174,7 +174,7 @@ export interface MqttStatistics {
   readonly published: number;
   /** Messages that wait for the broker, or for its acknowledgement. */
   readonly buffered: number;
-  /** Messages that gave way to newer ones when the buffer was full. */
+  /** Messages that gave way to newer ones when the buffer was full, or that the broker would not take. */
   readonly dropped: number;
 }
 

@@ -5,7 +5,9 @@ import type { Clock } from '../../mibs/time/clock.ts';
 import { DATAGRAMS, type Framing, PmppFraming, StreamFraming } from './framing.ts';
 import { Line } from './line.ts';
 import { Station, type Statistics } from './station.ts';
-import { connectTcp, StreamCarrier } from './stream.ts';
+import { StreamCarrier } from './stream.ts';
+import { TcpCarrier } from './tcp.ts';
+import { LineTotals } from './totals.ts';
 import { type Carrier, PluggedCarrier, type Receiver, SILENCES_BEFORE_REOPENING, type Transport } from './transport.ts';
 import { UdpCarrier, UdpSockets } from './udp.ts';
 
@@ -36,6 +38,7 @@ export class Links {
   readonly #transport: Transport | undefined;
   readonly #udp = new UdpSockets();
   readonly #lines = new Map<string, SharedLine>();
+  readonly #closedLines = new LineTotals();
 
   constructor(clock: Clock, transport?: Transport) {
     this.#clock = clock;
@@ -55,6 +58,7 @@ export class Links {
     const release = async (): Promise<void> => {
       if (--shared.holds > 0) return;
       this.#lines.delete(name);
+      this.#closedLines.add(name, line.statistics);
       await line.close();
     };
     return { address, line, station: stationOn(line, address), release };
@@ -62,6 +66,12 @@ export class Links {
 
   statistics(): LineStatistics[] {
     return Array.from(this.#lines.values(), ({ line }) => statisticsOf(line));
+  }
+
+  totals(): LineStatistics[] {
+    const totals = new LineTotals();
+    for (const each of [...this.#closedLines.list(), ...this.statistics()]) totals.add(each.line, each, each.pending);
+    return totals.list();
   }
 
   #createLine(name: string, address: Address, text: string): Line {
@@ -83,13 +93,9 @@ export class Links {
         return new UdpCarrier(this.#udp, this.#clock, address, receiver);
       case 'tcp':
         // Half a message may be left in the stream, and nothing marks where the next would begin.
-        return new StreamCarrier(
-          () => connectTcp(address),
-          () => true,
-          receiver,
-        );
+        return new TcpCarrier(address, this.#clock, () => true, receiver);
       case 'pmpp+tcp':
-        return new StreamCarrier(() => connectTcp(address), longSilent, receiver);
+        return new TcpCarrier(address, this.#clock, longSilent, receiver);
       case 'serial':
         return new StreamCarrier(() => openPort(address), longSilent, receiver);
     }

@@ -70,15 +70,3 @@ export class StreamCarrier implements Carrier {
     }
   }
 }
-
-export async function connectTcp({ host, port }: { host: string; port: number }): Promise<Connection> {
-  const { connect } = await import('node:net');
-  const socket = connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 }).unref();
-  return {
-    stream: socket,
-    opened: new Promise((resolve, reject) =>
-      socket.once('connect', resolve).once('error', reject).once('close', reject),
-    ),
-    close: async () => void socket.destroy(),
-  };
-}

@@ -1,5 +1,6 @@
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import type { Clock } from '../../mibs/time/clock.ts';
+import { type HostAddress, HostName } from './host-name.ts';
 import { type Carrier, type Receiver, SILENCES_BEFORE_REOPENING } from './transport.ts';
 
 /** One reply from each fits the receive buffer that Linux gives a socket by default. */
@@ -9,11 +10,7 @@ const MAX_LANES = 64;
 /** How long a reply that never came is still watched for. */
 const LOST_REPLY_MS = 120_000;
 
-const DOTTED_QUAD = /^((25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)\.){3}(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)$/;
-
-interface Endpoint {
-  readonly address: string;
-  readonly family: number;
+interface Endpoint extends HostAddress {
   readonly port: number;
 }
 
@@ -116,7 +113,7 @@ export class UdpCarrier implements Carrier {
   lane = 0;
   readonly #sockets: UdpSockets;
   readonly #clock: Clock;
-  readonly #host: string;
+  readonly #name: HostName;
   readonly #port: number;
   /** When each lane from 1 up may be used again. */
   readonly #freeAt: number[] = [];
@@ -124,14 +121,20 @@ export class UdpCarrier implements Carrier {
   #opening: Promise<void> | undefined;
   #closed = false;
   #delivered = false;
-  ready = false;
+  /** What the name stood for when the endpoint was chosen. */
+  #chosenFrom: HostName['addresses'] | undefined;
+  #failing = false;
 
   constructor(sockets: UdpSockets, clock: Clock, { host, port }: { host: string; port: number }, receiver: Receiver) {
     this.#sockets = sockets;
     this.#clock = clock;
-    this.#host = host;
+    this.#name = new HostName(host, clock);
     this.#port = port;
     this.receiver = receiver;
+  }
+
+  get ready(): boolean {
+    return this.#chosenFrom === this.#name.addresses && !this.#name.stale;
   }
 
   open(): Promise<void> {
@@ -146,8 +149,7 @@ export class UdpCarrier implements Carrier {
   unanswered(silences: number): void {
     this.#delivered = false;
     if (this.lane > 0) this.#freeAt[this.lane - 1] = this.#clock.now() + LOST_REPLY_MS;
-    // The name may have moved to another address.
-    if (silences >= SILENCES_BEFORE_REOPENING) this.ready = false;
+    if (silences >= SILENCES_BEFORE_REOPENING) this.#doubtAddress();
   }
 
   async close(): Promise<void> {
@@ -165,30 +167,49 @@ export class UdpCarrier implements Carrier {
     try {
       group.socket(lane).send(bytes, endpoint.port, endpoint.address, onSent);
     } catch (cause) {
-      this.receiver.lost(cause);
+      this.#lose(cause);
     }
   }
 
   #sent(error: Error | null): void {
-    if (error) this.receiver.lost(error);
+    if (error) this.#lose(error);
     else this.#delivered = true;
   }
 
+  #lose(cause: unknown): void {
+    this.#doubtAddress();
+    this.receiver.lost(cause);
+  }
+
+  #doubtAddress(): void {
+    this.#failing = true;
+    this.#name.doubt();
+  }
+
   async #resolve(): Promise<void> {
-    const { address, family } = await resolveHost(this.#host);
+    await this.#name.refresh();
     if (this.#closed) return;
-    if (this.#joined?.endpoint.address !== address) {
+    const { addresses } = this.#name;
+    // It keeps to an address that answers. Otherwise it takes the next, in an order that the resolver cannot shuffle.
+    const choices = addresses.filter((each) => each.family === addresses[0].family);
+    const current = this.#joined?.endpoint.address;
+    const listed = choices.find((each) => each.address === current);
+    const inTurn = choices.toSorted((a, b) => (a.address < b.address ? -1 : 1));
+    const next = listed && this.#failing ? inTurn[(inTurn.indexOf(listed) + 1) % inTurn.length] : listed;
+    const { address, family } = next ?? choices[0];
+    this.#failing = false;
+    if (address !== current) {
       this.#leave();
       const endpoint = { address, family, port: this.#port };
       this.#joined = { endpoint, group: this.#sockets.join(endpoint, this) };
     }
-    this.ready = true;
+    this.#chosenFrom = addresses;
   }
 
   #leave(): void {
     this.#joined?.group.remove(this.#joined.endpoint);
-    this.#joined = undefined;
-    this.ready = false;
+    this.#joined = this.#chosenFrom = undefined;
+    this.#delivered = false;
   }
 
   #takeLane(isolateMs: number): number {
@@ -200,15 +221,4 @@ export class UdpCarrier implements Carrier {
     freeAt[oldest] = now + isolateMs;
     return oldest + 1;
   }
-}
-
-/** The address in the form in which a socket reports it. IPv4 comes first, as most field devices have nothing else. */
-async function resolveHost(host: string): Promise<{ address: string; family: number }> {
-  if (DOTTED_QUAD.test(host)) return { address: host, family: 4 };
-  const [{ lookup }, { SocketAddress }] = await Promise.all([import('node:dns/promises'), import('node:net')]);
-  const found = await lookup(host, { all: true });
-  const { address, family } = found.find((each) => each.family === 4) ?? found[0];
-  if (family === 4) return { address, family };
-  const [bare, ...zone] = address.split('%');
-  return { address: [new SocketAddress({ address: bare, family: 'ipv6' }).address, ...zone].join('%'), family };
 }

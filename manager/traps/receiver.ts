@@ -24,6 +24,8 @@ export interface ReceiverOptions {
   readonly communities?: readonly (string | Uint8Array)[];
   /** The way back to the sender of an NTCIP trap that came by UDP. The client stays the caller's to close. */
   deviceOf?(host: string, community: Uint8Array): Client | undefined;
+  /** Called as a trap comes by UDP. If it returns a promise, the trap waits for that, as for a name to be looked up. */
+  prepare?(host: string): Promise<void> | undefined;
   /** Write each NTCIP trap's number to the device's trapMgmtSeqNumAck. Informs are always answered. */
   readonly acknowledge?: boolean;
   /** Ask the device what its events record, so that their values can be decoded. */
@@ -80,7 +82,9 @@ export class TrapReceiver {
     socket.on('message', (message, { address: from, port }) => {
       const host = from.replace(/^::ffff:(?=\d+\.)/, '');
       const arrival = this.#read(message, host, (reply) => socket.send(reply, port, from));
-      if (arrival) void this.#handle(arrival, () => this.#options.deviceOf?.(host, arrival.notification.community));
+      if (!arrival) return;
+      const deviceOf = (): Client | undefined => this.#options.deviceOf?.(host, arrival.notification.community);
+      void this.#handle(arrival, deviceOf, this.#options.prepare?.(host));
     });
     return bound.address;
   }
@@ -124,9 +128,10 @@ export class TrapReceiver {
     }
   }
 
-  async #handle(arrival: Arrival, deviceOf: () => Client | undefined): Promise<void> {
+  async #handle(arrival: Arrival, deviceOf: () => Client | undefined, prepared?: Promise<void>): Promise<void> {
     const { source, data } = arrival;
-    const earlier = this.#turns.get(source);
+    const last = this.#turns.get(source);
+    const earlier = prepared ? Promise.allSettled([last, prepared]) : last;
     const talks = data && (this.#options.lookUp || this.#options.acknowledge);
     if ((!talks && !earlier) || this.#waiting >= MAX_WAITING) return void this.#deliver(arrival);
     this.#waiting++;

@@ -39,14 +39,12 @@ export async function scrape(fleet: Fleet, streams: number): Promise<{ type: str
   };
   addFleet(fleet, add);
   addOutlets(fleet, add);
-  const lines = fleet.lineStatistics();
+  const lines = fleet.lineTotals();
   for (const [name, help, field] of LINE_METRICS) {
-    const sums = new Map<string, number>();
-    for (const each of lines) sums.set(labelOf(each), (sums.get(labelOf(each)) ?? 0) + each[field]);
     add(
       `line_${name}`,
       help,
-      Array.from(sums, ([line, sum]) => [{ line }, sum]),
+      lines.map((each) => [{ line: each.line }, each[field]]),
     );
   }
   add('http_streams', 'Open event streams.', streams);
@@ -92,9 +90,4 @@ function addOutlets(fleet: Fleet, add: Add): void {
     add('mqtt_buffered', 'Messages waiting for the broker.', mqtt.buffered);
     add('mqtt_up', '1 while connected to the broker.', Number(mqtt.connected));
   }
-}
-
-/** A shared line has its own series. Devices with a socket each are summed, as there may be ten thousand. */
-function labelOf({ line }: LineStatistics): string {
-  return line.startsWith('udp:') ? 'udp' : line.startsWith('tcp:') ? 'tcp' : line;
 }

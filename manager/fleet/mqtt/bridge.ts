@@ -1,5 +1,3 @@
-import type { MqttClient } from 'mqtt';
-import { messageOf } from '../../../codec/errors.ts';
 import { type Cancel, systemClock } from '../../../mibs/time/clock.ts';
 import type { Fleet } from '../fleet.ts';
 import { SILENT, tally } from '../log.ts';
@@ -8,16 +6,18 @@ import { trapJson } from '../traps.ts';
 import { Backlog } from './backlog.ts';
 import { CommandDesk } from './command-desk.ts';
 import { Connection } from './connection.ts';
+import { Courier } from './courier.ts';
+import type { Session } from './limits.ts';
 import { iso, type Message, Messages } from './messages.ts';
 import type { MqttOptions } from './options.ts';
+import { Subscriptions } from './subscriptions.ts';
 
 const BUFFER_BYTES = 32e6;
 const HEARTBEAT_MS = 10_000;
 /** Values wait this long for company, as a write to the socket costs more than all else that a message needs. */
 const GATHER_MS = 25;
 const CLOSE_WAIT_MS = 3000;
-/** Beyond these, messages wait in the backlog. Mosquitto takes 20 unacknowledged ones unless told. */
-const MAX_UNACKNOWLEDGED = 20;
+/** Beyond this, messages wait in the backlog. */
 const MAX_SOCKET_BYTES = 256 * 1024;
 
 /** Carries a fleet's events to a broker, and commands back. The broker's timers run on real time. */
@@ -29,11 +29,16 @@ export class Bridge implements MqttLink {
   readonly #desk: CommandDesk | undefined;
   /** By quality of service, so that a flood of values cannot push out a state or a trap. */
   readonly #backlogs: readonly [Backlog, Backlog];
-  readonly #unacknowledged = new Set<Message>();
+  readonly #courier: Courier;
+  readonly #subscriptions: Subscriptions;
   readonly #warnOfDrops: (count: number) => void;
-  readonly #warnOfRefusals: (count: number, fields: object) => void;
   readonly #cancelHeartbeat: Cancel;
-  #client: MqttClient | undefined;
+  #session: Session | undefined;
+  #greeted = false;
+  /** The QoS of the fleet's status, when that is due. It is made as it is sent, as an old one would be a lie. */
+  #announceAt: 0 | 1 | undefined;
+  /** A broker refuses QoS 0 in silence, so now and then one message of values asks for an answer. */
+  #probeDue = false;
   /** What is still to be said again after a new connection. */
   #recap: Iterator<Message, undefined> | undefined;
   /** The broker may lack some device's latest messages. */
@@ -52,27 +57,29 @@ export class Bridge implements MqttLink {
     this.#messages = messages;
     this.#backlogs = [new Backlog(bufferBytes / 2), new Backlog(bufferBytes / 2)];
     this.#warnOfDrops = tally(log, systemClock, 'the MQTT buffer is full, so the oldest messages were dropped');
-    this.#warnOfRefusals = tally(log, systemClock, 'the broker refused messages');
+    this.#courier = new Courier(systemClock, log, () => this.#pump());
+    this.#subscriptions = new Subscriptions(messages, () => fleet.devices.map(({ name }) => name), systemClock, log);
     this.#behind = fleet.statistics().polls > 0;
     const answer = (name: string, result: object): void => this.#send(messages.result(name, result));
-    this.#desk = allow.length > 0 ? new CommandDesk(fleet, allow, answer, log) : undefined;
+    this.#desk = allow.length > 0 ? new CommandDesk(fleet, allow, this.#subscriptions, answer, log) : undefined;
     this.#connection = new Connection(options, {
       // The same each time, so that the broker ends a dead connection, with its will, before it takes the new one.
       clientId: `ntcip-kit-${prefix.replaceAll('/', '.')}-${messages.shard}`,
       will: messages.fleetStatus({ state: 'offline', reason: 'the connection was lost' }),
       clock: systemClock,
       log,
-      onUp: (client) => this.#up(client),
-      onDown: () => this.#down(),
+      onUp: (session) => this.#up(session),
+      onDown: (reasonCode) => this.#down(reasonCode),
     });
     this.#connection.open();
-    this.#cancelHeartbeat = systemClock.every(HEARTBEAT_MS, () => this.#announce());
+    this.#cancelHeartbeat = systemClock.every(HEARTBEAT_MS, () => this.#beat());
     this.#listen();
   }
 
   statistics(): MqttStatistics {
-    const buffered = this.#backlogs[0].length + this.#backlogs[1].length + this.#unacknowledged.size;
-    return { connected: this.#client !== undefined, published: this.#published, buffered, dropped: this.#dropped };
+    const buffered = this.#backlogs[0].length + this.#backlogs[1].length + this.#courier.held;
+    const dropped = this.#dropped + this.#courier.dropped;
+    return { connected: this.#session !== undefined, published: this.#published, buffered, dropped };
   }
 
   close(): Promise<void> {
@@ -85,33 +92,53 @@ export class Bridge implements MqttLink {
       .on('change', ({ device, values }) => this.#send(messages.values(device, Object.keys(values))))
       .on('state', ({ device }) => this.#send(messages.status(device)))
       .on('trap', ({ device, trap }) => this.#send(messages.trap(device?.name, trapJson(trap))))
-      .on('reload', ({ removed }) => {
-        for (const message of removed.flatMap((name) => messages.forget(name))) this.#send(message);
+      .on('reload', ({ added, removed }) => {
+        this.#subscriptions.update(added, removed);
+        const valuesWait = this.#backlogs[0].length > 0;
+        for (const message of removed.flatMap((name) => messages.forget(name))) {
+          this.#send(message);
+          // That overtakes the values that wait, and the broker would retain the last of them.
+          if (valuesWait && message.topic.endsWith('/values')) this.#send({ ...message, qos: 0 });
+        }
       });
   }
 
-  #up(client: MqttClient): void {
-    this.#client = client;
-    client.stream.on('drain', () => this.#pump());
-    // Before the announcement, so that whoever sees it can send a command.
-    this.#desk?.attend(client, this.#messages);
-    this.#announce();
+  #up(session: Session): void {
+    this.#session = session;
+    this.#greeted = false;
+    this.#courier.up(session);
+    session.client.stream.on('drain', () => this.#pump());
     this.#pump();
   }
 
-  #down(): void {
-    this.#client = this.#recap = undefined;
+  #down(reasonCode: number | undefined): boolean {
+    this.#session = this.#recap = undefined;
     this.#behind = true;
-    this.#backlogs[1].putBack([...this.#unacknowledged]);
-    this.#unacknowledged.clear();
+    return this.#courier.down(reasonCode);
   }
 
-  /** It is never buffered, as an old one would be a lie. */
+  #greet(session: Session): void {
+    this.#greeted = true;
+    this.#announceAt = 0;
+    if (!this.#desk) return;
+    // Before the announcement, so that whoever sees it can send a command.
+    this.#desk.attend(session.client, this.#messages);
+    this.#subscriptions.open(session);
+  }
+
+  #beat(): void {
+    this.#announceAt = 1;
+    this.#probeDue = true;
+    this.#backlogs[1].putBack(this.#courier.takeDeferred());
+    this.#pump();
+  }
+
   #announce(): void {
-    if (!this.#client || this.#client.stream.writableLength >= MAX_SOCKET_BYTES) return;
+    const qos = this.#announceAt;
+    if (qos === undefined || !this.#courier.hasRoom(qos)) return;
+    this.#announceAt = undefined;
     const time = iso(this.#fleet.clock.wall());
-    const { topic, payload } = this.#messages.fleetStatus({ state: 'online', time, ...this.#fleet.statistics() });
-    this.#client.publish(topic, payload, { qos: 0, retain: true });
+    this.#courier.send({ ...this.#messages.fleetStatus({ state: 'online', time, ...this.#fleet.statistics() }), qos });
   }
 
   *#latest(): Generator<Message, undefined> {
@@ -141,18 +168,22 @@ export class Bridge implements MqttLink {
   }
 
   #pump(): void {
-    const client = this.#client;
-    while (client && client.stream.writableLength < MAX_SOCKET_BYTES) {
-      const message = this.#next();
-      if (!message) break;
-      this.#publish(client, message);
+    const session = this.#session;
+    if (session && this.#courier.catchUp()) {
+      if (!this.#greeted) this.#greet(session);
+      while (session.client.stream.writableLength < MAX_SOCKET_BYTES) {
+        this.#announce();
+        const message = this.#next();
+        if (!message) break;
+        this.#publish(message);
+      }
     }
     if (this.#onEmpty && !this.#recap && this.statistics().buffered === 0) this.#onEmpty();
   }
 
   #next(): Message | undefined {
     const [values, events] = this.#backlogs;
-    if (this.#unacknowledged.size >= MAX_UNACKNOWLEDGED) return values.take();
+    if (!this.#courier.hasRoom(1)) return this.#courier.hasRoom(0) ? values.take() : undefined;
     const waiting = events.take() ?? values.take();
     if (waiting) return waiting;
     if (this.#behind) this.#recap = this.#latest();
@@ -162,22 +193,16 @@ export class Bridge implements MqttLink {
     return repeated;
   }
 
-  #publish(client: MqttClient, message: Message): void {
-    const { topic, payload, qos, retain } = message;
-    this.#published++;
-    if (qos === 0) return void client.publish(topic, payload, { qos, retain });
-    this.#unacknowledged.add(message);
-    client.publish(topic, payload, { qos, retain }, (error) => {
-      // A lost connection puts the message back. A reason code is the broker's refusal, which a repeat would not change.
-      if (error && !('code' in error && typeof error.code === 'number')) return;
-      if (error) this.#warnOfRefusals(1, { topic, reason: messageOf(error) });
-      if (this.#client === client && this.#unacknowledged.delete(message)) this.#pump();
-    });
+  #publish(message: Message): void {
+    const probe = this.#probeDue && message.qos === 0 && this.#courier.hasRoom(1);
+    if (probe) this.#probeDue = false;
+    if (this.#courier.send(probe ? { ...message, qos: 1 } : message)) this.#published++;
   }
 
   async #close(): Promise<void> {
     this.#cancelHeartbeat();
     await this.#desk?.close();
+    this.#backlogs[1].putBack(this.#courier.takeDeferred());
     const emptied = await new Promise<boolean>((resolve) => {
       const cancel = systemClock.after(CLOSE_WAIT_MS, () => resolve(false));
       this.#onEmpty = () => {
@@ -188,8 +213,11 @@ export class Bridge implements MqttLink {
     });
     const { buffered } = this.statistics();
     if (!emptied) this.#log.warn({ broker: this.#connection.name, count: buffered }, 'messages were not delivered');
-    const { topic, payload } = this.#messages.fleetStatus({ state: 'offline', reason: 'it was stopped' });
-    if (emptied) this.#client?.publish(topic, payload, { qos: 1, retain: true });
+    if (emptied) this.#courier.send(this.#messages.fleetStatus({ state: 'offline', reason: 'it was stopped' }));
+    // Nothing may follow that.
+    this.#session = undefined;
     await this.#connection.close(emptied);
+    // The farewell is no part of the buffer.
+    if (emptied) this.#courier.abandon();
   }
 }

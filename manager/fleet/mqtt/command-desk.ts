@@ -1,5 +1,5 @@
 import type { MqttClient } from 'mqtt';
-import { InputError, messageOf } from '../../../codec/errors.ts';
+import { InputError } from '../../../codec/errors.ts';
 import type { Oid } from '../../../mibs/model.ts';
 import { isUnder } from '../../../mibs/oid.ts';
 import { holdsSecret, isRecord, parseCommand } from '../commands.ts';
@@ -8,6 +8,7 @@ import { tally } from '../log.ts';
 import type { CommandResult, FleetCommand, FleetLog } from '../model.ts';
 import { MAX_NAME_LENGTH } from '../settings.ts';
 import { iso, type Messages } from './messages.ts';
+import type { Subscriptions } from './subscriptions.ts';
 
 const MAX_PAYLOAD_BYTES = 16_384;
 const MAX_PER_SECOND = 100;
@@ -46,19 +47,25 @@ export class CommandDesk {
   readonly #actions: readonly string[];
   readonly #nodes: readonly Oid[];
   readonly #answer: (name: string, result: object) => void;
-  readonly #log: FleetLog;
+  readonly #subscriptions: Subscriptions;
   readonly #warnOfFlood: (count: number) => void;
   readonly #tickets = new Map<string, Ticket>();
   readonly #underWay = new Set<Promise<void>>();
   #second = { number: 0, commands: 0 };
   #closed = false;
 
-  constructor(fleet: Fleet, allow: readonly string[], answer: (name: string, result: object) => void, log: FleetLog) {
+  constructor(
+    fleet: Fleet,
+    allow: readonly string[],
+    subscriptions: Subscriptions,
+    answer: (name: string, result: object) => void,
+    log: FleetLog,
+  ) {
     this.#fleet = fleet;
     this.#actions = allow.filter((each) => ACTIONS.includes(each));
     this.#nodes = allow.filter((each) => !ACTIONS.includes(each)).map((each) => fleet.catalog.resolve(each).oid);
     this.#answer = answer;
-    this.#log = log;
+    this.#subscriptions = subscriptions;
     this.#warnOfFlood = tally(log, fleet.clock, 'MQTT commands came too fast, and were ignored');
   }
 
@@ -69,10 +76,6 @@ export class CommandDesk {
       if (this.#closed || payload.length === 0 || name.length > MAX_NAME_LENGTH) return;
       if (!this.#fleet.device(name) && this.#fleet.shard.count > 1) return;
       if (this.#admits()) this.#receive(client, topic, name, payload, retain);
-    });
-    // With "retain as published", a retained message bears its flag even when it comes live (MQTT 5, 3.8.3.1).
-    client.subscribe(messages.commandFilter, { qos: 1, rap: true }, (error) => {
-      if (error && client.connected) this.#log.error({ reason: messageOf(error) }, 'cannot subscribe to commands');
     });
   }
 
@@ -126,7 +129,7 @@ export class CommandDesk {
     try {
       command = parseCommand(json, ENVELOPE);
       this.#checkAllowed(command);
-      if (!ticket.retained && delivery.client.options.protocolVersion !== 5) await fetchRetained(delivery);
+      if (!ticket.retained && delivery.client.options.protocolVersion !== 5) await this.#fetchRetained(delivery);
       if (ticket.retained) throw refusal('retained', 'a retained message is never run');
       lifeMs = await this.#lifeOf(delivery);
     } catch (error) {
@@ -135,6 +138,12 @@ export class CommandDesk {
     const expiry = new AbortController();
     const cancel = clock.after(lifeMs, () => expiry.abort(refusal('expired', 'it expired before it was finished')));
     return this.#fleet.command(name, command, origin, expiry.signal).finally(cancel);
+  }
+
+  async #fetchRetained({ client, topic }: Delivery): Promise<void> {
+    await this.#subscriptions.fetchRetained(client, topic).catch(() => {
+      throw refusal('unverified', 'the broker did not say whether the message is retained');
+    });
   }
 
   #checkAllowed(command: FleetCommand): void {
@@ -165,18 +174,6 @@ export class CommandDesk {
   #reply(name: string, id: string | null, result: CommandResult, duplicate?: true): void {
     this.#answer(name, { id, time: iso(this.#fleet.clock.wall()), ...result, duplicate });
   }
-}
-
-/** MQTT 3.1.1 hides the flag of a message that comes live. A new subscription brings a retained one again, with its flag. */
-function fetchRetained({ client, topic }: Delivery): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const finish = (error?: Error | null): void => {
-      if (error) reject(refusal('unverified', 'the broker did not say whether the message is retained'));
-      else resolve();
-    };
-    // The answer to the second request shows that whatever the first brought has come.
-    client.subscribe(topic, (error) => (error ? finish(error) : client.unsubscribe(topic, finish)));
-  });
 }
 
 function readPayload(payload: Buffer): Pick<Delivery, 'json' | 'id'> {

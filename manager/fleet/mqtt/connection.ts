@@ -1,23 +1,14 @@
-import { X509Certificate } from 'node:crypto';
-import { createSecureContext } from 'node:tls';
+import { createHash } from 'node:crypto';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
-import { InputError, messageOf } from '../../../codec/errors.ts';
+import { codeOf, messageOf } from '../../../codec/errors.ts';
 import type { Cancel, Clock } from '../../../mibs/time/clock.ts';
 import type { FleetLog } from '../model.ts';
+import { checkCertificates, endpointOf } from './endpoint.ts';
+import { limitsOf, type Session } from './limits.ts';
 import type { Message } from './messages.ts';
 import type { MqttOptions } from './options.ts';
+import { REASON, type Reason, reasonOf, RETURN_CODE } from './reasons.ts';
 
-const PORTS = new Map([
-  ['mqtt', 1883],
-  ['mqtts', 8883],
-  ['ws', 80],
-  ['wss', 443],
-]);
-const ALIASES = new Map([
-  ['tcp', 'mqtt'],
-  ['ssl', 'mqtts'],
-  ['tls', 'mqtts'],
-]);
 const KEEP_ALIVE_SECONDS = 15;
 const CONNECT_TIMEOUT_MS = 10_000;
 /** An MQTT 5 broker withholds what is larger. */
@@ -25,24 +16,39 @@ const MAX_PACKET_BYTES = 65_536;
 const GOODBYE_MS = 1000;
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 5000;
-/** "Unacceptable protocol version" in the words of MQTT 3.1.1 and of MQTT 5. */
-const WRONG_VERSION = new Set<unknown>([1, 0x84]);
+/** Every broker takes a client ID of so many letters and digits (MQTT 5, 3.1.3.1). */
+const PLAIN_ID_LENGTH = 23;
+/** How a broker of MQTT 3.1.1 may turn MQTT 5 away, besides by hanging up. */
+const WRONG_VERSION = new Set<unknown>([RETURN_CODE.wrongVersion, REASON.wrongVersion, REASON.malformed, 'ECONNRESET']);
+
+/** What a CONNECT asks for. */
+interface Terms {
+  readonly protocolVersion: 4 | 5;
+  readonly clientId: string;
+  readonly will: Message;
+}
+
+/** Why a connection ended. `code` is the broker's, or else the system's. */
+interface Fault extends Reason {
+  readonly code?: number | string;
+}
 
 export interface ConnectionSettings {
   readonly clientId: string;
   readonly will: Message;
   readonly clock: Clock;
   readonly log: FleetLog;
-  onUp(client: MqttClient): void;
-  onDown(): void;
+  onUp(session: Session): void;
+  /** Returns whether to try again without a growing pause. */
+  onDown(reasonCode: number | undefined): boolean;
 }
 
 /**
  * Keeps a connection to a broker: by MQTT 5, or by 3.1.1 where that is refused. Each try has a new client and a clean
- * session, so neither the library nor the broker keeps a queue for us.
+ * session, so neither the library nor the broker keeps a queue for us, and the broker's name is looked up anew.
  */
 export class Connection {
-  /** The broker's URL without credentials. */
+  /** The broker's URL without credentials, path or query. */
   readonly name: string;
   readonly #options: IClientOptions;
   readonly #settings: ConnectionSettings;
@@ -55,12 +61,10 @@ export class Connection {
   constructor(options: MqttOptions, settings: ConnectionSettings) {
     const endpoint = endpointOf(options);
     checkCertificates(options);
-    this.name = `${endpoint.protocol}://${endpoint.host}:${endpoint.port}`;
+    this.name = `${endpoint.protocol}://${endpoint.host?.includes(':') ? `[${endpoint.host}]` : endpoint.host}:${endpoint.port}`;
     this.#settings = settings;
     this.#options = {
       ...endpoint,
-      clientId: settings.clientId,
-      will: settings.will,
       keepalive: KEEP_ALIVE_SECONDS,
       // Values need no answer, so without this a busy fleet would not ping, and not notice a dead broker.
       reschedulePings: false,
@@ -74,35 +78,9 @@ export class Connection {
     };
   }
 
-  open(protocolVersion: 4 | 5 = 5): void {
-    const { log, clock } = this.#settings;
-    const properties = protocolVersion === 5 ? { maximumPacketSize: MAX_PACKET_BYTES } : undefined;
-    const client = connect({ ...this.#options, protocolVersion, properties });
-    this.#client = client;
-    let fault: Error | undefined;
-    let wasUp = false;
-    client.on('error', (error) => {
-      fault ??= error;
-      client.stream.destroy();
-    });
-    client.once('connect', () => {
-      wasUp = true;
-      this.#complaint = undefined;
-      log.info({ broker: this.name, mqtt: protocolVersion === 5 ? '5' : '3.1.1' }, 'connected to the broker');
-      this.#settings.onUp(client);
-    });
-    const openedAt = clock.now();
-    // The library keeps quiet about some errors of the socket, those of certificates among them.
-    client.stream.on('error', (error: Error) => (fault ??= error));
-    client.once('close', () => {
-      client.end(true);
-      if (wasUp) this.#settings.onDown();
-      if (this.#closed) return;
-      const refused = !fault || !('code' in fault) || WRONG_VERSION.has(fault.code);
-      if (!wasUp && protocolVersion === 5 && refused) return this.open(4);
-      if (wasUp && clock.now() - openedAt > LAST_RETRY_MS) this.#retryMs = FIRST_RETRY_MS;
-      this.#retry(fault ? messageOf(fault) : 'the connection was closed');
-    });
+  open(): void {
+    const { clientId, will } = this.#settings;
+    this.#try({ protocolVersion: 5, clientId, will });
   }
 
   /** With `gracefully`, the broker is told, and discards the will. */
@@ -117,59 +95,76 @@ export class Connection {
     } else client?.end(true);
   }
 
-  #retry(reason: string): void {
+  #try(terms: Terms): void {
+    const { clock } = this.#settings;
+    const properties = terms.protocolVersion === 5 ? { maximumPacketSize: MAX_PACKET_BYTES } : undefined;
+    const client = connect({ ...this.#options, ...terms, properties });
+    this.#client = client;
+    const openedAt = clock.now();
+    let fault: Fault | undefined;
+    let wasUp = false;
+    const fail = (error: Error & { code?: number | string }): void => {
+      // A name with several addresses fails with one error for each, and no words of its own.
+      fault ??= { reason: messageOf(error) || (codeOf(error) ?? error.name), code: error.code };
+      client.stream.destroy();
+    };
+    client.on('error', fail);
+    // The library keeps quiet about some errors of the socket, those of certificates among them.
+    client.stream.on('error', fail);
+    client.on('packetreceive', (packet) => {
+      if (packet.cmd !== 'connack' && packet.cmd !== 'disconnect') return;
+      const code = packet.reasonCode ?? (packet.cmd === 'connack' ? packet.returnCode : 0);
+      if (code) fault ??= { ...reasonOf(code, packet.properties), code };
+      if (packet.cmd === 'disconnect') client.stream.destroy();
+    });
+    client.once('connect', (connack) => {
+      wasUp = true;
+      const session = { client, limits: limitsOf(connack, terms.will) };
+      this.#report(session, terms, connack.properties?.assignedClientIdentifier);
+      this.#settings.onUp(session);
+    });
+    client.once('close', () => {
+      client.end(true);
+      const hurry = wasUp && this.#settings.onDown(fault?.reasonCode);
+      if (this.#closed) return;
+      const lesser = wasUp ? undefined : concede(terms, fault?.code);
+      if (lesser) return this.#try(lesser);
+      if (hurry || (wasUp && clock.now() - openedAt > LAST_RETRY_MS)) this.#retryMs = FIRST_RETRY_MS;
+      this.#retry(fault ?? { reason: 'the connection was closed' });
+    });
+  }
+
+  #report({ limits }: Session, terms: Terms, clientId = terms.clientId): void {
+    const { log } = this.#settings;
+    const broker = this.name;
+    const maxPacketBytes = limits.packetBytes === Infinity ? undefined : limits.packetBytes;
+    const mqtt = terms.protocolVersion === 5 ? '5' : '3.1.1';
+    this.#complaint = undefined;
+    log.info({ broker, mqtt, clientId, maxPacketBytes }, 'connected to the broker');
+    if (!limits.retain) log.warn({ broker }, 'the broker retains nothing, so a new subscriber sees only what changes');
+    if (limits.qos === 0) log.warn({ broker }, 'the broker takes only QoS 0, so a message can be lost unnoticed');
+  }
+
+  #retry({ reason, reasonCode }: Reason): void {
     const { log, clock } = this.#settings;
-    if (reason !== this.#complaint) log.warn({ broker: this.name, reason }, 'no connection to the broker; buffering');
+    if (reason !== this.#complaint)
+      log.warn({ broker: this.name, reason, reasonCode }, 'no connection to the broker; buffering');
     this.#complaint = reason;
     this.#cancelRetry = clock.after(this.#retryMs, () => this.open());
     this.#retryMs = Math.min(2 * this.#retryMs, LAST_RETRY_MS);
   }
 }
 
-function checkCertificates({ ca, cert, key }: MqttOptions): void {
-  if ((cert === undefined) !== (key === undefined)) {
-    throw new InputError('bad-option', 'an MQTT client certificate and its key go together');
+/** The terms to offer a broker that has refused these, if there are any. Each step gives something up, so they end. */
+function concede(terms: Terms, code: Fault['code']): Terms | undefined {
+  const { protocolVersion, clientId, will } = terms;
+  if (code === REASON.noRetain && will.retain) return { ...terms, will: { ...will, retain: false } };
+  if (code === REASON.noQos && will.qos > 0) return { ...terms, will: { ...will, qos: 0 } };
+  if ((code === REASON.badClientId || code === RETURN_CODE.badClientId) && clientId !== '') {
+    const plain = `ntcip${createHash('sha256').update(clientId).digest('hex')}`.slice(0, PLAIN_ID_LENGTH);
+    // With none, the broker assigns one.
+    return { ...terms, clientId: /^[a-z\d]+$/.test(clientId) ? '' : plain };
   }
-  const check = (what: string, load: () => unknown): void => {
-    try {
-      load();
-    } catch (cause) {
-      throw new InputError(
-        'bad-option',
-        `cannot use ${what}, which must be in PEM: ${messageOf(cause)}`,
-        {},
-        { cause },
-      );
-    }
-  };
-  if (ca !== undefined) check("the MQTT authority's certificate", () => new X509Certificate(ca));
-  if (cert !== undefined) check('the MQTT client certificate and key', () => createSecureContext({ cert, key }));
-}
-
-function endpointOf({ url, username, password, ca, cert, key }: MqttOptions): IClientOptions {
-  try {
-    const parsed = new URL(url.includes('://') ? url : `mqtt://${url}`);
-    const scheme = parsed.protocol.slice(0, -1);
-    const protocol = ALIASES.get(scheme) ?? scheme;
-    const port = Number(parsed.port) || PORTS.get(protocol);
-    if (!PORTS.has(protocol) || parsed.hostname === '') throw new RangeError(scheme);
-    if ((ca ?? cert ?? key) !== undefined && protocol !== 'mqtts' && protocol !== 'wss') {
-      throw new InputError('bad-option', 'certificates are for TLS, so the URL must start with mqtts:// or wss://');
-    }
-    return {
-      protocol: protocol as IClientOptions['protocol'],
-      host: parsed.hostname.replace(/^\[|\]$/g, ''),
-      port,
-      path: protocol.startsWith('ws') ? parsed.pathname : undefined,
-      username: decodeURIComponent(parsed.username) || username,
-      password: decodeURIComponent(parsed.password) || password,
-      ca,
-      cert,
-      key,
-    };
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    // The URL is not quoted, as it may hold a password.
-    throw new InputError('bad-option', 'write the broker like mqtt://host:1883, or with mqtts://, ws:// or wss://');
-  }
+  if (protocolVersion === 5 && (code === undefined || WRONG_VERSION.has(code))) return { ...terms, protocolVersion: 4 };
+  return undefined;
 }

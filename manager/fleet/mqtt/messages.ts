@@ -13,6 +13,7 @@ export interface Message {
 const PAYLOAD_VERSION = 1;
 /** Separators, wildcards, and what a broker hangs up on (MQTT 5, 1.5.4). */
 const NOT_IN_A_LEVEL = /[/+#%\p{Cc}\p{Noncharacter_Code_Point}]/gu;
+const ESSENTIAL = ['version', 'name', 'shard', 'state', 'since', 'id', 'time', 'outcome', 'code', 'duplicate'];
 
 /** The topics and payloads of one shard. */
 export class Messages {
@@ -30,6 +31,10 @@ export class Messages {
 
   get commandFilter(): string {
     return `${this.#prefix}/devices/+/command`;
+  }
+
+  commandTopic(name: string): string {
+    return this.#topic(name, 'command');
   }
 
   /** The name of the device that a command's topic names. */
@@ -88,6 +93,13 @@ export class Messages {
 
 function message(topic: string, fields: object, retain: boolean): Message {
   return { topic, payload: JSON.stringify({ version: PAYLOAD_VERSION, ...fields }), qos: 1, retain };
+}
+
+/** A status or result with only its essentials. To drop it would leave an old state standing, or a sender in doubt. */
+export function shortened(whole: Message): Message | undefined {
+  if (!/\/(status|result)$/.test(whole.topic) || whole.payload === '') return undefined;
+  const fields = { ...(JSON.parse(whole.payload) as object), shortened: true };
+  return { ...whole, payload: JSON.stringify(fields, [...ESSENTIAL, 'shortened']) };
 }
 
 export function iso(time: number): string {
