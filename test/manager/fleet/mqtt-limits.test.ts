@@ -30,9 +30,9 @@ async function bridged(url: string, count = 1, options: Partial<MqttOptions> = {
   const [signal] = signals.devices;
   const walk = (value: number) => ({ id: `${value}`, issued: new Date(clock.wall()), set: { 'phaseWalk.2': value } });
   const logged = (pattern: RegExp) => log.lines.filter(({ msg }) => pattern.test(msg as string));
-  const trap = (octets: number) => {
+  const trap = (octets: number, name = 't') => {
     const bindings = [{ name: 'x', oid: [1, 3], tag: 4, value: Buffer.alloc(octets, 'a') }];
-    const whole = { received: new Date(), source: '127.0.0.1', protocol: 'snmp', oid: [1, 3], name: 't', bindings };
+    const whole = { received: new Date(), source: '127.0.0.1', protocol: 'snmp', oid: [1, 3], name, bindings };
     city.emit('trap', { device: city.devices[0], trap: whole as never });
   };
   return { city, clock, signal, settings, link, log, logged, walk, trap, beat: every.mock.calls.at(-1)![1] };
@@ -63,7 +63,7 @@ describe("a broker's stated limits", () => {
   it('let through a packet of just the greatest size, counted in octets, and none larger', async () => {
     const { broker, city, settings, link, trap, logged } = await strict({ limits: { maximumPacketSize: 400 } });
     city.reload([{ ...settings[0], name: 'Čakovec–Ost' }]);
-    for (let octets = 1; octets <= 300; octets++) trap(octets);
+    for (let octets = 1; octets <= 300; octets++) trap(1, 't'.repeat(octets));
     await link.close();
     const sizes = broker.taken.filter(({ topic }) => topic.endsWith('trap')).map(({ bytes }) => bytes);
     expect([Math.max(...sizes), broker.seen.breaches]).toEqual([400, []]);

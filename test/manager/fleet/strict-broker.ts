@@ -34,6 +34,7 @@ export async function strictBroker({ limits = {}, host = '127.0.0.1', ...rules }
   const filters = new Set<string>();
   const streams = new Set<Duplex>();
   let toClient: (packet: Packet) => void;
+  let onPuback: (() => void) | undefined;
 
   function serve(stream: Duplex, reset: () => void) {
     let protocolVersion = 4;
@@ -83,7 +84,8 @@ export async function strictBroker({ limits = {}, host = '127.0.0.1', ...rules }
       } else if (packet.cmd === 'pingreq') {
         seen.pings++;
         send({ cmd: 'pingresp' });
-      } else if (packet.cmd === 'disconnect') stream.end();
+      } else if (packet.cmd === 'puback') onPuback?.();
+      else if (packet.cmd === 'disconnect') stream.end();
     });
     streams.add(stream.on('data', (bytes) => reader.parse(bytes)).on('error', () => undefined));
   }
@@ -107,6 +109,12 @@ export async function strictBroker({ limits = {}, host = '127.0.0.1', ...rules }
     filters,
     cut,
     send: (packet: Packet) => toClient(packet),
+    /** Ends when the client has read all that was sent to it. */
+    roundTrip: () =>
+      new Promise<void>((resolve) => {
+        onPuback = resolve;
+        toClient({ cmd: 'publish', topic: 'x', payload: '', qos: 1, messageId: 1, retain: false, dup: false });
+      }),
     /** What it took on the topics that end so. */
     on: (end: string) => taken.filter(({ topic }) => topic.endsWith(end)).map(({ text }) => text && JSON.parse(text)),
     /** Delivers a message, if the client has subscribed to it. */

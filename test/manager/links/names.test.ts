@@ -1,4 +1,6 @@
 import { createSocket } from 'node:dgram';
+import resolver from 'node:dns/promises';
+import { syncBuiltinESMExports } from 'node:module';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { emulate } from '../../../agent/testing/index.ts';
 import { connect } from '../../../manager/client/index.ts';
@@ -6,17 +8,20 @@ import { Fleet, type FleetTrap } from '../../../manager/fleet/index.ts';
 import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
 
 /** Addresses, or the code of an error, or `hang`. No name here reaches a real resolver. */
-const dns = vi.hoisted(() => ({ names: {} as Record<string, string[] | string>, lookups: 0 }));
-vi.mock('node:dns/promises', () => ({
-  async lookup(host: string) {
+const dns = { names: {} as Record<string, string[] | string>, lookups: 0 };
+beforeEach(() => {
+  Object.assign(dns, { names: {}, lookups: 0 });
+  // Not vi.mock, which hands out the real module to imports that overlap.
+  const spy = vi.spyOn(resolver, 'lookup').mockImplementation((async (host: string) => {
     dns.lookups++;
     const found = dns.names[host] ?? 'ENOTFOUND';
     if (found === 'hang') await new Promise(() => undefined);
     if (typeof found === 'string') throw Object.assign(new Error(found), { code: found });
     return found.map((address) => ({ address, family: 4 }));
-  },
-}));
-beforeEach(() => void Object.assign(dns, { names: {}, lookups: 0 }));
+  }) as never);
+  syncBuiltinESMExports();
+  return () => (spy.mockRestore(), syncBuiltinESMExports());
+});
 
 const [A, B, C] = ['127.0.0.1', '127.0.0.2', '127.0.0.3'];
 /** Elsewhere, loopback may have only one address. */
