@@ -61,7 +61,7 @@ describe('a command by MQTT', () => {
   });
 
   it('is rejected once it has expired, at 30 s unless it says otherwise', async () => {
-    const { clock, at, send, results } = await desk();
+    const { clock, at, send, results, trail } = await desk();
     clock.advance(400_000);
     send({ id: 'a', issued: at(-30_000) });
     send({ id: 'b', issued: at(-1000), expires: at(-1) });
@@ -69,6 +69,7 @@ describe('a command by MQTT', () => {
     send({ id: 'd', issued: at(-299_999), expires: at(1) });
     const codes = Object.fromEntries((await results(4)).map(({ id, code, outcome }) => [id, code ?? outcome]));
     expect(codes).toEqual({ a: 'expired', b: 'expired', c: 'done', d: 'done' });
+    expect(trail.filter(({ id }) => id === 'a')).toMatchObject([{ error: `it expired at ${at()}` }]);
   });
 
   it('ends when it expires, though the device has not answered', async () => {
@@ -110,7 +111,8 @@ describe('a command by MQTT', () => {
 
   it('is ignored while 1,000 are under way', async () => {
     const { broker, city, clock, send } = await desk();
-    const { promise, resolve } = Promise.withResolvers<CommandResult>();
+    let resolve!: (result: CommandResult) => void;
+    const promise = new Promise<CommandResult>((done) => (resolve = done));
     const command = vi.spyOn(city, 'command').mockReturnValue(promise);
     for (let second = 0; second < 11; second++) {
       for (let i = 0; i < 100; i++) send({ id: `${second}.${i}` });
