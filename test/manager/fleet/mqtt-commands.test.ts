@@ -133,7 +133,9 @@ describe('a command by MQTT', () => {
 
   it("is left to another shard when the device is not this one's", async () => {
     const { broker, city, send, results } = await desk({}, { shard: { number: 1, count: 2 } });
-    city.reload(Array.from({ length: 8 }, (_, i) => ({ name: `d${i}`, address: `127.0.0.1:${i + 1}`, kind: 'signal' })));
+    city.reload(
+      Array.from({ length: 8 }, (_, i) => ({ name: `d${i}`, address: `127.0.0.1:${i + 1}`, kind: 'signal' })),
+    );
     send({}, 'nobody');
     broker.command(city.devices[0].name, '{');
     expect(await results(1)).toMatchObject([{ name: city.devices[0].name }]);

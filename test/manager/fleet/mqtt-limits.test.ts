@@ -4,7 +4,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { type DeviceSettings, type MqttOptions, publishToMqtt } from '../../../manager/fleet/index.ts';
 import { systemClock } from '../../../mibs/time/clock.ts';
 import { describeNeeding } from '../../support/needs.ts';
-import { scratchFolder } from '../../support/programs.ts';
+import { freePort, scratchFolder } from '../../support/programs.ts';
 import { eventually, mosquitto, observer } from './broker.ts';
 import { town } from './rig.ts';
 import { type Rules, strictBroker } from './strict-broker.ts';
@@ -235,6 +235,17 @@ it("a WebSocket's query reaches the broker, and no log", async () => {
 });
 
 describeNeeding(['mosquitto'], 'mosquitto', () => {
+  it('with max_inflight_messages and max_keepalive gets all of 60 statuses, by WebSocket too', async () => {
+    const port = await freePort('tcp');
+    const limits = 'allow_anonymous true\nmax_inflight_messages 2\nmax_keepalive 10';
+    const { url } = await mosquitto(`${limits}\nlistener ${port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4`);
+    const watcher = await observer(url, { keepalive: 10 });
+    const { city, link, logged } = await bridged(`ws://127.0.0.1:${port}/mqtt?token=abc`, 60);
+    await city.pollOnce();
+    await eventually(() => expect(watcher.seen.filter(({ topic }) => /d\d+.status/.test(topic))).toHaveLength(60));
+    expect([link.statistics().dropped, logged(/connect/).length]).toEqual([0, 1]);
+  });
+
   it('with max_packet_size gets the status that follows twenty traps that are too large', async () => {
     const { url } = await mosquitto('allow_anonymous true\nmax_packet_size 1500');
     const watcher = await observer(url);

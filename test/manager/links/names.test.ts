@@ -61,9 +61,10 @@ onLinux.each(['udp', 'tcp', 'pmpp+tcp'])("a device's name, by %s", (scheme) => {
   it.each(scheme === 'udp' ? [[[B]], [[A, B]]] : [[[B]]])(
     'is followed to %j when the device falls silent',
     async (moved) => {
-      const { first, read, readAfter, sent } = await pair();
+      const { clock, first, read, readAfter, sent } = await pair();
       dns.names['main.test'] = [A];
       expect(await read()).toBe(1);
+      clock.advance(1);
       first.inject({ loss: 1 });
       dns.names['main.test'] = moved;
       for (let i = scheme === 'tcp' ? 1 : 3; i > 0; i--) expect(await readAfter(sent, 1500)).toBe('timeout');

@@ -5,7 +5,8 @@ import { town } from '../fleet/rig.ts';
 it('lets no counter fall or vanish, whatever a reload does', async () => {
   const { clock, devices, fleet } = town();
   const [a, b] = (await devices('signal', 2)).settings;
-  const [c, d] = (await devices('signal', 2, { address: 'serial:///dev/ttyS1?baud=9600&drop=1' })).settings;
+  const drops = await devices('signal', 2, { address: 'serial:///dev/ttyS1?baud=9600&drop=1' });
+  const [c, d] = drops.settings.map((each, i) => ({ ...each, name: `drop${i}` }));
   const city = fleet([a, b, c, d]);
   const counters = async () => {
     const lines = (await scrape(city, 0)).text.matchAll(/^(ntcip_\w+_total\S*) (\d+)$/gm);
