@@ -20,8 +20,9 @@ export interface Plan extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'traf
   readonly snmpV3: SnmpV3 | undefined;
 }
 
-export async function makePlan(args: Arguments): Promise<Plan> {
-  const config = args.config === undefined ? NO_CONFIG : (await import('../config/read.ts')).readConfig(args.config);
+export async function makePlan(args: Arguments, warn?: (message: string) => void): Promise<Plan> {
+  const config =
+    args.config === undefined ? NO_CONFIG : (await import('../config/read.ts')).readConfig(args.config, warn);
   const { settings } = config;
   const { count, speed, seed, traffic } = args;
   const { device = settings.device, listen = settings.listen ?? [], backend: backendFile = settings.backend } = args;

@@ -28,11 +28,15 @@ export async function run(argv: readonly string[], surroundings: Surroundings): 
     if (args.help) print(surroundings, USAGE);
     else if (args.version) print(surroundings, `${VERSION}\n`);
     else if (args.checkConfig) {
-      const plan = await makePlan(args);
+      let verdict = 'the configuration is good';
+      const plan = await makePlan(args, (warning) => {
+        verdict = 'the configuration can be used, but see the warnings';
+        log.warn(warning);
+      });
       await (await import('./check.ts')).checkPlan(plan);
       await warnOfUnknownNames(plan, log);
-      print(surroundings, 'the configuration is good\n');
-    } else return await serve(await makePlan(args), log, surroundings);
+      print(surroundings, `${verdict}\n`);
+    } else return await serve(await makePlan(args, (warning) => log.warn(warning)), log, surroundings);
     return 0;
   } catch (error) {
     log.info(messageOf(error));

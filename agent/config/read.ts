@@ -2,8 +2,9 @@ import { dirname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, visit, type YAMLError } from 'yaml';
 import type * as z from 'zod/mini';
 import { InputError, messageOf, type Place } from '../../codec/errors.ts';
+import { codePageWarning } from '../../mibs/code-page.ts';
 import { readUserText } from '../../mibs/files.ts';
-import { parseYaml } from '../../mibs/yaml.ts';
+import { parseYaml, warningsOf } from '../../mibs/yaml.ts';
 import { type Config, configError, type KeyPath } from './config.ts';
 import { configSchema, FORMAT_VERSION, type Settings } from './schema.ts';
 
@@ -25,10 +26,12 @@ const SHAPES: Readonly<Record<string, string>> = {
 };
 
 /** Reads and checks a configuration file. Paths in it are taken from the file's own folder. */
-export function readConfig(file: string): Config {
+export function readConfig(file: string, warn?: (message: string) => void): Config {
   const { text, guessed } = readUserText(file, { maxBytes: MAX_BYTES });
   const source = text.replace(/\r\n?/g, '\n');
-  const { document, placeAt: at } = parseYaml(source, file, { uniqueKeys: true });
+  if (guessed) warn?.(`${codePageWarning(file, source)}; if text looks wrong, save it as UTF-8`);
+  const yaml = parseYaml(source, file, { uniqueKeys: true });
+  const { document, placeAt: at } = yaml;
   const [fault] = [...document.errors, ...document.warnings];
   if (fault) {
     const pasted = PASTED.find(({ pattern }) => pattern.test(source));
@@ -37,6 +40,8 @@ export function readConfig(file: string): Config {
   }
 
   refuseOddKeys(document, at);
+  // First, as a value that was cut short may be why a setting is refused.
+  for (const warning of warningsOf(yaml.doubts())) warn?.(warning);
 
   const placeOf = (path: KeyPath): Place => ({ ...at(offsetOf(document, path)), path: path.join('.') });
   const settings = check(plainData(document, file), placeOf);

@@ -17,6 +17,8 @@ export interface Backup {
   /** The device's sysDescr, as a note for people. */
   readonly description?: string;
   readonly settings: readonly Setting[];
+  /** Where the file that it came from may not say what its author meant. */
+  readonly warnings?: readonly string[];
 }
 
 export function indexOf({ oid, object }: Setting): Index {

@@ -1,7 +1,7 @@
 import { isMap, isScalar, type Pair, type ParsedNode } from 'yaml';
 import { InputError, type Place } from '../../codec/errors.ts';
 import { Catalog } from '../../mibs/catalog/catalog.ts';
-import { parseYaml } from '../../mibs/yaml.ts';
+import { parseYaml, warningsOf } from '../../mibs/yaml.ts';
 import { KIND_NODES } from '../dialogs/sweep.ts';
 import { MEMORY } from '../dialogs/sign/slots.ts';
 import { classOf } from './classes.ts';
@@ -55,7 +55,11 @@ export function parseBackup(text: string, { catalog = Catalog.builtIn, file }: P
     if (earlier) throw bad(`${setting.name} is on line ${earlier.place?.line} already`, entry.place);
     settings.set(setting.oid, setting);
   }
-  return { ...header, settings: inRowOrder([...settings.values()]) };
+  const texts = new Set(
+    [...settings.values()].flatMap(({ value, place }) => (value instanceof Uint8Array ? [place?.line] : [])),
+  );
+  const warnings = warningsOf(yaml.doubts().filter(({ line }) => texts.has(line)));
+  return { ...header, settings: inRowOrder([...settings.values()]), ...(warnings.length > 0 && { warnings }) };
 }
 
 /** YAML forbids tabs in an indent, and editors put them there. */

@@ -2,6 +2,7 @@ import { messageOf } from '../../codec/errors.ts';
 import { communityNameAdmin } from '../../mibs/generated/ntcip1103.ts';
 import { sameValue } from '../../mibs/syntax.ts';
 import type { Client } from '../client/client.ts';
+import { bufferingOf, isTransactionOpen } from '../dialogs/buffered.ts';
 import { SignError } from '../dialogs/sign/errors.ts';
 import { discardTransaction, hasTransactions, inTransaction, TransactionError } from '../dialogs/transaction.ts';
 import { unabortable, underCommunity } from '../dialogs/views.ts';
@@ -21,6 +22,8 @@ export interface RestoreResult extends Pick<Plan, 'missing' | 'kept'> {
   readonly changes: readonly RestoredChange[];
   /** Whether the device has database transactions. */
   readonly transactions: boolean;
+  /** The device had a transaction open, which was left alone. */
+  readonly transactionOpen?: true;
   /** What stopped the restore early. */
   readonly error?: Error;
 }
@@ -34,12 +37,18 @@ export async function restoreBackup(
   backup: Backup,
   options: RestoreOptions = {},
 ): Promise<RestoreResult> {
-  const plan = await planRestore(client, backup, options);
+  let plan = await planRestore(client, backup, options);
   const transactions = await hasTransactions(client);
+  if (options.discardOpen && !options.dryRun && transactions && (await discardTransaction(client))) {
+    // A device may have shown the buffered values, which are now gone.
+    plan = await planRestore(client, backup, options);
+  }
+  const open = transactions && !options.discardOpen && (await isTransactionOpen(client));
   const ledger = new Ledger(plan.changes, options.onProgress);
   let error: Error | undefined;
-  if (!options.dryRun) {
-    if (options.discardOpen && transactions) await discardTransaction(client);
+  if (open && plan.writes.some((setting) => bufferingOf(setting) !== 'never')) {
+    error = new TransactionError('busy', 'the device has a transaction open already');
+  } else if (!options.dryRun) {
     try {
       await writeConfiguration(client, plan, transactions, ledger);
       await readBack(client, ledger);
@@ -53,8 +62,16 @@ export async function restoreBackup(
     }
   }
   const { changes } = ledger;
-  const ok = options.dryRun === true || (!error && changes.every(({ outcome }) => outcome === 'verified'));
-  return { ok, changes, transactions, missing: plan.missing, kept: plan.kept, error };
+  const ok = !error && (options.dryRun === true || changes.every(({ outcome }) => outcome === 'verified'));
+  return {
+    ok,
+    changes,
+    transactions,
+    missing: plan.missing,
+    kept: plan.kept,
+    error,
+    ...(open && { transactionOpen: true }),
+  };
 }
 
 function isSecret({ object }: Pick<Setting, 'object'>): boolean {

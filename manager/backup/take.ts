@@ -7,6 +7,7 @@ import type { MibObject } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { type Client, partsOf } from '../client/client.ts';
 import { type Reading, typedValue } from '../client/values.ts';
+import { isTransactionOpen } from '../dialogs/buffered.ts';
 import { findKinds, type Kind, KIND_NODES, kindName, type Progress, sweep } from '../dialogs/sweep.ts';
 import { DeviceError } from '../links/errors.ts';
 import { CLASSIC_COLORS, classOf } from './classes.ts';
@@ -32,6 +33,8 @@ export interface TakenBackup extends Backup {
   readonly doubtful: readonly string[];
   /** Instances that were left out, as the device gave them in another type than the MIB's. */
   readonly mistyped: readonly string[];
+  /** The device had a transaction open. Makers differ on whether a get then shows the buffered value. */
+  readonly transactionOpen?: true;
 }
 
 /** Reads a device's configuration. It writes nothing. */
@@ -63,6 +66,7 @@ export async function takeBackup(client: Client, options: BackupOptions = {}): P
     assumed: taken.filter((object) => classOf(object) === 'assumed').map(({ name }) => name),
     doubtful: candidates.filter((each) => classOf(each) === 'doubtful' && !include(each)).map(({ name }) => name),
     mistyped,
+    ...((await isTransactionOpen(client)) && { transactionOpen: true }),
   };
 }
 

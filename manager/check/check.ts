@@ -11,6 +11,7 @@ import { dynamicObjects } from './tests/dynamic-objects.ts';
 import { health } from './tests/health.ts';
 import { LINK_TESTS } from './tests/link.ts';
 import { OBJECT_TESTS } from './tests/objects.ts';
+import { openTransaction } from './tests/open-transaction.ts';
 import { PROTOCOL_TESTS } from './tests/protocols.ts';
 import { SET_TESTS } from './tests/sets.ts';
 import { SIGN_TESTS } from './tests/sign.ts';
@@ -26,6 +27,7 @@ const TESTS: readonly Test[] = [
   timeWindow,
   ...PROTOCOL_TESTS,
   health,
+  openTransaction,
   ...SET_TESTS,
   transactions,
   dynamicObjects,

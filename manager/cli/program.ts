@@ -1,7 +1,8 @@
 import { Command, CommanderError } from 'commander';
-import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
+import { InputError, messageOf } from '../../codec/errors.ts';
 import { printableLines } from '../../codec/text/printable.ts';
 import { VERSION } from '../../mibs/version.ts';
+import { GuardedTerminal } from './guarded-terminal.ts';
 import type { Terminal } from './terminal.ts';
 
 /** Each lives in commands/ under its name, and is loaded only when it is the one to run. */
@@ -29,12 +30,21 @@ const COMMANDS: Readonly<Record<string, string>> = {
   codec: 'convert and explain ASN.1 and related encodings',
 };
 
+/** These print as they go, and have no purpose once nobody reads. Every other command finishes its work. */
+const STREAMING = ['walk', 'poll', 'watch', 'listen', 'history', 'decode', 'codec'];
+
 interface CommandModule {
   define(command: Command, terminal: Terminal): void;
 }
 
 /** Runs `ntcip` with these arguments and returns its exit status. */
 export async function run(args: readonly string[], terminal: Terminal): Promise<number> {
+  const guarded = new GuardedTerminal(terminal, STREAMING.includes(args[0]));
+  const status = await carryOut(args, guarded);
+  return (await guarded.delivered()) || status !== 0 ? status : 1;
+}
+
+async function carryOut(args: readonly string[], terminal: GuardedTerminal): Promise<number> {
   const program = new Command('ntcip')
     .description('Talk to NTCIP signal controllers, message signs and weather stations.')
     .version(VERSION)
@@ -54,9 +64,8 @@ export async function run(args: readonly string[], terminal: Terminal): Promise<
     return terminal.exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    if (terminal.isOutputFault(error)) return terminal.exitCode;
     if (terminal.signal.aborted && error === terminal.signal.reason) return 130;
-    // A reader such as `head` has seen enough. A link's faults have codes of their own.
-    if (codeOf(error) === 'EPIPE') return terminal.exitCode;
     terminal.stderr.write(`ntcip: ${printableLines(messageOf(error))}\n`);
     return error instanceof InputError ? 2 : 1;
   }

@@ -6,7 +6,7 @@ export interface Terminal {
   /** Messages and progress. */
   readonly stderr: NodeJS.WritableStream & { readonly isTTY?: boolean };
   readonly env: Readonly<Record<string, string | undefined>>;
-  /** Aborts on Ctrl-C or SIGTERM. */
+  /** Aborts on Ctrl-C, SIGTERM or SIGHUP and, for a command that only prints, when its output fails. */
   readonly signal: AbortSignal;
   /** Set it to 1 to fail without a message. A thrown error sets it too: 2 for an `InputError`, otherwise 1. */
   exitCode: number;

@@ -1,19 +1,25 @@
-import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
+import { codeOf, InputError, messageOf, NtcipError } from '../../codec/errors.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import { security } from '../../mibs/generated/ntcip1103.ts';
 import { chap } from '../../mibs/generated/ntcip8004.ts';
+import { dbCreateTransaction } from '../../mibs/generated/ntcip1201.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
 import { parseAssignments } from '../client/assignment.ts';
-import type { Client } from '../client/client.ts';
+import { type Client, partsOf } from '../client/client.ts';
+import { bufferingOf, describeBuffered, findBuffered, isTransactionOpen } from '../dialogs/buffered.ts';
 import { blankSign, showMessage } from '../dialogs/sign/show.ts';
 import { isDeviceError } from '../links/errors.ts';
+import type { Station } from '../links/station.ts';
 import type { AuditEntry, CommandResult, FleetCommand } from './model.ts';
 
 const MAX_OBJECTS = 100;
 export const HIDDEN = '(hidden)';
 /** usmUserTable (RFC 3414) and snmpCommunityTable (RFC 3584) beside NTCIP's own. */
 const SECRET_NODES: readonly Oid[] = [security, chap, '1.3.6.1.6.3.15.1.2', '1.3.6.1.6.3.18'];
+
+/** The devices on which a command opened a transaction, so that later commands may fill it. */
+const transacting = new WeakSet<Station>();
 
 export function holdsSecret(oid: Oid): boolean {
   return SECRET_NODES.some((node) => isUnder(oid, node));
@@ -93,8 +99,8 @@ export async function perform(
   let sent = false;
   const client = device.with({ signal, trace: () => (sent = true) });
   try {
-    if ('set' in command) await write(client, command.set, catalog);
-    else if ('show' in command) await showMessage(client, command.show, command);
+    if ('set' in command) return await write(client, command.set, catalog);
+    if ('show' in command) await showMessage(client, command.show, command);
     else await blankSign(client);
     return { outcome: 'done' };
   } catch (error) {
@@ -108,8 +114,30 @@ export function resultOf(error: unknown, sent: boolean, aborted = false): Comman
   return { outcome, code: codeOf(error) ?? 'error', error: messageOf(error) };
 }
 
-async function write(client: Client, set: Readonly<Record<string, number | string>>, catalog: Catalog): Promise<void> {
+/** A device answers noError to a set that it only buffers, so that alone does not make it `done`. */
+async function write(
+  client: Client,
+  set: Readonly<Record<string, number | string>>,
+  catalog: Catalog,
+): Promise<CommandResult> {
   // By OID, so that an equals sign in a name cannot change which object is meant.
   const texts = Object.entries(set).map(([name, value]) => `${client.resolve(name).oid}=${value}`);
-  await client.set(await parseAssignments(texts, client, catalog));
+  const assignments = await parseAssignments(texts, client, catalog);
+  const written = assignments.map(([instance, value]) => ({ ...instance, value }));
+  const { station } = partsOf(client).session.peer.link;
+  const order = written.find(({ oid }) => isUnder(oid, dbCreateTransaction.oid))?.value;
+  if (written.some((each) => bufferingOf(each) === 'always')) {
+    if (!(await isTransactionOpen(client))) transacting.delete(station);
+    // The value would lie in wait, and take effect whenever the other manager commits.
+    else if (!transacting.has(station) || order === dbCreateTransaction.syntax.labels.normal) {
+      const reason = 'the device has a transaction open, so the values would not take effect; nothing was written';
+      return resultOf(new NtcipError('transaction-open', reason), false);
+    }
+  }
+  await client.set(assignments);
+  if (order === dbCreateTransaction.syntax.labels.transaction) transacting.add(station);
+  if (order === dbCreateTransaction.syntax.labels.normal) transacting.delete(station);
+  const buffered = await findBuffered(client, written);
+  if (buffered.length === 0) return { outcome: 'done' };
+  return { outcome: 'unconfirmed', code: 'buffered', error: describeBuffered(buffered) };
 }

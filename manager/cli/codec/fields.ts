@@ -6,6 +6,7 @@ import { isFields, type Value } from '../../../codec/asn1/values.ts';
 import { InputError } from '../../../codec/errors.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
+import type { Caveat } from '../buffered.ts';
 import { printJson, printLine } from '../output.ts';
 import type { Terminal } from '../terminal.ts';
 import { showValue } from './show.ts';
@@ -38,17 +39,18 @@ export function printFields(
   whole: Value,
   paths: readonly string[],
   json = false,
+  caveat: Caveat = {},
 ): void {
   for (const path of paths.length > 0 ? paths : ['']) {
     const value = path ? valueAt(whole, path) : whole;
     if (value === undefined) {
-      if (json) printJson(terminal, { name: path, absent: true });
+      if (json) printJson(terminal, { name: path, absent: true, ...caveat });
       else printLine(terminal, `${path} is absent`);
       continue;
     }
     for (const leaf of leavesOf(path ? typeAt(type, path) : type, value, path)) {
       const name = leaf.path || (type.name ?? 'value');
-      if (json) printJson(terminal, { name, value: jsonOf(leaf.value) });
+      if (json) printJson(terminal, { name, value: jsonOf(leaf.value), ...caveat });
       else printLine(terminal, `${name} = ${showValue(leaf.type, leaf.value)}`);
     }
   }

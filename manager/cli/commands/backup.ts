@@ -3,6 +3,7 @@ import { BACKUP_FILE, checkWritable, saveBackup } from '../../backup/file.ts';
 import { formatBackup } from '../../backup/format.ts';
 import { type BackupOptions, takeBackup } from '../../backup/take.ts';
 import { DeviceError } from '../../links/errors.ts';
+import { warnOfOpenTransaction } from '../buffered.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
 import { repeated } from '../flags.ts';
 import { printJson, printLine, warn } from '../output.ts';
@@ -37,6 +38,7 @@ export function define(command: Command, terminal: Terminal): void {
         note('taken for configuration, though their MIB does not say (see --exclude)', assumed);
         note('left out, as they look like commands (see --include)', doubtful);
         note("left out, as the device gave them in another type than the MIB's", mistyped);
+        if (backup.transactionOpen) warnOfOpenTransaction(terminal, address);
         if (file === '-') return void terminal.stdout.write(formatBackup(backup, catalog));
         // Again, as a backup over a slow line takes minutes.
         checkFile();

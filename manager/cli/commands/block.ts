@@ -8,6 +8,7 @@ import { asn1TypeOf } from '../../../mibs/encoding/asn1-type.ts';
 import type { Client } from '../../client/client.ts';
 import { defineBlock, type Block, type BlockOptions } from '../../dialogs/block.ts';
 import { parseAssignments } from '../../client/assignment.ts';
+import { warnOfBuffered } from '../buffered.ts';
 import { parseChange, printFields } from '../codec/fields.ts';
 import { loadSchema, SCHEMA_HELP } from '../codec/schema.ts';
 import { addConnectionOptions, ADDRESS_HELP, withClient, type ConnectionFlags } from '../connection.ts';
@@ -27,7 +28,7 @@ interface Flags extends ConnectionFlags, BlockOptions {
 type Plan = (
   type: Type,
   schema: Schema,
-) => { paths: readonly string[]; run(block: Block<Value>, client: Client): Promise<Value> };
+) => { paths: readonly string[]; writes?: true; run(block: Block<Value>, client: Client): Promise<Value> };
 
 export function define(command: Command, terminal: Terminal): void {
   subcommand(command, 'get', 'read a block object and show its fields')
@@ -65,7 +66,7 @@ function planSet(texts: readonly string[], { remove = [], value, type: typeName 
   return (type, schema) => {
     if (value !== undefined) {
       const whole = schema.parseValue(typeName, value);
-      return { paths: [], run: (block, client) => block.write(client, whole).then(() => whole) };
+      return { paths: [], writes: true, run: (block, client) => block.write(client, whole).then(() => whole) };
     }
     for (const path of remove) typeAt(type, path);
     const changes = texts.map((text) => parseChange(text, type, schema));
@@ -74,7 +75,11 @@ function planSet(texts: readonly string[], { remove = [], value, type: typeName 
       .toSorted((a, b) => b.localeCompare(a, 'en', { numeric: true }))
       .map((path) => [path, undefined] as const);
     const all = Object.fromEntries([...changes, ...removals]);
-    return { paths: remove.length > 0 ? [] : Object.keys(all), run: (block, client) => block.update(client, all) };
+    return {
+      paths: remove.length > 0 ? [] : Object.keys(all),
+      writes: true,
+      run: (block, client) => block.update(client, all),
+    };
   };
 }
 
@@ -92,6 +97,8 @@ function carryOut(address: string, object: string, flags: Flags, terminal: Termi
     const block = defineBlock(client.resolve(object), type, flags);
     const work = plan(type, schema);
     if (flags.select) await client.set(await parseAssignments(flags.select, client, catalog));
-    printFields(terminal, type, await work.run(block, client), work.paths, flags.json);
+    const value = await work.run(block, client);
+    const [caveat] = await warnOfBuffered(client, work.writes ? [client.resolve(object)] : [], terminal);
+    printFields(terminal, type, value, work.paths, flags.json, caveat);
   });
 }

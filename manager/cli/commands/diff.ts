@@ -7,6 +7,7 @@ import { loadBackup } from '../../backup/file.ts';
 import type { Backup, Setting } from '../../backup/model.ts';
 import { describeDifference, differenceRecord } from '../../backup/present.ts';
 import { type BackupOptions, objectFilter, takeBackup } from '../../backup/take.ts';
+import { warnOfOpenTransaction } from '../buffered.ts';
 import { addConnectionOptions, catalogFor, type ConnectionFlags, withClient } from '../connection.ts';
 import { repeated } from '../flags.ts';
 import { printJson, printLine, warn } from '../output.ts';
@@ -28,6 +29,7 @@ export function define(command: Command, terminal: Terminal): void {
     .action(async (from: string, to: string, flags: Flags) => {
       const [before, after] = await readSides([from, to], flags, await catalogFor(flags, terminal), terminal);
       if (before.kind !== after.kind) warn(terminal, `the kinds differ: ${before.kind} and ${after.kind}`);
+      if (before.settings.length + after.settings.length === 0) warn(terminal, 'neither side has a value to compare');
       const differences = compareBackups(before, after);
       for (const difference of differences) {
         if (flags.json) printJson(terminal, differenceRecord(difference));
@@ -42,18 +44,26 @@ async function readSides(sides: string[], flags: Flags, catalog: Catalog, termin
   const chosen = objectFilter(catalog, flags);
   const wanted = ({ object }: Setting): boolean => chosen(object) && (flags.secrets || classOf(object) !== 'secret');
   const files = await Promise.all(sides.map(async (side) => (isFile(side) ? loadBackup(side, catalog) : undefined)));
+  for (const warning of files.flatMap((file) => file?.warnings ?? [])) warn(terminal, warning);
   const saved = files.flatMap((file) => file?.settings ?? []).map(({ object }) => object);
   const include = [...new Set(saved)].filter((object) => classOf(object) === 'doubtful').map(({ oid }) => oid);
   const backups: Backup[] = [];
   for (const [i, side] of sides.entries()) {
-    const backup =
-      files[i] ??
-      (await withClient(side, flags, terminal, (client) =>
-        withProgress(terminal, (onProgress) => takeBackup(client, { ...flags, include, onProgress })),
-      ));
+    const backup = files[i] ?? (await readDevice(side, { ...flags, include }, terminal));
     backups.push({ ...backup, settings: backup.settings.filter(wanted) });
   }
   return backups;
+}
+
+async function readDevice(address: string, flags: Flags, terminal: Terminal): Promise<Backup> {
+  const backup = await withClient(address, flags, terminal, (client) =>
+    withProgress(terminal, (onProgress) => takeBackup(client, { ...flags, onProgress })),
+  );
+  if (backup.transactionOpen) warnOfOpenTransaction(terminal, address);
+  if (backup.mistyped.length > 0) {
+    warn(terminal, `not read, as ${address} gave them in another type than the MIB's: ${backup.mistyped.join(', ')}`);
+  }
+  return backup;
 }
 
 /** A mistyped file name should not be looked up as a host. */

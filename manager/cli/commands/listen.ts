@@ -89,6 +89,7 @@ function printer(terminal: Terminal, { json, count = Infinity }: Flags, done: Ab
     if (printed >= count) throw new Error('the count was reached');
     if (json) printJson(terminal, trapRecord(trap));
     else for (const line of describeTrap(trap)) printLine(terminal, line);
+    if (terminal.signal.aborted || !terminal.stdout.writable) throw new Error('the trap may not have been printed');
     // Later, so that the last trap is still acknowledged.
     if (++printed === count) setImmediate(() => done.abort());
   };

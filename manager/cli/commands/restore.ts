@@ -7,6 +7,7 @@ import type { RestoreOptions } from '../../backup/plan.ts';
 import { describeDifference, differenceRecord } from '../../backup/present.ts';
 import { restoreBackup, type RestoreResult } from '../../backup/restore.ts';
 import { TransactionError } from '../../dialogs/transaction.ts';
+import { warnOfOpenTransaction } from '../buffered.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
 import { printJson, printLine, warn } from '../output.ts';
 import { withProgress } from '../progress.ts';
@@ -30,6 +31,7 @@ export function define(command: Command, terminal: Terminal): void {
     .action((address: string, file: string, flags: Flags) =>
       withClient(address, flags, terminal, async (client, catalog) => {
         const backup = await loadBackup(file, catalog);
+        for (const warning of backup.warnings ?? []) warn(terminal, warning);
         if (!flags.secrets && backup.settings.some(({ object }) => classOf(object) === 'secret')) {
           warn(terminal, "the file's secrets are written only with --secrets");
         }
@@ -37,6 +39,7 @@ export function define(command: Command, terminal: Terminal): void {
           restoreBackup(client, backup, { ...flags, onProgress }),
         );
         (flags.json ? printRecords : printLines)(terminal, result, flags.dryRun ?? false);
+        if (result.ok && result.transactionOpen) warnOfOpenTransaction(terminal, address);
         advise(terminal, result);
         if (!result.ok) terminal.exitCode = terminal.signal.aborted ? 130 : 1;
       }),

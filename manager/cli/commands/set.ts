@@ -3,12 +3,13 @@ import { InputError } from '../../../codec/errors.ts';
 import { isDatabaseObject } from '../../../mibs/model.ts';
 import { sameValue } from '../../../mibs/syntax.ts';
 import type { Client } from '../../client/client.ts';
-import { describeValue } from '../../client/present.ts';
+import { describeValue, recordOf } from '../../client/present.ts';
 import { type DeviceError, isDeviceError } from '../../links/errors.ts';
 import { type Assignment, parseAssignments } from '../../client/assignment.ts';
+import { warnOfBuffered } from '../buffered.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
 import { type ProtocolChoice, protocolOption } from '../flags.ts';
-import { printReadings, warn } from '../output.ts';
+import { printJson, printReadings, warn } from '../output.ts';
 import type { Terminal } from '../terminal.ts';
 
 interface Flags extends ConnectionFlags {
@@ -44,7 +45,10 @@ export function define(command: Command, terminal: Terminal): void {
           return;
         }
         const written = assignments.map(([instance, value]) => ({ ...instance, value }));
-        printReadings(terminal, written, flags.json);
+        const asker = client.with({ protocol: flags.protocol === 'sfmp' ? 'sfmp' : 'snmp' });
+        const caveats = flags.transaction ? [] : await warnOfBuffered(asker, written, terminal);
+        if (flags.json) written.forEach((each, i) => printJson(terminal, { ...recordOf(each), ...caveats[i] }));
+        else printReadings(terminal, written);
         if ('group' in client.address && client.address.group)
           warn(terminal, 'sent to a group, which does not confirm');
       }),

@@ -50,7 +50,7 @@ export function defineFont(command: Command, terminal: Terminal): void {
     list: listFonts,
     describeSize: ({ height }) => `${height} high`,
     async upload(client, file, flags) {
-      const font = readFontFile(file);
+      const font = readFontFile(file, (text) => warn(terminal, text));
       const { number = font.number, name = font.name } = flags;
       return { ...(await uploadFont(client, { ...font, number, name })), number, tag: `[fo${number}]` };
     },

@@ -3,6 +3,7 @@ import type { Font } from '../../../codec/multi/font.ts';
 import type { Image } from '../../../codec/multi/image.ts';
 import { MAX_FACE_PIXELS } from '../../../codec/multi/render.ts';
 import { parseTfon } from '../../../codec/multi/tfon.ts';
+import { codePageWarning } from '../../../mibs/code-page.ts';
 import { fileError, readUserFile, readUserText } from '../../../mibs/files.ts';
 import { checkWritable, type FileKind, replaceFile } from '../../backup/file.ts';
 
@@ -13,9 +14,11 @@ const PNG_START = Buffer.from('\x89PNG\r\n\x1a\n\0\0\0\rIHDR', 'latin1');
 export const PNG_FILE: FileKind = { name: 'a PNG image', mark: /^.PNG\r\n/ };
 export const FONT_FILE: FileKind = { name: 'a .tfon font', mark: /^[ \t]*font_(name|number)\s*:/im };
 
-export function readFontFile(file: string): Font {
+export function readFontFile(file: string, warn?: (message: string) => void): Font {
   try {
-    return parseTfon(readUserText(file, { maxBytes: MAX_FONT_BYTES }).text);
+    const { text, guessed } = readUserText(file, { maxBytes: MAX_FONT_BYTES });
+    if (guessed) warn?.(`${codePageWarning(file, text)}; if the font's name looks wrong, save it as UTF-8`);
+    return parseTfon(text);
   } catch (error) {
     throw fileError(file, error);
   }

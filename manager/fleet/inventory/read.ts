@@ -1,6 +1,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError } from '../../../codec/errors.ts';
 import { Catalog } from '../../../mibs/catalog/catalog.ts';
+import { codePageWarning } from '../../../mibs/code-page.ts';
 import { readUserText } from '../../../mibs/files.ts';
 import { BUILT_IN_GROUPS } from '../kinds.ts';
 import type { DeviceSettings } from '../model.ts';
@@ -34,7 +35,14 @@ export async function readInventory(file: string, options: InventoryOptions = {}
   const { env = process.env, catalog = Catalog.builtIn, skipBadRows, onWarning, onFile } = options;
   const draft = await readDraft(file, options);
   const checker = new SettingsChecker(catalog);
-  const context = { env, folder: dirname(file), groups: groupsOf(draft.groups, checker), secrets: new Map(), onFile };
+  const context = {
+    env,
+    folder: dirname(file),
+    groups: groupsOf(draft.groups, checker),
+    secrets: new Map(),
+    onFile,
+    onWarning,
+  };
   const devices: DeviceSettings[] = [];
   const problems: InputError[] = [];
   const warnOfTwin = twinFinder(onWarning);
@@ -71,7 +79,7 @@ function twinFinder(warn: InventoryOptions['onWarning']): (settings: DeviceSetti
 
 async function readDraft(file: string, options: InventoryOptions): Promise<Draft & { devices: readonly Row[] }> {
   const text = readText(file, options);
-  const draft = isYaml(file, text) ? (await import('./yaml.ts')).readYaml(text, file) : undefined;
+  const draft = isYaml(file, text) ? (await import('./yaml.ts')).readYaml(text, file, options.onWarning) : undefined;
   const { defaults = {}, groups = [] } = draft ?? {};
   let devices = draft?.devices ?? file;
   if (typeof devices === 'string') {
@@ -90,8 +98,7 @@ function readText(file: string, { encoding, onWarning, onFile }: InventoryOption
   if (WORKBOOKS.some((start) => text.startsWith(start))) {
     throw new InputError('bad-inventory', 'this is a workbook; save its sheet as CSV', { file });
   }
-  if (guessed)
-    onWarning?.(`${file} is not Unicode, and was read as Windows-1252; if names look wrong, give --encoding`);
+  if (guessed) onWarning?.(`${codePageWarning(file, text)}; if names look wrong, give --encoding`);
   // DOS programs end a file with Ctrl-Z.
   return text.endsWith('\x1a') ? text.slice(0, -1) : text;
 }

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { formatAddress, parseAddress } from '../../../codec/ntcip/address.ts';
 import { parseDuration } from '../../../codec/text/duration.ts';
+import { codePageWarning } from '../../../mibs/code-page.ts';
 import { readUserText } from '../../../mibs/files.ts';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../../mibs/usm/protocols.ts';
 import { MIN_PASSWORD_OCTETS, type UsmCredentials } from '../../../mibs/usm/user.ts';
@@ -28,6 +29,7 @@ export interface RowContext {
   /** The files of secrets that have been read. */
   readonly secrets: Map<string, string>;
   readonly onFile?: (file: string) => void;
+  readonly onWarning?: (message: string) => void;
 }
 
 export interface NamedGroup extends PollGroup {
@@ -177,7 +179,11 @@ function key<P extends string>(
 }
 
 /** `env:NAME` or `${NAME}`, `file:PATH`, `text:` for what only looks like one of those, or the secret itself. */
-function secret(fields: Fields, field: Field, { env, folder, secrets, onFile }: RowContext): string | undefined {
+function secret(
+  fields: Fields,
+  field: Field,
+  { env, folder, secrets, onFile, onWarning }: RowContext,
+): string | undefined {
   const text = fields[field]?.replace(/^\$\{(\w+)\}$/, 'env:$1');
   const [, source, rest] = /^(env|file|text):(.*)$/is.exec(text ?? '') ?? [];
   if (source === undefined) return text;
@@ -186,7 +192,7 @@ function secret(fields: Fields, field: Field, { env, folder, secrets, onFile }: 
     const path = resolve(folder, rest.trim());
     if (!secrets.has(path)) {
       onFile?.(path);
-      secrets.set(path, readSecret(path));
+      secrets.set(path, readSecret(path, onWarning));
     }
     return secrets.get(path);
   }
@@ -196,8 +202,10 @@ function secret(fields: Fields, field: Field, { env, folder, secrets, onFile }: 
 }
 
 /** A file that holds one secret, and perhaps a line end. */
-export function readSecret(file: string): string {
-  const text = readUserText(file, { maxBytes: MAX_SECRET_BYTES }).text.trim();
+export function readSecret(file: string, warn?: (message: string) => void): string {
+  const { text: whole, guessed } = readUserText(file, { maxBytes: MAX_SECRET_BYTES });
+  if (guessed) warn?.(`${codePageWarning(file, whole)}; if the secret is refused, save it as UTF-8`);
+  const text = whole.trim();
   if (text === '') throw badDevice(`${file} is empty`);
   return text;
 }

@@ -1,6 +1,6 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, visit, type YAMLMap } from 'yaml';
 import { InputError } from '../../../codec/errors.ts';
-import { parseYaml, type Yaml } from '../../../mibs/yaml.ts';
+import { parseYaml, warningsOf, type Yaml } from '../../../mibs/yaml.ts';
 import { FIELD_NAMES, fieldOf, type Fields, plain, type Row } from './fields.ts';
 
 const VERSION = '1';
@@ -16,8 +16,8 @@ export interface Draft {
   readonly devices: readonly Row[] | string;
 }
 
-export function readYaml(text: string, file: string): Draft {
-  return new YamlReader(text, file).draft();
+export function readYaml(text: string, file: string, warn?: (message: string) => void): Draft {
+  return new YamlReader(text, file, warn).draft();
 }
 
 class YamlReader {
@@ -26,13 +26,15 @@ class YamlReader {
   readonly #document: Document;
   readonly #anchors: ReadonlyMap<unknown, unknown>;
 
-  constructor(text: string, file: string) {
+  constructor(text: string, file: string, warn?: (message: string) => void) {
     this.#file = file;
-    ({ document: this.#document, placeAt: this.#placeAt } = parseYaml(text.replace(/\r\n?/g, '\n'), file));
+    const yaml = parseYaml(text.replace(/\r\n?/g, '\n'), file);
+    ({ document: this.#document, placeAt: this.#placeAt } = yaml);
     const [error] = this.#document.errors;
     // Its message may quote the file, passwords and all.
     if (error)
       throw this.#fault(`this is not valid YAML (${error.code.toLowerCase().replace(/_/g, ' ')})`, error.pos[0]);
+    for (const warning of warningsOf(yaml.doubts())) warn?.(warning);
     this.#anchors = resolveAliases(this.#document);
   }
 

@@ -57,10 +57,12 @@ it('sends no set by default, and leaves the alarms that clear when read', async 
   expect((await run(client.get('unitAlarmStatus2'))) & 1).toBe(1);
 });
 
-it("leaves someone else's transaction alone", async () => {
+it("warns of someone else's transaction, and leaves it alone", async () => {
   const { client, run, device } = await bench('weather');
   await run(client.set([['dbCreateTransaction', 'transaction']]));
-  expect(flaws(await run(checkDevice(client, { ...QUICK, write: true })))).toEqual([]);
+  expect(flaws(await run(checkDevice(client, { ...QUICK, write: true })))).toEqual([
+    expect.stringMatching(/^warn device.transaction: a transaction is open/),
+  ]);
   expect(device.get('dbCreateTransaction')).toBe(2);
 });
 
