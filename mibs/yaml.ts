@@ -8,10 +8,18 @@ const MAX_DEPTH = 64;
 const TEXT_KEY = /name|descr|location|contact|admin|community|pass|secret|owner|user/i;
 const MAX_WARNINGS = 20;
 
+/** What pasting from a web page leaves behind. The parser's own words would not point to it. */
+const PASTED = [
+  { pattern: /^```/m, reason: 'remove this Markdown fence' },
+  { pattern: /(?<=^ *|:)\u00a0/m, reason: 'this is a no-break space; type an ordinary one' },
+];
+
 export interface Yaml {
   /** Faults of syntax are in its `errors`, for the caller to put in words: the library's may quote a password. */
   readonly document: Document.Parsed;
   placeAt(offset: number): Required<Pick<Place, 'line' | 'column'>> & Place;
+  /** The likely cause of a fault of syntax, if the text was pasted. */
+  pasted(): { reason: string; offset: number } | undefined;
   /** Where YAML drops what may have been meant as part of a value. The messages quote nothing, as it may be a secret. */
   doubts(): Doubt[];
 }
@@ -53,7 +61,9 @@ export function parseYaml(source: string, file: string | undefined, { uniqueKeys
         message: `${file ?? 'line'}:${line}: ${reason}; if it is part of the value, put the value in 'single quotes'`,
       };
     });
-  return { document, placeAt, doubts };
+  const pasted: Yaml['pasted'] = () =>
+    PASTED.map(({ pattern, reason }) => ({ reason, offset: source.search(pattern) })).find(({ offset }) => offset >= 0);
+  return { document, placeAt, pasted, doubts };
 }
 
 /** A file of thousands of devices may have the same doubt on every line. */

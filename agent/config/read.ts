@@ -12,12 +12,6 @@ const MAX_BYTES = 1024 * 1024;
 const MAX_ALIASES = 100;
 const PATHS = ['state', 'audit', 'eventLog', 'backend'] as const;
 
-/** What pasting from a web page leaves behind. The parser's own words would not point to it. */
-const PASTED = [
-  { pattern: /^```/m, reason: 'remove this Markdown fence' },
-  { pattern: /(?<=^ *|:)\u00a0/m, reason: 'this is a no-break space; type an ordinary one' },
-];
-
 const SHAPES: Readonly<Record<string, string>> = {
   string: 'a single value; put text with [ ] { } or : in quotes',
   array: 'a list, like [a, b] or lines that start with "- "',
@@ -34,9 +28,8 @@ export function readConfig(file: string, warn?: (message: string) => void): Conf
   const { document, placeAt: at } = yaml;
   const [fault] = [...document.errors, ...document.warnings];
   if (fault) {
-    const pasted = PASTED.find(({ pattern }) => pattern.test(source));
-    const offset = pasted ? source.search(pasted.pattern) : fault.pos[0];
-    throw new InputError('bad-config', pasted?.reason ?? describeSyntaxFault(fault), at(offset));
+    const { reason, offset } = yaml.pasted() ?? { reason: describeSyntaxFault(fault), offset: fault.pos[0] };
+    throw new InputError('bad-config', reason, at(offset));
   }
 
   refuseOddKeys(document, at);

@@ -33,6 +33,8 @@ export function parseBackup(text: string, { catalog = Catalog.builtIn, file }: P
   const yaml = parseYaml(text.replace(/\r\n?/g, '\n').replace(/^[ \t\u00a0]+/gm, spaces), file);
   const placeAt = (offset: number): Place => ({ file, line: yaml.placeAt(offset).line });
   const { contents, errors } = yaml.document;
+  const pasted = errors.length > 0 && yaml.pasted();
+  if (pasted) throw bad(pasted.reason, placeAt(pasted.offset));
   if (errors.length > 0)
     throw bad(`this does not read as "name: value" (${errors[0].message})`, placeAt(errors[0].pos[0]));
 

@@ -7,6 +7,7 @@ import type { Oid } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
 import { parseAssignments } from '../client/assignment.ts';
 import { type Client, partsOf } from '../client/client.ts';
+import { writeOf } from '../client/values.ts';
 import { bufferingOf, describeBuffered, findBuffered, isTransactionOpen } from '../dialogs/buffered.ts';
 import { blankSign, showMessage } from '../dialogs/sign/show.ts';
 import { isDeviceError } from '../links/errors.ts';
@@ -123,8 +124,10 @@ async function write(
   // By OID, so that an equals sign in a name cannot change which object is meant.
   const texts = Object.entries(set).map(([name, value]) => `${client.resolve(name).oid}=${value}`);
   const assignments = await parseAssignments(texts, client, catalog);
-  const written = assignments.map(([instance, value]) => ({ ...instance, value }));
-  const { station } = partsOf(client).session.peer.link;
+  const { peer } = partsOf(client).session;
+  const { station } = peer.link;
+  // Checked here, so that a bad value is rejected before the device is asked anything.
+  const written = assignments.map(([instance, value, as]) => writeOf(instance, value, peer, true, as));
   const order = written.find(({ oid }) => isUnder(oid, dbCreateTransaction.oid))?.value;
   if (written.some((each) => bufferingOf(each) === 'always')) {
     if (!(await isTransactionOpen(client))) transacting.delete(station);

@@ -69,3 +69,11 @@ it('warns of text that a backup cuts short, and not of a remark on a number', ()
   });
   expect(warnings).toEqual([expect.stringContaining('b.yaml:6: all from the # on')]);
 });
+
+it.each([
+  ['Markdown fence', (text: string) => `\`\`\`yaml\n${text}\`\`\`\n`],
+  ['no-break space', (text: string) => text.replace(': ', ':\u00a0')],
+])('names the %s in an inventory or a backup that was pasted', async (cause, paste) => {
+  await expect(readInventory(save(paste('version: 1\ndevices: city.csv\n')))).rejects.toThrow(cause);
+  expect(() => parseBackup(paste(backupText('signal', 'phaseWalk.2: 7')))).toThrow(cause);
+});

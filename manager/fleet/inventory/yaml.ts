@@ -31,6 +31,8 @@ class YamlReader {
     const yaml = parseYaml(text.replace(/\r\n?/g, '\n'), file);
     ({ document: this.#document, placeAt: this.#placeAt } = yaml);
     const [error] = this.#document.errors;
+    const pasted = error && yaml.pasted();
+    if (pasted) throw this.#fault(pasted.reason, pasted.offset);
     // Its message may quote the file, passwords and all.
     if (error)
       throw this.#fault(`this is not valid YAML (${error.code.toLowerCase().replace(/_/g, ' ')})`, error.pos[0]);

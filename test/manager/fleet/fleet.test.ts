@@ -216,7 +216,8 @@ describe('a shared line', () => {
     const { polls } = city.statistics();
     const result = await clock.until(city.command('signal8', { set: { 'phaseWalk.2': 9 } }, { source: 'test' }));
     expect(result).toEqual({ outcome: 'done' });
-    expect(city.statistics().polls - polls).toBeLessThanOrEqual(1);
+    // Each of its requests waits for one poll at most: the set, and a look for a transaction before and after.
+    expect(city.statistics().polls - polls).toBeLessThanOrEqual(3);
   });
 
   it('polls its stations for traps, and acknowledges them', async () => {
