@@ -1,7 +1,7 @@
 import { InputError, messageOf } from '../codec/errors.ts';
 import { protocolOf } from '../codec/ntcip/protocol.ts';
-import { type Clock, systemClock } from '../mibs/time/clock.ts';
-import type { Device } from './devices/device.ts';
+import { type Clock, systemClock } from '../host/time/clock.ts';
+import type { Device } from './device/device.ts';
 import { Engine } from './protocols/engine.ts';
 import { defaultRoutes, outboxOf, type Routes, type SendDatagram } from './protocols/outbox.ts';
 import { answerSfmp } from './protocols/sfmp.ts';

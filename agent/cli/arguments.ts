@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { InputError, messageOf } from '../../codec/errors.ts';
 import { type Address, parseAddress } from '../../codec/ntcip/address.ts';
-import { KIND_NAMES, type KindName } from '../config/kinds.ts';
+import { KIND_NAMES, type KindName } from '../kinds/kinds.ts';
 
 export const USAGE = `Usage: ntcip-agent --device signal|sign|weather --listen ADDRESS [options]
 

@@ -1,12 +1,12 @@
 import { InputError } from '../../codec/errors.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import { Agent } from '../agent.ts';
 import { engineIdOf } from '../config/access.ts';
 import { configError } from '../config/config.ts';
 import { checkRows } from '../config/objects.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { checkLink } from '../links/listen.ts';
-import type { Plan } from './plan.ts';
+import type { Plan } from './launch.ts';
 
 /** Tries the configured objects on an emulated device whose clock stands still, so no hardware ever sees bad ones. */
 export function checkObjects(plan: Plan): void {

@@ -1,9 +1,9 @@
 import { format, parse } from 'node:path';
-import { fileError } from '../../mibs/files.ts';
-import { systemClock } from '../../mibs/time/clock.ts';
-import type { Device } from '../devices/device.ts';
-import type { SignalDevice } from '../devices/signal/device.ts';
-import { EVENT_CSV_HEADER, logEventsAsCsv } from '../devices/signal/event-log.ts';
+import { fileError } from '../../host/files.ts';
+import { systemClock } from '../../host/time/clock.ts';
+import type { Device } from '../device/device.ts';
+import type { SignalDevice } from '../kinds/signal/device.ts';
+import { EVENT_CSV_HEADER, logEventsAsCsv } from '../kinds/signal/event-log.ts';
 import type { Log } from '../log.ts';
 import { throttled } from '../security/throttle.ts';
 import { lockFile } from '../state/folder-lock.ts';

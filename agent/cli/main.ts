@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { writeFileSync } from 'node:fs';
 import { messageOf } from '../../codec/errors.ts';
-import { systemClock } from '../../mibs/time/clock.ts';
+import { systemClock } from '../../host/time/clock.ts';
 import { throttled } from '../security/throttle.ts';
 import { run } from './program.ts';
 

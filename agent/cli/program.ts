@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import { printable } from '../../codec/text/printable.ts';
-import { VERSION } from '../../mibs/version.ts';
+import { VERSION } from '../../host/version.ts';
 import { isDialled, type Link } from '../links/listen.ts';
 import { addressIfKnown } from '../links/names.ts';
 import type { Log } from '../log.ts';
 import { parseArguments, USAGE } from './arguments.ts';
-import { makePlan, type Plan } from './plan.ts';
+import { makePlan, type Plan } from './launch.ts';
 import { Service } from './service.ts';
 
 /** What the program has of its process. `out` and `err` throw when the text cannot be written. */

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { messageOf } from '../../codec/errors.ts';
 import { sameValue } from '../../mibs/syntax.ts';
-import { type Clock, SystemClock, systemClock } from '../../mibs/time/clock.ts';
+import { type Clock, SystemClock, systemClock } from '../../host/time/clock.ts';
 import { Agent } from '../agent.ts';
 import { engineIdOf } from '../config/access.ts';
 import { closeBackend, makeBackend } from '../config/backend.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { LazyAgent, LazyClock } from '../emulator/lazy.ts';
 import { checkLink, type Link, listen } from '../links/listen.ts';
 import type { Log } from '../log.ts';
@@ -14,7 +14,7 @@ import { auditLine, auditToFile } from '../security/audit-file.ts';
 import { RateLimiter } from '../security/rate-limit.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { EventFile } from './event-file.ts';
-import type { Plan } from './plan.ts';
+import type { Plan } from './launch.ts';
 
 /** More emulated devices than this are run lazily. */
 const CROWD = 1000;

@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError, messageOf } from '../../codec/errors.ts';
 import { grid, Refusal, type Registry, sortedRows } from '../../mibs/registry/index.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
-import { type Device, type Module, perDevice } from '../devices/device.ts';
+import type { Clock } from '../../host/time/clock.ts';
+import { type Device, type Module, perDevice } from '../device/device.ts';
 import type { Log } from '../log.ts';
 
 /** What a backend module's default export is given, once for each device. */

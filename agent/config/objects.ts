@@ -2,7 +2,7 @@ import { toOctets } from '../../codec/text/octets.ts';
 import { suggest } from '../../mibs/catalog/suggest.ts';
 import { communityNameAccessMask, communityNameAdmin, communityNameUser } from '../../mibs/generated/ntcip1103.ts';
 import type { Cell, Registry } from '../../mibs/registry/index.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { COMMUNITY_ROWS, UNUSED_NAME, WRITE_MASK } from '../security/communities.ts';
 import { isSecret } from '../security/nodes.ts';
 import { type Config, configError, type KeyPath, locating } from './config.ts';

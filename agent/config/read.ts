@@ -2,9 +2,9 @@ import { dirname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, visit, type YAMLError } from 'yaml';
 import type * as z from 'zod/mini';
 import { InputError, messageOf, type Place } from '../../codec/errors.ts';
-import { codePageWarning } from '../../mibs/code-page.ts';
-import { readUserText } from '../../mibs/files.ts';
-import { parseYaml, warningsOf } from '../../mibs/yaml.ts';
+import { codePageWarning } from '../../host/code-page.ts';
+import { readUserText } from '../../host/files.ts';
+import { parseYaml, warningsOf } from '../../host/yaml.ts';
 import { type Config, configError, type KeyPath } from './config.ts';
 import { configSchema, FORMAT_VERSION, type Settings } from './schema.ts';
 

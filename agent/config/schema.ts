@@ -5,10 +5,10 @@ import { parseDuration } from '../../codec/text/duration.ts';
 import { fromHex } from '../../codec/text/hex.ts';
 import { toOctets } from '../../codec/text/octets.ts';
 import { isOid } from '../../mibs/oid.ts';
-import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../mibs/usm/protocols.ts';
+import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../host/usm/protocols.ts';
 import { COMMUNITY_ROWS } from '../security/communities.ts';
 import { parseSource } from '../security/sources.ts';
-import { KIND_NAMES } from './kinds.ts';
+import { KIND_NAMES } from '../kinds/kinds.ts';
 
 // The file is read with every scalar as text, so that a password such as 00123456 or an OID such as 1.3 stays as typed.
 

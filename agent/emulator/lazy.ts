@@ -1,8 +1,8 @@
 import { trapControl } from '../../mibs/generated/ntcip1103.ts';
-import type { Cancel, Clock, Tick } from '../../mibs/time/clock.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+import type { Cancel, Clock, Tick } from '../../host/time/clock.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import { Agent, type AgentOptions, type Reply } from '../agent.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import type { Origin } from '../security/origin.ts';
 
 // Thousands of emulated devices do not fit a processor's cache, and fetching one costs several times its step. So in a

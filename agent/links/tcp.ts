@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { messageOf } from '../../codec/errors.ts';
 import { MessageSplitter } from '../../codec/ntcip/splitter.ts';
-import { systemClock } from '../../mibs/time/clock.ts';
+import { systemClock } from '../../host/time/clock.ts';
 import type { Agent } from '../agent.ts';
 import { measureMessage } from '../protocols/measure.ts';
 import { COUNTER, countersOf } from '../protocols/statistics.ts';

@@ -1,7 +1,7 @@
 import { type ValueCoder, valueCoderOf } from '../../mibs/encoding/oer.ts';
 import type { Oid } from '../../mibs/model.ts';
 import type { Instance, Registry } from '../../mibs/registry/index.ts';
-import { type Device, perDevice } from '../devices/device.ts';
+import { type Device, perDevice } from '../device/device.ts';
 import { isBarredFromGroups } from '../security/nodes.ts';
 import { remembered, type Rights } from '../security/rights.ts';
 import { definerOf, definesDynamicObjects, isValid, membersOf } from './dynamic-objects.ts';

@@ -7,7 +7,7 @@ import type { Index, MibObject, Oid } from '../../mibs/model.ts';
 import { NULL_OID } from '../../mibs/oid.ts';
 import { type Change, type Draft, grid, Refusal, type Registry } from '../../mibs/registry/index.ts';
 import type { ValueReader, Values } from '../../mibs/registry/index.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { isBarredFromGroups } from '../security/nodes.ts';
 import { userOf } from '../security/rights.ts';
 

@@ -1,8 +1,8 @@
 import { messageOf } from '../../codec/errors.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
 import { type Binding, type Instance, Refusal, type Registry } from '../../mibs/registry/index.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
-import type { Device } from '../devices/device.ts';
+import type { Clock } from '../../host/time/clock.ts';
+import type { Device } from '../device/device.ts';
 import { type Audit, type AuditEntry, describeRefusal, describeWrites } from '../security/audit.ts';
 import { findCommunity } from '../security/communities.ts';
 import type { Origin } from '../security/origin.ts';

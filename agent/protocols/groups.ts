@@ -1,7 +1,7 @@
 import { ALL_STATIONS } from '../../codec/ntcip/pmpp/station.ts';
 import { hdlcGroupAddressIndex, hdlcGroupAddressNumber, maxGroupAddresses } from '../../mibs/generated/ntcip1201.ts';
 import { grid, type Registry } from '../../mibs/registry/index.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 
 // The PMPP groups that a station belongs to, NTCIP 1201 2.7.
 

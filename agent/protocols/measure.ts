@@ -5,7 +5,7 @@ import { decodeSfmpHead } from '../../codec/ntcip/sfmp.ts';
 import { stmpTypeOf } from '../../codec/ntcip/stmp.ts';
 import { valueCoderOf } from '../../mibs/encoding/oer.ts';
 import type { Oid } from '../../mibs/model.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { isValid, membersOf } from './dynamic-objects.ts';
 
 /**

@@ -2,7 +2,7 @@ import * as tmp from '../../mibs/generated/ntcip1103.ts';
 import * as system from '../../mibs/generated/system.ts';
 import type { Scalar } from '../../mibs/model.ts';
 import type { Draft, Registry } from '../../mibs/registry/index.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { serveCommunities } from '../security/communities.ts';
 import { forgetOnChange } from './definition.ts';
 import { serveDynamicObjects } from './dynamic-objects.ts';

@@ -1,6 +1,6 @@
 import { protocolOf } from '../../codec/ntcip/protocol.ts';
 import { encodeT2 } from '../../codec/ntcip/t2.ts';
-import { type Device, perDevice } from '../devices/device.ts';
+import { type Device, perDevice } from '../device/device.ts';
 import { isLoopback } from '../security/origin.ts';
 import { countersOf } from './statistics.ts';
 import { sendOverUdp } from './trap-socket.ts';

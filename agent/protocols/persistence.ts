@@ -1,8 +1,8 @@
 import { messageOf } from '../../codec/errors.ts';
 import { dynamicObjectPersistence, dynObjConfigStatus } from '../../mibs/generated/ntcip1103.ts';
 import type { Registry } from '../../mibs/registry/index.ts';
-import type { Cancel } from '../../mibs/time/clock.ts';
-import { type Device, perDevice } from '../devices/device.ts';
+import type { Cancel } from '../../host/time/clock.ts';
+import { type Device, perDevice } from '../device/device.ts';
 import { invalidate, isValid, OBJECT_NUMBERS } from './dynamic-objects.ts';
 
 // dynamicObjectPersistence (NTCIP 1103 A.5.5.1): an outage longer than it invalidates every dynamic object.

@@ -1,6 +1,6 @@
 import { snmpSetSerialNo } from '../../mibs/generated/system.ts';
 import { Refusal, type Registry } from '../../mibs/registry/index.ts';
-import { type Device, perDevice } from '../devices/device.ts';
+import { type Device, perDevice } from '../device/device.ts';
 
 const MAX = 0x7fffffff;
 const KNUTH_MULTIPLIER = 0x9e3779b1;

@@ -3,9 +3,9 @@ import { type ScopedPdu, type SecurityLevel, SnmpV3Codec, type SnmpV3Message } f
 import { toHex } from '../../codec/text/hex.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
-import { UsmKeys } from '../../mibs/usm/keys.ts';
-import { REPORT_OIDS, type ReportReason } from '../../mibs/usm/protocols.ts';
-import { reportAuthenticationFailure } from '../devices/report/authentication-trap.ts';
+import { UsmKeys } from '../../host/usm/keys.ts';
+import { REPORT_OIDS, type ReportReason } from '../../host/usm/protocols.ts';
+import { reportAuthenticationFailure } from '../services/report/authentication-trap.ts';
 import { EngineIdentity } from '../security/engine-identity.ts';
 import type { Origin } from '../security/origin.ts';
 import { ReplayGuard } from '../security/replay.ts';

@@ -2,7 +2,7 @@ import { codeOf, messageOf } from '../../codec/errors.ts';
 import { SnmpCodec, snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
 import type { SnmpMessage } from '../../codec/ntcip/snmp/message.ts';
 import { snmpInvalidMsgs, snmpUnknownPDUHandlers, snmpUnknownSecurityModels } from '../../mibs/generated/system.ts';
-import { reportAuthenticationFailure } from '../devices/report/authentication-trap.ts';
+import { reportAuthenticationFailure } from '../services/report/authentication-trap.ts';
 import type { Origin } from '../security/origin.ts';
 import type { Engine } from './engine.ts';
 import { isRequest, respond } from './snmp-pdu.ts';

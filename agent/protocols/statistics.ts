@@ -2,7 +2,7 @@ import type { Protocol } from '../../codec/ntcip/protocol.ts';
 import type { Oid, Scalar } from '../../mibs/model.ts';
 import { arcsOf } from '../../mibs/oid.ts';
 import type { Registry } from '../../mibs/registry/index.ts';
-import { type Device, perDevice } from '../devices/device.ts';
+import { type Device, perDevice } from '../device/device.ts';
 
 /** The last arcs of the counters. NTCIP 1103 A.4 and A.5.4 number theirs after the snmp group of RFC 1213. */
 export const COUNTER = {

@@ -1,5 +1,5 @@
 import { renameSync } from 'node:fs';
-import { fileError } from '../../mibs/files.ts';
+import { fileError } from '../../host/files.ts';
 import { LineFile } from '../state/line-file.ts';
 import type { Audit, AuditEntry } from './audit.ts';
 

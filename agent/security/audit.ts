@@ -1,7 +1,7 @@
 import { toHex } from '../../codec/text/hex.ts';
 import type { MibValue } from '../../mibs/model.ts';
 import type { Binding, Refusal } from '../../mibs/registry/index.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { isSecret } from './nodes.ts';
 
 /** One set, accepted or refused. It holds no community name, and no value from the security node. */

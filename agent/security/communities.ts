@@ -2,7 +2,7 @@ import { toHex } from '../../codec/text/hex.ts';
 import { fromOctets, toOctets } from '../../codec/text/octets.ts';
 import * as tmp from '../../mibs/generated/ntcip1103.ts';
 import { type Draft, grid, type Registry, type Values } from '../../mibs/registry/index.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import { type Grant, permissionsOf, type Rights } from './rights.ts';
 
 // The security node of NTCIP 1103 A.8.

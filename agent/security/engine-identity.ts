@@ -2,9 +2,9 @@ import { randomBytes, randomInt } from 'node:crypto';
 import { messageOf } from '../../codec/errors.ts';
 import type { UsmParameters } from '../../codec/ntcip/snmp/v3.ts';
 import { fromHex, toHex } from '../../codec/text/hex.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
-import { MAX_ENGINE_BOOTS, TIME_WINDOW_SECONDS } from '../../mibs/usm/protocols.ts';
-import type { Device } from '../devices/device.ts';
+import type { Clock } from '../../host/time/clock.ts';
+import { MAX_ENGINE_BOOTS, TIME_WINDOW_SECONDS } from '../../host/usm/protocols.ts';
+import type { Device } from '../device/device.ts';
 
 const ID_KEY = 'usm/engineId';
 const BOOTS_KEY = 'usm/engineBoots';

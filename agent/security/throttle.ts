@@ -1,5 +1,5 @@
 import { printable } from '../../codec/text/printable.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 
 const QUIET_MS = 10_000;
 

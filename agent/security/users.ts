@@ -1,6 +1,6 @@
 import { InputError } from '../../codec/errors.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
-import { type UsmCredentials, UsmUser } from '../../mibs/usm/user.ts';
+import { type UsmCredentials, UsmUser } from '../../host/usm/user.ts';
 import { type Grant, permissionsOf, type Rights } from './rights.ts';
 
 /** An SNMPv3 user. Every request must come at the highest level that the user has keys for. */

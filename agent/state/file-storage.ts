@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
-import { fileError, readUserFile } from '../../mibs/files.ts';
+import { fileError, readUserFile } from '../../host/files.ts';
 import type { Json, Records } from '../../mibs/registry/handler.ts';
 import { type Log, SILENT } from '../log.ts';
 import { lockFolder } from './folder-lock.ts';

@@ -1,7 +1,7 @@
 import { InputError } from '../../codec/errors.ts';
 import { isDatabaseObject, type MibValue } from '../../mibs/model.ts';
 import { Refusal } from '../../mibs/registry/index.ts';
-import type { Cancel, Clock } from '../../mibs/time/clock.ts';
+import type { Cancel, Clock } from '../../host/time/clock.ts';
 import type { Faults } from './faults.ts';
 import type { FaultyAgent } from './faulty-agent.ts';
 import type { MemoryNetwork } from './memory-network.ts';

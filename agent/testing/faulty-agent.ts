@@ -1,6 +1,6 @@
 import { InputError } from '../../codec/errors.ts';
 import { Agent, type AgentOptions, type Reply } from '../agent.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import type { Random } from '../emulator/random.ts';
 import type { Origin } from '../security/origin.ts';
 import type { Faults } from './faults.ts';

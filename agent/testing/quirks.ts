@@ -9,7 +9,7 @@ import {
 } from '../../codec/ntcip/snmp/message.ts';
 import { phaseStatusGroupNumber } from '../../mibs/generated/ntcip1202.ts';
 import { isUnder } from '../../mibs/oid.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import type { DeviceQuirks } from './faults.ts';
 import { adaptActivation, isModifyRequest, misreportSignValue } from './sign-quirks.ts';
 import { respell } from './sloppy-ber.ts';

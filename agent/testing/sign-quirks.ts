@@ -1,7 +1,7 @@
 import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
 import * as dms from '../../mibs/generated/ntcip1203.ts';
 import { isUnder } from '../../mibs/oid.ts';
-import type { Device } from '../devices/device.ts';
+import type { Device } from '../device/device.ts';
 import type { DeviceQuirks } from './faults.ts';
 
 // A MessageActivationCode: duration (2), priority, memory type, number (2), CRC (2), source address (4).

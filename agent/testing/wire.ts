@@ -1,4 +1,4 @@
-import type { Cancel, Clock } from '../../mibs/time/clock.ts';
+import type { Cancel, Clock } from '../../host/time/clock.ts';
 import type { Random } from '../emulator/random.ts';
 import type { Send } from '../links/link.ts';
 

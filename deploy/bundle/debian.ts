@@ -3,7 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { codeOf } from '../../codec/errors.ts';
-import { VERSION } from '../../mibs/version.ts';
+import { VERSION } from '../../host/version.ts';
 import { OLDEST_NODE } from './runtime.ts';
 import { CONFIGURATION, LIBRARY, type Tree } from './tree.ts';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { VERSION } from '../../mibs/version.ts';
+import { VERSION } from '../../host/version.ts';
 import { CACHE_SUFFIX } from '../build/precompile.ts';
 import { buildDebianPackage } from './debian.ts';
 import { ARCHITECTURES, readRuntime, type Runtime } from './runtime.ts';

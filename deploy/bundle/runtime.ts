@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../../codec/errors.ts';
-import { fileError } from '../../mibs/files.ts';
+import { fileError } from '../../host/files.ts';
 import { readElf } from './elf.ts';
 
 export const OLDEST_NODE = '20.19';

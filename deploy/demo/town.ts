@@ -1,5 +1,5 @@
 import { connect } from '../../manager/client/manager.ts';
-import { showMessage } from '../../manager/dialogs/sign/show.ts';
+import { showMessage } from '../../manager/kinds/sign/dialogs/show.ts';
 import type { Programs } from './programs.ts';
 
 const STREETS = ['Main', 'Oak', 'River'];

@@ -4,7 +4,7 @@ import { defaultBackgroundColor, defaultForegroundColor } from '../../mibs/gener
 import { chap } from '../../mibs/generated/ntcip8004.ts';
 import type { MibObject } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
-import { signTableOf } from './sign-tables.ts';
+import { signTableOf } from '../kinds/sign/backup.ts';
 
 /**
  * What a backup makes of an object. `assumed` and `doubtful` are the writable objects of MIBs that give no roles:

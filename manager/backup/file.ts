@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { codeOf, InputError } from '../../codec/errors.ts';
 import { decodeText } from '../../codec/text/decode.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
-import { fileError, readUserText } from '../../mibs/files.ts';
+import { fileError, readUserText } from '../../host/files.ts';
 import { classOf } from './classes.ts';
 import { formatBackup } from './format.ts';
 import type { Backup } from './model.ts';

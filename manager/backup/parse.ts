@@ -1,14 +1,14 @@
 import { isMap, isScalar, type Pair, type ParsedNode } from 'yaml';
 import { InputError, type Place } from '../../codec/errors.ts';
 import { Catalog } from '../../mibs/catalog/catalog.ts';
-import { parseYaml, warningsOf } from '../../mibs/yaml.ts';
+import { parseYaml, warningsOf } from '../../host/yaml.ts';
 import { KIND_NODES } from '../dialogs/sweep.ts';
-import { MEMORY } from '../dialogs/sign/slots.ts';
+import { MEMORY } from '../kinds/sign/dialogs/slots.ts';
 import { classOf } from './classes.ts';
 import { FORMAT, FORMAT_VERSION, SECTIONS } from './format.ts';
 import { type Backup, indexOf, inRowOrder, type Setting } from './model.ts';
 import { parseValue } from './notation.ts';
-import { MESSAGES, signTableOf } from './sign-tables.ts';
+import { MESSAGES, signTableOf } from '../kinds/sign/backup.ts';
 
 export interface ParseOptions {
   readonly catalog?: Catalog;

@@ -9,7 +9,7 @@ import { DeviceError } from '../links/errors.ts';
 import { classOf, isRowStatus } from './classes.ts';
 import { compareBackups, type Difference, holds, ROW_STATUS } from './compare.ts';
 import { type Backup, groupBy, rowOf, type Setting } from './model.ts';
-import { SIGN_TABLES, signRowOf, type SignTable, signTableOf } from './sign-tables.ts';
+import { SIGN_TABLES, signRowOf, type SignTable, signTableOf } from '../kinds/sign/backup.ts';
 import { noSecrets, readSettings } from './take.ts';
 
 export interface RestoreOptions {

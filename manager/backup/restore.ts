@@ -3,7 +3,7 @@ import { communityNameAdmin } from '../../mibs/generated/ntcip1103.ts';
 import { sameValue } from '../../mibs/syntax.ts';
 import type { Client } from '../client/client.ts';
 import { bufferingOf, isTransactionOpen } from '../dialogs/buffered.ts';
-import { SignError } from '../dialogs/sign/errors.ts';
+import { SignError } from '../kinds/sign/dialogs/errors.ts';
 import { discardTransaction, hasTransactions, inTransaction, TransactionError } from '../dialogs/transaction.ts';
 import { unabortable, underCommunity } from '../dialogs/views.ts';
 import { isDeviceError } from '../links/errors.ts';
@@ -12,7 +12,7 @@ import { type Difference, holds, ROW_STATUS } from './compare.ts';
 import { Ledger, type RestoredChange } from './ledger.ts';
 import { type Backup, inRowOrder, type Setting } from './model.ts';
 import { type Plan, planRestore, type RestoreOptions, type SignRow } from './plan.ts';
-import { MESSAGES, signTableOf } from './sign-tables.ts';
+import { MESSAGES, signTableOf } from '../kinds/sign/backup.ts';
 import { readSettings } from './take.ts';
 import { type Witness, writeSettings } from './writer.ts';
 

@@ -12,7 +12,7 @@ import { findKinds, type Kind, KIND_NODES, kindName, type Progress, sweep } from
 import { DeviceError } from '../links/errors.ts';
 import { CLASSIC_COLORS, classOf } from './classes.ts';
 import { type Backup, inRowOrder, type Setting } from './model.ts';
-import { SIGN_TABLES, signTableOf } from './sign-tables.ts';
+import { SIGN_TABLES, signTableOf } from '../kinds/sign/backup.ts';
 
 export interface BackupOptions {
   /** Takes community names and passwords too. The device shows these only to its administrator. */

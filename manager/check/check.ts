@@ -14,11 +14,11 @@ import { OBJECT_TESTS } from './tests/objects.ts';
 import { openTransaction } from './tests/open-transaction.ts';
 import { PROTOCOL_TESTS } from './tests/protocols.ts';
 import { SET_TESTS } from './tests/sets.ts';
-import { SIGN_TESTS } from './tests/sign.ts';
+import { SIGN_TESTS } from '../kinds/sign/check.ts';
 import { SNMP_TESTS } from './tests/snmp.ts';
 import { timeWindow } from './tests/time-window.ts';
 import { transactions } from './tests/transactions.ts';
-import { Skip, type Test, Trial } from './trial.ts';
+import { Skip, type Test, Trial } from './test-run.ts';
 
 const TESTS: readonly Test[] = [
   ...LINK_TESTS,

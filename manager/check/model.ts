@@ -1,4 +1,4 @@
-import type { UsmCredentials } from '../../mibs/usm/user.ts';
+import type { UsmCredentials } from '../../host/usm/user.ts';
 import type { Progress } from '../dialogs/sweep.ts';
 
 export interface CheckOptions {

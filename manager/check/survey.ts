@@ -8,7 +8,7 @@ import { findKinds, type Kind, KIND_NODES, sweep } from '../dialogs/sweep.ts';
 import { type DeviceError, isDeviceError } from '../links/errors.ts';
 import type { Frames } from './evidence.ts';
 import type { CheckOptions } from './model.ts';
-import { Trial } from './trial.ts';
+import { Trial } from './test-run.ts';
 
 export interface Sample extends Reading {
   readonly object: MibObject;

@@ -1,5 +1,5 @@
 import { codeOf } from '../../codec/errors.ts';
-import { fileError } from '../../mibs/files.ts';
+import { fileError } from '../../host/files.ts';
 import { warn } from './output.ts';
 import type { Terminal } from './terminal.ts';
 

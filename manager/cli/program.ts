@@ -1,7 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../../codec/errors.ts';
 import { printableLines } from '../../codec/text/printable.ts';
-import { VERSION } from '../../mibs/version.ts';
+import { VERSION } from '../../host/version.ts';
 import { GuardedTerminal } from './guarded-terminal.ts';
 import type { Terminal } from './terminal.ts';
 

@@ -1,6 +1,6 @@
 import type { Address } from '../../codec/ntcip/address.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { type LineStatistics, statisticsOf } from '../links/links.ts';
 import type { Statistics, UnsolicitedListener } from '../links/station.ts';
 import { isTrap } from '../links/unsolicited.ts';

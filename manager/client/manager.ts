@@ -1,6 +1,6 @@
 import { toOctets } from '../../codec/text/octets.ts';
-import { type Clock, systemClock } from '../../mibs/time/clock.ts';
-import type { UsmCredentials } from '../../mibs/usm/user.ts';
+import { type Clock, systemClock } from '../../host/time/clock.ts';
+import type { UsmCredentials } from '../../host/usm/user.ts';
 import { type LineStatistics, Links } from '../links/links.ts';
 import type { Transport } from '../links/transport.ts';
 import { Client } from './client.ts';

@@ -1,6 +1,6 @@
 import { InputError } from '../../codec/errors.ts';
 import type { SnmpVersion } from '../../codec/ntcip/snmp/message.ts';
-import type { UsmCredentials } from '../../mibs/usm/user.ts';
+import type { UsmCredentials } from '../../host/usm/user.ts';
 import { PRIORITIES, type Priority, type Timing, type TraceEvent } from '../links/exchange.ts';
 import type { Quirks } from './quirks.ts';
 import type { Reading } from './values.ts';

@@ -1,6 +1,6 @@
 import type { Pdu, SnmpVersion } from '../../codec/ntcip/snmp/message.ts';
 import type { Oid } from '../../mibs/model.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { DeviceError } from '../links/errors.ts';
 import type { Exchange, Timing } from '../links/exchange.ts';
 import type { Attachment } from '../links/links.ts';

@@ -6,7 +6,7 @@ import { type Client, partsOf } from '../client/client.ts';
 import { nullBinding } from '../client/snmp.ts';
 import { outcomeOf, type Reading, refusal } from '../client/values.ts';
 import { DeviceError } from '../links/errors.ts';
-import { Width } from './width.ts';
+import { Width } from './request-sizer.ts';
 
 /** How far a long piece of work has come. */
 export interface Progress {

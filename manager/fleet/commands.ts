@@ -9,7 +9,7 @@ import { parseAssignments } from '../client/assignment.ts';
 import { type Client, partsOf } from '../client/client.ts';
 import { writeOf } from '../client/values.ts';
 import { bufferingOf, describeBuffered, findBuffered, isTransactionOpen } from '../dialogs/buffered.ts';
-import { blankSign, showMessage } from '../dialogs/sign/show.ts';
+import { blankSign, showMessage } from '../kinds/sign/dialogs/show.ts';
 import { isDeviceError } from '../links/errors.ts';
 import type { Station } from '../links/station.ts';
 import type { AuditEntry, CommandResult, FleetCommand } from './model.ts';

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { InputError, messageOf, NtcipError } from '../../codec/errors.ts';
 import { isPmppAddress, linkName } from '../../codec/ntcip/address.ts';
 import { Catalog } from '../../mibs/catalog/catalog.ts';
-import { type Cancel, type Clock, systemClock } from '../../mibs/time/clock.ts';
+import { type Cancel, type Clock, systemClock } from '../../host/time/clock.ts';
 import { Manager, type ManagerOptions } from '../client/manager.ts';
 import type { Presentable } from '../client/present.ts';
 import type { LineStatistics } from '../links/links.ts';

@@ -1,9 +1,9 @@
 import { unitFlashStatus } from '../../mibs/generated/ntcip1202.ts';
 import { labelOf } from '../../mibs/syntax.ts';
 import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
-import { SIGN_STATUS_OBJECTS, signMeasurements } from '../dialogs/sign/status.ts';
-import { FLASH, FREE } from '../dialogs/signal.ts';
-import { findWeatherObjects, WEATHER_OBJECTS, weatherMeasurements } from '../dialogs/weather/report.ts';
+import { SIGN_STATUS_OBJECTS, signMeasurements } from '../kinds/sign/dialogs/status.ts';
+import { FLASH, FREE } from '../kinds/signal/dialogs/view.ts';
+import { findWeatherObjects, WEATHER_OBJECTS, weatherMeasurements } from '../kinds/weather/dialogs/report.ts';
 import type { DeviceKind, PollGroup } from './model.ts';
 
 function phaseStatus(group: number): string[] {

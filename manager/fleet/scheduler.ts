@@ -1,5 +1,5 @@
 import { createHistogram } from 'node:perf_hooks';
-import { type Cancel, type Clock, evenShare } from '../../mibs/time/clock.ts';
+import { type Cancel, type Clock, evenShare } from '../../host/time/clock.ts';
 
 /** Turns that fall due within this span share a timer, and their datagrams share a wake-up at both ends. */
 const BATCH_MS = 10;

@@ -1,6 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { messageOf } from '../../codec/errors.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import type { PollResult } from '../poll/poller.ts';
 import type { Device } from './device.ts';
 import type { History } from './history/history.ts';

@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net';
 import { isPmppAddress } from '../../codec/ntcip/address.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { atMost, HostName } from '../links/host-name.ts';
 import type { FleetDevice } from './model.ts';
 

@@ -1,6 +1,6 @@
 import { isPmppAddress } from '../../codec/ntcip/address.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { trapRecord } from '../traps/present.ts';
 import { TrapReceiver } from '../traps/receiver.ts';
 import type { Trap } from '../traps/trap.ts';

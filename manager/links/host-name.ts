@@ -1,5 +1,5 @@
 import { codeOf } from '../../codec/errors.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 
 /** The system's resolver does not tell how long an answer holds. */
 const FRESH_MS = 60_000;

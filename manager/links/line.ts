@@ -1,5 +1,5 @@
 import { sameOctets } from '../../codec/text/octets.ts';
-import type { Cancel, Clock } from '../../mibs/time/clock.ts';
+import type { Cancel, Clock } from '../../host/time/clock.ts';
 import { workOf } from './abort.ts';
 import { DeviceError, linkDown } from './errors.ts';
 import { type Exchange, Job, type Timing, type TraceEvent } from './exchange.ts';

@@ -1,7 +1,7 @@
 import { InputError } from '../../codec/errors.ts';
 import { type Address, formatAddress, isPmppAddress, linkName, parseAddress } from '../../codec/ntcip/address.ts';
 import { openPort } from '../../host/serial.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { DATAGRAMS, type Framing, PmppFraming, StreamFraming } from './framing.ts';
 import { Line } from './line.ts';
 import { Station, type Statistics } from './station.ts';

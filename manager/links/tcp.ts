@@ -1,5 +1,5 @@
 import type { LookupFunction, Socket } from 'node:net';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { HostName } from './host-name.ts';
 import { type Connection, StreamCarrier } from './stream.ts';
 import type { Carrier, Receiver } from './transport.ts';

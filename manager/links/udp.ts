@@ -1,5 +1,5 @@
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { type HostAddress, HostName } from './host-name.ts';
 import { type Carrier, type Receiver, SILENCES_BEFORE_REOPENING } from './transport.ts';
 

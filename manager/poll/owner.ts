@@ -1,5 +1,5 @@
 import { InputError } from '../../codec/errors.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { type Slot, STATUS } from './table.ts';
 
 export const DEFAULT_OWNER = 'ntcip-kit';

@@ -1,4 +1,4 @@
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import { pause } from '../links/abort.ts';
 
 export interface Schedule {

@@ -6,7 +6,7 @@ import { sameOctets, toOctets } from '../../codec/text/octets.ts';
 import { Catalog } from '../../mibs/catalog/catalog.ts';
 import { trapData, trapMgmtSeqNumAck } from '../../mibs/generated/ntcip1103.ts';
 import { isUnder } from '../../mibs/oid.ts';
-import { type Clock, systemClock } from '../../mibs/time/clock.ts';
+import { type Clock, systemClock } from '../../host/time/clock.ts';
 import type { Client } from '../client/client.ts';
 import { at } from '../client/objects.ts';
 import { type Notification, notificationName, readNotification } from './notification.ts';

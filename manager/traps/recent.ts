@@ -1,4 +1,4 @@
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 
 /** Remembers for a while, and only so much, however many senders there are. */
 export class Recent<V> {

@@ -3,7 +3,7 @@ import { decodeTrapData } from '../../mibs/encoding/trap-data.ts';
 import { eventConfigLogOID } from '../../mibs/generated/ntcip1103.ts';
 import type { Oid, Syntax } from '../../mibs/model.ts';
 import { NULL_OID } from '../../mibs/oid.ts';
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import type { Client } from '../client/client.ts';
 import { at, type Instance } from '../client/objects.ts';
 import { Recent } from './recent.ts';

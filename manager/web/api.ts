@@ -1,6 +1,6 @@
 import type { Glyph } from '../../codec/multi/font.ts';
 import type { SignProfile } from '../../codec/multi/profile.ts';
-import type { Ring } from '../dialogs/signal.ts';
+import type { Ring } from '../kinds/signal/dialogs/view.ts';
 import type { ClientStatistics } from '../client/client.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
 import type { Coordinates, DeviceKind, DeviceState, FleetStatistics, Values } from '../fleet/model.ts';

@@ -1,4 +1,4 @@
-import type { Clock } from '../../mibs/time/clock.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import type { Client } from '../client/client.ts';
 import type { FleetDevice } from '../fleet/model.ts';
 import { HttpError } from './http.ts';

@@ -1,6 +1,6 @@
 import { toHex } from '../../codec/text/hex.ts';
-import { readLayout, readRings } from '../dialogs/signal.ts';
-import { type FaceView, SignFaceReader } from '../dialogs/sign/face.ts';
+import { readLayout, readRings } from '../kinds/signal/dialogs/view.ts';
+import { type FaceView, SignFaceReader } from '../kinds/sign/dialogs/face.ts';
 import type { DeviceKind, FleetDevice } from '../fleet/model.ts';
 import type { Face, Rings } from './api.ts';
 import { HttpError } from './http.ts';

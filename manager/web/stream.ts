@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { Cancel } from '../../mibs/time/clock.ts';
+import type { Cancel } from '../../host/time/clock.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { FleetDevice } from '../fleet/model.ts';
 import type { Change, Delta, Snapshot } from './api.ts';

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileError, readUserText } from '../files.ts';
+import { fileError, readUserText } from '../../host/files.ts';
 
 export const MAX_MIB_BYTES = 16 * 1024 * 1024;
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { InputError } from '../../codec/errors.ts';
-import { fileError, readUserText } from '../files.ts';
+import { fileError, readUserText } from '../../host/files.ts';
 import { baseModuleText } from './base.ts';
 import { MAX_MIB_BYTES, MibFolder, moduleKey } from './folders.ts';
 import type { LoadedMib, MibProblem, Report } from './model.ts';

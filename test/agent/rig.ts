@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { Agent, type AgentOptions } from '../../agent/agent.ts';
-import { DeviceModel } from '../../agent/devices/create.ts';
-import { Device, type DeviceKind, perDevice } from '../../agent/devices/device.ts';
+import { DeviceModel } from '../../agent/model/create.ts';
+import { Device, type DeviceKind, perDevice } from '../../agent/device/device.ts';
 import type { Origin } from '../../agent/security/origin.ts';
 import { MemoryStorage } from '../../agent/state/storage.ts';
 import { errorName, SnmpCodec, type Varbind } from '../../codec/ntcip/index.ts';
@@ -11,7 +11,7 @@ import { snmpTagOf } from '../../mibs/encoding/snmp.ts';
 import * as tmp from '../../mibs/generated/ntcip1103.ts';
 import type { MibObject, MibValue, Syntax } from '../../mibs/model.ts';
 import { grid } from '../../mibs/registry/index.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
 
 // A device with one object of each sort that the protocols treat differently.
 

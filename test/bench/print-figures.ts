@@ -1,5 +1,5 @@
 import { messageOf } from '../../codec/errors.ts';
-import { readUserText } from '../../mibs/files.ts';
+import { readUserText } from '../../host/files.ts';
 import { budget, fastInfoset, ipdr } from './figures.ts';
 
 const [name, file] = process.argv.slice(2);

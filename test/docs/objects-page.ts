@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { KIND_NAMES, type KindName, loadKind } from '../../agent/config/kinds.ts';
-import { DeviceModel } from '../../agent/devices/create.ts';
+import { KIND_NAMES, type KindName, loadKind } from '../../agent/kinds/kinds.ts';
+import { DeviceModel } from '../../agent/model/create.ts';
 import { compareOids } from '../../mibs/oid.ts';
 import { MibLoader } from '../../mibs/smi/loader.ts';
 import type { MibModule } from '../../mibs/smi/model.ts';

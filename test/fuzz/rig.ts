@@ -1,6 +1,6 @@
 import { Agent, type AgentOptions } from '../../agent/agent.ts';
-import { type KindName, loadKind } from '../../agent/config/kinds.ts';
-import { DeviceModel } from '../../agent/devices/create.ts';
+import { type KindName, loadKind } from '../../agent/kinds/kinds.ts';
+import { DeviceModel } from '../../agent/model/create.ts';
 import { MemoryStorage } from '../../agent/state/storage.ts';
 import { encodeMessageId, messageCrc } from '../../codec/multi/index.ts';
 import { encodeSfmp, type Pdu, type Varbind } from '../../codec/ntcip/index.ts';
@@ -9,7 +9,7 @@ import { fromHex } from '../../codec/text/hex.ts';
 import { Catalog } from '../../mibs/catalog/catalog.ts';
 import { encodeValue } from '../../mibs/encoding/oer.ts';
 import { isUnder } from '../../mibs/oid.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import { join } from './mutate.ts';
 import { ask, bind, codec, oidOf, pdu, snmp } from './samples.ts';
 

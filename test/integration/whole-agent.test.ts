@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Agent } from '../../agent/agent.ts';
-import { KIND_NAMES, type KindName, loadKind } from '../../agent/config/kinds.ts';
-import { DeviceModel } from '../../agent/devices/create.ts';
+import { KIND_NAMES, type KindName, loadKind } from '../../agent/kinds/kinds.ts';
+import { DeviceModel } from '../../agent/model/create.ts';
 import { MemoryStorage } from '../../agent/state/storage.ts';
 import { SnmpCodec } from '../../codec/ntcip/index.ts';
 import { fromHex } from '../../codec/text/hex.ts';
@@ -12,7 +12,7 @@ import * as asc from '../../mibs/generated/ntcip1202.ts';
 import * as dms from '../../mibs/generated/ntcip1203.ts';
 import type { MibValue, Syntax } from '../../mibs/model.ts';
 import { isNumeric, misfitOf, rangesOf, sameValue, sizesOf } from '../../mibs/syntax.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import { at, bind, readReply, snmpRequest } from '../agent/rig.ts';
 
 // Each real kind of device behind the real agent, spoken to in SNMP alone.

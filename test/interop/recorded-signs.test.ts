@@ -1,18 +1,24 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, onTestFinished } from 'vitest';
-import { DeviceModel } from '../../agent/devices/create.ts';
-import { putPermanentFont, signKind } from '../../agent/devices/sign/index.ts';
+import { DeviceModel } from '../../agent/model/create.ts';
+import { putPermanentFont, signKind } from '../../agent/kinds/sign/index.ts';
 import { emulate } from '../../agent/testing/index.ts';
 import { builtInFonts } from '../../codec/multi/index.ts';
 import { ERROR_STATUS, SNMP_TAG, SnmpCodec } from '../../codec/ntcip/index.ts';
 import { fromHex, toHex } from '../../codec/text/hex.ts';
 import { fromOctets, toOctets } from '../../codec/text/octets.ts';
 import { connect } from '../../manager/client/manager.ts';
-import { blankSign, listFonts, readSignStatus, showMessage, SignFaceReader } from '../../manager/dialogs/sign/index.ts';
+import {
+  blankSign,
+  listFonts,
+  readSignStatus,
+  showMessage,
+  SignFaceReader,
+} from '../../manager/kinds/sign/dialogs/index.ts';
 import * as dms from '../../mibs/generated/ntcip1203.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
-import { benchSign } from '../agent/devices/sign/bench-sign.ts';
-import { tableDevice } from '../manager/dialogs/sign/peers.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
+import { benchSign } from '../agent/kinds/sign/bench-sign.ts';
+import { tableDevice } from '../manager/kinds/sign/peers.ts';
 import { describeNeeding, shared } from '../support/needs.ts';
 import { runProgram } from '../support/programs.ts';
 

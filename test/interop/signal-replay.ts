@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { parse } from 'csv-parse/sync';
-import { onSignalEvents, type SignalEvent } from '../../agent/devices/signal/index.ts';
-import type { ScriptedInput } from '../../agent/emulator/signal/index.ts';
-import { VirtualClock } from '../../mibs/time/virtual-clock.ts';
-import { rig } from '../agent/devices/signal/rig.ts';
+import { onSignalEvents, type SignalEvent } from '../../agent/kinds/signal/index.ts';
+import type { ScriptedInput } from '../../agent/kinds/signal/emulator/index.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
+import { rig } from '../agent/kinds/signal/rig.ts';
 import { settingsOf, type Site, SITES } from './signal-sites.ts';
 
 // Plays the detector events of a real controller's log into ours, and compares the greens of the two.

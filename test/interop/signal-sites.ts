@@ -1,4 +1,4 @@
-import { each, OPTION, type Settings, structure } from '../agent/devices/signal/rig.ts';
+import { each, OPTION, type Settings, structure } from '../agent/kinds/signal/rig.ts';
 
 // Timing for three real intersections, fitted to their event logs as docs/signal-replay.md describes.
 

@@ -1,4 +1,4 @@
-import { VERSION } from '../../../mibs/version.ts';
+import { VERSION } from '../../../host/version.ts';
 import type { CheckReport, Finding, TestResult } from '../model.ts';
 import { escapeMarkup } from './markup.ts';
 import { byteLines, summaryOf } from './text.ts';

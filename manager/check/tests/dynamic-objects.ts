@@ -5,7 +5,7 @@ import type { Client } from '../../client/client.ts';
 import { at, type Instance } from '../../client/objects.ts';
 import { readSlots, STATUS } from '../../poll/table.ts';
 import { samplesOf } from '../survey.ts';
-import { Skip, type Test } from '../trial.ts';
+import { Skip, type Test } from '../test-run.ts';
 import { checkUndefined, compareStmp } from './protocols.ts';
 import { puttingBack } from './put-back.ts';
 import { variedSamples } from './samples.ts';

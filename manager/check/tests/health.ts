@@ -5,7 +5,7 @@ import type { MibObject } from '../../../mibs/model.ts';
 import { labelOf } from '../../../mibs/syntax.ts';
 import { sweep } from '../../dialogs/sweep.ts';
 import { DEFAULT_ROWS, samplesOf } from '../survey.ts';
-import { Skip, type Test } from '../trial.ts';
+import { Skip, type Test } from '../test-run.ts';
 
 /** A warning is for a state that someone may have chosen, and a failure for something broken. */
 type Verdict = readonly [severity: 'fail' | 'warn', text: string];

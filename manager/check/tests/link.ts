@@ -3,7 +3,7 @@ import { partsOf } from '../../client/client.ts';
 import { nullBinding, probe } from '../../client/snmp.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import type { Frames } from '../evidence.ts';
-import { Skip, type Test } from '../trial.ts';
+import { Skip, type Test } from '../test-run.ts';
 import { steadySamples } from './samples.ts';
 
 export const DEFAULT_MAX_RESPONSE_MS = 1000;

@@ -12,7 +12,7 @@ import { typedValue } from '../../client/values.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import { CORE_OBJECTS, TABLE_SIZES } from '../expected.ts';
 import { allSamples, clearsWhenRead, mayLeadToCleared, type Sample, samplesOf, type Survey } from '../survey.ts';
-import type { Test, Trial } from '../trial.ts';
+import type { Test, Trial } from '../test-run.ts';
 
 const GET_NEXT_PROBES = 20;
 

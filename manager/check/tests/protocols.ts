@@ -15,7 +15,7 @@ import type { Outcome } from '../../client/values.ts';
 import { readMembers, readSlots, STATUS } from '../../poll/table.ts';
 import type { Frames } from '../evidence.ts';
 import { clearsWhenRead, samplesOf } from '../survey.ts';
-import { ABSENT_OID, Skip, type Test, type Trial } from '../trial.ts';
+import { ABSENT_OID, Skip, type Test, type Trial } from '../test-run.ts';
 import { unlessSilent, variedSamples } from './samples.ts';
 
 const SFMP_SAMPLES = 24;

@@ -5,7 +5,7 @@ import { describeValue } from '../../client/present.ts';
 import type { Reading } from '../../client/values.ts';
 import { unabortable } from '../../dialogs/views.ts';
 import { DeviceError } from '../../links/errors.ts';
-import type { Trial } from '../trial.ts';
+import type { Trial } from '../test-run.ts';
 
 const RETRIES = 5;
 

@@ -4,7 +4,7 @@ import { misfitOf } from '../../../mibs/syntax.ts';
 import { classOf } from '../../backup/classes.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import type { Sample, Survey } from '../survey.ts';
-import { Skip } from '../trial.ts';
+import { Skip } from '../test-run.ts';
 
 /** One sound instance of each object that holds still: capacities and configuration. Numbers come first. */
 export function steadySamples({ samples }: Survey): Sample[] {

@@ -1,6 +1,6 @@
 import { ERROR_STATUS, SNMP_TAG, type Varbind } from '../../../codec/ntcip/snmp/message.ts';
 import { sameValue } from '../../../mibs/syntax.ts';
-import { ABSENT_OID, Skip, type Test, type Trial } from '../trial.ts';
+import { ABSENT_OID, Skip, type Test, type Trial } from '../test-run.ts';
 import { keepingValue, writeBack } from './put-back.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 import { bindingOf, harmlessSubject, type Subject } from './subjects.ts';

@@ -7,7 +7,7 @@ import { nullBinding, probe, snmpCodec, uniqueId } from '../../client/snmp.ts';
 import { underCommunity } from '../../dialogs/views.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import type { Frames } from '../evidence.ts';
-import { ABSENT_OID, Skip, type Test, type Trial } from '../trial.ts';
+import { ABSENT_OID, Skip, type Test, type Trial } from '../test-run.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 
 /** Each side of every width at which an INTEGER needs a sign octet. */

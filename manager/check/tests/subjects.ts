@@ -11,7 +11,7 @@ import { rangesOf, sameValue, sizesOf } from '../../../mibs/syntax.ts';
 import { at, type Instance } from '../../client/objects.ts';
 import type { Reading } from '../../client/values.ts';
 import { samplesOf, type Survey } from '../survey.ts';
-import { Skip, type Trial } from '../trial.ts';
+import { Skip, type Trial } from '../test-run.ts';
 
 /** An instance whose value has no bearing on what the device does, with values to try on it. */
 export interface Subject {

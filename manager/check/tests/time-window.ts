@@ -1,9 +1,9 @@
 import { type UsmParameters, SnmpV3Codec } from '../../../codec/ntcip/snmp/v3.ts';
 import type { Pdu } from '../../../codec/ntcip/snmp/message.ts';
-import { TIME_WINDOW_SECONDS } from '../../../mibs/usm/protocols.ts';
-import { UsmUser } from '../../../mibs/usm/user.ts';
+import { TIME_WINDOW_SECONDS } from '../../../host/usm/protocols.ts';
+import { UsmUser } from '../../../host/usm/user.ts';
 import { nullBinding, uniqueId } from '../../client/snmp.ts';
-import { Skip, type Test, type Trial } from '../trial.ts';
+import { Skip, type Test, type Trial } from '../test-run.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 
 const codec = new SnmpV3Codec();

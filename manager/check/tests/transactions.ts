@@ -4,7 +4,7 @@ import type { Client } from '../../client/client.ts';
 import { describeValue } from '../../client/present.ts';
 import { discardTransaction, inTransaction } from '../../dialogs/transaction.ts';
 import { samplesOf } from '../survey.ts';
-import { Skip, type Test, type Trial } from '../trial.ts';
+import { Skip, type Test, type Trial } from '../test-run.ts';
 import { puttingBack, writeBack } from './put-back.ts';
 import { bindingOf, idleDayPlanEvent, type Subject } from './subjects.ts';
 

@@ -7,7 +7,7 @@ import {
   type SchemaSource,
 } from '../../../codec/asn1/notation/schema.ts';
 import { InputError } from '../../../codec/errors.ts';
-import { fileError, readUserText } from '../../../mibs/files.ts';
+import { fileError, readUserText } from '../../../host/files.ts';
 
 export const SCHEMA_HELP = 'an ASN.1 file or a folder of them; may be repeated. Imports are also looked for beside it';
 

@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
 import type { Catalog } from '../../../mibs/catalog/catalog.ts';
-import { readUserText } from '../../../mibs/files.ts';
+import { readUserText } from '../../../host/files.ts';
 import { decodeTraffic } from '../../decode/decode.ts';
 import { parseDefinitions } from '../../decode/definitions.ts';
 import { type DecodeOptions, plural } from '../../decode/model.ts';

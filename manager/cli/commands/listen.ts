@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { messageOf } from '../../../codec/errors.ts';
 import { isPmppAddress, linkName } from '../../../codec/ntcip/address.ts';
 import { toHex } from '../../../codec/text/hex.ts';
-import { systemClock } from '../../../mibs/time/clock.ts';
+import { systemClock } from '../../../host/time/clock.ts';
 import type { Client } from '../../client/client.ts';
 import { Manager } from '../../client/manager.ts';
 import type { ClientOptions } from '../../client/options.ts';

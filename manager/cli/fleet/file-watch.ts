@@ -1,6 +1,6 @@
 import { type BigIntStats, statSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import type { Clock } from '../../../mibs/time/clock.ts';
+import type { Clock } from '../../../host/time/clock.ts';
 
 const LOOK_EVERY_MS = 1000;
 

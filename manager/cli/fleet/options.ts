@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
-import { readUserText } from '../../../mibs/files.ts';
+import { readUserText } from '../../../host/files.ts';
 import { readSecret } from '../../fleet/inventory/row.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import type { ServiceOptions } from './service.ts';

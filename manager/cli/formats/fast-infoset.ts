@@ -7,7 +7,7 @@ import {
   type Vocabulary,
 } from '../../../codec/fast-infoset/index.ts';
 import { printableLines } from '../../../codec/text/printable.ts';
-import { readUserFile } from '../../../mibs/files.ts';
+import { readUserFile } from '../../../host/files.ts';
 import type { Terminal } from '../terminal.ts';
 import { about, readInput, send, sendOctets } from './streams.ts';
 

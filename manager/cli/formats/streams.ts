@@ -4,7 +4,7 @@ import { addAbortSignal, type Readable } from 'node:stream';
 import { InputError } from '../../../codec/errors.ts';
 import { decodeText } from '../../../codec/text/decode.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
-import { fileError, MAX_FILE_BYTES } from '../../../mibs/files.ts';
+import { fileError, MAX_FILE_BYTES } from '../../../host/files.ts';
 import type { Terminal } from '../terminal.ts';
 
 /** The chunks of a file, or of standard input if there is no name or the name is `-`. */

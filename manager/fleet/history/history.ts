@@ -1,5 +1,5 @@
 import { messageOf, NtcipError } from '../../../codec/errors.ts';
-import { type Cancel, type Clock, systemClock } from '../../../mibs/time/clock.ts';
+import { type Cancel, type Clock, systemClock } from '../../../host/time/clock.ts';
 import { SILENT, tally } from '../log.ts';
 import type { FleetLog } from '../model.ts';
 import { type HistoryQuery, HistoryReader } from './reader.ts';

@@ -1,6 +1,6 @@
 import { accessSync, closeSync, constants, existsSync, openSync, realpathSync, statSync } from 'node:fs';
 import { codeOf, InputError } from '../../../codec/errors.ts';
-import { fileError } from '../../../mibs/files.ts';
+import { fileError } from '../../../host/files.ts';
 
 export const BUSY_TIMEOUT_MS = 5000;
 /** The smallest page. SQLite would take some shorter files for empty, and write over them. */

@@ -1,4 +1,4 @@
-import type { Clock } from '../../../mibs/time/clock.ts';
+import type { Clock } from '../../../host/time/clock.ts';
 import type { FleetLog } from '../model.ts';
 
 /** The time of day, and how much time the history had seen pass by then. */

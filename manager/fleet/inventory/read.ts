@@ -1,8 +1,8 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError } from '../../../codec/errors.ts';
 import { Catalog } from '../../../mibs/catalog/catalog.ts';
-import { codePageWarning } from '../../../mibs/code-page.ts';
-import { readUserText } from '../../../mibs/files.ts';
+import { codePageWarning } from '../../../host/code-page.ts';
+import { readUserText } from '../../../host/files.ts';
 import { BUILT_IN_GROUPS } from '../kinds.ts';
 import type { DeviceSettings } from '../model.ts';
 import { badDevice, SettingsChecker } from '../settings.ts';

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import { formatAddress, parseAddress } from '../../../codec/ntcip/address.ts';
 import { parseDuration } from '../../../codec/text/duration.ts';
-import { codePageWarning } from '../../../mibs/code-page.ts';
-import { readUserText } from '../../../mibs/files.ts';
-import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../../mibs/usm/protocols.ts';
-import { MIN_PASSWORD_OCTETS, type UsmCredentials } from '../../../mibs/usm/user.ts';
+import { codePageWarning } from '../../../host/code-page.ts';
+import { readUserText } from '../../../host/files.ts';
+import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../../host/usm/protocols.ts';
+import { MIN_PASSWORD_OCTETS, type UsmCredentials } from '../../../host/usm/user.ts';
 import type { Coordinates, DeviceKind, DeviceSettings, PollGroup } from '../model.ts';
 import { badDevice } from '../settings.ts';
 import { type Field, type Fields, plain } from './fields.ts';

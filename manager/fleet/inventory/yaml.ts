@@ -1,6 +1,6 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, visit, type YAMLMap } from 'yaml';
 import { InputError } from '../../../codec/errors.ts';
-import { parseYaml, warningsOf, type Yaml } from '../../../mibs/yaml.ts';
+import { parseYaml, warningsOf, type Yaml } from '../../../host/yaml.ts';
 import { FIELD_NAMES, fieldOf, type Fields, plain, type Row } from './fields.ts';
 
 const VERSION = '1';

@@ -1,4 +1,4 @@
-import { type Cancel, systemClock } from '../../../mibs/time/clock.ts';
+import { type Cancel, systemClock } from '../../../host/time/clock.ts';
 import type { Fleet } from '../fleet.ts';
 import { SILENT, tally } from '../log.ts';
 import type { FleetLog, MqttLink, MqttStatistics } from '../model.ts';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, messageOf } from '../../../codec/errors.ts';
-import type { Cancel, Clock } from '../../../mibs/time/clock.ts';
+import type { Cancel, Clock } from '../../../host/time/clock.ts';
 import type { FleetLog } from '../model.ts';
 import { checkCertificates, endpointOf } from './endpoint.ts';
 import { limitsOf, type Session } from './limits.ts';

@@ -1,4 +1,4 @@
-import type { Clock } from '../../../mibs/time/clock.ts';
+import type { Clock } from '../../../host/time/clock.ts';
 import { tally } from '../log.ts';
 import type { FleetLog } from '../model.ts';
 import { publishBytes, type Session } from './limits.ts';

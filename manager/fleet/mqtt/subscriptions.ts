@@ -1,4 +1,4 @@
-import type { Clock } from '../../../mibs/time/clock.ts';
+import type { Clock } from '../../../host/time/clock.ts';
 import type { FleetLog } from '../model.ts';
 import { type Session, subscribeBytes } from './limits.ts';
 import type { Messages } from './messages.ts';

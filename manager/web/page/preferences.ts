@@ -1,4 +1,4 @@
-import type { UnitSystem } from '../../dialogs/weather/units.ts';
+import type { UnitSystem } from '../../kinds/weather/dialogs/units.ts';
 
 interface Preferences {
   theme: 'dark' | 'light';

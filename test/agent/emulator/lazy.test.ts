@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { Agent } from '../../../agent/agent.ts';
-import { DeviceModel } from '../../../agent/devices/create.ts';
-import { signalKind } from '../../../agent/devices/signal/kind.ts';
+import { DeviceModel } from '../../../agent/model/create.ts';
+import { signalKind } from '../../../agent/kinds/signal/kind.ts';
 import { LazyAgent, LazyClock } from '../../../agent/emulator/lazy.ts';
 import { IN_PROCESS } from '../../../agent/security/origin.ts';
 import { SnmpCodec } from '../../../codec/ntcip/index.ts';
@@ -10,7 +10,7 @@ import { toOctets } from '../../../codec/text/octets.ts';
 import { trapControl } from '../../../mibs/generated/ntcip1103.ts';
 import { globalTime } from '../../../mibs/generated/ntcip1201.ts';
 import { phaseStatusGroupGreens, phaseStatusGroupVehCalls, ringStatus } from '../../../mibs/generated/ntcip1202.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 const model = new DeviceModel(signalKind);
 const signalOn = (clock) => () =>

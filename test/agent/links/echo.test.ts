@@ -10,7 +10,7 @@ import { fromHex, toHex } from '../../../codec/text/hex.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
 import { sfmpInPkts, stmpInPkts } from '../../../mibs/generated/ntcip1103.ts';
 import { snmpEngineID, snmpInPkts } from '../../../mibs/generated/system.ts';
-import { UsmKeys } from '../../../mibs/usm/keys.ts';
+import { UsmKeys } from '../../../host/usm/keys.ts';
 import { Users } from '../../../agent/security/users.ts';
 import { at, bind, pduOf, rig, snmpRequest, word } from '../rig.ts';
 

@@ -11,7 +11,7 @@ import { toHex } from '../../../codec/text/hex.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
 import * as tmp from '../../../mibs/generated/ntcip1103.ts';
 import { chap } from '../../../mibs/generated/ntcip8004.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 import { at, bind, NODE, percent, rig, word } from '../rig.ts';
 
 describe('a view', () => {

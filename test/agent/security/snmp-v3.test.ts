@@ -6,8 +6,8 @@ import { fromHex } from '../../../codec/text/hex.ts';
 import { dynObjMgmt } from '../../../mibs/generated/ntcip8004.ts';
 import * as tmp from '../../../mibs/generated/ntcip1103.ts';
 import * as system from '../../../mibs/generated/system.ts';
-import { REPORT_OIDS } from '../../../mibs/usm/protocols.ts';
-import { UsmUser } from '../../../mibs/usm/user.ts';
+import { REPORT_OIDS } from '../../../host/usm/protocols.ts';
+import { UsmUser } from '../../../host/usm/user.ts';
 import { at, bind, definition, NODE, pduOf, readResponse, rig, text, three, word } from '../rig.ts';
 
 const auth = { protocol: 'sha256', password: 'open sesame' } as const;

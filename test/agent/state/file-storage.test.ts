@@ -6,7 +6,7 @@ import { crc32 } from 'node:zlib';
 import { expect, it, onTestFinished } from 'vitest';
 import { EngineIdentity } from '../../../agent/security/engine-identity.ts';
 import { openStorage } from '../../../agent/state/file-storage.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 import { scratchFolder } from '../../support/programs.ts';
 
 const records = (object) => new Map(Object.entries(object));

@@ -1,4 +1,4 @@
-import { KIND_NAMES, type KindName } from '../../../agent/config/kinds.ts';
+import { KIND_NAMES, type KindName } from '../../../agent/kinds/kinds.ts';
 import { PmppLine } from '../../../agent/links/pmpp-line.ts';
 import { serveMessages } from '../../../agent/links/tcp.ts';
 import { SnmpV3 } from '../../../agent/protocols/snmp-v3.ts';
@@ -8,8 +8,8 @@ import { MemoryStorage } from '../../../agent/state/storage.ts';
 import { decodeSfmp, decodeStmp, protocolOf, snmpVersionOf } from '../../../codec/ntcip/index.ts';
 import { fromHex } from '../../../codec/text/hex.ts';
 import { fromOctets, toOctets } from '../../../codec/text/octets.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
-import { UsmUser } from '../../../mibs/usm/user.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
+import { UsmUser } from '../../../host/usm/user.ts';
 import { crc32 } from 'node:zlib';
 import { afterSelector, ber, chunksOf, join, message, octets, text } from '../mutate.ts';
 import { asSfmp, modelOf, Rig } from '../rig.ts';

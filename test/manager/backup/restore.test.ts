@@ -3,9 +3,9 @@ import { fromOctets } from '../../../codec/text/octets.ts';
 import { formatBackup } from '../../../manager/backup/format.ts';
 import { compareBackups, restoreBackup, takeBackup } from '../../../manager/backup/index.ts';
 import { parseBackup } from '../../../manager/backup/parse.ts';
-import { downloadFont, uploadFont } from '../../../manager/dialogs/sign/fonts.ts';
-import { uploadGraphic } from '../../../manager/dialogs/sign/graphics.ts';
-import { storeMessage } from '../../../manager/dialogs/sign/store.ts';
+import { downloadFont, uploadFont } from '../../../manager/kinds/sign/dialogs/fonts.ts';
+import { uploadGraphic } from '../../../manager/kinds/sign/dialogs/graphics.ts';
+import { storeMessage } from '../../../manager/kinds/sign/dialogs/store.ts';
 import { trapMgmtRowStatus } from '../../../mibs/generated/ntcip1103.ts';
 import { backupText, bench } from './rig.ts';
 

@@ -4,7 +4,7 @@ import { protocolOf } from '../../../codec/ntcip/protocol.ts';
 import { SnmpCodec } from '../../../codec/ntcip/snmp/codec.ts';
 import type { PlainPdu } from '../../../codec/ntcip/snmp/message.ts';
 import { type ClientOptions, Manager, type Transport } from '../../../manager/client/index.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 export const codec = new SnmpCodec();
 export const pduOf = (bytes: Uint8Array) => codec.decode(bytes).pdu as PlainPdu;

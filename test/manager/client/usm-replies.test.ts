@@ -2,8 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { SnmpV3Codec } from '../../../codec/ntcip/snmp/v3.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
 import { UsmUsers } from '../../../manager/client/usm.ts';
-import { REPORT_OIDS } from '../../../mibs/usm/protocols.ts';
-import { UsmUser } from '../../../mibs/usm/user.ts';
+import { REPORT_OIDS } from '../../../host/usm/protocols.ts';
+import { UsmUser } from '../../../host/usm/user.ts';
 import { scripted } from './rig.ts';
 
 const user = { name: 'operator', auth: { protocol: 'sha256', password: 'auth-password' } } as const;

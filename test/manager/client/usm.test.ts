@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { SnmpV3 } from '../../../agent/protocols/snmp-v3.ts';
 import { SnmpV3Codec, type SnmpV3Message } from '../../../codec/ntcip/snmp/v3.ts';
 import { Poller } from '../../../manager/poll/index.ts';
-import { UsmUser } from '../../../mibs/usm/user.ts';
+import { UsmUser } from '../../../host/usm/user.ts';
 import { rig } from './rig.ts';
 
 const user = {

@@ -3,7 +3,7 @@ import { emulate } from '../../../agent/testing/index.ts';
 import { fromOctets } from '../../../codec/text/octets.ts';
 import { connect } from '../../../manager/client/manager.ts';
 import { readEvents } from '../../../manager/dialogs/events.ts';
-import { oidOf } from '../../agent/devices/report/reporting-device.ts';
+import { oidOf } from '../../agent/services/report/reporting-device.ts';
 import { ntcip } from '../../support/programs.ts';
 
 const event = (id: number, eventClass: number, watched: string, recorded: string) => ({

@@ -5,7 +5,7 @@ import Sqlite from 'libsql';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readIpdr } from '../../../codec/ipdr/index.ts';
 import { History, type HistoryOptions } from '../../../manager/fleet/index.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 import { describeNeeding } from '../../support/needs.ts';
 import { ntcip, runProgram, scratchFolder } from '../../support/programs.ts';
 import { collect, jsonLines, town } from './rig.ts';

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { type DeviceSettings, type MqttOptions, publishToMqtt } from '../../../manager/fleet/index.ts';
-import { systemClock } from '../../../mibs/time/clock.ts';
+import { systemClock } from '../../../host/time/clock.ts';
 import { describeNeeding } from '../../support/needs.ts';
 import { freePort, scratchFolder } from '../../support/programs.ts';
 import { eventually, mosquitto, observer } from './broker.ts';

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { type EmulateOptions, emulateMany, MemoryNetwork } from '../../../agent/testing/index.ts';
 import { type DeviceSettings, Fleet, type FleetOptions } from '../../../manager/fleet/index.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 export function memoryLog() {
   const lines: Record<string, unknown>[] = [];

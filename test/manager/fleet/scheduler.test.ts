@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { Scheduler, TurnQueue } from '../../../manager/fleet/scheduler.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 /** Tasks of one line, each due every second. */
 function line() {

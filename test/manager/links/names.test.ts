@@ -5,7 +5,7 @@ import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { emulate } from '../../../agent/testing/index.ts';
 import { connect } from '../../../manager/client/index.ts';
 import { Fleet, type FleetTrap } from '../../../manager/fleet/index.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 /** Addresses, or the code of an error, or `hang`. No name here reaches a real resolver. */
 const dns = { names: {} as Record<string, string[] | string>, lookups: 0 };

@@ -13,7 +13,7 @@ import { connect } from '../../../manager/client/manager.ts';
 import { TrapReceiver } from '../../../manager/traps/index.ts';
 import { trapRecord } from '../../../manager/traps/present.ts';
 import { parseTrapAddress } from '../../../manager/traps/socket.ts';
-import { oidOf, row } from '../../agent/devices/report/reporting-device.ts';
+import { oidOf, row } from '../../agent/services/report/reporting-device.ts';
 import { describeNeeding } from '../../support/needs.ts';
 import { freePort, ntcip } from '../../support/programs.ts';
 

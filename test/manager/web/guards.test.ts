@@ -2,7 +2,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { Access } from '../../../manager/web/access.ts';
 import { LineGate } from '../../../manager/web/line-gate.ts';
 import { RateLimit } from '../../../manager/web/rate.ts';
-import { VirtualClock } from '../../../mibs/time/virtual-clock.ts';
+import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 const code = (code: string) => expect.objectContaining({ code });
 

@@ -8,9 +8,9 @@ import { Card, Mark, NAMES, Problem } from '../parts.tsx';
 import { linkTo, type Place } from '../place.ts';
 import { useJson } from '../resource.ts';
 import { devicePath } from '../service.ts';
-import { SignPanel } from '../sign/panel.tsx';
-import { SignalPanel } from '../signal/panel.tsx';
-import { WeatherPanel } from '../weather/panel.tsx';
+import { SignPanel } from '../../../kinds/sign/page/panel.tsx';
+import { SignalPanel } from '../../../kinds/signal/page/panel.tsx';
+import { WeatherPanel } from '../../../kinds/weather/page/panel.tsx';
 import { LinkPanel } from './link.tsx';
 
 const TABS = { live: 'Live', mib: 'MIB browser', link: 'Link', events: 'Events' };

@@ -2,8 +2,8 @@ import type { VNode } from 'preact';
 import { plainText } from '../../../../codec/multi/parse.ts';
 import type { DeviceSummary, SignalGlance, SignGlance, WeatherGlance } from '../../api.ts';
 import { reading, words } from '../format.ts';
-import { APPROACHES, colorOf, has, PHASES } from '../signal/phase.ts';
-import { FaceCanvas, useFace } from '../sign/face.tsx';
+import { APPROACHES, colorOf, has, PHASES } from '../../../kinds/signal/page/phase.ts';
+import { FaceCanvas, useFace } from '../../../kinds/sign/page/face.tsx';
 
 /** What a device is doing, in a few words. */
 export function captionOf({ kind, glance }: DeviceSummary): string {

@@ -1,0 +1,56 @@
+import { type Address, linkName } from '../../codec/ntcip/address.ts';
+import { policyOf, snmpV3Of } from '../config/access.ts';
+import { type BackendModule, HANDLER_KIT, loadBackend } from '../config/backend.ts';
+import { type Config, NO_CONFIG } from '../config/config.ts';
+import { loadKind } from '../kinds/kinds.ts';
+import type { ConfiguredCell } from '../config/objects.ts';
+import { DeviceModel } from '../model/create.ts';
+import type { SnmpV3 } from '../protocols/snmp-v3.ts';
+import type { Policy } from '../security/policy.ts';
+import { type Arguments, usageError } from './arguments.ts';
+
+/** What to run: the command line over the configuration file, with nothing opened yet. */
+export interface Plan extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit' | 'eventLog'> {
+  readonly config: Config;
+  readonly model: DeviceModel;
+  readonly cells: readonly ConfiguredCell[];
+  readonly listen: readonly Address[];
+  readonly backend: BackendModule | undefined;
+  readonly policy: Policy;
+  readonly snmpV3: SnmpV3 | undefined;
+}
+
+export async function makePlan(args: Arguments, warn?: (message: string) => void): Promise<Plan> {
+  const config =
+    args.config === undefined ? NO_CONFIG : (await import('../config/read.ts')).readConfig(args.config, warn);
+  const { settings } = config;
+  const { count, speed, seed, traffic } = args;
+  const { device = settings.device, listen = settings.listen ?? [], backend: backendFile = settings.backend } = args;
+  const { state = settings.state, audit = settings.audit, eventLog = settings.eventLog } = args;
+  if (device === undefined) throw usageError('say which device to be, with --device signal, sign or weather');
+  if (listen.length === 0) throw usageError('say where to listen, like --listen udp://127.0.0.1:16100');
+  if (eventLog !== undefined && device !== 'signal') throw usageError('only a signal has a high-resolution event log');
+  refuseRepeats(listen);
+
+  const backend = backendFile === undefined ? undefined : await loadBackend(backendFile);
+  if (backend?.default && speed !== 1) throw usageError('--speed would shorten the intervals of real hardware');
+  const objects = config === NO_CONFIG ? undefined : await import('../config/objects.ts');
+  let cells: ConfiguredCell[] = [];
+  const model = new DeviceModel(await loadKind(device), {
+    modules: [...(settings.modules ?? []), ...(backend?.modules ?? [])],
+    extend: (registry) => backend?.extend?.(registry, HANDLER_KIT),
+    configure(values, registry) {
+      cells = objects?.configuredCells(config, registry) ?? [];
+      for (const { object, value, index } of cells) values.put(object, value, index);
+    },
+  });
+  const policy = policyOf(config, args.allowFactoryCommunities);
+  const snmpV3 = await snmpV3Of(config, state !== undefined);
+  return { count, speed, seed, traffic, state, audit, eventLog, config, model, cells, listen, backend, policy, snmpV3 };
+}
+
+function refuseRepeats(addresses: readonly Address[]): void {
+  const names = addresses.filter((address) => !('port' in address) || address.port !== 0).map(linkName);
+  const repeated = names.find((name, i) => names.indexOf(name) < i);
+  if (repeated) throw usageError(`${repeated} is given twice; for several drops on one line use --count`);
+}

@@ -1,0 +1,50 @@
+import { AMBER, BLACK } from '../../../codec/multi/color.ts';
+import { builtInFonts } from '../../../codec/multi/fonts/built-in.ts';
+import * as dms from '../../../mibs/generated/ntcip1203.ts';
+import { dms as node } from '../../../mibs/generated/ntcip8004.ts';
+import type { Draft } from '../../../mibs/registry/index.ts';
+import { EmulatedSign } from './emulator/emulated-sign.ts';
+import type { DeviceKind } from '../../device/device.ts';
+import type { SignBackend } from './backend.ts';
+import { serveBrightness } from './brightness.ts';
+import { serveConfiguration } from './configuration.ts';
+import { serveControl } from './control.ts';
+import { factorySteps } from './dimmer.ts';
+import { putPermanentFont, serveFonts } from './fonts.ts';
+import { serveGraphics } from './graphics.ts';
+import { serveHealth } from './health.ts';
+import { putPermanentMessage, serveMessages } from './messages.ts';
+import { servePixels } from './pixels.ts';
+import { FONT_ROWS, GRAPHIC_ROWS, rowsUpTo } from './profile.ts';
+import { Sign } from './sign.ts';
+
+const PERMANENT_MESSAGES = ['SIGN[nl]UNDER TEST', 'ROAD WORK[nl]AHEAD', 'ROAD CLOSED[nl]AHEAD', 'USE CAUTION'];
+
+export const signKind: DeviceKind<Sign, SignBackend> = {
+  name: 'sign',
+  identity: { title: 'dynamic message sign', node, standards: ['NTCIP 1203:v03'] },
+  serve(registry) {
+    serveConfiguration(registry);
+    serveFonts(registry);
+    serveGraphics(registry);
+    serveMessages(registry);
+    serveControl(registry);
+    serveBrightness(registry);
+    serveHealth(registry);
+    servePixels(registry);
+    registry.onStart((sign) => sign.begin());
+  },
+  factorySettings,
+  create: (context, backend) => new Sign(context, backend),
+  emulate: ({ clock }) => new EmulatedSign({ clock }),
+};
+
+function factorySettings(values: Draft): void {
+  for (const row of rowsUpTo(FONT_ROWS)) values.put(dms.fontNumber, row, [row]);
+  for (const row of rowsUpTo(GRAPHIC_ROWS)) values.put(dms.dmsGraphicNumber, row, [row]);
+  builtInFonts().forEach((font, i) => putPermanentFont(values, i + 1, font));
+  PERMANENT_MESSAGES.forEach((multi, i) => putPermanentMessage(values, i + 1, multi));
+  values.put(dms.defaultForegroundRGB, Uint8Array.from(AMBER));
+  values.put(dms.defaultBackgroundRGB, Uint8Array.from(BLACK));
+  values.put(dms.dmsIllumBrightnessValues, factorySteps());
+}

@@ -1,0 +1,42 @@
+import { asc } from '../../../mibs/generated/ntcip8004.ts';
+import { isUnder } from '../../../mibs/oid.ts';
+import { SignalEmulator } from './emulator/emulator.ts';
+import type { DeviceKind } from '../../device/device.ts';
+import type { SignalBackend } from './backend.ts';
+import { SignalDevice } from './device.ts';
+import { serveBlocks } from './objects/blocks.ts';
+import { serveActions, serveCoordination } from './objects/coordination.ts';
+import { servePedestrianDetectors, serveVehicleDetectors } from './objects/detectors.ts';
+import { serveChannels, serveOverlaps } from './objects/outputs.ts';
+import { servePhases, serveRings } from './objects/phases.ts';
+import { servePreempts } from './objects/preempts.ts';
+import { serveUnit } from './objects/unit.ts';
+import { findFault } from './plan/consistency.ts';
+import { factorySettings } from './plan/factory.ts';
+
+/** An actuated signal controller (NTCIP 1202). */
+export const signalKind: DeviceKind<SignalDevice, SignalBackend> = {
+  name: 'signal',
+  identity: { title: 'actuated signal controller', node: asc, standards: ['NTCIP 1202:v02.18', 'NTCIP 1202:v03.28'] },
+  serve(registry) {
+    servePhases(registry);
+    serveVehicleDetectors(registry);
+    servePedestrianDetectors(registry);
+    serveUnit(registry);
+    serveCoordination(registry);
+    serveActions(registry);
+    servePreempts(registry);
+    serveRings(registry);
+    serveChannels(registry);
+    serveOverlaps(registry);
+    serveBlocks(registry);
+    registry.consistency(findFault);
+    registry.onStart((device) => device.start());
+    registry.onChange((device, changed) => {
+      if (changed.some(({ object }) => isUnder(object.oid, asc))) device.reload();
+    });
+  },
+  factorySettings,
+  create: (context, backend) => new SignalDevice(context, backend),
+  emulate: (options) => new SignalEmulator(options),
+};

@@ -1,0 +1,172 @@
+import { type Cancel, type Clock, systemClock } from '../../../../host/time/clock.ts';
+import type { SensorKind, SensorReadings, WeatherBackend, WeatherReadings, WeatherSite } from '../backend.ts';
+import { DAY_MS, MINUTE_MS } from '../trends.ts';
+import { answerWith, type BackendFault } from '../../../emulator/backend-fault.ts';
+import { Climate, SITE, type Weather } from './climate.ts';
+
+export interface EmulatedWeatherOptions {
+  readonly clock?: Clock;
+  readonly seed?: number;
+  /** Changes how many sensors of a kind are fitted. By default there are two of pavement and one of the rest. */
+  readonly sensors?: WeatherSite['sensors'];
+}
+
+const USUAL_SENSORS = {
+  wind: 1,
+  temperature: 1,
+  humidity: 1,
+  pressure: 1,
+  precipitation: 1,
+  visibility: 1,
+  pavement: 2,
+  subsurface: 1,
+};
+
+const FRICTION = { dry: 0.82, moist: 0.75, wet: 0.6, standingWater: 0.45, snow: 0.3, ice: 0.12 };
+
+/** A roadside weather station under seeded weather. Each change reaches the agent at once. */
+export class EmulatedWeather implements WeatherBackend {
+  readonly site: WeatherSite;
+  readonly #clock: Clock;
+  readonly #climate: Climate;
+  readonly #watchers = new Set<() => void>();
+  readonly #failed = new Set<`${SensorKind}.${number}`>();
+  #forced: Partial<Weather> = {};
+  #powered = true;
+  #doorOpen = false;
+  #backendFault: BackendFault = 'none';
+
+  constructor({ clock = systemClock, seed = 1, sensors }: EmulatedWeatherOptions = {}) {
+    this.#clock = clock;
+    this.#climate = new Climate(seed);
+    this.site = { ...SITE, sensors: { ...USUAL_SENSORS, ...sensors } };
+  }
+
+  /** The true weather now, whatever the sensors say. */
+  get weather(): Weather {
+    return this.#climate.at(this.#clock.wall(), this.#forced);
+  }
+
+  /** Holds these quantities, in place of any held before; the rest follow. Means and totals take time to catch up. */
+  setWeather(forced: Partial<Weather> = {}): void {
+    const given = Object.entries<number | undefined>(forced).filter(([, value]) => value !== undefined);
+    this.#change(() => (this.#forced = Object.fromEntries(given)));
+  }
+
+  /** Fails the sensor in one row, from 1, or every sensor of the kind. */
+  fail(kind: SensorKind, row?: number): void {
+    const rows = this.#rows(kind).filter((each) => each === (row ?? each));
+    if (rows.length === 0) throw new RangeError(`the station has no ${kind} sensor ${row ?? 1}`);
+    this.#change(() => rows.forEach((each) => this.#failed.add(`${kind}.${each}`)));
+  }
+
+  /** Mends the sensors of one kind, or all of them. */
+  repair(kind?: SensorKind): void {
+    this.#change(() =>
+      kind ? this.#rows(kind).forEach((row) => this.#failed.delete(`${kind}.${row}`)) : this.#failed.clear(),
+    );
+  }
+
+  /** Without mains power the station runs on from its battery. */
+  setPower(on: boolean): void {
+    this.#change(() => (this.#powered = on));
+  }
+
+  setDoorOpen(open: boolean): void {
+    this.#change(() => (this.#doorOpen = open));
+  }
+
+  setBackendFault(fault: BackendFault): void {
+    this.#change(() => (this.#backendFault = fault));
+  }
+
+  read(): WeatherReadings | Promise<WeatherReadings> {
+    return answerWith(this.#backendFault, () => this.#readings(this.weather));
+  }
+
+  watch(changed: () => void): Cancel {
+    this.#watchers.add(changed);
+    return () => void this.#watchers.delete(changed);
+  }
+
+  /** Closer together over the last ten minutes, which the gusts come from. */
+  *history(): Generator<{ agoMs: number; readings: WeatherReadings }> {
+    const now = this.#clock.wall();
+    for (let agoMs = DAY_MS; agoMs > 0; agoMs -= agoMs > 10 * MINUTE_MS ? 10 * MINUTE_MS : 15_000) {
+      yield { agoMs, readings: this.#readings(this.#climate.at(now - agoMs)) };
+    }
+  }
+
+  #change(change: () => unknown): void {
+    change();
+    for (const watcher of this.#watchers) watcher();
+  }
+
+  #rows(kind: SensorKind): number[] {
+    const rows: number[] = [];
+    while (rows.length < (this.site.sensors[kind] ?? 0)) rows.push(rows.length + 1);
+    return rows;
+  }
+
+  #readings(weather: Weather): WeatherReadings {
+    const each = <K extends SensorKind>(
+      kind: K,
+      read: (row: number) => SensorReadings[K],
+    ): (SensorReadings[K] | null)[] =>
+      this.#rows(kind).map((row) => (this.#failed.has(`${kind}.${row}`) ? null : read(row)));
+    return {
+      wind: each('wind', () => ({
+        metersPerSecond: weather.windMetersPerSecond,
+        fromDegrees: weather.windFromDegrees,
+      })),
+      temperature: each('temperature', () => ({ celsius: weather.airCelsius })),
+      humidity: each('humidity', () => ({ percent: weather.humidityPercent })),
+      pressure: each('pressure', () => ({ hectopascals: weather.hectopascals })),
+      precipitation: each('precipitation', () => ({
+        mmPerHour: weather.precipitationMmPerHour,
+        kind: fallingAs(weather),
+      })),
+      visibility: each('visibility', () => visibilityOf(weather)),
+      pavement: each('pavement', (row) => pavementOf(weather, row)),
+      subsurface: each('subsurface', () => ({
+        celsius: weather.subsurfaceCelsius,
+        moisturePercent: 30 + 12 * Math.min(2, weather.filmMm),
+      })),
+      batteryPercent: this.#powered ? 100 : 80,
+      lineVolts: this.#powered ? 120 : 0,
+      doorOpen: this.#doorOpen,
+    };
+  }
+}
+
+function fallingAs({ airCelsius }: Weather): 'snow' | 'rain' {
+  return airCelsius < 0.5 ? 'snow' : 'rain';
+}
+
+function visibilityOf({ visibilityMeters: meters, precipitationMmPerHour }: Weather): SensorReadings['visibility'] {
+  if (meters >= 5000) return { meters, situation: 'clear' };
+  if (precipitationMmPerHour > 0) return { meters, situation: 'other' };
+  return { meters, situation: meters < 1000 ? 'fogNotPatchy' : 'patchyFog' };
+}
+
+/** Even rows lie on a bridge deck, which runs colder. */
+function pavementOf(weather: Weather, row: number): SensorReadings['pavement'] {
+  const surfaceCelsius = weather.surfaceCelsius - (row % 2 === 0 ? 1.2 : 0);
+  const condition = conditionOf(weather, surfaceCelsius);
+  return {
+    surfaceCelsius,
+    condition,
+    pavementCelsius: 0.7 * surfaceCelsius + 0.3 * weather.subsurfaceCelsius,
+    freezePointCelsius: condition === 'dry' ? undefined : 0,
+    filmMm: weather.filmMm,
+    friction: FRICTION[condition],
+  };
+}
+
+/** The depths are those of pavementSensorSurfaceCondition. */
+function conditionOf(weather: Weather, surfaceCelsius: number): keyof typeof FRICTION {
+  if (weather.filmMm < 0.01) return 'dry';
+  if (surfaceCelsius <= 0) return weather.precipitationMmPerHour > 0 && fallingAs(weather) === 'snow' ? 'snow' : 'ice';
+  if (weather.filmMm < 0.2) return 'moist';
+  return weather.filmMm < 2 ? 'wet' : 'standingWater';
+}

@@ -1,3 +1,0 @@
-export type { Measurement, Measurements, PolledValues } from '../measurements.ts';
-export { findWeatherObjects, readWeather, WEATHER_OBJECTS, weatherMeasurements } from './report.ts';
-export type { UnitSystem } from './units.ts';

@@ -1,0 +1,150 @@
+import { InputError } from '../../../../codec/errors.ts';
+import { decodeMessageId, multiFromOctets } from '../../../../codec/multi/codes.ts';
+import { fromOctets } from '../../../../codec/text/octets.ts';
+import * as dms from '../../../../mibs/generated/ntcip1203.ts';
+import type { Client } from '../../../client/client.ts';
+import { at } from '../../../client/objects.ts';
+import { rowsUpTo } from '../../../dialogs/measurements.ts';
+import { nameOf, SignError } from './errors.ts';
+
+export const MEMORY = dms.dmsMessageMemoryType.syntax.labels;
+export const DEFAULT_OWNER = 'ntcip-kit';
+
+const STATUS = dms.dmsMessageStatus.syntax.labels;
+const MEMORIES = ['permanent', 'changeable', 'volatile', 'schedule', 'blank'] as const;
+const MAX_ROWS = 65535;
+const BATCH = 8;
+
+/** A row of the message table. */
+export interface Slot {
+  readonly memory: (typeof MEMORIES)[number];
+  readonly number: number;
+}
+
+export interface StoredMessage {
+  readonly slot: Slot;
+  /** `valid`, `modifying` or `error`. */
+  readonly status: string;
+  readonly multi: string | null;
+  readonly owner: string | null;
+  readonly runTimePriority: number | null;
+  readonly beacon: boolean;
+  readonly pixelService: boolean;
+  readonly crc: number | null;
+}
+
+/** Reads `changeable.3`, `volatile:1`, `schedule`, or the index itself, `3.3`. */
+export function parseSlot(text: string): Slot {
+  const [, name = '', digits] = /^([a-z]+|\d(?=\D))[\s.:-]?(\d+)?$/.exec(text.trim().toLowerCase()) ?? [];
+  const memory = MEMORIES.find((each) => each === name || String(MEMORY[each]) === name);
+  const number = Number(digits ?? (memory === 'schedule' || memory === 'blank' ? 1 : NaN));
+  if (memory && number >= 1 && number <= MAX_ROWS) return { memory, number };
+  throw new InputError(
+    'bad-slot',
+    `"${text}" is not a message slot; write it like changeable.3, volatile.1, permanent.2 or schedule`,
+  );
+}
+
+export function formatSlot({ memory, number }: Slot): string {
+  return `${memory}.${number}`;
+}
+
+export function indexOf({ memory, number }: Slot): [number, number] {
+  return [MEMORY[memory], number];
+}
+
+/** The slot that a MessageIDCode names. */
+export function slotOf(code: Uint8Array | undefined): Slot | undefined {
+  if (code?.length !== 5) return undefined;
+  const { memoryType, number } = decodeMessageId(code);
+  const memory = MEMORIES.find((each) => MEMORY[each] === memoryType);
+  return memory && { memory, number };
+}
+
+/** Some signs pad their strings with zeros. */
+export function multiOf(octets: Uint8Array): string {
+  return multiFromOctets(octets.subarray(0, octets.findLastIndex((octet) => octet !== 0) + 1));
+}
+
+/** The rows that are in use, as they are found. */
+export async function* listMessages(client: Client): AsyncGenerator<StoredMessage, void> {
+  const sizes = await client.getOptional([dms.dmsNumPermanentMsg, dms.dmsMaxChangeableMsg, dms.dmsMaxVolatileMsg]);
+  let answered = sizes.some((size) => size !== undefined);
+  for (const [i, size] of sizes.entries()) {
+    for await (const { slot, status } of statuses(client, MEMORIES[i], size ?? MAX_ROWS)) {
+      answered = true;
+      if (status !== STATUS.notUsed) yield await readMessage(client, slot, status);
+    }
+  }
+  if (!answered) throw new SignError('not-a-sign', 'the device has no message table (NTCIP 1203)');
+}
+
+/**
+ * A row that can be written without losing anybody's message: one that is free, or that an earlier call wrote.
+ * Volatile memory comes first, to spare the flash, and the row on display last, as some signs will not edit it.
+ */
+export async function findSlot(client: Client, owner: string): Promise<Slot> {
+  const [volatile, changeable, source] = await client.getOptional([
+    dms.dmsMaxVolatileMsg,
+    dms.dmsMaxChangeableMsg,
+    dms.dmsMsgTableSource,
+  ]);
+  if (volatile === undefined && changeable === undefined) return { memory: 'changeable', number: 1 };
+  const shown = slotOf(source);
+  let lastResort: Slot | undefined;
+  for (const [memory, size = 0] of [
+    ['volatile', volatile],
+    ['changeable', changeable],
+  ] as const) {
+    for await (const { slot, status } of statuses(client, memory, size)) {
+      if (status !== STATUS.notUsed && !(await isOurs(client, slot, owner))) continue;
+      if (shown?.memory !== memory || shown.number !== slot.number) return slot;
+      lastResort = slot;
+    }
+    if (lastResort) return lastResort;
+  }
+  throw new SignError('no-room', "every row of the sign's message table is in use; name a slot to overwrite");
+}
+
+async function isOurs(client: Client, slot: Slot, owner: string): Promise<boolean> {
+  const held = await client.getOptional(at(dms.dmsMessageOwner, ...indexOf(slot)));
+  const name = held && fromOctets(held);
+  return name === DEFAULT_OWNER || (slot.memory === 'volatile' && (name === owner || !name));
+}
+
+/** It ends early where the table proves shorter than the sign said. */
+async function* statuses(
+  client: Client,
+  memory: Slot['memory'],
+  size: number,
+): AsyncGenerator<{ slot: Slot; status: number }> {
+  const count = Math.min(size, MAX_ROWS);
+  for (let done = 0; done < count; done += BATCH) {
+    const slots = rowsUpTo(count - done, BATCH).map((row) => ({ memory, number: done + row }));
+    const values = await client.getOptional(slots.map((slot) => at(dms.dmsMessageStatus, ...indexOf(slot))));
+    if (values.every((status) => status === undefined)) return;
+    for (const [i, status] of values.entries()) if (status !== undefined) yield { slot: slots[i], status };
+  }
+}
+
+async function readMessage(client: Client, slot: Slot, status: number): Promise<StoredMessage> {
+  const index = indexOf(slot);
+  const [multi, owner, priority, beacon, pixelService, crc] = await client.getOptional([
+    at(dms.dmsMessageMultiString, ...index),
+    at(dms.dmsMessageOwner, ...index),
+    at(dms.dmsMessageRunTimePriority, ...index),
+    at(dms.dmsMessageBeacon, ...index),
+    at(dms.dmsMessagePixelService, ...index),
+    at(dms.dmsMessageCRC, ...index),
+  ]);
+  return {
+    slot,
+    status: nameOf(dms.dmsMessageStatus, status) ?? '',
+    multi: multi ? multiOf(multi) : null,
+    owner: owner ? fromOctets(owner) : null,
+    runTimePriority: priority ?? null,
+    beacon: Boolean(beacon),
+    pixelService: Boolean(pixelService),
+    crc: crc ?? null,
+  };
+}

@@ -1,0 +1,154 @@
+import { FOR_EVER } from '../../../../codec/multi/codes.ts';
+import { plainText } from '../../../../codec/multi/parse.ts';
+import { fromOctets } from '../../../../codec/text/octets.ts';
+import * as dms from '../../../../mibs/generated/ntcip1203.ts';
+import type { MibObject } from '../../../../mibs/model.ts';
+import { misfitOf } from '../../../../mibs/syntax.ts';
+import type { Client } from '../../../client/client.ts';
+import { type Measurements, type PolledValues, readValues } from '../../../dialogs/measurements.ts';
+import { nameOf, SignError } from './errors.ts';
+import { formatSlot, multiOf, slotOf } from './slots.ts';
+
+/** What a sign is doing. Whatever it lacks, or gives out of range, is null. */
+export interface SignStatus {
+  /** The current message in MULTI; empty on a blank sign. */
+  readonly message: string | null;
+  /** Its words without tags. */
+  readonly text: string | null;
+  /** The row that it was copied from, such as `changeable.3`. */
+  readonly slot: string | null;
+  readonly owner: string | null;
+  readonly runTimePriority: number | null;
+  readonly beacon: boolean | null;
+  /** What put it up: `central`, `timebasedScheduler`, `commLoss` and so on. */
+  readonly source: string | null;
+  readonly expires: boolean | null;
+  /** In minutes; null too when it does not expire. */
+  readonly timeRemaining: number | null;
+  readonly controlMode: string | null;
+  readonly brightnessControl: string | null;
+  readonly brightnessLevel: number | null;
+  /** In percent. */
+  readonly lightOutput: number | null;
+  /** The bits of shortErrorStatus that are set, by name. */
+  readonly errors: readonly string[] | null;
+  readonly failedPixels: number | null;
+  readonly powerSource: string | null;
+  /** The highest in each place, in degrees Celsius. */
+  readonly cabinetTemperature: number | null;
+  readonly housingTemperature: number | null;
+  readonly ambientTemperature: number | null;
+}
+
+const ERROR_BITS = [
+  'other',
+  'communications',
+  'power',
+  'attachedDevice',
+  'lamp',
+  'pixel',
+  'photocell',
+  'message',
+  'controller',
+  'temperatureWarning',
+  'climateControl',
+  'criticalTemperature',
+  'drum',
+  'doorOpen',
+  'humidity',
+  'invisibleText',
+];
+
+const UNITS: Readonly<Record<string, string | undefined>> = {
+  timeRemaining: 'min',
+  lightOutput: '%',
+  cabinetTemperature: '°C',
+  housingTemperature: '°C',
+  ambientTemperature: '°C',
+};
+
+/** A column is read in the current buffer. */
+function instanceName({ name, column }: MibObject): string {
+  return `${name}.${column ? '5.1' : '0'}`;
+}
+
+/** What to poll for `signStatusOf` and `signMeasurements`. Any of them may be left out. */
+export const SIGN_STATUS_OBJECTS: readonly string[] = [
+  dms.dmsMessageMultiString,
+  dms.dmsMessageOwner,
+  dms.dmsMessageRunTimePriority,
+  dms.dmsMessageBeacon,
+  dms.dmsMsgTableSource,
+  dms.dmsMsgSourceMode,
+  dms.dmsMessageTimeRemaining,
+  dms.dmsControlMode,
+  dms.dmsIllumControl,
+  dms.dmsIllumBrightLevelStatus,
+  dms.dmsIllumLightOutputStatus,
+  dms.shortErrorStatus,
+  dms.pixelFailureTableNumRows,
+  dms.powerSource,
+  dms.tempMaxCtrlCabinet,
+  dms.tempMaxSignHousing,
+  dms.tempMaxAmbient,
+].map(instanceName);
+
+export async function readSignStatus(client: Client): Promise<SignStatus> {
+  const values = await readValues(client, SIGN_STATUS_OBJECTS);
+  if (Object.values(values).some((value) => value !== undefined)) return signStatusOf(values);
+  throw new SignError('not-a-sign', 'the device has none of the objects of a message sign (NTCIP 1203)');
+}
+
+export function signStatusOf(values: PolledValues): SignStatus {
+  const octets = (object: MibObject<Uint8Array>): Uint8Array | undefined => {
+    const value = values[instanceName(object)];
+    return value instanceof Uint8Array ? value : undefined;
+  };
+  const number = (object: MibObject<number>): number | null => {
+    const value = values[instanceName(object)];
+    return typeof value === 'number' && (object.syntax.labels || !misfitOf(object.syntax, value)) ? value : null;
+  };
+  const label = (object: MibObject<number>): string | null => nameOf(object, number(object) ?? undefined) ?? null;
+  // Signs put the ends of the range where a thermometer is absent or broken.
+  const celsius = (object: MibObject<number>): number | null =>
+    given(number(object), (value) => (Math.abs(value) < 127 ? value : null));
+  const message = given(octets(dms.dmsMessageMultiString), multiOf);
+  const minutes = number(dms.dmsMessageTimeRemaining);
+  return {
+    message,
+    text: given(message, plainText),
+    slot: given(slotOf(octets(dms.dmsMsgTableSource)), formatSlot),
+    owner: given(octets(dms.dmsMessageOwner), fromOctets),
+    runTimePriority: number(dms.dmsMessageRunTimePriority),
+    beacon: given(number(dms.dmsMessageBeacon), Boolean),
+    source: label(dms.dmsMsgSourceMode),
+    expires: given(minutes, (value) => value !== FOR_EVER),
+    timeRemaining: minutes === FOR_EVER ? null : minutes,
+    controlMode: label(dms.dmsControlMode),
+    brightnessControl: label(dms.dmsIllumControl),
+    brightnessLevel: number(dms.dmsIllumBrightLevelStatus),
+    lightOutput: given(number(dms.dmsIllumLightOutputStatus), (output) => Math.round((100 * output) / 65535)),
+    errors: given(number(dms.shortErrorStatus), (bits) => ERROR_BITS.filter((_, bit) => bits & (1 << bit))),
+    failedPixels: number(dms.pixelFailureTableNumRows),
+    powerSource: label(dms.powerSource),
+    cabinetTemperature: celsius(dms.tempMaxCtrlCabinet),
+    housingTemperature: celsius(dms.tempMaxSignHousing),
+    ambientTemperature: celsius(dms.tempMaxAmbient),
+  };
+}
+
+/** The status as readings with units. The errors are joined by commas. */
+export function signMeasurements(values: PolledValues): Measurements {
+  return measurementsOf(signStatusOf(values));
+}
+
+export function measurementsOf(status: SignStatus): Measurements {
+  const flat = { ...status, errors: status.errors?.join(', ') ?? null };
+  return Object.fromEntries(
+    Object.entries(flat).map(([name, value]) => [name, UNITS[name] ? { value, unit: UNITS[name] } : { value }]),
+  );
+}
+
+function given<T, U>(value: T | null | undefined, convert: (value: T) => U): U | null {
+  return value === null || value === undefined ? null : convert(value);
+}

@@ -1,0 +1,129 @@
+import * as ess from '../../../../mibs/generated/ntcip1204.ts';
+import type { MibObject, MibValue } from '../../../../mibs/model.ts';
+import { labelOf, rangesOf } from '../../../../mibs/syntax.ts';
+import type { Client } from '../../../client/client.ts';
+import { DeviceError } from '../../../links/errors.ts';
+import {
+  type Measurement,
+  type Measurements,
+  type PolledValues,
+  readValues,
+  rowsUpTo,
+} from '../../../dialogs/measurements.ts';
+import { type Group, GROUPS, type Quantity } from './quantities.ts';
+import { inUnits, type UnitSystem } from './units.ts';
+
+/** Rows of one table beyond this are not read. */
+const MAX_ROWS = 32;
+
+/** Labels that say only that there is no reading. */
+const NO_READING = new Set(['error', 'unknown', 'noReport']);
+const SENSOR_DEAD = new Set(['noResponse', 'cutCable', 'shortCircuit']);
+
+/** In these, 0 is calm or variable, and north is 360. */
+const CALM_AT_ZERO = new Set<MibObject>([
+  ess.windSensorAvgDirection,
+  ess.windSensorGustDirection,
+  ess.windSensorSpotDirection,
+]);
+
+interface Source {
+  readonly name: string;
+  readonly object: MibObject;
+  readonly step: number;
+}
+
+function sourcesOf({ sources }: Quantity, row: number): Source[] {
+  return sources
+    .filter(([object]) => object.column || row === 1)
+    .map(([object, step = 1]) => ({ name: `${object.name}.${object.column ? row : 0}`, object, step }));
+}
+
+/** A poll list for the first sensor of each kind, for when a station has not been asked what it has. */
+export const WEATHER_OBJECTS: readonly string[] = GROUPS.flatMap(({ quantities }) =>
+  quantities.map((quantity) => sourcesOf(quantity, 1)[0].name),
+);
+
+/** Asks a station which sensors and which edition's objects it has, and gives the poll list for it. */
+export async function findWeatherObjects(client: Client): Promise<string[]> {
+  const values = await survey(client);
+  return Object.keys(values).filter((name) => values[name] !== undefined);
+}
+
+/** Reads every sensor of a station of any edition. */
+export async function readWeather(client: Client, options: { units?: UnitSystem } = {}): Promise<Measurements> {
+  return weatherMeasurements(await survey(client), options);
+}
+
+/** The first sensor of each kind is always there, if only as null. Later ones have their row after the name: `friction_2`. */
+export function weatherMeasurements(
+  values: PolledValues,
+  { units = 'metric' }: { units?: UnitSystem } = {},
+): Measurements {
+  const measurements: Record<string, Measurement> = {};
+  for (const group of GROUPS) {
+    for (let row = 1; row <= MAX_ROWS && (row === 1 || hasRow(group, row, values)); row++) {
+      const dead = group.error && SENSOR_DEAD.has(String(decode(group.error, values[`${group.error.name}.${row}`])));
+      for (const quantity of group.quantities) {
+        const value =
+          dead && quantity.sources[0][0] !== group.error ? null : bestValue(sourcesOf(quantity, row), values);
+        const { name, dimension } = quantity;
+        measurements[row === 1 ? name : `${name}_${row}`] =
+          dimension && typeof value !== 'string' ? inUnits(value, dimension, units) : { value };
+      }
+    }
+  }
+  return measurements;
+}
+
+function hasRow({ quantities }: Group, row: number, values: PolledValues): boolean {
+  return quantities.some((quantity) => sourcesOf(quantity, row).some(({ name }) => name in values));
+}
+
+function bestValue(sources: readonly Source[], values: PolledValues): number | string | null {
+  for (const { name, object, step } of sources) {
+    const value = decode(object, values[name]);
+    if (value !== null) return typeof value === 'number' ? value * step : value;
+  }
+  return null;
+}
+
+/** The top of an object's range marks a missing value, and whatever lies outside the range is no measurement either. */
+function decode(object: MibObject, value: MibValue | undefined): number | string | null {
+  if (typeof value !== 'number') return null;
+  if (object.syntax.labels) {
+    const label = labelOf(object.syntax, value);
+    return label === undefined || NO_READING.has(label) ? null : label;
+  }
+  const [[lowest, missing]] = rangesOf(object.syntax);
+  return value < lowest || value >= missing || (value === 0 && CALM_AT_ZERO.has(object)) ? null : value;
+}
+
+/** Each round asks for the next best object of whatever is still without a value. */
+async function survey(client: Client): Promise<PolledValues> {
+  const counts = await readValues(
+    client,
+    GROUPS.flatMap(({ count }) => (count ? `${count.name}.0` : [])),
+  );
+  let open = GROUPS.flatMap(({ count, quantities }) => {
+    const given = count && counts[`${count.name}.0`];
+    const rows = typeof given === 'number' ? given : 1;
+    const wanted = rowsUpTo(Math.max(1, rows), MAX_ROWS).flatMap((row) =>
+      quantities.map((each) => sourcesOf(each, row)),
+    );
+    return rows > 0 ? wanted : wanted.map((sources) => sources.filter(({ object }) => !object.column));
+  });
+  let values: PolledValues = {};
+  while ((open = open.filter((sources) => sources.length > 0)).length > 0) {
+    values = {
+      ...values,
+      ...(await readValues(
+        client,
+        open.map(([{ name }]) => name),
+      )),
+    };
+    open = open.filter(([best]) => bestValue([best], values) === null).map((sources) => sources.slice(1));
+  }
+  if (Object.values({ ...counts, ...values }).some((value) => value !== undefined)) return values;
+  throw new DeviceError('refused', 'the device has none of the objects of a weather station (NTCIP 1204)');
+}
