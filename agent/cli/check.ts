@@ -6,15 +6,15 @@ import { configError } from '../config/config.ts';
 import { checkRows } from '../config/objects.ts';
 import type { Device } from '../device/device.ts';
 import { checkLink } from '../links/listen.ts';
-import type { Plan } from './launch.ts';
+import type { Launch } from './launch.ts';
 
 /** Tries the configured objects on an emulated device whose clock stands still, so no hardware ever sees bad ones. */
-export function checkObjects(plan: Plan): void {
+export function checkObjects(plan: Launch): void {
   rehearse(plan).stop();
 }
 
 /** All that can be checked with no port, state folder or hardware. The running agent may be holding those. */
-export async function checkPlan(plan: Plan): Promise<void> {
+export async function checkPlan(plan: Launch): Promise<void> {
   engineIdOf(plan.config, 0, plan.count);
   const agent = new Agent(() => rehearse(plan), { policy: plan.policy, sendDatagram: () => Promise.resolve() });
   try {
@@ -24,7 +24,7 @@ export async function checkPlan(plan: Plan): Promise<void> {
   }
 }
 
-function rehearse({ model, config, cells }: Plan): Device {
+function rehearse({ model, config, cells }: Launch): Device {
   try {
     const device = model.start({ clock: new VirtualClock() });
     checkRows(config, cells, device);

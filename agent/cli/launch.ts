@@ -10,7 +10,10 @@ import type { Policy } from '../security/policy.ts';
 import { type Arguments, usageError } from './arguments.ts';
 
 /** What to run: the command line over the configuration file, with nothing opened yet. */
-export interface Plan extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit' | 'eventLog'> {
+export interface Launch extends Pick<
+  Arguments,
+  'count' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit' | 'eventLog'
+> {
   readonly config: Config;
   readonly model: DeviceModel;
   readonly cells: readonly ConfiguredCell[];
@@ -20,7 +23,7 @@ export interface Plan extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'traf
   readonly snmpV3: SnmpV3 | undefined;
 }
 
-export async function makePlan(args: Arguments, warn?: (message: string) => void): Promise<Plan> {
+export async function prepareLaunch(args: Arguments, warn?: (message: string) => void): Promise<Launch> {
   const config =
     args.config === undefined ? NO_CONFIG : (await import('../config/read.ts')).readConfig(args.config, warn);
   const { settings } = config;

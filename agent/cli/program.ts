@@ -6,7 +6,7 @@ import { isDialled, type Link } from '../links/listen.ts';
 import { addressIfKnown } from '../links/names.ts';
 import type { Log } from '../log.ts';
 import { parseArguments, USAGE } from './arguments.ts';
-import { makePlan, type Plan } from './launch.ts';
+import { prepareLaunch, type Launch } from './launch.ts';
 import { Service } from './service.ts';
 
 /** What the program has of its process. `out` and `err` throw when the text cannot be written. */
@@ -29,14 +29,14 @@ export async function run(argv: readonly string[], surroundings: Surroundings): 
     else if (args.version) print(surroundings, `${VERSION}\n`);
     else if (args.checkConfig) {
       let verdict = 'the configuration is good';
-      const plan = await makePlan(args, (warning) => {
+      const plan = await prepareLaunch(args, (warning) => {
         verdict = 'the configuration can be used, but see the warnings';
         log.warn(warning);
       });
       await (await import('./check.ts')).checkPlan(plan);
       await warnOfUnknownNames(plan, log);
       print(surroundings, `${verdict}\n`);
-    } else return await serve(await makePlan(args, (warning) => log.warn(warning)), log, surroundings);
+    } else return await serve(await prepareLaunch(args, (warning) => log.warn(warning)), log, surroundings);
     return 0;
   } catch (error) {
     log.info(messageOf(error));
@@ -61,7 +61,7 @@ function tryTo(write: () => void): void {
   }
 }
 
-async function serve(plan: Plan, log: Log, { out, err, env, signal }: Surroundings): Promise<number> {
+async function serve(plan: Launch, log: Log, { out, err, env, signal }: Surroundings): Promise<number> {
   if (plan.config.settings.objects) (await import('./check.ts')).checkObjects(plan);
   const service = new Service(plan, log);
   try {
@@ -78,7 +78,7 @@ async function serve(plan: Plan, log: Log, { out, err, env, signal }: Surroundin
 }
 
 /** The agent would start and keep trying, but the name may be mistyped. */
-async function warnOfUnknownNames({ listen }: Plan, log: Log): Promise<void> {
+async function warnOfUnknownNames({ listen }: Launch, log: Log): Promise<void> {
   for (const { host } of listen.filter(isDialled)) {
     if (!(await addressIfKnown(host))) log.warn(`the name ${host} does not resolve at present`);
   }

@@ -14,7 +14,7 @@ import { auditLine, auditToFile } from '../security/audit-file.ts';
 import { RateLimiter } from '../security/rate-limit.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { EventFile } from './event-file.ts';
-import type { Plan } from './launch.ts';
+import type { Launch } from './launch.ts';
 
 /** More emulated devices than this are run lazily. */
 const CROWD = 1000;
@@ -25,13 +25,13 @@ export class Service {
   /** After `stop`: something was lost, or not left as it should be. */
   failed = false;
   #stopping = false;
-  readonly #plan: Plan;
+  readonly #plan: Launch;
   readonly #log: Log;
   readonly #clock: Clock;
   readonly #logLimit = new RateLimiter({ perSecond: 1, burst: 100 });
   readonly #cleanups: (() => unknown)[] = [];
 
-  constructor(plan: Plan, log: Log) {
+  constructor(plan: Launch, log: Log) {
     this.#plan = plan;
     this.#log = {
       ...log,

@@ -66,7 +66,7 @@ export async function emulateMany<K extends KindName, C extends Clock = VirtualC
     throw new InputError('bad-option', `the kind must be one of ${KIND_NAMES.join(', ')}`);
   if (!Number.isInteger(count) || count < 1) throw new InputError('bad-option', 'the count must be 1 or more');
   const address = parseAddress(options.address ?? 'udp://127.0.0.1:0');
-  const site = new Yard(await modelOf(kind, options), options);
+  const site = new EmulatedSite(await modelOf(kind, options), options);
   try {
     if (isPmppAddress(address)) await site.addLink(address, count);
     else for (let i = 0; i < count; i++) await site.addLink({ ...address, port: address.port && address.port + i }, 1);
@@ -91,7 +91,7 @@ async function modelOf(kind: KindName, { objects = {}, extend }: EmulateOptions<
 }
 
 /** The devices of one call, with their links. */
-class Yard<C extends Clock> implements Site<C> {
+class EmulatedSite<C extends Clock> implements Site<C> {
   readonly clock: C;
   readonly transport: MemoryNetwork | undefined;
   readonly devices: EmulatedDevice<unknown, C>[] = [];

@@ -1,5 +1,5 @@
 import type { Component, Constraint, Range, StringKind, TagClass, TimeKind, Type, Typed, ValueOf } from './model.ts';
-import { fault } from './session.ts';
+import { fault } from './coding-state.ts';
 import { MAX_TAG_NUMBER, STRING_TAGS, TAG_CLASSES, TIME_TAGS, universal, withTag } from './tags.ts';
 import type { Bits, Encoded, Integer, Real, Value } from './values.ts';
 

@@ -8,7 +8,7 @@ import { checkTime } from './contents/time.ts';
 import { describeConstraint, describeValue, listNames } from './describe.ts';
 import { sizeBounds } from './effective.ts';
 import type { BitStringType, ChoiceType, Constraint, EnumeratedType, Range, SequenceType, Type } from './model.ts';
-import { fault } from './session.ts';
+import { fault } from './coding-state.ts';
 import { fieldOf, isFields, toInteger, UNKNOWN, type Bits, type Fields, type Value } from './values.ts';
 
 /** Throws, or returns the value in its normal form. It looks at one level; each nested type has its own. */

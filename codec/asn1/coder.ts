@@ -3,7 +3,7 @@ import { rootOf } from './components.ts';
 import type { Relation, Type } from './model.ts';
 import { resolvePending } from './open.ts';
 import { guardedWriter } from './record.ts';
-import { at, descend, fault, offsetOf, type Context, type DumpedField } from './session.ts';
+import { at, descend, fault, offsetOf, type Context, type DumpedField } from './coding-state.ts';
 import type { Fields, Value } from './values.ts';
 
 /** How one rule writes and reads one type. The functions are called unbound. */

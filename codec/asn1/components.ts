@@ -1,6 +1,6 @@
 import { sameValue } from './equality.ts';
 import type { Alternative, ChoiceType, Component, SequenceType } from './model.ts';
-import { fault } from './session.ts';
+import { fault } from './coding-state.ts';
 import { copyValue, fieldOf, type Fields, type Value } from './values.ts';
 
 /** One extension addition: a component, or the components of a `[[ ]]` group. */

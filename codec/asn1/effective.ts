@@ -1,6 +1,6 @@
 import { ALPHABETS, isKnownMultiplier } from './contents/string.ts';
 import type { Constraint, Range, StringType, Type } from './model.ts';
-import { fault } from './session.ts';
+import { fault } from './coding-state.ts';
 import type { Integer } from './values.ts';
 
 // The effective constraints of X.691 10.3 and X.696 8.2. They shape encodings; constraints.ts decides what is valid.

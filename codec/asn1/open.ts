@@ -2,7 +2,7 @@ import { checkOpen } from './checks.ts';
 import type { Coder, CoderOf } from './coder.ts';
 import { sameValue } from './equality.ts';
 import type { OpenType, Relation, TableRow } from './model.ts';
-import { descend, fault, inside, type Context, type Session } from './session.ts';
+import { descend, fault, inside, type Context, type CodingState } from './coding-state.ts';
 import { fieldOf, isFields, type Encoded, type Fields, type Value } from './values.ts';
 
 /** What a rule supplies for open types. `Held` is whatever it needs to come back to a value that it stepped over. */
@@ -71,7 +71,7 @@ export function octetsFor(family: string, { encoded, rule }: Encoded): Uint8Arra
 }
 
 /** Decodes the values that waited for `scope`, or with no scope all that are left. */
-export function resolvePending(session: Session, from = 0, relations?: readonly Relation[], scope?: Fields): void {
+export function resolvePending(session: CodingState, from = 0, relations?: readonly Relation[], scope?: Fields): void {
   const { pending = [] } = session;
   for (const waiting of pending.splice(from)) {
     try {
@@ -83,7 +83,7 @@ export function resolvePending(session: Session, from = 0, relations?: readonly 
   }
 }
 
-function rowToWrite(type: OpenType, name: string, session: Session): TableRow {
+function rowToWrite(type: OpenType, name: string, session: CodingState): TableRow {
   const scope = type.relation && session.scopes?.get(type.relation);
   const row = scope ? selectedRow(type, scope) : namedRow(type, name);
   if (row?.name === name) return row;

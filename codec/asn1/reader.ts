@@ -1,4 +1,4 @@
-import { fault, Session, type CodecErrorCode, type Context } from './session.ts';
+import { fault, CodingState, type CodecErrorCode, type Context } from './coding-state.ts';
 
 /** A cursor over octets. The fields are public so that inner loops can use them directly. */
 export class Reader implements Context {
@@ -6,9 +6,9 @@ export class Reader implements Context {
   position: number;
   /** Lower it to confine a nested value, and restore it afterwards. */
   end: number;
-  readonly session: Session;
+  readonly session: CodingState;
 
-  constructor(bytes: Uint8Array, position = 0, end = bytes.length, session = new Session()) {
+  constructor(bytes: Uint8Array, position = 0, end = bytes.length, session = new CodingState()) {
     this.bytes = bytes;
     this.position = position;
     this.end = end;

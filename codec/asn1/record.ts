@@ -1,4 +1,4 @@
-import { inside } from './session.ts';
+import { inside } from './coding-state.ts';
 import { fieldOf, type Fields, type Value } from './values.ts';
 
 // A loop over names makes every property access and call a slow, many-shaped one. So the few lines that walk a

@@ -2,7 +2,15 @@ import { InputError } from '../errors.ts';
 import { Compiler, type Build, type Coder } from './coder.ts';
 import type { Type, ValueOf } from './model.ts';
 import { resolvePending } from './open.ts';
-import { checkLength, DEFAULT_LIMITS, fault, Session, type Context, type DumpedField, type Limits } from './session.ts';
+import {
+  checkLength,
+  DEFAULT_LIMITS,
+  fault,
+  CodingState,
+  type Context,
+  type DumpedField,
+  type Limits,
+} from './coding-state.ts';
 import type { Value } from './values.ts';
 
 export type Encoding = Uint8Array | string;
@@ -36,9 +44,9 @@ export interface RuleParts<E extends Encoding, W extends Context, R extends Cont
   readonly text: E extends string ? true : false;
   readonly build: Build<W, R>;
   /** Makes a writer with the session, calls the coder, and returns the complete encoding. */
-  encode(coder: Coder<W, R>, value: Value, session: Session, type: Type): E;
+  encode(coder: Coder<W, R>, value: Value, session: CodingState, type: Type): E;
   /** Makes a reader with the session, calls the coder, and refuses anything left over. */
-  decode(coder: Coder<W, R>, input: E, session: Session, type: Type): Value;
+  decode(coder: Coder<W, R>, input: E, session: CodingState, type: Type): Value;
 }
 
 export function defineRule<E extends Encoding, W extends Context, R extends Context>(
@@ -49,7 +57,7 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
   function compile<T extends Type>(type: T, options?: Partial<Limits>): Codec<ValueOf<T>, E> {
     const limits = { ...DEFAULT_LIMITS, ...options };
     const coder = new Compiler(build).coderOf(type);
-    const decode = (using: Coder<W, R>, input: E, session: Session): Value => {
+    const decode = (using: Coder<W, R>, input: E, session: CodingState): Value => {
       if (text ? typeof input !== 'string' : !(input instanceof Uint8Array)) {
         throw fault('bad-value', `${name} decodes ${text ? 'a string' : 'a Uint8Array'}`);
       }
@@ -65,16 +73,16 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
     return {
       encode(value) {
         try {
-          const encoding = parts.encode(coder, value as Value, new Session(limits), type);
+          const encoding = parts.encode(coder, value as Value, new CodingState(limits), type);
           checkLength(encoding.length, limits);
           return encoding;
         } catch (error) {
           throw overflowAsLimit(error);
         }
       },
-      decode: (input) => decode(coder, input, new Session(limits)) as ValueOf<T>,
+      decode: (input) => decode(coder, input, new CodingState(limits)) as ValueOf<T>,
       dump(input) {
-        const session = new Session(limits);
+        const session = new CodingState(limits);
         const fields: DumpedField[] = (session.dump = []);
         try {
           decode(new Compiler(build, true).coderOf(type, type.name ?? 'value'), input, session);

@@ -1,5 +1,5 @@
 import type { Alternative, Member, StringKind, Tag, TimeKind, Type } from './model.ts';
-import { fault } from './session.ts';
+import { fault } from './coding-state.ts';
 
 /** X.680 8.6, table 1. */
 export const STRING_TAGS: Readonly<Record<StringKind, number>> = {

@@ -1,19 +1,19 @@
 import { copyOctets, SMALL_ARRAY } from './reader.ts';
-import { checkLength, Session, type Context } from './session.ts';
+import { checkLength, CodingState, type Context } from './coding-state.ts';
 
 /** A growing run of octets. Keep one and `reset` it: making the buffer costs more than most encodings. */
 export class Writer implements Context {
   /** Replaced when it grows, so read it after `reserve`. Octets past `position` hold anything. */
   bytes: Uint8Array;
   position = 0;
-  session: Session;
+  session: CodingState;
 
-  constructor(capacity = SMALL_ARRAY, session = new Session()) {
+  constructor(capacity = SMALL_ARRAY, session = new CodingState()) {
     this.bytes = new Uint8Array(capacity);
     this.session = session;
   }
 
-  reset(session = new Session(this.session.limits)): this {
+  reset(session = new CodingState(this.session.limits)): this {
     this.position = 0;
     this.session = session;
     return this;
@@ -88,7 +88,7 @@ class Slab extends Writer {
 const slabs: Slab[] = [];
 
 /** The octets that `write` makes of a value; like `pooledCopy`'s, they may share an ArrayBuffer. Calls may nest. */
-export function written<V>(write: (writer: Writer, value: V) => void, value: V, session: Session): Uint8Array {
+export function written<V>(write: (writer: Writer, value: V) => void, value: V, session: CodingState): Uint8Array {
   let slab = slabs.pop();
   // A caller that transfers a result's buffer leaves the slab with no length.
   if (!slab || slab.bytes.length - slab.position < POOL_SIZE / 8) slab = new Slab(POOL_SIZE);

@@ -1,6 +1,6 @@
 import type { Type } from '../asn1/model.ts';
 import type { Codec } from '../asn1/rule.ts';
-import { DEFAULT_LIMITS, type Limits } from '../asn1/session.ts';
+import { DEFAULT_LIMITS, type Limits } from '../asn1/coding-state.ts';
 import { ber } from '../ber/rules.ts';
 import { InputError } from '../errors.ts';
 import { type AxdrCoder, readLength } from './numbers.ts';

@@ -3,7 +3,7 @@ import { getInteger, integerLength, putInteger } from '../asn1/contents/integer.
 import { fixedValueBounds } from '../asn1/effective.ts';
 import type { EnumeratedType, IntegerType } from '../asn1/model.ts';
 import type { Reader } from '../asn1/reader.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import type { Integer, Value } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
 

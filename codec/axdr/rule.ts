@@ -1,7 +1,7 @@
 import type { Type } from '../asn1/model.ts';
 import { Reader } from '../asn1/reader.ts';
 import { defineRule, type Rule } from '../asn1/rule.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { builtinName } from '../asn1/tags.ts';
 import { type Writer, written } from '../asn1/writer.ts';
 import { embeddedBer } from './embedded-ber.ts';

@@ -3,7 +3,7 @@ import { absentValue, chosenName, sentTest } from '../asn1/components.ts';
 import type { ChoiceType, Component, ListType, Member, SequenceType } from '../asn1/model.ts';
 import type { Reader } from '../asn1/reader.ts';
 import { type FieldReader, type FieldWriter, recordReader, recordWriter } from '../asn1/record.ts';
-import { countItems, fault, inside } from '../asn1/session.ts';
+import { countItems, fault, inside } from '../asn1/coding-state.ts';
 import type { Fields, Value } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
 import { type AxdrCoder, BOOLEAN } from './numbers.ts';

@@ -3,7 +3,7 @@ import { decodeOid } from '../asn1/contents/oid.ts';
 import { decodeReal } from '../asn1/contents/real.ts';
 import { decodeString } from '../asn1/contents/string.ts';
 import type { StringKind, Tag } from '../asn1/model.ts';
-import { checkLength, countItems, DEFAULT_LIMITS, Session, type Limits } from '../asn1/session.ts';
+import { checkLength, countItems, DEFAULT_LIMITS, CodingState, type Limits } from '../asn1/coding-state.ts';
 import { STRING_TAGS, TIME_TAGS } from '../asn1/tags.ts';
 import { InputError } from '../errors.ts';
 import { describeKey, INDEFINITE, tagOf, TlvReader } from './tlv-reader.ts';
@@ -58,7 +58,7 @@ const NAMES = new Map(Object.entries(UNIVERSAL_TAGS).map(([name, number]) => [nu
 
 /** Lays out one or more BER encodings with no schema. Each row counts towards the limit on items. */
 export function dumpTlv(bytes: Uint8Array, limits?: Partial<Limits>): TlvDump {
-  const session = new Session({ ...DEFAULT_LIMITS, ...limits });
+  const session = new CodingState({ ...DEFAULT_LIMITS, ...limits });
   const reader = new TlvReader('ber', session, bytes);
   const rows: TlvRow[] = [];
   const visit = (): void => {

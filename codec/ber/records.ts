@@ -2,7 +2,7 @@ import type { CoderOf } from '../asn1/coder.ts';
 import { absentValue, missingComponent, sentTest } from '../asn1/components.ts';
 import type { Component, SequenceType, Type } from '../asn1/model.ts';
 import { recordReader, recordWriter, type FieldReader } from '../asn1/record.ts';
-import { inside, Session } from '../asn1/session.ts';
+import { inside, CodingState } from '../asn1/coding-state.ts';
 import { canonicalOrder, membersByTag, outermostTags, tagKey } from '../asn1/tags.ts';
 import { fieldOf, type Fields, type Value } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
@@ -160,7 +160,7 @@ export function setContents(type: SequenceType, variant: Variant, coderOf: BerCo
 }
 
 function firstTag(element: Uint8Array): number {
-  return new TlvReader('der', new Session(), element).peek();
+  return new TlvReader('der', new CodingState(), element).peek();
 }
 
 function setReader(type: SequenceType, variant: Variant, coderOf: BerCoderOf): BerCoder['read'] {

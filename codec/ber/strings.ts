@@ -4,7 +4,7 @@ import { characterWidth, decodeString, encodeString, latin1 } from '../asn1/cont
 import { canonicalTime } from '../asn1/contents/time.ts';
 import type { BitStringType, ContainingType, StringKind, TimeKind } from '../asn1/model.ts';
 import { copyOctets } from '../asn1/reader.ts';
-import { at } from '../asn1/session.ts';
+import { at } from '../asn1/coding-state.ts';
 import type { Bits } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
 import type { BerCoder, Contents } from './primitives.ts';

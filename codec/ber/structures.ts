@@ -2,7 +2,7 @@ import { byAlternative, chosenName } from '../asn1/components.ts';
 import { compareOctets } from '../asn1/contents/bits.ts';
 import type { ChoiceType, ListType, OpenType } from '../asn1/model.ts';
 import { octetsFor, openCoder } from '../asn1/open.ts';
-import { countItems, inside } from '../asn1/session.ts';
+import { countItems, inside } from '../asn1/coding-state.ts';
 import { membersByTag } from '../asn1/tags.ts';
 import { UNKNOWN, type Fields, type Value } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';

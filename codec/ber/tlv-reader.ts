@@ -1,6 +1,6 @@
 import type { Tag, TagClass } from '../asn1/model.ts';
 import { Reader } from '../asn1/reader.ts';
-import { descend, type Session } from '../asn1/session.ts';
+import { descend, type CodingState } from '../asn1/coding-state.ts';
 import { describeTag, MAX_TAG_NUMBER } from '../asn1/tags.ts';
 import { InputError } from '../errors.ts';
 
@@ -30,7 +30,14 @@ export class TlvReader extends Reader {
   /** Whether the enclosing contents end with end-of-contents octets, not at `end`. */
   private unbounded = false;
 
-  constructor(variant: Variant, session: Session, bytes: Uint8Array, start = 0, end = bytes.length, origin?: number) {
+  constructor(
+    variant: Variant,
+    session: CodingState,
+    bytes: Uint8Array,
+    start = 0,
+    end = bytes.length,
+    origin?: number,
+  ) {
     super(bytes, start, end, session);
     this.variant = variant;
     this.origin = origin;

@@ -1,4 +1,4 @@
-import { checkLength, DEFAULT_LIMITS } from '../asn1/session.ts';
+import { checkLength, DEFAULT_LIMITS } from '../asn1/coding-state.ts';
 import { InputError } from '../errors.ts';
 import { Decoder, isFastInfoset } from './decoder.ts';
 import { type EncodeOptions, Encoder } from './encoder.ts';

@@ -1,7 +1,7 @@
 import { decodeString, encodeString } from '../asn1/contents/string.ts';
 import type { Member, StringKind, Type } from '../asn1/model.ts';
 import { octetsFor } from '../asn1/open.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import type { Encoded, Fields, Value } from '../asn1/values.ts';
 import { DOMAIN_COMPONENT, keywordOf, type Attribute } from './ldap-name.ts';
 

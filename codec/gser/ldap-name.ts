@@ -1,5 +1,5 @@
 import { decodeString, encodeString } from '../asn1/contents/string.ts';
-import { countItems, fault, type Context } from '../asn1/session.ts';
+import { countItems, fault, type Context } from '../asn1/coding-state.ts';
 import { fromHex, toHex } from '../text/hex.ts';
 
 /** The value is text, or its BER. */

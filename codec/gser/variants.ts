@@ -1,5 +1,5 @@
 import type { Member, Type } from '../asn1/model.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { printing, type TextCoder } from '../asn1/text/context.ts';
 import { placed } from '../asn1/text/cursor.ts';
 import { textRule } from '../asn1/text/rule.ts';

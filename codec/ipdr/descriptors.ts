@@ -1,6 +1,6 @@
 import { wrongKind } from '../asn1/checks.ts';
 import { describeValue } from '../asn1/describe.ts';
-import { fault, inside } from '../asn1/session.ts';
+import { fault, inside } from '../asn1/coding-state.ts';
 import { type IpdrAttribute, type IpdrType, MAX_ELEMENT } from './model.ts';
 import { type Layout, LAYOUTS } from './types.ts';
 

@@ -1,4 +1,4 @@
-import { at, fault } from '../asn1/session.ts';
+import { at, fault } from '../asn1/coding-state.ts';
 import { Writer } from '../asn1/writer.ts';
 import { InputError } from '../errors.ts';
 import { Descriptors, recordLayout, typeOf } from './descriptors.ts';

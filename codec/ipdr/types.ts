@@ -2,7 +2,7 @@ import { wrongKind } from '../asn1/checks.ts';
 import { getInteger, putInteger } from '../asn1/contents/integer.ts';
 import { decodeUtf8 } from '../asn1/contents/string.ts';
 import { copyOctets } from '../asn1/reader.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import type { Writer } from '../asn1/writer.ts';
 import { fromHex, toHex } from '../text/hex.ts';
 import { toOctets } from '../text/octets.ts';

@@ -1,6 +1,6 @@
 import { wrongKind } from '../asn1/checks.ts';
 import { describeValue, listNames } from '../asn1/describe.ts';
-import { checkLength, DEFAULT_LIMITS, fault, inside, Session } from '../asn1/session.ts';
+import { checkLength, DEFAULT_LIMITS, fault, inside, CodingState } from '../asn1/coding-state.ts';
 import { isFields } from '../asn1/values.ts';
 import { Writer } from '../asn1/writer.ts';
 import { Descriptors, recordLayout } from './descriptors.ts';
@@ -38,7 +38,7 @@ const KEYS: Readonly<Record<IpdrElement['kind'], readonly string[]>> = {
 
 /** Writes a document an element at a time: the header, then descriptors and records, then the end. */
 export class IpdrWriter {
-  readonly #writer = new Writer(1024, new Session(LIMITS));
+  readonly #writer = new Writer(1024, new CodingState(LIMITS));
   readonly #descriptors = new Descriptors();
   #last: IpdrElement['kind'] | undefined;
   #records = 0;

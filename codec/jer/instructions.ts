@@ -1,5 +1,5 @@
 import type { EnumeratedType, Member, Type } from '../asn1/model.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { builtinName } from '../asn1/tags.ts';
 
 // The encoding instructions of X.697 14 to 19.

@@ -1,5 +1,5 @@
 import { describeValue } from '../asn1/describe.ts';
-import { descend, fault, type CodecErrorCode, type Context, type Session } from '../asn1/session.ts';
+import { descend, fault, type CodecErrorCode, type Context, type CodingState } from '../asn1/coding-state.ts';
 
 export type JsonKind = 'null' | 'boolean' | 'number' | 'string' | 'array' | 'object';
 
@@ -19,13 +19,13 @@ const [QUOTE, BACKSLASH, SPACE] = [0x22, 0x5c, 0x20];
 
 /** Reads JSON (ECMA-404) a token at a time. `JSON.parse` would round large integers and lose the places of faults. */
 export class JsonReader implements Context {
-  readonly session: Session;
+  readonly session: CodingState;
   readonly source: string;
   position: number;
   /** Set in a text that was carried in a string: where that string is. */
   readonly origin: number | undefined;
 
-  constructor(session: Session, source: string, position = 0, origin?: number) {
+  constructor(session: CodingState, source: string, position = 0, origin?: number) {
     this.session = session;
     this.source = source;
     this.position = position;

@@ -1,5 +1,5 @@
 import type { Coder, CoderOf } from '../asn1/coder.ts';
-import { checkLength, inside, type Context, type Session } from '../asn1/session.ts';
+import { checkLength, inside, type Context, type CodingState } from '../asn1/coding-state.ts';
 import type { Value } from '../asn1/values.ts';
 import type { JsonReader } from './json-reader.ts';
 
@@ -7,10 +7,10 @@ export type JerCoder<V = Value> = Coder<JsonWriter, JsonReader, V>;
 export type JerCoderOf = CoderOf<JsonWriter, JsonReader>;
 
 export class JsonWriter implements Context {
-  readonly session: Session;
+  readonly session: CodingState;
   text = '';
 
-  constructor(session: Session) {
+  constructor(session: CodingState) {
     this.session = session;
   }
 
@@ -21,7 +21,7 @@ export class JsonWriter implements Context {
 }
 
 /** The JSON text of one value. */
-export function complete(session: Session, coder: JerCoder, value: Value): string {
+export function complete(session: CodingState, coder: JerCoder, value: Value): string {
   const writer = new JsonWriter(session);
   coder.write(writer, value);
   return writer.text;

@@ -1,7 +1,7 @@
 import { constraintCheck, shapeCheck } from '../asn1/checks.ts';
 import { ALPHABETS } from '../asn1/contents/string.ts';
 import type { ListType } from '../asn1/model.ts';
-import { countItems } from '../asn1/session.ts';
+import { countItems } from '../asn1/coding-state.ts';
 import type { Fields, Value } from '../asn1/values.ts';
 import { instruction, refuse } from './instructions.ts';
 import { within, type JerCoder, type JerCoderOf, type JsonWriter } from './json-writer.ts';

@@ -1,7 +1,7 @@
 import { decodeUtf8 } from '../asn1/contents/string.ts';
 import type { ContainingType, OpenType } from '../asn1/model.ts';
 import { octetsFor, openCoder } from '../asn1/open.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { strictHex } from '../asn1/text-form.ts';
 import type { Bits } from '../asn1/values.ts';
 import { toHex } from '../text/hex.ts';

@@ -5,7 +5,7 @@ import { describeValue, listNames } from '../asn1/describe.ts';
 import { fixedSizeBounds, realBase } from '../asn1/effective.ts';
 import type { BitStringType, EnumeratedType, RealType, StringKind, Type } from '../asn1/model.ts';
 import { ALPHABETS, encodeString, latin1 } from '../asn1/contents/string.ts';
-import { at } from '../asn1/session.ts';
+import { at } from '../asn1/coding-state.ts';
 import { strictHex } from '../asn1/text-form.ts';
 import { UNKNOWN, type Bits, type Integer, type Real } from '../asn1/values.ts';
 import { toHex } from '../text/hex.ts';

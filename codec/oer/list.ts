@@ -1,6 +1,6 @@
 import { compareOctets } from '../asn1/contents/bits.ts';
 import type { ListType } from '../asn1/model.ts';
-import { countItems, inside } from '../asn1/session.ts';
+import { countItems, inside } from '../asn1/coding-state.ts';
 import type { Value } from '../asn1/values.ts';
 import { written } from '../asn1/writer.ts';
 import { readVariable, writeVariable } from './numbers.ts';

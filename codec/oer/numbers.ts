@@ -4,7 +4,7 @@ import { encodeString, latin1 } from '../asn1/contents/string.ts';
 import { fixedValueBounds, realBounds } from '../asn1/effective.ts';
 import type { EnumeratedType, IntegerType, RealType } from '../asn1/model.ts';
 import type { Reader } from '../asn1/reader.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { UNKNOWN, type Integer, type Real } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
 import { sameOctets } from '../text/octets.ts';

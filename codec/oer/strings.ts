@@ -6,7 +6,7 @@ import { canonicalTime, formatTime, parseTime } from '../asn1/contents/time.ts';
 import { fixedSizeBounds } from '../asn1/effective.ts';
 import type { BitStringType, OctetStringType, OidType, StringType, TimeType, Type } from '../asn1/model.ts';
 import type { Reader } from '../asn1/reader.ts';
-import { at as located } from '../asn1/session.ts';
+import { at as located } from '../asn1/coding-state.ts';
 import type { Bits } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
 import { readLength, writeLength, writeOctets } from './length.ts';

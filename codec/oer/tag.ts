@@ -1,6 +1,6 @@
 import type { Tag, TagClass, Type } from '../asn1/model.ts';
 import { Reader } from '../asn1/reader.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { describeTag, MAX_TAG_NUMBER, tagKey } from '../asn1/tags.ts';
 import type { OerCoder } from './variant.ts';
 

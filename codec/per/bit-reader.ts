@@ -1,9 +1,9 @@
 import { copyOctets } from '../asn1/reader.ts';
-import { fault, type CodecErrorCode, type Context, type Session } from '../asn1/session.ts';
+import { fault, type CodecErrorCode, type Context, type CodingState } from '../asn1/coding-state.ts';
 
 /** A cursor over bits. Every place and count is in bits. */
 export class BitReader implements Context {
-  readonly session: Session;
+  readonly session: CodingState;
   /** Whether this is the ALIGNED variant. */
   readonly aligned: boolean;
   readonly bytes: Uint8Array;
@@ -12,7 +12,7 @@ export class BitReader implements Context {
   /** Where `bytes` begins in the whole input: not zero when they were joined from fragments. */
   private readonly origin: number;
 
-  constructor(session: Session, aligned: boolean, bytes: Uint8Array, start: number, end: number, origin = 0) {
+  constructor(session: CodingState, aligned: boolean, bytes: Uint8Array, start: number, end: number, origin = 0) {
     this.session = session;
     this.aligned = aligned;
     this.bytes = bytes;

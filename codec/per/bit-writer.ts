@@ -1,5 +1,5 @@
 import { copyOctets, SMALL_ARRAY } from '../asn1/reader.ts';
-import { checkLength, Session, type Context } from '../asn1/session.ts';
+import { checkLength, CodingState, type Context } from '../asn1/coding-state.ts';
 import type { Bits } from '../asn1/values.ts';
 
 /** The most bits that one call reads or writes: with up to seven before them they fit a 32-bit word. */
@@ -11,7 +11,7 @@ const KEPT_CAPACITY = 65536;
 
 /** A growing run of bits, the first uppermost in the first octet. */
 export class BitWriter implements Context {
-  session = new Session();
+  session = new CodingState();
   /** Whether this is the ALIGNED variant. */
   aligned = false;
   /** In bits. The rest of the octet that it falls in is zero. */
@@ -25,7 +25,12 @@ export class BitWriter implements Context {
   private static readonly spares: BitWriter[] = [];
 
   /** What `write` makes of a value. No bits become one (X.691 11.1.3). Calls may nest. */
-  static complete<V>(write: (writer: BitWriter, value: V) => void, value: V, session: Session, aligned: boolean): Bits {
+  static complete<V>(
+    write: (writer: BitWriter, value: V) => void,
+    value: V,
+    session: CodingState,
+    aligned: boolean,
+  ): Bits {
     const spare = BitWriter.spares.pop();
     // A caller may have transferred the buffer of an earlier encoding to another thread, which empties it.
     const writer = spare && spare.bytes.length > 0 ? spare : new BitWriter();

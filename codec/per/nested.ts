@@ -2,7 +2,7 @@ import { constraintCheck } from '../asn1/checks.ts';
 import type { CoderOf } from '../asn1/coder.ts';
 import type { BitStringType, ContainingType, OctetStringType, OpenType } from '../asn1/model.ts';
 import { octetsFor, openCoder } from '../asn1/open.ts';
-import { at, fault } from '../asn1/session.ts';
+import { at, fault } from '../asn1/coding-state.ts';
 import type { Bits, Value } from '../asn1/values.ts';
 import { BitReader } from './bit-reader.ts';
 import { BitWriter } from './bit-writer.ts';

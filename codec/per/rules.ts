@@ -3,7 +3,7 @@ import { decodeReal, encodeReal } from '../asn1/contents/real.ts';
 import { decodeString, encodeString, isKnownMultiplier } from '../asn1/contents/string.ts';
 import type { StringType, Type } from '../asn1/model.ts';
 import { defineRule, type Rule } from '../asn1/rule.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { BitReader } from './bit-reader.ts';
 import { BitWriter } from './bit-writer.ts';
 import { charactersCoder } from './characters.ts';

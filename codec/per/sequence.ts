@@ -2,7 +2,7 @@ import { predefinedIdentification } from '../asn1/associated.ts';
 import { absentValue, additionsOf, groupType, pick, rootOf, sentTest, type Addition } from '../asn1/components.ts';
 import type { Component, SequenceType } from '../asn1/model.ts';
 import { recordReader, recordWriter, type FieldReader, type FieldWriter } from '../asn1/record.ts';
-import { fault, inside } from '../asn1/session.ts';
+import { fault, inside } from '../asn1/coding-state.ts';
 import { canonicalOrder } from '../asn1/tags.ts';
 import { copyValue, fieldOf, type Fields, type Value } from '../asn1/values.ts';
 import type { BitReader } from './bit-reader.ts';

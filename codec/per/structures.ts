@@ -1,7 +1,7 @@
 import { chosenName, rootOf } from '../asn1/components.ts';
 import { sizeBounds } from '../asn1/effective.ts';
 import type { ChoiceType, ListType } from '../asn1/model.ts';
-import { countItems, inside } from '../asn1/session.ts';
+import { countItems, inside } from '../asn1/coding-state.ts';
 import { canonicalOrder } from '../asn1/tags.ts';
 import { UNKNOWN, type Fields, type Value } from '../asn1/values.ts';
 import { enclosed, openField, type PerCoderOf } from './nested.ts';

@@ -1,7 +1,7 @@
 import { wrongKind } from '../asn1/checks.ts';
 import { describeValue, listNames } from '../asn1/describe.ts';
 import { Reader } from '../asn1/reader.ts';
-import { at, checkLength, countItems, fault, inside, type Limits, Session } from '../asn1/session.ts';
+import { at, checkLength, countItems, fault, inside, type Limits, CodingState } from '../asn1/coding-state.ts';
 import { fieldOf, type Fields, isFields } from '../asn1/values.ts';
 import { Writer } from '../asn1/writer.ts';
 import { readScalar, readSize, toWord, writeScalar, writeSize, type XdrValue } from './scalars.ts';
@@ -81,7 +81,7 @@ function withPath(error: unknown, last: Step): unknown {
 }
 
 export function encodeXdr(root: XdrType, input: unknown, limits: Limits): Uint8Array {
-  const writer = new Writer(256, new Session(limits));
+  const writer = new Writer(256, new CodingState(limits));
   const steps = new Steps(root, input, limits, Infinity);
   steps.run((step) => {
     const { type, holder, key } = step;
@@ -109,7 +109,7 @@ export function encodeXdr(root: XdrType, input: unknown, limits: Limits): Uint8A
 export function decodeXdr(root: XdrType, bytes: Uint8Array, limits: Limits): XdrValue {
   if (!(bytes instanceof Uint8Array)) throw fault('bad-value', 'XDR decodes a Uint8Array');
   checkLength(bytes.length, limits);
-  const reader = new Reader(bytes, 0, bytes.length, new Session(limits));
+  const reader = new Reader(bytes, 0, bytes.length, new CodingState(limits));
   const steps = new Steps(root, undefined, limits, SPARE_VALUES + VALUES_PER_OCTET * bytes.length);
   steps.run((step) => {
     const { type, holder, key } = step;

@@ -2,7 +2,7 @@ import { wrongKind } from '../asn1/checks.ts';
 import { getInteger, putInteger } from '../asn1/contents/integer.ts';
 import { listNames } from '../asn1/describe.ts';
 import type { Reader } from '../asn1/reader.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { type Integer, isFields } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
 import { fromHex, toHex } from '../text/hex.ts';

@@ -1,5 +1,5 @@
 import { describeValue, listNames } from '../asn1/describe.ts';
-import { DEFAULT_LIMITS, type Limits } from '../asn1/session.ts';
+import { DEFAULT_LIMITS, type Limits } from '../asn1/coding-state.ts';
 import { InputError } from '../errors.ts';
 import { decodeXdr, encodeXdr } from './codec.ts';
 import { Parser } from './parser.ts';

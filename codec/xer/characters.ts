@@ -1,5 +1,5 @@
 import { describeValue } from '../asn1/describe.ts';
-import { fault } from '../asn1/session.ts';
+import { fault } from '../asn1/coding-state.ts';
 import { parseDocument } from './document.ts';
 import type { XerReader } from './elements.ts';
 import type { Notation } from './simple.ts';

@@ -1,5 +1,5 @@
 import { SaxesParser, type SaxesTagPlain } from 'saxes';
-import { DEFAULT_LIMITS, fault, type Limits } from '../asn1/session.ts';
+import { DEFAULT_LIMITS, fault, type Limits } from '../asn1/coding-state.ts';
 
 /** Places are in characters from the start of the document. */
 export interface XmlElement {

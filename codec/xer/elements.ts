@@ -1,7 +1,14 @@
 import type { Coder, CoderOf } from '../asn1/coder.ts';
 import { describeValue } from '../asn1/describe.ts';
 import type { Type } from '../asn1/model.ts';
-import { checkLength, fault, inside, type CodecErrorCode, type Context, type Session } from '../asn1/session.ts';
+import {
+  checkLength,
+  fault,
+  inside,
+  type CodecErrorCode,
+  type Context,
+  type CodingState,
+} from '../asn1/coding-state.ts';
 import { builtinName } from '../asn1/tags.ts';
 import type { Value } from '../asn1/values.ts';
 import type { XmlElement } from './document.ts';
@@ -26,10 +33,10 @@ export function xmlTypeName(name: string): string {
 }
 
 export class XerWriter implements Context {
-  readonly session: Session;
+  readonly session: CodingState;
   text = '';
 
-  constructor(session: Session) {
+  constructor(session: CodingState) {
     this.session = session;
   }
 
@@ -65,7 +72,7 @@ export function tagged(name: string, contents: string): string {
 
 /** Looks at one element. */
 export class XerReader implements Context {
-  readonly session: Session;
+  readonly session: CodingState;
   readonly canonical: boolean;
   readonly source: string;
   readonly element: XmlElement;
@@ -74,7 +81,7 @@ export class XerReader implements Context {
   /** Set in a document that was carried in a string: where that string is. */
   readonly origin: number | undefined;
 
-  constructor(session: Session, canonical: boolean, source: string, element: XmlElement, origin?: number) {
+  constructor(session: CodingState, canonical: boolean, source: string, element: XmlElement, origin?: number) {
     this.session = session;
     this.canonical = canonical;
     this.source = source;

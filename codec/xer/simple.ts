@@ -4,7 +4,7 @@ import { parseDecimal, realParts } from '../asn1/contents/real.ts';
 import { canonicalTime } from '../asn1/contents/time.ts';
 import { describeValue, listNames } from '../asn1/describe.ts';
 import type { BitStringType, EnumeratedType, OidType, TimeKind } from '../asn1/model.ts';
-import { at } from '../asn1/session.ts';
+import { at } from '../asn1/coding-state.ts';
 import { numericOid, strictHex } from '../asn1/text-form.ts';
 import { UNKNOWN, type Bits, type Integer, type Real } from '../asn1/values.ts';
 import { toHex } from '../text/hex.ts';

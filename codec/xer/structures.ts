@@ -1,7 +1,7 @@
 import { byAlternative, chosenName, completeRecord, rootOf } from '../asn1/components.ts';
 import { describeValue, listNames } from '../asn1/describe.ts';
 import type { ChoiceType, Component, ListType, Member, SequenceType } from '../asn1/model.ts';
-import { countItems, inside } from '../asn1/session.ts';
+import { countItems, inside } from '../asn1/coding-state.ts';
 import { canonicalOrder } from '../asn1/tags.ts';
 import { fieldOf, UNKNOWN, type Fields, type Value } from '../asn1/values.ts';
 import { elementName, tagged, type XerCoder, type XerCoderOf, type XerReader } from './elements.ts';

@@ -36,7 +36,7 @@ export interface SignRow {
   readonly changes: readonly Difference[];
 }
 
-export interface Plan {
+export interface RestorePlan {
   readonly changes: readonly Difference[];
   /** What to set outside a sign's tables: the changes, and the values that must go with them. */
   readonly writes: readonly Setting[];
@@ -50,7 +50,7 @@ export interface Plan {
 const LISTED = 5;
 
 /** Works out what has to be written, and refuses what cannot succeed. It writes nothing. */
-export async function planRestore(client: Client, backup: Backup, options: RestoreOptions): Promise<Plan> {
+export async function planRestore(client: Client, backup: Backup, options: RestoreOptions): Promise<RestorePlan> {
   const kind = kindName(await findKinds(client));
   if (kind !== backup.kind) {
     throw new InputError(

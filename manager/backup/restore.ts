@@ -11,12 +11,12 @@ import { classOf, isRowStatus, type ObjectClass } from './classes.ts';
 import { type Difference, holds, ROW_STATUS } from './compare.ts';
 import { Ledger, type RestoredChange } from './ledger.ts';
 import { type Backup, inRowOrder, type Setting } from './model.ts';
-import { type Plan, planRestore, type RestoreOptions, type SignRow } from './plan.ts';
+import { type RestorePlan, planRestore, type RestoreOptions, type SignRow } from './plan.ts';
 import { MESSAGES, signTableOf } from '../kinds/sign/backup.ts';
 import { readSettings } from './take.ts';
 import { type Witness, writeSettings } from './writer.ts';
 
-export interface RestoreResult extends Pick<Plan, 'missing' | 'kept'> {
+export interface RestoreResult extends Pick<RestorePlan, 'missing' | 'kept'> {
   /** Every change was written and read back; or, in a dry run, nothing stood in the way. */
   readonly ok: boolean;
   readonly changes: readonly RestoredChange[];
@@ -79,7 +79,12 @@ function isSecret({ object }: Pick<Setting, 'object'>): boolean {
 }
 
 /** The transaction goes first, so that if it fails nothing at all has changed. */
-async function writeConfiguration(client: Client, plan: Plan, transactions: boolean, ledger: Ledger): Promise<void> {
+async function writeConfiguration(
+  client: Client,
+  plan: RestorePlan,
+  transactions: boolean,
+  ledger: Ledger,
+): Promise<void> {
   const of = (...classes: ObjectClass[]): Setting[] =>
     plan.writes.filter(({ object }) => !isRowStatus(object) && classes.includes(classOf(object)));
   const statuses = plan.writes.filter(({ object }) => isRowStatus(object));

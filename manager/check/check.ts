@@ -18,7 +18,7 @@ import { SIGN_TESTS } from '../kinds/sign/check.ts';
 import { SNMP_TESTS } from './tests/snmp.ts';
 import { timeWindow } from './tests/time-window.ts';
 import { transactions } from './tests/transactions.ts';
-import { Skip, type Test, Trial } from './test-run.ts';
+import { Skip, type Test, TestRun } from './test-run.ts';
 
 const TESTS: readonly Test[] = [
   ...LINK_TESTS,
@@ -43,7 +43,7 @@ export async function checkDevice(client: Client, options: CheckOptions = {}): P
   const tests: TestResult[] = [];
   for (const test of TESTS) {
     options.onProgress?.({ stage: test.id, done: tests.length, total: TESTS.length });
-    tests.push(await runTest(test, new Trial(client, options), survey));
+    tests.push(await runTest(test, new TestRun(client, options), survey));
   }
   const count = (status: TestStatus): number => tests.filter((test) => test.status === status).length;
   const description = samplesOf(survey, sysDescr).at(0)?.value;
@@ -60,7 +60,7 @@ export async function checkDevice(client: Client, options: CheckOptions = {}): P
   };
 }
 
-async function runTest(test: Test, trial: Trial, survey: Survey): Promise<TestResult> {
+async function runTest(test: Test, trial: TestRun, survey: Survey): Promise<TestResult> {
   const { client, options } = trial;
   const { signal } = partsOf(client).session.timing;
   const started = client.clock.now();

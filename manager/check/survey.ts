@@ -8,7 +8,7 @@ import { findKinds, type Kind, KIND_NODES, sweep } from '../dialogs/sweep.ts';
 import { type DeviceError, isDeviceError } from '../links/errors.ts';
 import type { Frames } from './evidence.ts';
 import type { CheckOptions } from './model.ts';
-import { Trial } from './test-run.ts';
+import { TestRun } from './test-run.ts';
 
 export interface Sample extends Reading {
   readonly object: MibObject;
@@ -56,7 +56,7 @@ export function allSamples({ samples }: Survey): Sample[] {
 
 export async function surveyDevice(device: Client, options: CheckOptions): Promise<Survey> {
   const exchanges = new Set<Frames>();
-  const trial = new Trial(device, options, (exchange) => exchanges.add(exchange));
+  const trial = new TestRun(device, options, (exchange) => exchanges.add(exchange));
   const faults: Survey['faults'][number][] = [];
   const onFault = (error: DeviceError): void => void faults.push({ error, frames: trial.latest });
   const samples = new Map<Oid, Sample[]>();

@@ -15,7 +15,7 @@ export interface Test {
   /** It runs only when the caller allows writing. */
   readonly writes?: true;
   /** It may return a note on what it covered. */
-  run(trial: Trial, survey: Survey): Promise<string | undefined> | string | undefined;
+  run(trial: TestRun, survey: Survey): Promise<string | undefined> | string | undefined;
 }
 
 /** Thrown by a test that does not apply to the device. */
@@ -27,7 +27,7 @@ export const ABSENT_OID: Oid = '1.3.6.1.4.1.1206.4.2.6.99.99.0';
 const MAX_FINDINGS = 25;
 
 /** One test's hold on the device. It keeps the frames of the latest request, to go with a finding. */
-export class Trial {
+export class TestRun {
   readonly client: Client;
   readonly options: CheckOptions;
   readonly findings: Finding[] = [];

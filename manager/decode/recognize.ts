@@ -2,14 +2,14 @@ import { InputError } from '../../codec/errors.ts';
 import { protocolOf } from '../../codec/ntcip/protocol.ts';
 import { decodeSfmp } from '../../codec/ntcip/sfmp.ts';
 import { snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
-import { SEQUENCE, TlvReader } from '../../codec/ntcip/snmp/reader.ts';
+import { SEQUENCE, SnmpReader } from '../../codec/ntcip/snmp/reader.ts';
 import { stmpTypeOf } from '../../codec/ntcip/stmp.ts';
 
 /** Whether the octets begin with an SNMP message and hold all of it. */
 export function isWholeSnmp(octets: Uint8Array): boolean {
   if (protocolOf(octets) !== 'snmp') return false;
   return holds(() => {
-    const reader = new TlvReader(octets);
+    const reader = new SnmpReader(octets);
     const end = reader.enter(SEQUENCE, octets.length, 'a message');
     reader.integer(end, 'the version');
     // LDAP too begins with a sequence and a small number, but neither a string nor a sequence comes next.

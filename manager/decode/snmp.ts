@@ -2,7 +2,7 @@ import { SnmpCodec, snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
 import { errorName, type Pdu, SNMP_TAG, type SnmpValue, tagName } from '../../codec/ntcip/snmp/message.ts';
 import { OidCache } from '../../codec/ntcip/snmp/oid-cache.ts';
 import { pduTypeOf } from '../../codec/ntcip/snmp/pdu.ts';
-import { SEQUENCE, TlvReader } from '../../codec/ntcip/snmp/reader.ts';
+import { SEQUENCE, SnmpReader } from '../../codec/ntcip/snmp/reader.ts';
 import { SnmpV3Codec } from '../../codec/ntcip/snmp/v3.ts';
 import { readOid, readValue } from '../../codec/ntcip/snmp/varbinds.ts';
 import { malformed } from '../../codec/ntcip/malformed.ts';
@@ -77,13 +77,13 @@ class Walk {
   pastSecrets = false;
   readonly #context: Context;
   readonly #out: Dissection;
-  readonly #reader: TlvReader;
+  readonly #reader: SnmpReader;
   readonly #length: number;
 
   constructor(context: Context, message: Uint8Array) {
     this.#context = context;
     this.#out = context.out;
-    this.#reader = new TlvReader(message);
+    this.#reader = new SnmpReader(message);
     this.#length = message.length;
   }
 

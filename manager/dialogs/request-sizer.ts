@@ -12,7 +12,7 @@ const SLOW = 0.8;
 const SLOW_REPLIES_TO_BE_SURE = 10;
 
 /** How many objects to put in a request: as many as the device takes, and a line of unknown speed carries in time. */
-export class Width {
+export class RequestSizer {
   value: number;
   readonly #session: Session;
   readonly #timeoutMs: number;

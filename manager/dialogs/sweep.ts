@@ -6,7 +6,7 @@ import { type Client, partsOf } from '../client/client.ts';
 import { nullBinding } from '../client/snmp.ts';
 import { outcomeOf, type Reading, refusal } from '../client/values.ts';
 import { DeviceError } from '../links/errors.ts';
-import { Width } from './request-sizer.ts';
+import { RequestSizer } from './request-sizer.ts';
 
 /** How far a long piece of work has come. */
 export interface Progress {
@@ -47,7 +47,7 @@ export async function sweep(client: Client, roots: readonly Oid[], options: Swee
     .reverse();
   const total = waiting.length;
   const readings: Reading[] = [];
-  const width = new Width(session);
+  const width = new RequestSizer(session);
 
   const fail = (fault: DeviceError): false => {
     if (!options.onFault) throw fault;

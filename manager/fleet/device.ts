@@ -10,20 +10,12 @@ import type { Measurement, Measurements } from '../dialogs/measurements.ts';
 import type { PollResult } from '../poll/poller.ts';
 import type { Health } from './health.ts';
 import { MEASURE } from './kinds.ts';
-import type {
-  Change,
-  Coordinates,
-  DeviceKind,
-  DeviceSettings,
-  DeviceState,
-  FleetDevice,
-  StateChange,
-} from './model.ts';
+import type { Change, Coordinates, KindName, DeviceSettings, DeviceState, FleetDevice, StateChange } from './model.ts';
 
 /** What the fleet knows of one device. Its settings stay with the fleet, as they hold credentials. */
 export class Device implements FleetDevice {
   readonly name: string;
-  readonly kind: DeviceKind;
+  readonly kind: KindName;
   readonly address: string;
   readonly line: string;
   readonly description: string | undefined;

@@ -4,7 +4,7 @@ import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
 import { SIGN_STATUS_OBJECTS, signMeasurements } from '../kinds/sign/dialogs/status.ts';
 import { FLASH, FREE } from '../kinds/signal/dialogs/view.ts';
 import { findWeatherObjects, WEATHER_OBJECTS, weatherMeasurements } from '../kinds/weather/dialogs/report.ts';
-import type { DeviceKind, PollGroup } from './model.ts';
+import type { KindName, PollGroup } from './model.ts';
 
 function phaseStatus(group: number): string[] {
   const columns = ['Reds', 'Yellows', 'Greens', 'DontWalks', 'PedClears', 'Walks', 'VehCalls', 'PedCalls'];
@@ -22,11 +22,11 @@ export const BUILT_IN_GROUPS: readonly PollGroup[] = [
   { name: 'weather', everyMs: 20_000, objects: WEATHER_OBJECTS, discover: findWeatherObjects },
 ].map((group) => ({ ...group, optional: true }));
 
-export function usualGroups(kind: DeviceKind): PollGroup[] {
+export function usualGroups(kind: KindName): PollGroup[] {
   return BUILT_IN_GROUPS.filter(({ name }) => name === kind);
 }
 
-export const MEASURE: Readonly<Record<DeviceKind, (values: PolledValues) => Measurements>> = {
+export const MEASURE: Readonly<Record<KindName, (values: PolledValues) => Measurements>> = {
   signal: (values) => ({ mode: { value: modeOf(values) }, green: { value: greenPhases(values) } }),
   sign: signMeasurements,
   weather: weatherMeasurements,

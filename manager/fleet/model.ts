@@ -5,7 +5,7 @@ import type { ClientOptions } from '../client/options.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
 import type { Trap } from '../traps/trap.ts';
 
-export type DeviceKind = 'signal' | 'sign' | 'weather';
+export type KindName = 'signal' | 'sign' | 'weather';
 
 /** `unknown` lasts only until the first poll has ended. */
 export type DeviceState = 'unknown' | 'online' | 'degraded' | 'offline';
@@ -33,7 +33,7 @@ export interface DeviceSettings extends Pick<
 > {
   readonly name: string;
   readonly address: string;
-  readonly kind: DeviceKind;
+  readonly kind: KindName;
   readonly description?: string;
   readonly coordinates?: Coordinates;
   /** The usual group of its kind unless told. */
@@ -50,7 +50,7 @@ export type Values = Readonly<Record<string, number | string | null>>;
 /** A live view of one device. It holds no credentials. Times are in milliseconds since 1970. */
 export interface FleetDevice {
   readonly name: string;
-  readonly kind: DeviceKind;
+  readonly kind: KindName;
   readonly address: string;
   /** The address without its options. All drops of one line have the same. */
   readonly line: string;

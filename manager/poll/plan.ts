@@ -30,7 +30,7 @@ export interface Group extends Definition {
 }
 
 /** How each object of a poll list is to be read. */
-export interface Plan {
+export interface PollPlan {
   readonly limits: Limits;
   readonly groups: readonly Group[];
   /** The positions of objects that STMP cannot carry. */
@@ -55,7 +55,7 @@ export async function makePlan(
   instances: readonly Instance[],
   owner: Owner,
   experience: Experience,
-): Promise<Plan> {
+): Promise<PollPlan> {
   const limits = await readLimits(client);
   const outcomes = await client.read(instances, { protocol: 'snmp', probe: client.quirks.silentOnMissing === true });
   const absent = new Map(outcomes.flatMap((outcome, i) => (outcome.error ? [[i, outcome] as const] : [])));

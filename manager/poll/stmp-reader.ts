@@ -7,7 +7,7 @@ import type { Instance } from '../client/objects.ts';
 import type { Session } from '../client/session.ts';
 import type { Outcome } from '../client/values.ts';
 import type { Owner } from './owner.ts';
-import { DEFAULT_REPLY_OCTETS, type Experience, type Group, makePlan, type Plan } from './plan.ts';
+import { DEFAULT_REPLY_OCTETS, type Experience, type Group, makePlan, type PollPlan } from './plan.ts';
 import { noStmp, readConfigId, verify } from './table.ts';
 
 /** Other managers may be setting up at the same moment, and each of their definitions costs a round. */
@@ -34,7 +34,7 @@ export class StmpReader {
   readonly #owner: Owner;
   readonly #notify: (notice: string) => void;
   readonly #experience: Experience = { replyOctets: DEFAULT_REPLY_OCTETS, refused: [] };
-  #plan: Plan | undefined;
+  #plan: PollPlan | undefined;
   #configId: MibValue | undefined;
   #verified = false;
   #checkedAt = 0;
@@ -71,7 +71,7 @@ export class StmpReader {
   }
 
   /** Undefined when the definitions turn out not to be in place. */
-  async #prepare(): Promise<Plan | undefined> {
+  async #prepare(): Promise<PollPlan | undefined> {
     if (!this.#plan) {
       this.#plan = await makePlan(this.#client, this.#instances, this.#owner, this.#experience);
       this.#absentCheckedAt = this.#client.clock.now();
@@ -81,7 +81,7 @@ export class StmpReader {
     return (await this.#verify(this.#plan)) ? this.#plan : undefined;
   }
 
-  async #verify(plan: Plan): Promise<boolean> {
+  async #verify(plan: PollPlan): Promise<boolean> {
     const { intact, configId } = await verify(this.#client, plan.groups, plan.limits);
     this.#configId = configId;
     this.#checkedAt = this.#client.clock.now();
@@ -105,7 +105,7 @@ export class StmpReader {
   }
 
   /** With no guard in the reply, only a second request can show that the definition has not changed. */
-  async #confirm(plan: Plan, group: Group, reply: StmpMessage): Promise<boolean> {
+  async #confirm(plan: PollPlan, group: Group, reply: StmpMessage): Promise<boolean> {
     const sinceMs = this.#client.clock.now() - this.#checkedAt;
     if (!plan.limits.hasConfigId) return sinceMs < FULL_CHECK_MS;
     if (reply.type !== 'get-response') return false;
@@ -117,7 +117,7 @@ export class StmpReader {
   }
 
   /** Finds out why a reply was not as expected, and mends what it can. It returns the fault, if that is the device's. */
-  async #investigate(plan: Plan, { group, reply }: Doubt): Promise<string | undefined> {
+  async #investigate(plan: PollPlan, { group, reply }: Doubt): Promise<string | undefined> {
     this.#verified = false;
     if (!(await this.#verify(plan))) return undefined;
     if (reply.type !== 'error') {
@@ -132,7 +132,7 @@ export class StmpReader {
   }
 
   /** Adds the objects that are in no dynamic object. */
-  async #complete({ bySnmp, absent }: Plan, outcomes: Outcome[]): Promise<Outcome[]> {
+  async #complete({ bySnmp, absent }: PollPlan, outcomes: Outcome[]): Promise<Outcome[]> {
     const now = this.#client.clock.now();
     const recheck = now - this.#absentCheckedAt >= ABSENT_CHECK_MS;
     if (recheck) this.#absentCheckedAt = now;

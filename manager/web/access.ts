@@ -2,7 +2,7 @@ import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { InputError } from '../../codec/errors.ts';
-import type { Role, Session } from './api.ts';
+import type { Role, SignIn } from './api.ts';
 import { HttpError } from './http.ts';
 
 const MIN_TOKEN_LENGTH = 16;
@@ -61,7 +61,7 @@ export class Access {
     return new HttpError(401, 'no-token', `${what}, as "Authorization: Bearer TOKEN"`);
   }
 
-  session(role: Role): Session {
+  session(role: Role): SignIn {
     const readerToken = role === 'operator' ? this.#tokens?.reader : undefined;
     return { api: 1, role, writable: this.#tokens !== undefined, readerToken };
   }

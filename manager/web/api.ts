@@ -3,14 +3,14 @@ import type { SignProfile } from '../../codec/multi/profile.ts';
 import type { Ring } from '../kinds/signal/dialogs/view.ts';
 import type { ClientStatistics } from '../client/client.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
-import type { Coordinates, DeviceKind, DeviceState, FleetStatistics, Values } from '../fleet/model.ts';
+import type { Coordinates, KindName, DeviceState, FleetStatistics, Values } from '../fleet/model.ts';
 
 // The JSON of the HTTP API, for the server and the page alike. Times are in milliseconds since 1970.
 
 /** What a caller may do. */
 export type Role = 'none' | 'reader' | 'operator';
 
-export interface Session {
+export interface SignIn {
   readonly api: 1;
   readonly role: Role;
   /** Whether anyone can write: the service has a token. */
@@ -34,7 +34,7 @@ export interface Status {
 
 export interface DeviceSummary extends Status {
   readonly name: string;
-  readonly kind: DeviceKind;
+  readonly kind: KindName;
   readonly address: string;
   readonly description?: string;
   readonly coordinates?: Coordinates;

@@ -1,7 +1,7 @@
 import { toHex } from '../../codec/text/hex.ts';
 import { readLayout, readRings } from '../kinds/signal/dialogs/view.ts';
 import { type FaceView, SignFaceReader } from '../kinds/sign/dialogs/face.ts';
-import type { DeviceKind, FleetDevice } from '../fleet/model.ts';
+import type { KindName, FleetDevice } from '../fleet/model.ts';
 import type { Face, Rings } from './api.ts';
 import { HttpError } from './http.ts';
 import { backgroundClient, type LineGate } from './line-gate.ts';
@@ -82,7 +82,7 @@ export class Pictures {
   }
 }
 
-function demand(device: FleetDevice, kind: DeviceKind): void {
+function demand(device: FleetDevice, kind: KindName): void {
   if (device.kind !== kind) throw new HttpError(404, `not-a-${kind}`, `the device is not a ${kind}`);
 }
 

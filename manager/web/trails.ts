@@ -1,6 +1,6 @@
 import type { Fleet } from '../fleet/fleet.ts';
 import type { HistoryRecord } from '../fleet/history/schema.ts';
-import type { DeviceKind, FleetDevice } from '../fleet/model.ts';
+import type { KindName, FleetDevice } from '../fleet/model.ts';
 import type { Sample, Trail } from './api.ts';
 import { numeric, PHASE_COLUMNS, phaseMask } from './polled.ts';
 
@@ -31,7 +31,7 @@ const PLOTTED = [
   'pressure',
 ];
 
-const RECIPES: Readonly<Record<DeviceKind, Recipe | undefined>> = {
+const RECIPES: Readonly<Record<KindName, Recipe | undefined>> = {
   signal: {
     names: PHASE_COLUMNS,
     keepMs: 5 * MINUTE_MS,

@@ -1,5 +1,5 @@
 import { Reader } from '../../codec/asn1/reader.ts';
-import { inside, Session } from '../../codec/asn1/session.ts';
+import { inside, CodingState } from '../../codec/asn1/coding-state.ts';
 import { type Writer, written } from '../../codec/asn1/writer.ts';
 import { oerBuild, oerCoder } from '../../codec/oer/coder.ts';
 import type { OerCoder } from '../../codec/oer/variant.ts';
@@ -22,7 +22,7 @@ export function valueCoderOf(syntax: Syntax): ValueCoder {
 }
 
 export function encodeValue(syntax: Syntax, value: MibValue): Uint8Array {
-  return written(valueCoderOf(syntax).write, value, new Session());
+  return written(valueCoderOf(syntax).write, value, new CodingState());
 }
 
 /** The octets must hold one value and nothing more. */
@@ -38,7 +38,7 @@ export function encodeValues(syntaxes: readonly Syntax[], values: readonly MibVa
   const write = (writer: Writer): void => {
     eachMember(syntaxes, (coder, i) => coder.write(writer, values[i]));
   };
-  return written(write, undefined, new Session());
+  return written(write, undefined, new CodingState());
 }
 
 /** The reverse of `encodeValues`. The octets must hold nothing more. */

@@ -1,6 +1,6 @@
 import { SNMP_TAG, type SnmpValue } from '../../codec/ntcip/snmp/message.ts';
 import { OidCache } from '../../codec/ntcip/snmp/oid-cache.ts';
-import { TlvReader } from '../../codec/ntcip/snmp/reader.ts';
+import { SnmpReader } from '../../codec/ntcip/snmp/reader.ts';
 import { readValue, writeValue } from '../../codec/ntcip/snmp/varbinds.ts';
 import { TlvWriter } from '../../codec/ntcip/snmp/writer.ts';
 import type { MibValue, Syntax } from '../model.ts';
@@ -21,7 +21,7 @@ export function wrapOpaque(syntax: Syntax | undefined, value: MibValue | undefin
 
 /** Throws an `InputError` unless the octets are one BER value. */
 export function unwrapOpaque(octets: Uint8Array): { tag: number; value: SnmpValue } {
-  const reader = new TlvReader(octets);
+  const reader = new SnmpReader(octets);
   const value = readValue(reader, octets[0], octets.length, oids);
   reader.finish();
   return { tag: octets[0], value };

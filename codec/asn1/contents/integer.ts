@@ -1,5 +1,5 @@
 import { toHex } from '../../text/hex.ts';
-import { fault, MAX_INTEGER_OCTETS } from '../session.ts';
+import { fault, MAX_INTEGER_OCTETS } from '../coding-state.ts';
 import { toInteger, type Integer } from '../values.ts';
 
 /** The fewest octets that hold a value, in two's complement if `signed`. Zero takes one. */

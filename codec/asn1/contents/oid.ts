@@ -1,4 +1,4 @@
-import { fault } from '../session.ts';
+import { fault } from '../coding-state.ts';
 import type { Integer } from '../values.ts';
 import { checkIntegerLength, parseInteger } from './integer.ts';
 

@@ -1,6 +1,6 @@
 import { realBase } from '../effective.ts';
 import type { Type } from '../model.ts';
-import { fault } from '../session.ts';
+import { fault } from '../coding-state.ts';
 import type { Real } from '../values.ts';
 import { getInteger, integerLength, putInteger } from './integer.ts';
 import { encodeString, latin1 } from './string.ts';

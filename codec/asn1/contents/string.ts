@@ -1,5 +1,5 @@
 import type { StringKind } from '../model.ts';
-import { fault } from '../session.ts';
+import { fault } from '../coding-state.ts';
 
 type Alphabet = readonly (readonly [number, number])[];
 

@@ -1,5 +1,5 @@
 import type { TimeKind } from '../model.ts';
-import { fault } from '../session.ts';
+import { fault } from '../coding-state.ts';
 
 /** A part that the text leaves out is absent. */
 export interface TimeParts {

@@ -1,4 +1,4 @@
-import { fault } from '../session.ts';
+import { fault } from '../coding-state.ts';
 
 const PIECES =
   /\\N\{[^}]*\}|\\.|\{\s*(\d+)\s*,\s*(\d+)\s*,\s*(\d+)\s*,\s*(\d+)\s*\}|#\(\s*(\d*)\s*(,?)\s*(\d*)\s*\)|#(\d)|./gsu;

@@ -2,7 +2,7 @@ import { shapeCheck } from '../checks.ts';
 import { Compiler } from '../coder.ts';
 import type { Type } from '../model.ts';
 import { resolvePending } from '../open.ts';
-import { DEFAULT_LIMITS, descend, Session } from '../session.ts';
+import { DEFAULT_LIMITS, descend, CodingState } from '../coding-state.ts';
 import { definesName, TextReader, type TextCoder, type TextCoderOf, type TextWriter } from '../text/context.ts';
 import { Cursor, failAt, placed } from '../text/cursor.ts';
 import { textCoder } from '../text/rule.ts';
@@ -56,7 +56,7 @@ export class ModuleResolver implements Resolver {
 
   readValue(cursor: Cursor, type: Type, scope: Scope): Value {
     const span = { ...here(cursor), end: cursor.end };
-    const reader = new TextReader(span, new Session(VALUE_LIMITS), (from) => this.readReference(from, scope));
+    const reader = new TextReader(span, new CodingState(VALUE_LIMITS), (from) => this.readReference(from, scope));
     const value = placed(span, () => this.valueCoders.coderOf(type).read(reader));
     resolvePending(reader.session);
     cursor.moveTo(reader.taken);

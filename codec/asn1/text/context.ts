@@ -1,6 +1,6 @@
 import type { Coder, CoderOf } from '../coder.ts';
 import type { Type } from '../model.ts';
-import type { Context, Session } from '../session.ts';
+import type { Context, CodingState } from '../coding-state.ts';
 import type { Value } from '../values.ts';
 import { Cursor, type Span } from './cursor.ts';
 
@@ -14,10 +14,10 @@ export type TextCoderOf = CoderOf<TextWriter, TextReader>;
 export type References = (cursor: Cursor) => Value | undefined;
 
 export class TextReader extends Cursor implements Context {
-  readonly session: Session;
+  readonly session: CodingState;
   readonly references: References | undefined;
 
-  constructor(span: Span, session: Session, references?: References) {
+  constructor(span: Span, session: CodingState, references?: References) {
     super(span);
     this.session = session;
     this.references = references;

@@ -1,7 +1,7 @@
 import { decodeString, encodeString } from '../contents/string.ts';
 import type { ContainingType, OpenType, TableRow } from '../model.ts';
 import { openCoder } from '../open.ts';
-import { fault } from '../session.ts';
+import { fault } from '../coding-state.ts';
 import { builtinName } from '../tags.ts';
 import type { Bits } from '../values.ts';
 import {

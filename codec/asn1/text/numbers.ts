@@ -2,7 +2,7 @@ import { parseInteger } from '../contents/integer.ts';
 import { parseDecimal, realFromParts, realParts } from '../contents/real.ts';
 import { listNames } from '../describe.ts';
 import type { EnumeratedType, IntegerType, OidType } from '../model.ts';
-import { fault } from '../session.ts';
+import { fault } from '../coding-state.ts';
 import { UNKNOWN, type Integer, type Real } from '../values.ts';
 import { printing, type Dialect, type TextCoder, type TextReader } from './context.ts';
 

@@ -3,7 +3,7 @@ import { byAlternative, chosenName, completeRecord } from '../components.ts';
 import { repertoireCheck } from '../contents/string.ts';
 import { listNames } from '../describe.ts';
 import type { ChoiceType, ListType, SequenceType } from '../model.ts';
-import { countItems, inside } from '../session.ts';
+import { countItems, inside } from '../coding-state.ts';
 import { fieldOf, UNKNOWN, type Fields, type Value } from '../values.ts';
 import {
   printing,

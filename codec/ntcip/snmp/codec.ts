@@ -2,7 +2,7 @@ import { InputError } from '../../errors.ts';
 import type { SnmpMessage, SnmpVersion } from './message.ts';
 import { OidCache } from './oid-cache.ts';
 import { readPdu, writePdu } from './pdu.ts';
-import { SEQUENCE, TlvReader } from './reader.ts';
+import { SEQUENCE, SnmpReader } from './reader.ts';
 import { TlvWriter } from './writer.ts';
 
 /** By the number in a message. */
@@ -33,7 +33,7 @@ export class SnmpCodec {
    * back with its bindings unread and left out, which is enough to refuse it cheaply.
    */
   decode(bytes: Uint8Array, maxLength = Infinity): SnmpMessage {
-    const reader = new TlvReader(bytes, bytes.length > maxLength);
+    const reader = new SnmpReader(bytes, bytes.length > maxLength);
     const end = reader.enter(SEQUENCE, bytes.length, 'an SNMP message');
     const version = readVersion(reader, end);
     if (version === 'v3') throw new InputError('snmp-v3', 'an SNMPv3 message has no community');
@@ -47,11 +47,11 @@ export class SnmpCodec {
 
 /** Reads only as far as the version. It throws as `SnmpCodec.decode` does. */
 export function snmpVersionOf(bytes: Uint8Array): SnmpVersion {
-  const reader = new TlvReader(bytes);
+  const reader = new SnmpReader(bytes);
   return readVersion(reader, reader.enter(SEQUENCE, bytes.length, 'an SNMP message'));
 }
 
-function readVersion(reader: TlvReader, end: number): SnmpVersion {
+function readVersion(reader: SnmpReader, end: number): SnmpVersion {
   const offset = reader.at;
   const number = reader.integer(end, 'the version');
   const version = VERSIONS[number];

@@ -1,7 +1,7 @@
 import { checkField, malformed } from '../malformed.ts';
 import { type Pdu, SNMP_TAG, type TrapPdu } from './message.ts';
 import type { OidCache } from './oid-cache.ts';
-import type { TlvReader } from './reader.ts';
+import type { SnmpReader } from './reader.ts';
 import { readOid, readVarbinds, writeVarbinds } from './varbinds.ts';
 import type { TlvWriter } from './writer.ts';
 
@@ -27,7 +27,7 @@ export function pduTypeOf(tag: number): Pdu['type'] | undefined {
   return TYPES[tag - FIRST_TAG];
 }
 
-export function readPdu(reader: TlvReader, limit: number, oids: OidCache): Pdu {
+export function readPdu(reader: SnmpReader, limit: number, oids: OidCache): Pdu {
   const start = reader.at;
   const end = reader.enterAny(limit, 'the PDU');
   const type = pduTypeOf(reader.bytes[start]);
@@ -63,7 +63,7 @@ function writeField(writer: TlvWriter, name: string, value: number): void {
   writer.integer(checkField(name, value, MIN_INTEGER, MAX_UNSIGNED));
 }
 
-function readNumbered(reader: TlvReader, type: Exclude<Pdu['type'], 'trap'>, end: number, oids: OidCache): Pdu {
+function readNumbered(reader: SnmpReader, type: Exclude<Pdu['type'], 'trap'>, end: number, oids: OidCache): Pdu {
   const requestId = reader.integer(end, 'request-id', MIN_INTEGER, MAX_UNSIGNED);
   if (type === 'get-bulk') {
     const nonRepeaters = reader.integer(end, 'non-repeaters');
@@ -75,7 +75,7 @@ function readNumbered(reader: TlvReader, type: Exclude<Pdu['type'], 'trap'>, end
   return { type, requestId, errorStatus, errorIndex, varbinds: readVarbinds(reader, end, oids) };
 }
 
-function readTrap(reader: TlvReader, end: number, oids: OidCache): TrapPdu {
+function readTrap(reader: SnmpReader, end: number, oids: OidCache): TrapPdu {
   const enterprise = readOid(reader, end, oids);
   const agentAddress = reader.octets(end, 'agent-addr', SNMP_TAG.IpAddress);
   const genericTrap = reader.integer(end, 'generic-trap');

@@ -9,7 +9,7 @@ const OCTET_STRING = 0x04;
 const MAX_INTEGER_OCTETS = 32;
 
 /** Reads the subset of BER that SNMP uses (RFC 3417 8): one-octet tags and definite lengths, padded or not. */
-export class TlvReader {
+export class SnmpReader {
   readonly bytes: Uint8Array;
   readonly skipsBindings: boolean;
   at = 0;

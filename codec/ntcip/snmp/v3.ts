@@ -3,7 +3,7 @@ import { malformed } from '../malformed.ts';
 import type { Pdu } from './message.ts';
 import { OidCache } from './oid-cache.ts';
 import { readPdu, writePdu } from './pdu.ts';
-import { SEQUENCE, TlvReader } from './reader.ts';
+import { SEQUENCE, SnmpReader } from './reader.ts';
 import { TlvWriter } from './writer.ts';
 
 export type SecurityLevel = 'noAuthNoPriv' | 'authNoPriv' | 'authPriv';
@@ -68,7 +68,7 @@ export class SnmpV3Codec {
 
   /** Beside the codes of `SnmpCodec.decode`, it throws `unknown-security-model` and `invalid-flags`. */
   decode(bytes: Uint8Array): SnmpV3Message {
-    const reader = new TlvReader(bytes);
+    const reader = new SnmpReader(bytes);
     const end = reader.enter(SEQUENCE, bytes.length, 'an SNMP message');
     reader.integer(end, 'the version', 3, 3);
     const header = readHeader(reader, end);
@@ -91,7 +91,7 @@ export class SnmpV3Codec {
 
   /** Whatever follows it is a cipher's padding (RFC 3414 8.1.1.3). `maxLength` is as for `SnmpCodec.decode`. */
   decodeScoped(data: Uint8Array, maxLength = Infinity): ScopedPdu {
-    const reader = new TlvReader(data, data.length > maxLength);
+    const reader = new SnmpReader(data, data.length > maxLength);
     const end = reader.enter(SEQUENCE, data.length, 'the scoped PDU');
     const contextEngineId = reader.octets(end, 'contextEngineID');
     const contextName = reader.octets(end, 'contextName');
@@ -101,7 +101,7 @@ export class SnmpV3Codec {
   }
 }
 
-function readHeader(reader: TlvReader, limit: number): Omit<SnmpV3Message, 'security' | 'data'> {
+function readHeader(reader: SnmpReader, limit: number): Omit<SnmpV3Message, 'security' | 'data'> {
   const end = reader.enter(SEQUENCE, limit, 'the header');
   const messageId = reader.integer(end, 'msgID', 0);
   const maxSize = reader.integer(end, 'msgMaxSize', MIN_MAX_SIZE);
@@ -116,7 +116,7 @@ function readHeader(reader: TlvReader, limit: number): Omit<SnmpV3Message, 'secu
   return { messageId, maxSize, level, reportable: (flags[0] & REPORTABLE) !== 0 };
 }
 
-function readUsm(reader: TlvReader, limit: number): UsmParameters {
+function readUsm(reader: SnmpReader, limit: number): UsmParameters {
   const outer = reader.enter(OCTET_STRING, limit, 'the security parameters');
   const end = reader.enter(SEQUENCE, outer, 'the security parameters');
   const engineId = reader.octets(end, 'the engine ID');

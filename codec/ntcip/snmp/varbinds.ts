@@ -2,7 +2,7 @@ import { InputError } from '../../errors.ts';
 import { malformed } from '../malformed.ts';
 import { SNMP_TAG, type SnmpValue, tagName, type Varbind } from './message.ts';
 import type { OidCache } from './oid-cache.ts';
-import { SEQUENCE, type TlvReader } from './reader.ts';
+import { SEQUENCE, type SnmpReader } from './reader.ts';
 import type { TlvWriter } from './writer.ts';
 
 const { INTEGER, NULL, Counter, Gauge, TimeTicks, Counter64, noSuchObject, noSuchInstance, endOfMibView } = SNMP_TAG;
@@ -11,14 +11,14 @@ const OID = SNMP_TAG['OBJECT IDENTIFIER'];
 /** UInteger32 of RFC 1442, which old agents still send. */
 const UINTEGER = 0x47;
 
-export function readOid(reader: TlvReader, limit: number, oids: OidCache): string {
+export function readOid(reader: SnmpReader, limit: number, oids: OidCache): string {
   const end = reader.enter(OID, limit, 'an OID');
   const oid = oids.decode(reader.bytes, reader.at, end);
   reader.at = end;
   return oid;
 }
 
-export function readVarbinds(reader: TlvReader, limit: number, oids: OidCache): Varbind[] {
+export function readVarbinds(reader: SnmpReader, limit: number, oids: OidCache): Varbind[] {
   const listEnd = reader.enter(SEQUENCE, limit, 'the variable bindings');
   if (reader.skipsBindings) reader.at = listEnd;
   const varbinds: Varbind[] = [];
@@ -33,7 +33,7 @@ export function readVarbinds(reader: TlvReader, limit: number, oids: OidCache): 
   return varbinds;
 }
 
-export function readValue(reader: TlvReader, tag: number, limit: number, oids: OidCache): SnmpValue {
+export function readValue(reader: SnmpReader, tag: number, limit: number, oids: OidCache): SnmpValue {
   if (tag === OID) return readOid(reader, limit, oids);
   const end = reader.enterAny(limit, 'a value');
   if (carriesNothing(tag)) {

@@ -12,7 +12,7 @@ import { typedValue } from '../../client/values.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import { CORE_OBJECTS, TABLE_SIZES } from '../expected.ts';
 import { allSamples, clearsWhenRead, mayLeadToCleared, type Sample, samplesOf, type Survey } from '../survey.ts';
-import type { Test, Trial } from '../test-run.ts';
+import type { Test, TestRun } from '../test-run.ts';
 
 const GET_NEXT_PROBES = 20;
 
@@ -31,7 +31,7 @@ const mandatory: Test = {
   },
 };
 
-function requiredObjects({ client, options }: Trial, survey: Survey): MibObject[] {
+function requiredObjects({ client, options }: TestRun, survey: Survey): MibObject[] {
   const { names, session } = partsOf(client);
   const nodes = (options.require ?? []).map((name) => names.node(name));
   const core = new Set(['any' as const, ...survey.kinds].flatMap((kind) => CORE_OBJECTS[kind]).map(({ oid }) => oid));
@@ -175,7 +175,7 @@ const order: Test = {
   },
 };
 
-async function checkEnd(trial: Trial): Promise<void> {
+async function checkEnd(trial: TestRun): Promise<void> {
   const reply = await trial.ask('get-next', ['2.39.99']);
   const what = 'a get-next past the last object';
   const tag = tagName(reply.varbinds.at(0)?.tag ?? 0);

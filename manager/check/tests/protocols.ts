@@ -15,7 +15,7 @@ import type { Outcome } from '../../client/values.ts';
 import { readMembers, readSlots, STATUS } from '../../poll/table.ts';
 import type { Frames } from '../evidence.ts';
 import { clearsWhenRead, samplesOf } from '../survey.ts';
-import { ABSENT_OID, Skip, type Test, type Trial } from '../test-run.ts';
+import { ABSENT_OID, Skip, type Test, type TestRun } from '../test-run.ts';
 import { unlessSilent, variedSamples } from './samples.ts';
 
 const SFMP_SAMPLES = 24;
@@ -75,7 +75,7 @@ const stmp: Test = {
 };
 
 /** False if the device does not answer. */
-export async function checkUndefined(trial: Trial, number: number): Promise<boolean> {
+export async function checkUndefined(trial: TestRun, number: number): Promise<boolean> {
   const reply = await getStmp(trial, number, []);
   const what = `an STMP get of the undefined object ${number}`;
   if (!reply) trial.warn(STMP_SILENT);
@@ -88,7 +88,7 @@ export async function checkUndefined(trial: Trial, number: number): Promise<bool
 }
 
 /** False if no verdict could be had, as the members would not hold still or could not be read. */
-export async function compareStmp(trial: Trial, number: number, members: readonly Instance[]): Promise<boolean> {
+export async function compareStmp(trial: TestRun, number: number, members: readonly Instance[]): Promise<boolean> {
   const syntaxes = members.flatMap(({ object }) => object?.syntax ?? []);
   const bySnmp = async (): Promise<Uint8Array | undefined> => {
     const values = await trial.client.getOptional(members);
@@ -113,11 +113,11 @@ export async function compareStmp(trial: Trial, number: number, members: readonl
   return true;
 }
 
-async function getSfmp({ client }: Trial, instance: Instance): Promise<Outcome | undefined> {
+async function getSfmp({ client }: TestRun, instance: Instance): Promise<Outcome | undefined> {
   return (await unlessSilent(readSfmp(partsOf(client).session, [instance], { all: false, probe: false })))?.[0];
 }
 
-function getStmp(trial: Trial, object: number, syntaxes: readonly Syntax[]): Promise<StmpMessage | undefined> {
+function getStmp(trial: TestRun, object: number, syntaxes: readonly Syntax[]): Promise<StmpMessage | undefined> {
   const measure = (pending: Uint8Array): number | undefined =>
     stmpTypeOf(pending[0]) === 'error' ? STMP_ERROR_OCTETS : extentOf(syntaxes, pending, 1);
   const exchange = stmpExchange({ type: 'get', object }, true, undefined, measure);

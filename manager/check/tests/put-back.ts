@@ -5,13 +5,13 @@ import { describeValue } from '../../client/present.ts';
 import type { Reading } from '../../client/values.ts';
 import { unabortable } from '../../dialogs/views.ts';
 import { DeviceError } from '../../links/errors.ts';
-import type { Trial } from '../test-run.ts';
+import type { TestRun } from '../test-run.ts';
 
 const RETRIES = 5;
 
 /** Does the work and then undoes it, even after a failure or an abort. If that fails, the report says so. */
 export async function puttingBack(
-  trial: Trial,
+  trial: TestRun,
   what: string,
   work: () => Promise<void>,
   undo: (client: Client) => Promise<unknown>,
@@ -31,7 +31,7 @@ export async function puttingBack(
 }
 
 /** As `puttingBack`, for one value. */
-export function keepingValue(trial: Trial, original: Reading, work: () => Promise<void>): Promise<void> {
+export function keepingValue(trial: TestRun, original: Reading, work: () => Promise<void>): Promise<void> {
   return puttingBack(trial, `${original.name}, which was ${describeValue(original)}`, work, (client) =>
     writeBack(client, original),
   );

@@ -1,17 +1,17 @@
 import { ERROR_STATUS, SNMP_TAG, type Varbind } from '../../../codec/ntcip/snmp/message.ts';
 import { sameValue } from '../../../mibs/syntax.ts';
-import { ABSENT_OID, Skip, type Test, type Trial } from '../test-run.ts';
+import { ABSENT_OID, Skip, type Test, type TestRun } from '../test-run.ts';
 import { keepingValue, writeBack } from './put-back.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 import { bindingOf, harmlessSubject, type Subject } from './subjects.ts';
 
 const UNKNOWN: Varbind = { oid: ABSENT_OID, tag: SNMP_TAG.INTEGER, value: 1 };
 
-function statusesFor({ version }: Trial, v1: string[], later: string[]): string[] {
+function statusesFor({ version }: TestRun, v1: string[], later: string[]): string[] {
   return version === 'v1' ? v1 : later;
 }
 
-async function hasChanged({ client }: Trial, { original }: Subject): Promise<boolean> {
+async function hasChanged({ client }: TestRun, { original }: Subject): Promise<boolean> {
   return !sameValue(await client.get(original), original.value);
 }
 

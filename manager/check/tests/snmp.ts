@@ -7,7 +7,7 @@ import { nullBinding, probe, snmpCodec, uniqueId } from '../../client/snmp.ts';
 import { underCommunity } from '../../dialogs/views.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import type { Frames } from '../evidence.ts';
-import { ABSENT_OID, Skip, type Test, type Trial } from '../test-run.ts';
+import { ABSENT_OID, Skip, type Test, type TestRun } from '../test-run.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 
 /** Each side of every width at which an INTEGER needs a sign octet. */
@@ -109,7 +109,7 @@ const absent: Test = {
 };
 
 /** The last of the objects is the absent one. */
-async function checkAbsent(trial: Trial, what: string, oids: readonly string[]): Promise<boolean> {
+async function checkAbsent(trial: TestRun, what: string, oids: readonly string[]): Promise<boolean> {
   const reply = await unlessSilent(trial.ask('get', oids));
   const tag = tagName(reply?.varbinds.at(-1)?.tag ?? 0);
   const isException = tag === 'noSuchObject' || tag === 'noSuchInstance';

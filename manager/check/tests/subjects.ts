@@ -11,7 +11,7 @@ import { rangesOf, sameValue, sizesOf } from '../../../mibs/syntax.ts';
 import { at, type Instance } from '../../client/objects.ts';
 import type { Reading } from '../../client/values.ts';
 import { samplesOf, type Survey } from '../survey.ts';
-import { Skip, type Trial } from '../test-run.ts';
+import { Skip, type TestRun } from '../test-run.ts';
 
 /** An instance whose value has no bearing on what the device does, with values to try on it. */
 export interface Subject {
@@ -29,14 +29,14 @@ export function bindingOf({ oid, object }: Instance, value: MibValue): Varbind {
   return { oid, tag: snmpTagOf(object?.syntax ?? { base: 'INTEGER' }), value };
 }
 
-export async function harmlessSubject(trial: Trial, survey: Survey): Promise<Subject> {
+export async function harmlessSubject(trial: TestRun, survey: Survey): Promise<Subject> {
   const subject = (await idleDayPlanEvent(trial, survey)) ?? (await note(trial, survey));
   if (!subject) throw new Skip('the device has no object that is harmless to write');
   return subject;
 }
 
 /** The minute of a day plan event that has no action. It is a database object, so none is given during a transaction. */
-export async function idleDayPlanEvent({ client }: Trial, survey: Survey): Promise<Subject | undefined> {
+export async function idleDayPlanEvent({ client }: TestRun, survey: Survey): Promise<Subject | undefined> {
   const [plan, event] = [global.maxDayPlans, global.maxDayPlanEvents].map((max) => samplesOf(survey, max).at(0)?.value);
   if (typeof plan !== 'number' || typeof event !== 'number' || plan < 1 || event < 1) return undefined;
   const transactions = samplesOf(survey, global.dbCreateTransaction).length > 0;
@@ -58,7 +58,7 @@ export async function idleDayPlanEvent({ client }: Trial, survey: Survey): Promi
   };
 }
 
-async function note({ client }: Trial, survey: Survey): Promise<Subject | undefined> {
+async function note({ client }: TestRun, survey: Survey): Promise<Subject | undefined> {
   const sample = NOTES.flatMap((object) => samplesOf(survey, object).slice(0, 1)).at(0);
   if (!sample) return undefined;
   const original = { ...sample, value: await client.get(sample) };

@@ -4,7 +4,7 @@ import type { Client } from '../../client/client.ts';
 import { describeValue } from '../../client/present.ts';
 import { discardTransaction, inTransaction } from '../../dialogs/transaction.ts';
 import { samplesOf } from '../survey.ts';
-import { Skip, type Test, type Trial } from '../test-run.ts';
+import { Skip, type Test, type TestRun } from '../test-run.ts';
 import { puttingBack, writeBack } from './put-back.ts';
 import { bindingOf, idleDayPlanEvent, type Subject } from './subjects.ts';
 
@@ -46,7 +46,7 @@ export const transactions: Test = {
   },
 };
 
-async function checkDiscard(trial: Trial, { original, another }: Subject): Promise<void> {
+async function checkDiscard(trial: TestRun, { original, another }: Subject): Promise<void> {
   const { client } = trial;
   trial.expectStatus(`a set of ${original.name} in a transaction`, await trial.set(another), ['noError']);
   await client.set([[dbCreateTransaction, normal]]);
@@ -54,7 +54,7 @@ async function checkDiscard(trial: Trial, { original, another }: Subject): Promi
     trial.fail(`${original.name} changed although the transaction was discarded`);
 }
 
-async function checkCommit(trial: Trial, { original, another }: Subject): Promise<void> {
+async function checkCommit(trial: TestRun, { original, another }: Subject): Promise<void> {
   const { client } = trial;
   await inTransaction(client, () => trial.set(another));
   if (!sameValue(await client.get(original), another.value ?? undefined))

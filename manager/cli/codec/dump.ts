@@ -1,5 +1,5 @@
 import type { Encoding } from '../../../codec/asn1/rule.ts';
-import type { DumpedField } from '../../../codec/asn1/session.ts';
+import type { DumpedField } from '../../../codec/asn1/coding-state.ts';
 import { builtinName } from '../../../codec/asn1/tags.ts';
 import type { TlvRow } from '../../../codec/ber/index.ts';
 import { toHex } from '../../../codec/text/hex.ts';

@@ -25,7 +25,7 @@ interface Flags extends ConnectionFlags, BlockOptions {
 }
 
 /** Checks the arguments against the type, and returns the work to do on the device. */
-type Plan = (
+type BlockAction = (
   type: Type,
   schema: Schema,
 ) => { paths: readonly string[]; writes?: true; run(block: Block<Value>, client: Client): Promise<Value> };
@@ -59,7 +59,7 @@ function subcommand(parent: Command, name: string, description: string): Command
     .option('--json', 'print a line of JSON for each field');
 }
 
-function planSet(texts: readonly string[], { remove = [], value, type: typeName }: Flags): Plan {
+function planSet(texts: readonly string[], { remove = [], value, type: typeName }: Flags): BlockAction {
   if (texts.length + remove.length > 0 === (value !== undefined)) {
     throw new InputError('bad-option', 'give either FIELD=VALUE and --remove, or --value');
   }
@@ -83,7 +83,7 @@ function planSet(texts: readonly string[], { remove = [], value, type: typeName 
   };
 }
 
-function carryOut(address: string, object: string, flags: Flags, terminal: Terminal, plan: Plan): Promise<void> {
+function carryOut(address: string, object: string, flags: Flags, terminal: Terminal, plan: BlockAction): Promise<void> {
   return withClient(address, flags, terminal, async (client, catalog) => {
     const objectType = (name: string): Type | undefined => {
       // The published blocks slip in letter case, as with ptsLastactiveEvent in NTCIP 1204.

@@ -5,13 +5,13 @@ import { codePageWarning } from '../../../host/code-page.ts';
 import { readUserText } from '../../../host/files.ts';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../../host/usm/protocols.ts';
 import { MIN_PASSWORD_OCTETS, type UsmCredentials } from '../../../host/usm/user.ts';
-import type { Coordinates, DeviceKind, DeviceSettings, PollGroup } from '../model.ts';
+import type { Coordinates, KindName, DeviceSettings, PollGroup } from '../model.ts';
 import { badDevice } from '../settings.ts';
 import { type Field, type Fields, plain } from './fields.ts';
 
 const MAX_SECRET_BYTES = 4096;
 
-const KINDS: Readonly<Record<DeviceKind, readonly string[]>> = {
+const KINDS: Readonly<Record<KindName, readonly string[]>> = {
   signal: ['signal', 'signals', 'asc', 'controller', 'signalcontroller', 'trafficsignal'],
   sign: ['sign', 'signs', 'dms', 'vms', 'cms', 'messagesign'],
   weather: ['weather', 'ess', 'rwis', 'weatherstation'],
@@ -135,7 +135,7 @@ function degrees(fields: Fields, field: Field, limit: number, [positive, negativ
 }
 
 /** Whatever is not the name of a group is an object, and those make one more group. */
-function groupsOf(kind: DeviceKind, fields: Fields, { groups }: RowContext): PollGroup[] {
+function groupsOf(kind: KindName, fields: Fields, { groups }: RowContext): PollGroup[] {
   const names = [...new Set([...namesIn(fields.poll), ...namesIn(fields.objects)])];
   const every = duration(fields, 'every');
   const named = (names.length > 0 ? names : [kind]).flatMap((name) => groups.get(name.toLowerCase()) ?? []);

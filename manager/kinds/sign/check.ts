@@ -7,7 +7,7 @@ import { failureOf, moveRow, ROW_DATA, settledState } from './dialogs/row-state.
 import { MEMORY } from './dialogs/slots.ts';
 import { sweep } from '../../dialogs/sweep.ts';
 import type { Survey } from '../../check/survey.ts';
-import { Skip, type Test, type Trial } from '../../check/test-run.ts';
+import { Skip, type Test, type TestRun } from '../../check/test-run.ts';
 import { puttingBack } from '../../check/tests/put-back.ts';
 
 type Row = [memory: number, number: number];
@@ -68,7 +68,7 @@ const messageTable: Test = {
 };
 
 async function rowsIn(
-  trial: Trial,
+  trial: TestRun,
   { kinds }: Survey,
   memories: number[],
   status: number,
@@ -80,13 +80,13 @@ async function rowsIn(
   return found.filter(({ value }) => value === status).map(({ oid }) => arcsOf(oid).slice(-2) as Row);
 }
 
-async function checkCause(trial: Trial): Promise<void> {
+async function checkCause(trial: TestRun): Promise<void> {
   const cause = labelOf(dms.dmsValidateMessageError.syntax, await trial.client.get(dms.dmsValidateMessageError));
   if (cause !== 'syntaxMULTI')
     trial.fail(`after an unknown tag dmsValidateMessageError is ${cause}, where syntaxMULTI is due`);
 }
 
-async function checkCrc(trial: Trial, row: Row): Promise<void> {
+async function checkCrc(trial: TestRun, row: Row): Promise<void> {
   const [beacon, pixelService] = await trial.client.getOptional([
     at(dms.dmsMessageBeacon, ...row),
     at(dms.dmsMessagePixelService, ...row),

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { FleetStatistics } from '../../fleet/model.ts';
-import type { Delta, DeviceSummary, FleetEvent, Session, Snapshot } from '../api.ts';
+import type { Delta, DeviceSummary, FleetEvent, SignIn, Snapshot } from '../api.ts';
 import { alarmOf } from './fleet/alarm.ts';
 import { getJson, request, ServiceError, tokens } from './service.ts';
 
@@ -16,7 +16,7 @@ class Live {
   connection: 'connecting' | 'live' | 'lost' | 'locked' = 'connecting';
   /** Why the connection is lost. */
   trouble = '';
-  session: Session | undefined;
+  session: SignIn | undefined;
   shard: string | undefined;
   /** A new array with each snapshot. A device that changes is replaced in it. */
   devices: DeviceSummary[] = [];
@@ -59,7 +59,7 @@ class Live {
     const signal = AbortSignal.any([attempt, silence.signal]);
     let timer = setTimeout(() => silence.abort(), FIRST_MESSAGE_MS);
     try {
-      this.session = await getJson<Session>('session', { signal });
+      this.session = await getJson<SignIn>('session', { signal });
       if (this.session.role === 'none') throw new ServiceError(401, 'a token is needed');
       for await (const data of messagesOf(await request('stream', { signal }))) {
         clearTimeout(timer);

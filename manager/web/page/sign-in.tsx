@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../../codec/errors.ts';
-import type { Session } from '../api.ts';
+import type { SignIn } from '../api.ts';
 import { live } from './live.ts';
 import { Problem } from './parts.tsx';
 import { getJson, tokens } from './service.ts';
@@ -15,7 +15,7 @@ export function SignIn({ onClose }: { onClose?: () => void }): VNode {
   useEffect(() => dialog.current?.showModal(), []);
   const submit = async (): Promise<void> => {
     if (!/^[!-~]+$/.test(token)) throw new Error('a token has only ASCII characters, and no spaces');
-    const { readerToken = token } = await getJson<Session>('session', { token });
+    const { readerToken = token } = await getJson<SignIn>('session', { token });
     tokens.keep(lasting ? readerToken : token, lasting);
     live.reconnect();
     onClose?.();

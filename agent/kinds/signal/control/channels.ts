@@ -2,7 +2,7 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { SignalOutputs } from '../backend.ts';
 import { OVERLAPS, PHASES, SECOND } from '../capacity.ts';
 import { bit } from '../masks.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { TimingPlan } from '../plan/plan.ts';
 import { CHANNEL_FLASH, type Preempt } from '../plan/tables.ts';
 import type { Display } from './display.ts';
 import { FLASH_STATUS, type Flasher } from './flasher.ts';
@@ -10,7 +10,7 @@ import { FLASH_STATUS, type Flasher } from './flasher.ts';
 const TYPE = asc.channelControlType.syntax.labels;
 
 /** The channels that flash yellow in automatic flash. */
-export function automaticYellows({ channels }: Plan): number {
+export function automaticYellows({ channels }: TimingPlan): number {
   let mask = 0;
   for (const { number, type, flash } of channels) {
     if (flash & CHANNEL_FLASH.yellow && type !== TYPE.phasePedestrian) mask |= bit(number);
@@ -19,7 +19,7 @@ export function automaticYellows({ channels }: Plan): number {
 }
 
 /** The channels that flash yellow while a preempt dwells in flash. */
-export function dwellYellows({ channels, overlaps }: Plan, { dwellPhases, dwellOverlaps }: Preempt): number {
+export function dwellYellows({ channels, overlaps }: TimingPlan, { dwellPhases, dwellOverlaps }: Preempt): number {
   let carried = 0;
   for (const overlap of overlaps) if (overlap.included & dwellPhases) carried |= overlap.bit;
   let mask = 0;
@@ -39,11 +39,17 @@ export class Channels {
   #yellows = 0;
   #greens = 0;
   // What the lamps were last worked out from. There is no plan here while anything blinks.
-  #steadyPlan: Plan | undefined;
+  #steadyPlan: TimingPlan | undefined;
   #phases = 0;
   #others = 0;
 
-  step(plan: Plan, display: Display, flasher: Flasher, specialFunctions: number, auxiliaryFunctions: number): void {
+  step(
+    plan: TimingPlan,
+    display: Display,
+    flasher: Flasher,
+    specialFunctions: number,
+    auxiliaryFunctions: number,
+  ): void {
     const lit = this.#steps++ % SECOND < SECOND / 2;
     const flash = flasher.stage === 'flashing';
     if (!this.#isSteady(plan, display, flasher.isTiming)) {
@@ -70,7 +76,7 @@ export class Channels {
   }
 
   /** Whether the lamps are as they were at the last step, as they nearly always are. */
-  #isSteady(plan: Plan, display: Display, timing: boolean): boolean {
+  #isSteady(plan: TimingPlan, display: Display, timing: boolean): boolean {
     const phases = display.greens | (display.yellows << PHASES);
     const others = display.walks | ((display.overlapGreens | (display.overlapYellows << OVERLAPS)) << PHASES);
     const same = plan === this.#steadyPlan && phases === this.#phases && others === this.#others;
@@ -80,7 +86,7 @@ export class Channels {
     return same && this.#steadyPlan !== undefined;
   }
 
-  #follow({ channels }: Plan, display: Display, lit: boolean): void {
+  #follow({ channels }: TimingPlan, display: Display, lit: boolean): void {
     for (const { number, type, source } of channels) {
       const crossing = type === TYPE.phasePedestrian;
       const overlap = type === TYPE.overlap;
@@ -96,7 +102,7 @@ export class Channels {
   }
 
   /** channelFlash governs automatic flash. In any other, vehicle channels that are not yellow flash red. */
-  #flash({ channels }: Plan, { cause, yellows }: Flasher, lit: boolean): void {
+  #flash({ channels }: TimingPlan, { cause, yellows }: Flasher, lit: boolean): void {
     for (const { number, type, flash } of channels) {
       const mask = bit(number);
       if (lit === ((flash & CHANNEL_FLASH.alternate) !== 0)) continue;

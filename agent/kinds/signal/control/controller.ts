@@ -3,7 +3,7 @@ import type { SignalInputs } from '../backend.ts';
 import { RINGS, SECOND } from '../capacity.ts';
 import { ALL } from '../masks.ts';
 import { FLASH, FREE } from '../plan/pattern.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { TimingPlan } from '../plan/plan.ts';
 import { automaticYellows, Channels, dwellYellows } from './channels.ts';
 import { Coordinator } from './coordinator.ts';
 import { Detectors } from './detectors.ts';
@@ -49,17 +49,17 @@ export class Controller {
   readonly orders = new Orders();
   remote = new Remote();
   /** The plan in force. */
-  plan: Plan;
+  plan: TimingPlan;
   /** The centre went quiet for unitBackupTime and has not spoken since. */
   inBackup = false;
   /** A plan of another structure, which waits for all-red. */
-  #waitingPlan: Plan | undefined;
+  #waitingPlan: TimingPlan | undefined;
   /** Steps since the centre's last command, once it has given one. */
   #quietFor: number | undefined;
   #startupFlashLeft: number;
   readonly #around: Surroundings;
 
-  constructor(plan: Plan, around: Surroundings) {
+  constructor(plan: TimingPlan, around: Surroundings) {
     this.plan = plan;
     this.#around = around;
     this.detectors = new Detectors(plan);
@@ -100,7 +100,7 @@ export class Controller {
     this.inBackup = false;
   }
 
-  load(plan: Plan): void {
+  load(plan: TimingPlan): void {
     this.#waitingPlan = plan;
     if (plan.structure === this.plan.structure) this.#adopt(plan);
   }
@@ -144,7 +144,7 @@ export class Controller {
     this.channels.step(this.plan, this.display, this.flasher, this.specialFunctions, auxiliaryFunctions);
   }
 
-  #adopt(plan: Plan): void {
+  #adopt(plan: TimingPlan): void {
     this.plan = plan;
     this.#waitingPlan = undefined;
     this.detectors.adopt(plan);
@@ -242,7 +242,7 @@ export class Controller {
   }
 }
 
-function phasesOf(plan: Plan, rings: number): number {
+function phasesOf(plan: TimingPlan, rings: number): number {
   let phases = 0;
   for (let i = 0; rings !== 0 && i < RINGS; i++) if ((rings >> i) & 1) phases |= plan.rings[i];
   return phases;

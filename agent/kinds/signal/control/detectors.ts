@@ -2,7 +2,7 @@ import type { SignalInputs } from '../backend.ts';
 import { SECOND } from '../capacity.ts';
 import { ALL, bit, lowest } from '../masks.ts';
 import { type Phase, PHASE_OPTION } from '../plan/phases.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { TimingPlan } from '../plan/plan.ts';
 import { DETECTOR_OPTION } from '../plan/tables.ts';
 import { Detector, VehicleDetector } from './detector.ts';
 import type { Display } from './display.ts';
@@ -21,7 +21,7 @@ export class Detectors {
   failedPhases = 0;
   /** volumeOccupancySequence */
   periods = 0;
-  #plan: Plan;
+  #plan: TimingPlan;
   #now = 0;
   #periodBegan = 0;
   #locked = 0;
@@ -31,12 +31,12 @@ export class Detectors {
   #high = 0;
   #pressed = 0;
 
-  constructor(plan: Plan) {
+  constructor(plan: TimingPlan) {
     this.#plan = plan;
     this.adopt(plan);
   }
 
-  adopt(plan: Plan): void {
+  adopt(plan: TimingPlan): void {
     if (plan.collectionPeriod !== this.#plan.collectionPeriod) {
       this.#periodBegan = this.#now;
       for (const detector of this.vehicles) detector.restartPeriod();

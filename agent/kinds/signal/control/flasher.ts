@@ -1,7 +1,7 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { SECOND } from '../capacity.ts';
 import { ALL } from '../masks.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { TimingPlan } from '../plan/plan.ts';
 import type { Display } from './display.ts';
 import type { Orders } from './orders.ts';
 
@@ -62,7 +62,7 @@ export class Flasher {
   }
 
   /** Moves towards flash, with every clearance timed, or towards normal running. Returns true as running resumes. */
-  step(cause: number, yellows: number, plan: Plan): boolean {
+  step(cause: number, yellows: number, plan: TimingPlan): boolean {
     const wanted = cause !== FLASH_STATUS.notFlash;
     this.#timer++;
     if (this.isTiming) {
@@ -81,13 +81,13 @@ export class Flasher {
     return false;
   }
 
-  order(plan: Plan, orders: Orders): void {
+  order(plan: TimingPlan, orders: Orders): void {
     if (this.stage === 'running') return;
     orders.override(this.stage === 'entryPhases' ? plan.having.flashEntry : 0);
     orders.pedestrianOmit = ALL;
   }
 
-  #approach(cause: number, yellows: number, { having: { flashEntry } }: Plan): void {
+  #approach(cause: number, yellows: number, { having: { flashEntry } }: TimingPlan): void {
     const viaEntry = cause === FLASH_STATUS.automatic && flashEntry !== 0;
     if (this.stage === 'running') this.#enter(viaEntry ? 'entryPhases' : 'clearing');
     if (this.stage === 'entryPhases' && (!viaEntry || this.#display.greens === flashEntry)) this.#enter('clearing');

@@ -1,4 +1,4 @@
-import type { Plan } from '../plan/plan.ts';
+import type { TimingPlan } from '../plan/plan.ts';
 import type { Overlap } from '../plan/tables.ts';
 import type { Display } from './display.ts';
 import type { Orders } from './orders.ts';
@@ -35,7 +35,7 @@ export class Overlaps {
   }
 
   /** Call it with the step that has passed before phases start, and with 0 after, so that overlaps start with them. */
-  update(plan: Plan, orders: Orders, rings: readonly Ring[], steps: 0 | 1): void {
+  update(plan: TimingPlan, orders: Orders, rings: readonly Ring[], steps: 0 | 1): void {
     if (plan.overlaps.length === 0) return;
     this.#blank();
     for (let i = 0; i < plan.overlaps.length; i++) {

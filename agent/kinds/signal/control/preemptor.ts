@@ -1,7 +1,7 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { PREEMPTS } from '../capacity.ts';
 import { ALL, bit, lowest, upTo } from '../masks.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { TimingPlan } from '../plan/plan.ts';
 import { type Preempt, PREEMPT_OPTION } from '../plan/tables.ts';
 import type { Display } from './display.ts';
 import type { Orders } from './orders.ts';
@@ -51,7 +51,7 @@ export class Preemptor {
   }
 
   /** Follows the inputs, and starts the preempt that has the best claim. */
-  listen(plan: Plan, inputs: number, automaticFlash: boolean): void {
+  listen(plan: TimingPlan, inputs: number, automaticFlash: boolean): void {
     const watched = inputs | this.inputs | this.#pending;
     this.inputs = inputs;
     if ((watched | this.linking) === 0) return;
@@ -80,7 +80,7 @@ export class Preemptor {
   }
 
   /** Whether an expired call asks for all-red flash. */
-  wantsFailureFlash(plan: Plan): boolean {
+  wantsFailureFlash(plan: TimingPlan): boolean {
     for (let rest = this.expired; rest !== 0; rest &= rest - 1) {
       if (plan.preempts[lowest(rest) - 1].options & PREEMPT_OPTION.flashOnMaximumPresence) return this.active === 0;
     }
@@ -88,13 +88,13 @@ export class Preemptor {
   }
 
   /** The preempt being served, if it is dwelling in flash. */
-  flashDwell(plan: Plan): Preempt | undefined {
+  flashDwell(plan: TimingPlan): Preempt | undefined {
     if (this.active === 0 || this.stage !== 'dwell') return undefined;
     const preempt = plan.preempts[this.active - 1];
     return preempt.options & PREEMPT_OPTION.flashDwell ? preempt : undefined;
   }
 
-  step(plan: Plan, orders: Orders): void {
+  step(plan: TimingPlan, orders: Orders): void {
     const preempt = plan.preempts[this.active - 1];
     this.#duration++;
     this.#stageTimer++;
@@ -116,13 +116,13 @@ export class Preemptor {
     this.#waited[number - 1] = calling ? this.#waited[number - 1] + 1 : 0;
   }
 
-  #linkedCalls(plan: Plan): number {
+  #linkedCalls(plan: TimingPlan): number {
     let calls = 0;
     for (let rest = this.linking; rest !== 0; rest &= rest - 1) calls |= bit(plan.preempts[lowest(rest) - 1].link);
     return calls;
   }
 
-  #advance(plan: Plan, preempt: Preempt): void {
+  #advance(plan: TimingPlan, preempt: Preempt): void {
     const { trackPhases, trackGreen, dwellPhases, options, exitPhases } = preempt;
     const { greens, isAllRed } = this.#display;
     const dwells = options & PREEMPT_OPTION.flashDwell || dwellPhases === 0 ? isAllRed : greens === dwellPhases;
@@ -144,7 +144,7 @@ export class Preemptor {
     }
   }
 
-  #endDwell(plan: Plan, { number, link, minimumDuration }: Preempt): void {
+  #endDwell(plan: TimingPlan, { number, link, minimumDuration }: Preempt): void {
     const called = this.#presence[number - 1] > 0 && !(this.expired & bit(number));
     const canLink =
       link !== 0 && outranks(plan, link, number) && plan.preempts[link - 1].options & PREEMPT_OPTION.enabled;
@@ -191,7 +191,7 @@ function hasTrack({ trackPhases, trackGreen }: Preempt): boolean {
 }
 
 /** A lower number outranks a higher, unless every preempt from it up to the other is set to equal its next. */
-function outranks(plan: Plan, one: number, other: number): boolean {
+function outranks(plan: TimingPlan, one: number, other: number): boolean {
   for (let number = one; number < other; number++) {
     if (!(plan.preempts[number - 1].options & PREEMPT_OPTION.equalsNext)) return true;
   }

@@ -2,7 +2,7 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { PHASES, RINGS } from '../capacity.ts';
 import { lowest, upTo } from '../masks.ts';
 import type { Phase } from '../plan/phases.ts';
-import type { Plan } from '../plan/plan.ts';
+import type { TimingPlan } from '../plan/plan.ts';
 import type { ConcurrencyGroup } from '../plan/sequence.ts';
 import type { Detectors } from './detectors.ts';
 import type { Display } from './display.ts';
@@ -30,7 +30,7 @@ export class Sequencer {
   readonly #maximums = new Maximums();
   /** For each phase, the step at which its last yellow ended. */
   readonly #redSince: number[] = upTo(PHASES).map(() => -Infinity);
-  #plan: Plan;
+  #plan: TimingPlan;
   #steps = 0;
   /** The mask of the concurrency group being served. */
   #group = 0;
@@ -39,7 +39,7 @@ export class Sequencer {
   /** Rings take turns to choose first, so that none can shut another out of a group whose phases partly conflict. */
   #firstRing = 0;
 
-  constructor(plan: Plan, orders: Orders, detectors: Detectors, display: Display) {
+  constructor(plan: TimingPlan, orders: Orders, detectors: Detectors, display: Display) {
     this.#plan = plan;
     this.#orders = orders;
     this.#detectors = detectors;
@@ -49,7 +49,7 @@ export class Sequencer {
   }
 
   /** Takes up new timings. A plan of another structure may be adopted only in all-red. */
-  adopt(plan: Plan): void {
+  adopt(plan: TimingPlan): void {
     if (plan.structure !== this.#plan.structure) this.reset();
     this.#plan = plan;
     this.rings.forEach((ring, i) => {

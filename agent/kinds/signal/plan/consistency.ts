@@ -3,7 +3,7 @@ import { Draft, type ValueReader, type Values } from '../../../../mibs/registry/
 import * as capacity from '../capacity.ts';
 import { lowest, maskOf, numbersIn, upTo } from '../masks.ts';
 import { findConflict, phasesWhere } from './phases.ts';
-import { type Plan, planOf } from './plan.ts';
+import { type TimingPlan, planOf } from './plan.ts';
 import { findOutOfRange } from './ranges.ts';
 import { arrange, readRingOrders } from './sequence.ts';
 import { CHANNEL_FLASH, type Preempt } from './tables.ts';
@@ -22,7 +22,7 @@ export function findFault(values: ValueReader): string | undefined {
   return (values instanceof Draft ? values.toValues() : (values as Values)).derive(check);
 }
 
-function* faultsOf(plan: Plan): Faults {
+function* faultsOf(plan: TimingPlan): Faults {
   yield* phaseFaults(plan);
   for (const number of upTo(capacity.SEQUENCES)) yield* sequenceFaults(plan, number);
   yield* startFaults(plan);
@@ -35,7 +35,7 @@ function twoDigits(number: number): string {
   return String(number).padStart(2, '0');
 }
 
-function* phaseFaults({ phases }: Plan): Faults {
+function* phaseFaults({ phases }: TimingPlan): Faults {
   const enabled = phases.filter(({ ring }) => ring !== 0);
   for (const { number, bit, ring, concurrent, yellow } of enabled) {
     const name = `PHASE ${twoDigits(number)}`;
@@ -47,7 +47,7 @@ function* phaseFaults({ phases }: Plan): Faults {
   }
 }
 
-function* sequenceFaults({ values, phases, rings, groups }: Plan, number: number): Faults {
+function* sequenceFaults({ values, phases, rings, groups }: TimingPlan, number: number): Faults {
   const name = `SEQ ${twoDigits(number)}`;
   const orders = readRingOrders(values, phases, number);
   // An empty sequence is unused. A pattern that names one runs free.
@@ -64,21 +64,21 @@ function* sequenceFaults({ values, phases, rings, groups }: Plan, number: number
   if (!arrange(orders, groups)) yield `${name} CG SEQ FAULT: the rings cross the barriers in different orders`;
 }
 
-function* togetherFaults({ phases }: Plan, name: string, mask: number): Faults {
+function* togetherFaults({ phases }: TimingPlan, name: string, mask: number): Faults {
   const pair = findConflict(phases, mask);
   if (!pair) return;
   const [a, b] = pair;
   yield `${name} ${a.ring === b.ring ? 'RING' : 'CG'} FAULT: phases ${a.number} and ${b.number} conflict`;
 }
 
-function* startFaults(plan: Plan): Faults {
+function* startFaults(plan: TimingPlan): Faults {
   const starting = phasesWhere(plan.phases, ({ startup }) => startup > asc.phaseStartup.syntax.labels.phaseNotOn);
   yield* togetherFaults(plan, 'START PHASE', starting);
   yield* togetherFaults(plan, 'FLASH ENTRY PHASE', plan.having.flashEntry);
   yield* togetherFaults(plan, 'FLASH EXIT PHASE', plan.having.flashExit);
 }
 
-function* preemptFaults(plan: Plan, preempt: Preempt): Faults {
+function* preemptFaults(plan: TimingPlan, preempt: Preempt): Faults {
   const { number, trackPhases, dwellPhases, dwellPeds } = preempt;
   const name = `PE ${twoDigits(number)}`;
   yield* togetherFaults(plan, `${name} TRACK PHASE`, trackPhases);
@@ -97,7 +97,7 @@ function* preemptFaults(plan: Plan, preempt: Preempt): Faults {
   if (cut) yield `${name} TRACK CLEARANCE FAULT: it would shorten the yellow or red clearance of phase ${lowest(cut)}`;
 }
 
-function* overlapFaults({ overlaps }: Plan): Faults {
+function* overlapFaults({ overlaps }: TimingPlan): Faults {
   for (const { bit, included, modifiers, trailGreen, trailYellow } of overlaps) {
     const name = `OVLP ${twoDigits(lowest(bit))}`;
     if (trailGreen > 0 && trailYellow < SHORTEST_YELLOW) yield `${name} YELLOW FAULT: its trailing yellow is under 3 s`;
@@ -105,7 +105,7 @@ function* overlapFaults({ overlaps }: Plan): Faults {
   }
 }
 
-function* channelFaults({ values, channels, overlaps, phases }: Plan): Faults {
+function* channelFaults({ values, channels, overlaps, phases }: TimingPlan): Faults {
   const TYPE = asc.channelControlType.syntax.labels;
   for (const number of upTo(capacity.CHANNELS)) {
     const source = values.get(asc.channelControlSource, [number]);

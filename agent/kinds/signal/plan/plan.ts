@@ -13,7 +13,7 @@ const CHANNEL_TYPE = asc.channelControlType.syntax.labels;
 type PhaseOption = keyof typeof PHASE_OPTION;
 
 /** The database in the form that the controller runs from. It never changes, so devices share it. */
-export class Plan {
+export class TimingPlan {
   readonly values: Values;
   /** Every row; phase 1 is first. */
   readonly phases: readonly Phase[];
@@ -91,8 +91,8 @@ export class Plan {
   }
 }
 
-const compile = (values: Values): Plan => new Plan(values);
+const compile = (values: Values): TimingPlan => new TimingPlan(values);
 
-export function planOf(values: Values): Plan {
+export function planOf(values: Values): TimingPlan {
   return values.derive(compile);
 }

@@ -1,10 +1,10 @@
-import type { DeviceKind, DeviceState } from '../../../fleet/model.ts';
+import type { KindName, DeviceState } from '../../../fleet/model.ts';
 import type { DeviceSummary } from '../../api.ts';
 import { alarmOf } from './alarm.ts';
 
 export interface Filter {
   readonly text: string;
-  readonly kind?: DeviceKind;
+  readonly kind?: KindName;
   readonly state?: DeviceState;
 }
 

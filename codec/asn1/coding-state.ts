@@ -48,7 +48,7 @@ export interface Pending {
 }
 
 /** The state of one encoding or decoding, shared by any readers or writers that it nests. */
-export class Session {
+export class CodingState {
   readonly limits: Limits;
   depth = 0;
   items = 0;
@@ -67,7 +67,7 @@ export class Session {
 
 /** What the reader and the writer of every rule have. */
 export interface Context {
-  readonly session: Session;
+  readonly session: CodingState;
   /** A reader's place in the whole input, in bits. Used only for errors and dumps. */
   readonly bitOffset?: number;
 }
