@@ -68,7 +68,7 @@ function get(engine: Engine, object: number): Uint8Array {
   engine.heard();
   if (!definition) return failure(engine, object, noSuchName, 0);
   const { members, rights } = definition;
-  writer.reset(writer.session).octet(stmpHeader('get-response', object));
+  writer.reset(writer.coding).octet(stmpHeader('get-response', object));
   for (let i = 0; i < members.length; i++) {
     const { oid, target } = members[i];
     try {

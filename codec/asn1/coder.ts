@@ -75,12 +75,12 @@ function recurring<W extends Context, R extends Context>(target: () => Coder<W, 
     write(writer, value) {
       descend(writer);
       target().write(writer, value);
-      writer.session.depth--;
+      writer.coding.depth--;
     },
     read(reader) {
       descend(reader);
       const value = target().read(reader);
-      reader.session.depth--;
+      reader.coding.depth--;
       return value;
     },
   };
@@ -113,7 +113,7 @@ function checkedRead<R extends Context>(read: (reader: R) => Value, check: Check
     try {
       return check(value);
     } catch (error) {
-      throw at(error, offsetOf({ session: reader.session, bitOffset: start }));
+      throw at(error, offsetOf({ coding: reader.coding, bitOffset: start }));
     }
   };
 }
@@ -122,16 +122,16 @@ function checkedRead<R extends Context>(read: (reader: R) => Value, check: Check
 function scoped<W extends Context, R extends Context>(coder: Coder<W, R>, relations: readonly Relation[]): Coder<W, R> {
   return {
     write(writer, value) {
-      const scopes = (writer.session.scopes ??= new Map<Relation, Fields | undefined>());
+      const scopes = (writer.coding.scopes ??= new Map<Relation, Fields | undefined>());
       const outer = relations.map((relation) => scopes.get(relation));
       for (const relation of relations) scopes.set(relation, value as Fields);
       coder.write(writer, value);
       relations.forEach((relation, i) => scopes.set(relation, outer[i]));
     },
     read(reader) {
-      const from = reader.session.pending?.length ?? 0;
+      const from = reader.coding.pending?.length ?? 0;
       const value = coder.read(reader);
-      resolvePending(reader.session, from, relations, value as Fields);
+      resolvePending(reader.coding, from, relations, value as Fields);
       return value;
     },
   };
@@ -141,15 +141,15 @@ function dumped<W, R extends Context>(coder: Coder<W, R>, type: Type, label: str
   return {
     write: coder.write,
     read(reader) {
-      const { session } = reader;
-      const siblings = session.dump ?? [];
+      const { coding } = reader;
+      const siblings = coding.dump ?? [];
       const name = label || `[${siblings.length}]`;
       const field: DumpedField = { name, type, start: reader.bitOffset ?? 0, fields: [] };
       siblings.push(field);
-      session.dump = field.fields;
+      coding.dump = field.fields;
       field.value = coder.read(reader);
       field.end = reader.bitOffset ?? 0;
-      session.dump = siblings;
+      coding.dump = siblings;
       return field.value;
     },
   };

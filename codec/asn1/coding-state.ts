@@ -67,7 +67,7 @@ export class CodingState {
 
 /** What the reader and the writer of every rule have. */
 export interface Context {
-  readonly session: CodingState;
+  readonly coding: CodingState;
   /** A reader's place in the whole input, in bits. Used only for errors and dumps. */
   readonly bitOffset?: number;
 }
@@ -99,20 +99,20 @@ export function at(error: unknown, offset: number | undefined): unknown {
   return new InputError(error.code, error.reason, { ...error.place, offset });
 }
 
-/** Goes one level down. Undo it with `session.depth--`. */
+/** Goes one level down. Undo it with `coding.depth--`. */
 export function descend(context: Context): void {
-  const { session } = context;
-  if (++session.depth > session.limits.depth) {
-    throw fault('limit', `nested deeper than the limit of ${session.limits.depth}`, offsetOf(context));
+  const { coding } = context;
+  if (++coding.depth > coding.limits.depth) {
+    throw fault('limit', `nested deeper than the limit of ${coding.limits.depth}`, offsetOf(context));
   }
 }
 
 /** Call before making room for the items of a list. */
 export function countItems(context: Context, count: number): void {
-  const { session } = context;
-  session.items += count;
-  if (session.items > session.limits.items) {
-    throw fault('limit', `more items than the limit of ${session.limits.items}`, offsetOf(context));
+  const { coding } = context;
+  coding.items += count;
+  if (coding.items > coding.limits.items) {
+    throw fault('limit', `more items than the limit of ${coding.limits.items}`, offsetOf(context));
   }
 }
 

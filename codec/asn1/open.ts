@@ -27,7 +27,7 @@ export function openCoder<W extends Context, R extends Context, Held>(
     try {
       descend(context);
       const result = work(coderOf(row.type, row.name));
-      context.session.depth--;
+      context.coding.depth--;
       return result;
     } catch (error) {
       throw inside(error, row.name);
@@ -38,23 +38,23 @@ export function openCoder<W extends Context, R extends Context, Held>(
     write(writer, value) {
       const fields = checkOpen(value) as Fields;
       if (fields.encoded instanceof Uint8Array) return parts.writeUnknown(writer, value as Encoded);
-      const row = rowToWrite(type, Object.keys(fields)[0], writer.session);
+      const row = rowToWrite(type, Object.keys(fields)[0], writer.coding);
       within(writer, row, (coder) => parts.write(writer, coder, fields[row.name] as Value, row));
     },
     read(reader) {
-      const { session } = reader;
-      const { dump, depth } = session;
+      const { coding } = reader;
+      const { dump, depth } = coding;
       const held = parts.hold(reader);
       const result: Record<string, Value> = {};
       const resolve = (scope: Fields | undefined): void => {
-        const outer = { dump: session.dump, depth: session.depth };
-        Object.assign(session, { dump, depth });
+        const outer = { dump: coding.dump, depth: coding.depth };
+        Object.assign(coding, { dump, depth });
         const row = scope ? selectedRow(type, scope) : namedRow(type, parts.nameOf?.(held));
         if (row) result[row.name] = within(reader, row, (coder) => parts.read(held, coder, row));
         else Object.assign(result, parts.readUnknown(held));
-        Object.assign(session, outer);
+        Object.assign(coding, outer);
       };
-      if (type.relation) (session.pending ??= []).push({ relation: type.relation, resolve });
+      if (type.relation) (coding.pending ??= []).push({ relation: type.relation, resolve });
       else resolve(undefined);
       return result;
     },
@@ -71,8 +71,8 @@ export function octetsFor(family: string, { encoded, rule }: Encoded): Uint8Arra
 }
 
 /** Decodes the values that waited for `scope`, or with no scope all that are left. */
-export function resolvePending(session: CodingState, from = 0, relations?: readonly Relation[], scope?: Fields): void {
-  const { pending = [] } = session;
+export function resolvePending(coding: CodingState, from = 0, relations?: readonly Relation[], scope?: Fields): void {
+  const { pending = [] } = coding;
   for (const waiting of pending.splice(from)) {
     try {
       if (!relations || relations.includes(waiting.relation)) waiting.resolve(scope);
@@ -83,8 +83,8 @@ export function resolvePending(session: CodingState, from = 0, relations?: reado
   }
 }
 
-function rowToWrite(type: OpenType, name: string, session: CodingState): TableRow {
-  const scope = type.relation && session.scopes?.get(type.relation);
+function rowToWrite(type: OpenType, name: string, coding: CodingState): TableRow {
+  const scope = type.relation && coding.scopes?.get(type.relation);
   const row = scope ? selectedRow(type, scope) : namedRow(type, name);
   if (row?.name === name) return row;
   if (!scope) throw fault('bad-value', `${name} is not a type in the table of this open type`);

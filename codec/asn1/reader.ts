@@ -6,13 +6,13 @@ export class Reader implements Context {
   position: number;
   /** Lower it to confine a nested value, and restore it afterwards. */
   end: number;
-  readonly session: CodingState;
+  readonly coding: CodingState;
 
-  constructor(bytes: Uint8Array, position = 0, end = bytes.length, session = new CodingState()) {
+  constructor(bytes: Uint8Array, position = 0, end = bytes.length, coding = new CodingState()) {
     this.bytes = bytes;
     this.position = position;
     this.end = end;
-    this.session = session;
+    this.coding = coding;
   }
 
   get bitOffset(): number {

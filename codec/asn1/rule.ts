@@ -43,10 +43,10 @@ export interface RuleParts<E extends Encoding, W extends Context, R extends Cont
   readonly name: string;
   readonly text: E extends string ? true : false;
   readonly build: Build<W, R>;
-  /** Makes a writer with the session, calls the coder, and returns the complete encoding. */
-  encode(coder: Coder<W, R>, value: Value, session: CodingState, type: Type): E;
-  /** Makes a reader with the session, calls the coder, and refuses anything left over. */
-  decode(coder: Coder<W, R>, input: E, session: CodingState, type: Type): Value;
+  /** Makes a writer with the coding state, calls the coder, and returns the complete encoding. */
+  encode(coder: Coder<W, R>, value: Value, coding: CodingState, type: Type): E;
+  /** Makes a reader with the coding state, calls the coder, and refuses anything left over. */
+  decode(coder: Coder<W, R>, input: E, coding: CodingState, type: Type): Value;
 }
 
 export function defineRule<E extends Encoding, W extends Context, R extends Context>(
@@ -57,14 +57,14 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
   function compile<T extends Type>(type: T, options?: Partial<Limits>): Codec<ValueOf<T>, E> {
     const limits = { ...DEFAULT_LIMITS, ...options };
     const coder = new Compiler(build).coderOf(type);
-    const decode = (using: Coder<W, R>, input: E, session: CodingState): Value => {
+    const decode = (using: Coder<W, R>, input: E, coding: CodingState): Value => {
       if (text ? typeof input !== 'string' : !(input instanceof Uint8Array)) {
         throw fault('bad-value', `${name} decodes ${text ? 'a string' : 'a Uint8Array'}`);
       }
       checkLength(input.length, limits);
       try {
-        const value = parts.decode(using, input, session, type);
-        if (session.pending) resolvePending(session);
+        const value = parts.decode(using, input, coding, type);
+        if (coding.pending) resolvePending(coding);
         return value;
       } catch (error) {
         throw overflowAsLimit(error);
@@ -82,10 +82,10 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
       },
       decode: (input) => decode(coder, input, new CodingState(limits)) as ValueOf<T>,
       dump(input) {
-        const session = new CodingState(limits);
-        const fields: DumpedField[] = (session.dump = []);
+        const coding = new CodingState(limits);
+        const fields: DumpedField[] = (coding.dump = []);
         try {
-          decode(new Compiler(build, true).coderOf(type, type.name ?? 'value'), input, session);
+          decode(new Compiler(build, true).coderOf(type, type.name ?? 'value'), input, coding);
           return { root: fields[0] };
         } catch (error) {
           if (!(error instanceof InputError)) throw error;

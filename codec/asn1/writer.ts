@@ -6,16 +6,16 @@ export class Writer implements Context {
   /** Replaced when it grows, so read it after `reserve`. Octets past `position` hold anything. */
   bytes: Uint8Array;
   position = 0;
-  session: CodingState;
+  coding: CodingState;
 
-  constructor(capacity = SMALL_ARRAY, session = new CodingState()) {
+  constructor(capacity = SMALL_ARRAY, coding = new CodingState()) {
     this.bytes = new Uint8Array(capacity);
-    this.session = session;
+    this.coding = coding;
   }
 
-  reset(session = new CodingState(this.session.limits)): this {
+  reset(coding = new CodingState(this.coding.limits)): this {
     this.position = 0;
-    this.session = session;
+    this.coding = coding;
     return this;
   }
 
@@ -52,7 +52,7 @@ export class Writer implements Context {
 
   private grow(needed: number): void {
     // What `written` has put before this value does not count, and the rule checks the exact length at the end.
-    if (needed - POOL_SIZE > this.session.limits.length) checkLength(needed, this.session.limits);
+    if (needed - POOL_SIZE > this.coding.limits.length) checkLength(needed, this.coding.limits);
     const larger = new Uint8Array(Math.max(needed, 2 * this.bytes.length));
     larger.set(this.bytes);
     this.bytes = larger;
@@ -88,12 +88,12 @@ class Slab extends Writer {
 const slabs: Slab[] = [];
 
 /** The octets that `write` makes of a value; like `pooledCopy`'s, they may share an ArrayBuffer. Calls may nest. */
-export function written<V>(write: (writer: Writer, value: V) => void, value: V, session: CodingState): Uint8Array {
+export function written<V>(write: (writer: Writer, value: V) => void, value: V, coding: CodingState): Uint8Array {
   let slab = slabs.pop();
   // A caller that transfers a result's buffer leaves the slab with no length.
   if (!slab || slab.bytes.length - slab.position < POOL_SIZE / 8) slab = new Slab(POOL_SIZE);
   const start = slab.position;
-  slab.session = session;
+  slab.coding = coding;
   write(slab, value);
   const { bytes, position } = slab;
   if (bytes.length !== POOL_SIZE) return bytes.slice(start, position);

@@ -18,13 +18,13 @@ export function embeddedBer(tagged: Type): AxdrCoder {
     return codec;
   };
   return {
-    write: (writer, value) => writer.octets(codecFor(writer.session.limits).encode(value)),
+    write: (writer, value) => writer.octets(codecFor(writer.coding.limits).encode(value)),
     read(reader) {
       const start = reader.position;
       if ((reader.octet() & LONG_TAG) === LONG_TAG) while (reader.octet() & 0x80);
       reader.skip(readLength(reader));
       try {
-        return codecFor(reader.session.limits).decode(reader.bytes.subarray(start, reader.position));
+        return codecFor(reader.coding.limits).decode(reader.bytes.subarray(start, reader.position));
       } catch (error) {
         if (!(error instanceof InputError)) throw error;
         throw new InputError(error.code, error.reason, { ...error.place, offset: start + (error.place.offset ?? 0) });

@@ -16,9 +16,9 @@ export const axdr: Rule = defineRule<Uint8Array, Writer, Reader>({
   name: 'axdr',
   text: false,
   build,
-  encode: (coder, value, session) => written(coder.write, value, session),
-  decode(coder, input, session) {
-    const reader = new Reader(input, 0, input.length, session);
+  encode: (coder, value, coding) => written(coder.write, value, coding),
+  decode(coder, input, coding) {
+    const reader = new Reader(input, 0, input.length, coding);
     const value = coder.read(reader);
     reader.expectEnd();
     return value;

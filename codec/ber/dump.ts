@@ -58,8 +58,8 @@ const NAMES = new Map(Object.entries(UNIVERSAL_TAGS).map(([name, number]) => [nu
 
 /** Lays out one or more BER encodings with no schema. Each row counts towards the limit on items. */
 export function dumpTlv(bytes: Uint8Array, limits?: Partial<Limits>): TlvDump {
-  const session = new CodingState({ ...DEFAULT_LIMITS, ...limits });
-  const reader = new TlvReader('ber', session, bytes);
+  const coding = new CodingState({ ...DEFAULT_LIMITS, ...limits });
+  const reader = new TlvReader('ber', coding, bytes);
   const rows: TlvRow[] = [];
   const visit = (): void => {
     countItems(reader, 1);
@@ -68,7 +68,7 @@ export function dumpTlv(bytes: Uint8Array, limits?: Partial<Limits>): TlvDump {
     if (row.constructed) reader.eachInside(visit);
   };
   try {
-    checkLength(bytes.length, session.limits);
+    checkLength(bytes.length, coding.limits);
     do visit();
     while (!reader.atEnd());
     return { rows };
@@ -86,7 +86,7 @@ function readRow(reader: TlvReader): TlvRow {
   const contents = reader.bytes.subarray(reader.skip(constructed ? 0 : length), reader.position);
   return {
     offset,
-    depth: reader.session.depth,
+    depth: reader.coding.depth,
     tag: tagOf(key),
     name,
     constructed,

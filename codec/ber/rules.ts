@@ -39,8 +39,8 @@ function rule(variant: Variant): Rule {
     name: variant,
     text: false,
     build: (type, coderOf) => taggedCoder(type, variant, coderOf),
-    encode: (coder, value, session) => written(coder.write, value, session),
-    decode: (coder, input, session) => new TlvReader(variant, session, input).whole(coder.read),
+    encode: (coder, value, coding) => written(coder.write, value, coding),
+    decode: (coder, input, coding) => new TlvReader(variant, coding, input).whole(coder.read),
   });
 }
 

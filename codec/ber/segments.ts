@@ -57,10 +57,10 @@ function writeSegments(writer: Writer, tag: number, segmentTag: SegmentTag, cont
 
 /** A reader of the contents that the string would have had, had it been sent whole. */
 function joinSegments(reader: TlvReader, segmentTag: SegmentTag, header: number): TlvReader {
-  const { variant, session } = reader;
+  const { variant, coding } = reader;
   if (variant === 'der') reader.fail('not-canonical', 'DER does not send a string in segments', header);
   const prefix = prefixLength(segmentTag);
-  const joined = new Writer(undefined, session);
+  const joined = new Writer(undefined, coding);
   joined.reserve(prefix);
   let previousLength = CER_SEGMENT_LENGTH;
 
@@ -91,5 +91,5 @@ function joinSegments(reader: TlvReader, segmentTag: SegmentTag, header: number)
   if (variant === 'cer' && joined.position <= CER_SEGMENT_LENGTH) {
     reader.fail('not-canonical', 'CER sends a string this short whole', header);
   }
-  return new TlvReader(variant, session, joined.bytes, 0, joined.position, reader.origin ?? header);
+  return new TlvReader(variant, coding, joined.bytes, 0, joined.position, reader.origin ?? header);
 }

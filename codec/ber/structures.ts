@@ -110,7 +110,7 @@ export function openTypeCoder(type: OpenType, variant: Variant, coderOf: BerCode
     write: (writer, coder, value) => coder.write(writer, value),
     writeUnknown(writer, value) {
       const octets = octetsFor('ber', value);
-      new TlvReader(variant, writer.session, octets).whole((reader) => reader.skipElement());
+      new TlvReader(variant, writer.coding, octets).whole((reader) => reader.skipElement());
       writer.octets(octets);
     },
     hold(reader) {

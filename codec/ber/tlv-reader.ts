@@ -32,13 +32,13 @@ export class TlvReader extends Reader {
 
   constructor(
     variant: Variant,
-    session: CodingState,
+    coding: CodingState,
     bytes: Uint8Array,
     start = 0,
     end = bytes.length,
     origin?: number,
   ) {
-    super(bytes, start, end, session);
+    super(bytes, start, end, coding);
     this.variant = variant;
     this.origin = origin;
   }
@@ -49,7 +49,7 @@ export class TlvReader extends Reader {
 
   /** A reader of its own for part of the same octets. */
   part(start: number, end: number): TlvReader {
-    return new TlvReader(this.variant, this.session, this.bytes, start, end, this.origin);
+    return new TlvReader(this.variant, this.coding, this.bytes, start, end, this.origin);
   }
 
   /** Reads one value that must fill this reader. */
@@ -134,7 +134,7 @@ export class TlvReader extends Reader {
     const outer = this.enter();
     while (!this.atEnd()) visit();
     this.leave(outer);
-    this.session.depth--;
+    this.coding.depth--;
   }
 
   /** Steps over an encoding of any type, checking the identifiers and lengths all through it. */

@@ -19,14 +19,14 @@ const [QUOTE, BACKSLASH, SPACE] = [0x22, 0x5c, 0x20];
 
 /** Reads JSON (ECMA-404) a token at a time. `JSON.parse` would round large integers and lose the places of faults. */
 export class JsonReader implements Context {
-  readonly session: CodingState;
+  readonly coding: CodingState;
   readonly source: string;
   position: number;
   /** Set in a text that was carried in a string: where that string is. */
   readonly origin: number | undefined;
 
-  constructor(session: CodingState, source: string, position = 0, origin?: number) {
-    this.session = session;
+  constructor(coding: CodingState, source: string, position = 0, origin?: number) {
+    this.coding = coding;
     this.source = source;
     this.position = position;
     this.origin = origin;
@@ -38,7 +38,7 @@ export class JsonReader implements Context {
 
   /** A reader of its own, of the same text. */
   fork(position = this.position): JsonReader {
-    return new JsonReader(this.session, this.source, position, this.origin);
+    return new JsonReader(this.coding, this.source, position, this.origin);
   }
 
   /** Reads one value that must be all that is left. */
@@ -105,7 +105,7 @@ export class JsonReader implements Context {
     else {
       descend(this);
       this[kind](() => this.skipValue());
-      this.session.depth--;
+      this.coding.depth--;
     }
   }
 

@@ -7,22 +7,22 @@ export type JerCoder<V = Value> = Coder<JsonWriter, JsonReader, V>;
 export type JerCoderOf = CoderOf<JsonWriter, JsonReader>;
 
 export class JsonWriter implements Context {
-  readonly session: CodingState;
+  readonly coding: CodingState;
   text = '';
 
-  constructor(session: CodingState) {
-    this.session = session;
+  constructor(coding: CodingState) {
+    this.coding = coding;
   }
 
   add(text: string): void {
     this.text += text;
-    checkLength(this.text.length, this.session.limits);
+    checkLength(this.text.length, this.coding.limits);
   }
 }
 
 /** The JSON text of one value. */
-export function complete(session: CodingState, coder: JerCoder, value: Value): string {
-  const writer = new JsonWriter(session);
+export function complete(coding: CodingState, coder: JerCoder, value: Value): string {
+  const writer = new JsonWriter(coding);
   coder.write(writer, value);
   return writer.text;
 }

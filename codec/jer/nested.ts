@@ -17,7 +17,7 @@ export function openTypeCoder(type: OpenType, coderOf: JerCoderOf): JerCoder {
     writeUnknown(writer, value) {
       if (value.rule !== 'jer' && value.rule !== 'xer') return writer.add(`"${toHex(value.encoded)}"`);
       const text = decodeUtf8(octetsFor('jer', value), 0, value.encoded.length);
-      new JsonReader(writer.session, text).whole((reader) => reader.skipValue());
+      new JsonReader(writer.coding, text).whole((reader) => reader.skipValue());
       writer.add(text);
     },
     hold(reader) {
@@ -43,7 +43,7 @@ export function containingCoder(type: ContainingType, coderOf: JerCoderOf): JerC
   const inBits = type.carrier.kind === 'bit-string';
   return {
     write(writer, value) {
-      const bytes = toOctets(complete(writer.session, coder, value));
+      const bytes = toOctets(complete(writer.coding, coder, value));
       carrier.write(writer, inBits ? { bytes, length: 8 * bytes.length } : bytes);
     },
     read(reader) {
@@ -51,7 +51,7 @@ export function containingCoder(type: ContainingType, coderOf: JerCoderOf): JerC
       const offset = reader.bitOffset / 8;
       const value = carrier.read(reader);
       const text = utf8(inBits ? (value as Bits).bytes : (value as Uint8Array), offset);
-      return new JsonReader(reader.session, text, 0, offset).whole(coder.read);
+      return new JsonReader(reader.coding, text, 0, offset).whole(coder.read);
     },
   };
 }

@@ -28,10 +28,10 @@ export const jer: Rule<string> = defineRule<string, JsonWriter, JsonReader>({
   name: 'jer',
   text: true,
   build: bareCoder,
-  encode: (coder, value, session) => complete(session, coder, value),
-  decode: (coder, source, session) =>
+  encode: (coder, value, coding) => complete(coding, coder, value),
+  decode: (coder, source, coding) =>
     withLines(source, () =>
-      new JsonReader(session, source, source.startsWith(BYTE_ORDER_MARK) ? 1 : 0).whole(coder.read),
+      new JsonReader(coding, source, source.startsWith(BYTE_ORDER_MARK) ? 1 : 0).whole(coder.read),
     ),
 });
 

@@ -10,8 +10,8 @@ function rule(name: Variant): Rule {
     name,
     text: false,
     build: oerBuild(name),
-    encode: (coder, value, session) => written(coder.write, value, session),
-    decode: (coder, input, session) => readWhole(new Reader(input, 0, input.length, session), coder),
+    encode: (coder, value, coding) => written(coder.write, value, coding),
+    decode: (coder, input, coding) => readWhole(new Reader(input, 0, input.length, coding), coder),
   });
 }
 

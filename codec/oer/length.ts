@@ -77,5 +77,5 @@ export function wrapped({ write, read }: OerCoder, variant: Variant): OerCoder {
 
 export function skipUnknown(reader: Reader, variant: Variant): void {
   reader.skip(readLength(reader, variant));
-  reader.session.skipped = true;
+  reader.coding.skipped = true;
 }

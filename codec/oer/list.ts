@@ -18,7 +18,7 @@ export function listCoder(type: ListType, coderOf: OerCoderOf, variant: Variant)
       let index = 0;
       try {
         for (; index < items.length; index++) {
-          if (sorted) encodings.push(written(write, items[index], writer.session));
+          if (sorted) encodings.push(written(write, items[index], writer.coding));
           else write(writer, items[index]);
         }
       } catch (error) {

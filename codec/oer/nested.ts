@@ -17,7 +17,7 @@ export function bareOpenCoder(type: OpenType, coderOf: OerCoderOf, variant: Vari
   return openCoder<Writer, Reader, Reader>(type, coderOf, {
     write: (writer, coder, value) => coder.write(writer, value),
     writeUnknown: (writer, value) => writer.octets(octetsFor(rule, value)),
-    hold: (reader) => new Reader(reader.bytes, reader.skip(reader.remaining), reader.end, reader.session),
+    hold: (reader) => new Reader(reader.bytes, reader.skip(reader.remaining), reader.end, reader.coding),
     read: readWhole,
     readUnknown: (held) => ({ encoded: held.octets(held.remaining), rule }),
   });
@@ -31,14 +31,14 @@ export function containingCoder(type: ContainingType, coderOf: OerCoderOf, varia
   const inBits = type.carrier.kind === 'bit-string';
   return {
     write(writer, value) {
-      const bytes = written(inner.write, value, writer.session);
+      const bytes = written(inner.write, value, writer.coding);
       carrier.write(writer, inBits ? { bytes, length: 8 * bytes.length } : bytes);
     },
     read(reader) {
       const offset = reader.position;
       const size = (carrier.read(reader) as Bits | Uint8Array).length / (inBits ? 8 : 1);
       if (!Number.isInteger(size)) reader.fail('bad-encoding', 'a contained value must fill whole octets', offset);
-      return readWhole(new Reader(reader.bytes, reader.position - size, reader.position, reader.session), inner);
+      return readWhole(new Reader(reader.bytes, reader.position - size, reader.position, reader.coding), inner);
     },
   };
 }

@@ -3,7 +3,7 @@ import { fault, type CodecErrorCode, type Context, type CodingState } from '../a
 
 /** A cursor over bits. Every place and count is in bits. */
 export class BitReader implements Context {
-  readonly session: CodingState;
+  readonly coding: CodingState;
   /** Whether this is the ALIGNED variant. */
   readonly aligned: boolean;
   readonly bytes: Uint8Array;
@@ -12,8 +12,8 @@ export class BitReader implements Context {
   /** Where `bytes` begins in the whole input: not zero when they were joined from fragments. */
   private readonly origin: number;
 
-  constructor(session: CodingState, aligned: boolean, bytes: Uint8Array, start: number, end: number, origin = 0) {
-    this.session = session;
+  constructor(coding: CodingState, aligned: boolean, bytes: Uint8Array, start: number, end: number, origin = 0) {
+    this.coding = coding;
     this.aligned = aligned;
     this.bytes = bytes;
     this.position = start;
@@ -72,7 +72,7 @@ export class BitReader implements Context {
 
   /** A reader of its own for the next bits. */
   part(count: number): BitReader {
-    return new BitReader(this.session, this.aligned, this.bytes, this.skip(count), this.position, this.origin);
+    return new BitReader(this.coding, this.aligned, this.bytes, this.skip(count), this.position, this.origin);
   }
 
   /** Reads a complete encoding (X.691 11.1), which leaves only padding: a whole octet of it if the value has no bits. */

@@ -11,7 +11,7 @@ const KEPT_CAPACITY = 65536;
 
 /** A growing run of bits, the first uppermost in the first octet. */
 export class BitWriter implements Context {
-  session = new CodingState();
+  coding = new CodingState();
   /** Whether this is the ALIGNED variant. */
   aligned = false;
   /** In bits. The rest of the octet that it falls in is zero. */
@@ -28,13 +28,13 @@ export class BitWriter implements Context {
   static complete<V>(
     write: (writer: BitWriter, value: V) => void,
     value: V,
-    session: CodingState,
+    coding: CodingState,
     aligned: boolean,
   ): Bits {
     const spare = BitWriter.spares.pop();
     // A caller may have transferred the buffer of an earlier encoding to another thread, which empties it.
     const writer = spare && spare.bytes.length > 0 ? spare : new BitWriter();
-    writer.session = session;
+    writer.coding = coding;
     writer.aligned = aligned;
     writer.position = 8 * writer.start;
     write(writer, value);
@@ -124,7 +124,7 @@ export class BitWriter implements Context {
   }
 
   private grow(needed: number): void {
-    checkLength(needed - this.start, this.session.limits);
+    checkLength(needed - this.start, this.coding.limits);
     const { bytes } = this;
     this.capacity = Math.max(needed + 4, 2 * this.capacity);
     this.buffer = new ArrayBuffer(this.capacity);

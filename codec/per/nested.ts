@@ -52,14 +52,14 @@ function envelopeOf(carrier: OctetStringType | BitStringType, aligned: boolean):
 }
 
 function joinFragments(parts: BitReader[]): BitReader {
-  const [{ session, aligned, bitOffset }] = parts;
+  const [{ coding, aligned, bitOffset }] = parts;
   const length = parts.reduce((sum, { remaining }) => sum + remaining, 0);
   const bytes = joinOctets(parts.map((part) => part.copy(part.remaining)));
-  return new BitReader(session, aligned, bytes, 0, length, bitOffset);
+  return new BitReader(coding, aligned, bytes, 0, length, bitOffset);
 }
 
 function complete(writer: BitWriter, coder: PerCoder, value: Value): Bits {
-  return BitWriter.complete(coder.write, value, writer.session, writer.aligned);
+  return BitWriter.complete(coder.write, value, writer.coding, writer.aligned);
 }
 
 export function enclosed(envelope: Envelope, coder: PerCoder): PerCoder {

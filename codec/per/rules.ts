@@ -30,11 +30,11 @@ function rule(name: string, aligned: boolean): Rule {
     name,
     text: false,
     build: (type, coderOf) => bareCoder(type, aligned, coderOf),
-    encode: (coder, value, session) => BitWriter.complete(coder.write, value, session, aligned).bytes,
-    decode(coder, input, session) {
+    encode: (coder, value, coding) => BitWriter.complete(coder.write, value, coding, aligned).bytes,
+    decode(coder, input, coding) {
       if (input.length === 0) throw fault('truncated', 'the input is empty', 0);
       if (input.length > MAX_OCTETS) throw fault('limit', `PER takes at most ${MAX_OCTETS} octets`);
-      return new BitReader(session, aligned, input, 0, 8 * input.length).whole(coder.read);
+      return new BitReader(coding, aligned, input, 0, 8 * input.length).whole(coder.read);
     },
   });
 }

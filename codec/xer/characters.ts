@@ -39,6 +39,6 @@ function characters(reader: XerReader): string {
 }
 
 function withReturnsKept(reader: XerReader): XerReader {
-  const { content } = parseDocument(`<_>${reader.markup.replaceAll('\r', '&#13;')}</_>`, false, reader.session.limits);
+  const { content } = parseDocument(`<_>${reader.markup.replaceAll('\r', '&#13;')}</_>`, false, reader.coding.limits);
   return reader.at({ ...reader.element, content });
 }

@@ -33,11 +33,11 @@ export function xmlTypeName(name: string): string {
 }
 
 export class XerWriter implements Context {
-  readonly session: CodingState;
+  readonly coding: CodingState;
   text = '';
 
-  constructor(session: CodingState) {
-    this.session = session;
+  constructor(coding: CodingState) {
+    this.coding = coding;
   }
 
   /** What the coder makes of a value, which is not added to the text. */
@@ -47,7 +47,7 @@ export class XerWriter implements Context {
     coder.write(this, value);
     const contents = this.text;
     this.text = before;
-    checkLength(before.length + contents.length, this.session.limits);
+    checkLength(before.length + contents.length, this.coding.limits);
     return contents;
   }
 
@@ -72,7 +72,7 @@ export function tagged(name: string, contents: string): string {
 
 /** Looks at one element. */
 export class XerReader implements Context {
-  readonly session: CodingState;
+  readonly coding: CodingState;
   readonly canonical: boolean;
   readonly source: string;
   readonly element: XmlElement;
@@ -81,8 +81,8 @@ export class XerReader implements Context {
   /** Set in a document that was carried in a string: where that string is. */
   readonly origin: number | undefined;
 
-  constructor(session: CodingState, canonical: boolean, source: string, element: XmlElement, origin?: number) {
-    this.session = session;
+  constructor(coding: CodingState, canonical: boolean, source: string, element: XmlElement, origin?: number) {
+    this.coding = coding;
     this.canonical = canonical;
     this.source = source;
     this.element = element;
@@ -168,7 +168,7 @@ export class XerReader implements Context {
   }
 
   at(element: XmlElement): XerReader {
-    return new XerReader(this.session, this.canonical, this.source, element, this.origin);
+    return new XerReader(this.coding, this.canonical, this.source, element, this.origin);
   }
 
   fail(code: CodecErrorCode, reason: string, position = this.element.start): never {

@@ -15,7 +15,7 @@ export function openTypeCoder(type: OpenType, canonical: boolean, coderOf: XerCo
     writeUnknown(writer, value) {
       if (value.rule !== 'xer' && value.rule !== 'jer') return octets.write(writer, value.encoded);
       const source = decodeUtf8(octetsFor('xer', value), 0, value.encoded.length);
-      const { start, end } = parseDocument(source, canonical, writer.session.limits);
+      const { start, end } = parseDocument(source, canonical, writer.coding.limits);
       writer.text += source.slice(start, end);
     },
     hold: (reader) => reader,
@@ -49,10 +49,10 @@ export function containingCoder({ carrier, contained }: ContainingType, coderOf:
 }
 
 function carried(reader: XerReader, octets: Uint8Array): XerReader {
-  const { session, bitOffset } = reader;
+  const { coding, bitOffset } = reader;
   try {
     const source = decodeUtf8(octets, 0, octets.length);
-    return new XerReader(session, false, source, parseDocument(source, false, session.limits), bitOffset / 8);
+    return new XerReader(coding, false, source, parseDocument(source, false, coding.limits), bitOffset / 8);
   } catch (error) {
     throw error instanceof InputError ? new InputError(error.code, error.reason, { offset: bitOffset / 8 }) : error;
   }

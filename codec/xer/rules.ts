@@ -30,10 +30,10 @@ function rule(name: string, canonical: boolean): Rule<string> {
     name,
     text: true,
     build: (type, coderOf) => passing(bareCoder(type, canonical, coderOf)),
-    encode: (coder, value, session, type) => tagged(elementName(type), new XerWriter(session).contents(coder, value)),
-    decode: (coder, source, session, type) =>
+    encode: (coder, value, coding, type) => tagged(elementName(type), new XerWriter(coding).contents(coder, value)),
+    decode: (coder, source, coding, type) =>
       withLines(source, () => {
-        const reader = new XerReader(session, canonical, source, parseDocument(source, canonical, session.limits));
+        const reader = new XerReader(coding, canonical, source, parseDocument(source, canonical, coding.limits));
         return coder.read(reader.expectName(elementName(type)));
       }),
   });

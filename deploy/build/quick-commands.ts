@@ -9,6 +9,7 @@ const OUT = 'dist/manager/cli';
 const UNREACHED = [
   /manager[\\/]cli[\\/]commands[\\/](?!(get|set)\.ts)/,
   /manager[\\/]cli[\\/]trace\.ts$/,
+  /manager[\\/]kinds[\\/].*command\.ts$/,
   /mibs[\\/](catalog[\\/]load|generated[\\/]descriptions)\.ts$/,
 ];
 

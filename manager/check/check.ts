@@ -60,25 +60,25 @@ export async function checkDevice(client: Client, options: CheckOptions = {}): P
   };
 }
 
-async function runTest(test: Test, trial: TestRun, survey: Survey): Promise<TestResult> {
-  const { client, options } = trial;
+async function runTest(test: Test, testRun: TestRun, survey: Survey): Promise<TestResult> {
+  const { client, options } = testRun;
   const { signal } = partsOf(client).session.timing;
   const started = client.clock.now();
   let note: string | undefined;
   let skipped = false;
   try {
     if (test.writes && !options.write) throw new Skip('it needs --write');
-    note = await test.run(trial, survey);
+    note = await test.run(testRun, survey);
   } catch (error) {
     if (error instanceof Skip) [skipped, note] = [true, error.message];
-    else if (error instanceof NtcipError) trial.fail(error.message);
+    else if (error instanceof NtcipError) testRun.fail(error.message);
     else if (!signal?.aborted) throw error;
   }
   // After an abort there is no report to say it in.
-  if (signal?.aborted && trial.leftBehind) throw new DeviceError('unconfirmed', trial.leftBehind);
+  if (signal?.aborted && testRun.leftBehind) throw new DeviceError('unconfirmed', testRun.leftBehind);
   signal?.throwIfAborted();
   const { id, title, source } = test;
-  const { findings, omitted, failed } = trial;
+  const { findings, omitted, failed } = testRun;
   const flawed = failed || options.strict ? 'fail' : 'warn';
   const status = findings.length > 0 ? flawed : skipped ? 'skip' : 'pass';
   return { id, title, source, status, note, findings, omitted, durationMs: Math.round(client.clock.now() - started) };

@@ -56,19 +56,19 @@ export function allSamples({ samples }: Survey): Sample[] {
 
 export async function surveyDevice(device: Client, options: CheckOptions): Promise<Survey> {
   const exchanges = new Set<Frames>();
-  const trial = new TestRun(device, options, (exchange) => exchanges.add(exchange));
+  const testRun = new TestRun(device, options, (exchange) => exchanges.add(exchange));
   const faults: Survey['faults'][number][] = [];
-  const onFault = (error: DeviceError): void => void faults.push({ error, frames: trial.latest });
+  const onFault = (error: DeviceError): void => void faults.push({ error, frames: testRun.latest });
   const samples = new Map<Oid, Sample[]>();
   const onReading = ({ object, ...reading }: Reading): void => {
     if (!object) return;
     if (!samples.has(object.oid)) samples.set(object.oid, []);
-    samples.get(object.oid)?.push({ ...reading, object, frames: trial.latest });
+    samples.get(object.oid)?.push({ ...reading, object, frames: testRun.latest });
   };
   const discardedBefore = device.statistics().line.discarded;
 
-  const kinds = await findKinds(trial.client, onFault);
-  const client = trial.client.with({ retries: Math.max(SURVEY_RETRIES, partsOf(device).session.timing.retries) });
+  const kinds = await findKinds(testRun.client, onFault);
+  const client = testRun.client.with({ retries: Math.max(SURVEY_RETRIES, partsOf(device).session.timing.retries) });
   const objects = objectsToRead(device, kinds);
   const roots = objects.map(({ oid }) => oid).filter((oid) => !NEAR_CLEARED.includes(oid));
   await sweep(client, roots, {
@@ -78,7 +78,7 @@ export async function surveyDevice(device: Client, options: CheckOptions): Promi
     onProgress: options.onProgress,
   });
   for (const { oid } of objects.filter((object) => NEAR_CLEARED.includes(object.oid))) {
-    const [outcome] = await trial.client.read([`${oid}.0`]);
+    const [outcome] = await testRun.client.read([`${oid}.0`]);
     if (!outcome.error) onReading(outcome);
     else if (isDeviceError(outcome.error, 'refused') && !outcome.error.absent) onFault(outcome.error);
   }

@@ -15,7 +15,7 @@ export interface Test {
   /** It runs only when the caller allows writing. */
   readonly writes?: true;
   /** It may return a note on what it covered. */
-  run(trial: TestRun, survey: Survey): Promise<string | undefined> | string | undefined;
+  run(testRun: TestRun, survey: Survey): Promise<string | undefined> | string | undefined;
 }
 
 /** Thrown by a test that does not apply to the device. */

@@ -37,6 +37,16 @@ interface CommandModule {
   define(command: Command, terminal: Terminal): void;
 }
 
+const KIND_COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
+  watch: () => import('../kinds/signal/cli/watch/command.ts'),
+  sign: () => import('../kinds/sign/cli/command.ts'),
+  weather: () => import('../kinds/weather/cli/command.ts'),
+};
+
+function load(name: string): Promise<CommandModule> {
+  return KIND_COMMANDS[name]?.() ?? (import(`./commands/${name}.ts`) as Promise<CommandModule>);
+}
+
 /** Runs `ntcip` with these arguments and returns its exit status. */
 export async function run(args: readonly string[], terminal: Terminal): Promise<number> {
   const guarded = new GuardedTerminal(terminal, STREAMING.includes(args[0]));
@@ -58,7 +68,7 @@ async function carryOut(args: readonly string[], terminal: GuardedTerminal): Pro
     const chosen = args[0] === 'help' ? args[1] : args[0];
     for (const [name, summary] of Object.entries(COMMANDS)) {
       const command = program.command(name).summary(summary).description(summary);
-      if (name === chosen) ((await import(`./commands/${name}.ts`)) as CommandModule).define(command, terminal);
+      if (name === chosen) (await load(name)).define(command, terminal);
     }
     await program.parseAsync(args, { from: 'user' });
     return terminal.exitCode;

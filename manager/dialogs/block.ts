@@ -42,7 +42,7 @@ export function defineBlock<T extends Type>(object: ObjectRef, type: T, options:
       const reader = new Reader(octets);
       const value = coder.read(reader);
       reader.expectEnd();
-      return { value, whole: !reader.session.skipped };
+      return { value, whole: !reader.coding.skipped };
     } catch (cause) {
       if (!(cause instanceof InputError)) throw cause;
       const reason = `the device's value does not fit ${type.name ?? 'the type'}: ${cause.message}`;

@@ -58,7 +58,7 @@ export class ModuleResolver implements Resolver {
     const span = { ...here(cursor), end: cursor.end };
     const reader = new TextReader(span, new CodingState(VALUE_LIMITS), (from) => this.readReference(from, scope));
     const value = placed(span, () => this.valueCoders.coderOf(type).read(reader));
-    resolvePending(reader.session);
+    resolvePending(reader.coding);
     cursor.moveTo(reader.taken);
     return value;
   }
@@ -136,7 +136,7 @@ function referringCoder(type: Type, coderOf: TextCoderOf): TextCoder {
     read(reader) {
       descend(reader);
       const value = coderOf(inner).read(reader);
-      reader.session.depth--;
+      reader.coding.depth--;
       return value;
     },
   });

@@ -14,12 +14,12 @@ export type TextCoderOf = CoderOf<TextWriter, TextReader>;
 export type References = (cursor: Cursor) => Value | undefined;
 
 export class TextReader extends Cursor implements Context {
-  readonly session: CodingState;
+  readonly coding: CodingState;
   readonly references: References | undefined;
 
-  constructor(span: Span, session: CodingState, references?: References) {
+  constructor(span: Span, coding: CodingState, references?: References) {
     super(span);
-    this.session = session;
+    this.coding = coding;
     this.references = references;
   }
 
@@ -29,7 +29,7 @@ export class TextReader extends Cursor implements Context {
 
   /** A reader of part of the same text. */
   within(span: Span): TextReader {
-    return new TextReader(span, this.session, this.references);
+    return new TextReader(span, this.coding, this.references);
   }
 }
 

@@ -60,10 +60,10 @@ export function textRule(dialect: Dialect, variantOf?: (type: Type) => TextCoder
     name: dialect,
     text: true,
     build,
-    encode: (coder, value, session) => textOf({ session, text: '', indent: '' }, coder, value),
-    decode(coder, text, session) {
+    encode: (coder, value, coding) => textOf({ coding, text: '', indent: '' }, coder, value),
+    decode(coder, text, coding) {
       const span = wholeOf({ text, code: 'bad-encoding' });
-      return placed(span, () => readWhole(skipAssignment(new TextReader(span, session)), coder));
+      return placed(span, () => readWhole(skipAssignment(new TextReader(span, coding)), coder));
     },
   });
 }

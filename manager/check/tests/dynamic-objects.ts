@@ -19,17 +19,17 @@ export const dynamicObjects: Test = {
   title: 'A free dynamic object follows its state machine',
   source: 'NTCIP 1103 5.2.4.1',
   writes: true,
-  async run(trial, survey) {
-    if (trial.client.quirks.stmp === false) throw new Skip('the quirk stmp=no was given');
+  async run(testRun, survey) {
+    if (testRun.client.quirks.stmp === false) throw new Skip('the quirk stmp=no was given');
     if (samplesOf(survey, dynObjConfigStatus).length === 0) throw new Skip('the device has no dynamic objects');
-    const number = (await readSlots(trial.client)).findLast((slot) => slot.status === STATUS.invalid)?.number;
+    const number = (await readSlots(testRun.client)).findLast((slot) => slot.status === STATUS.invalid)?.number;
     if (number === undefined) throw new Skip('every dynamic object is in use');
     const members = variedSamples(survey, MEMBERS);
     const status = at(dynObjConfigStatus, number);
     const takes = async (what: string, instance: Instance, value: MibValue): Promise<boolean> =>
-      trial.expectStatus(what, await trial.set(bindingOf(instance, value)), ['noError']);
+      testRun.expectStatus(what, await testRun.set(bindingOf(instance, value)), ['noError']);
     const refuses = async (what: string, instance: Instance, value: MibValue): Promise<void> => {
-      if ((await trial.set(bindingOf(instance, value))).errorStatus === 0) trial.fail(`${what} was allowed`);
+      if ((await testRun.set(bindingOf(instance, value))).errorStatus === 0) testRun.fail(`${what} was allowed`);
     };
     // If another manager takes the slot first, it is not this test's to clear.
     let ours = true;
@@ -42,7 +42,7 @@ export const dynamicObjects: Test = {
         if (!(await takes(`making ${name} a member`, at(dynObjVariable, number, i + 1), oid))) return;
       }
       if (!(await takes('going from underCreation to valid', status, STATUS.valid))) return;
-      const answers = await compareStmp(trial, number, members);
+      const answers = await compareStmp(testRun, number, members);
       await refuses(
         'changing a member of a valid object',
         at(dynObjVariable, number, 1),
@@ -50,13 +50,13 @@ export const dynamicObjects: Test = {
       );
       await refuses('going from valid to underCreation', status, STATUS.underCreation);
       if ((await takes('going from valid to invalid', status, STATUS.invalid)) && answers)
-        await checkUndefined(trial, number);
+        await checkUndefined(testRun, number);
     };
     const undo = async (calm: Client): Promise<void> => {
       if (ours && (await calm.get(status)) !== STATUS.invalid)
         await calm.set([[status, STATUS.invalid]], { idempotent: true });
     };
-    await puttingBack(trial, `${status.name}, which was invalid`, work, undo);
+    await puttingBack(testRun, `${status.name}, which was invalid`, work, undo);
     return `object ${number}, with ${members.length} members`;
   },
 };

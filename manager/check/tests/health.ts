@@ -94,18 +94,18 @@ export const health: Test = {
   id: 'device.health',
   title: 'The device reports no fault of its hardware',
   source: 'the MIB',
-  async run(trial, survey) {
+  async run(testRun, survey) {
     const present = INDICATORS.filter(([object]) => samplesOf(survey, object).length > 0);
     if (present.length === 0) throw new Skip('the device has no status objects that this test knows');
     for (const [object, judge] of present) {
-      const report = (name: string, value: unknown, frames = trial.latest): void => {
+      const report = (name: string, value: unknown, frames = testRun.latest): void => {
         if (typeof value !== 'number') return;
-        for (const [severity, text] of judge(value, object)) trial[severity](`${text} (${name} is ${value})`, frames);
+        for (const [severity, text] of judge(value, object)) testRun[severity](`${text} (${name} is ${value})`, frames);
       };
       const samples = samplesOf(survey, object);
       // The survey may have stopped short of the last detector.
-      if (samples.length === (trial.options.rows ?? DEFAULT_ROWS) && object.column) {
-        await sweep(trial.client, [object.oid], { onReading: ({ name, value }) => report(name, value) });
+      if (samples.length === (testRun.options.rows ?? DEFAULT_ROWS) && object.column) {
+        await sweep(testRun.client, [object.oid], { onReading: ({ name, value }) => report(name, value) });
       } else for (const { name, value, frames } of samples) report(name, value, frames);
     }
     return undefined;

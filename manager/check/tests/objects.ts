@@ -20,12 +20,12 @@ const mandatory: Test = {
   id: 'objects.mandatory',
   title: 'Mandatory objects are present',
   source: 'the MIB',
-  async run(trial, survey) {
-    const required = requiredObjects(trial, survey);
+  async run(testRun, survey) {
+    const required = requiredObjects(testRun, survey);
     for (const { name, oid } of required.filter((object) => samplesOf(survey, object).length === 0)) {
       // Asked again for the record, as the survey's request named many objects.
-      if (!mayLeadToCleared(oid) && trial.omitted === 0) await trial.ask('get-next', [oid]);
-      trial.fail(`${name} is absent`);
+      if (!mayLeadToCleared(oid) && testRun.omitted === 0) await testRun.ask('get-next', [oid]);
+      testRun.fail(`${name} is absent`);
     }
     return `${required.length} required; the device has ${survey.samples.size} of the ${survey.objects.length} that the MIBs define`;
   },
@@ -65,13 +65,13 @@ const readable: Test = {
   id: 'objects.readable',
   title: 'Every object that is there can be read',
   source: 'RFC 1157 4.1.2',
-  async run(trial, survey) {
-    for (const { error, frames } of survey.faults) if (!wentBack(error)) trial.fail(error.message, frames);
+  async run(testRun, survey) {
+    for (const { error, frames } of survey.faults) if (!wentBack(error)) testRun.fail(error.message, frames);
     const firsts = [...survey.samples.values()].map(([first]) => first).filter(({ object }) => !isFleeting(object));
-    for (const outcome of await trial.client.read(firsts)) {
+    for (const outcome of await testRun.client.read(firsts)) {
       if (!outcome.error) continue;
-      const [again] = await trial.client.read([outcome]);
-      if (again.error) trial.fail(`get-next gives ${again.name}, but a get does not: ${again.error.reason}`);
+      const [again] = await testRun.client.read([outcome]);
+      if (again.error) testRun.fail(`get-next gives ${again.name}, but a get does not: ${again.error.reason}`);
     }
     return `${firsts.length} objects, by get and by get-next`;
   },
@@ -92,11 +92,11 @@ function eachValue(id: string, title: string, faultOf: (sample: Sample) => strin
     id,
     title,
     source: 'the MIB',
-    run(trial, survey) {
+    run(testRun, survey) {
       for (const samples of survey.samples.values()) {
         const [first, ...more] = samples.filter(faultOf);
         if (first)
-          trial.fail(
+          testRun.fail(
             `${first.name} ${faultOf(first)}${more.length ? ` (and ${more.length} more rows)` : ''}`,
             first.frames,
           );
@@ -132,7 +132,7 @@ const tables: Test = {
   id: 'objects.tables',
   title: 'Tables are as long as the device says',
   source: 'the MIB',
-  async run(trial, survey) {
+  async run(testRun, survey) {
     let count = 0;
     for (const [column, ...limits] of TABLE_SIZES) {
       const [first, ...rest] = limits.map((limit) => samplesOf(survey, limit).at(0)?.value);
@@ -140,12 +140,12 @@ const tables: Test = {
       if (typeof first !== 'number' || first < 1 || sizes.length < rest.length) continue;
       count++;
       const stated = limits.map(({ name }) => name).join(' and ');
-      const [last] = await trial.client.read([at(column, first, ...sizes)]);
-      if (last.error) trial.fail(`by ${stated} there is a ${last.name}, but ${last.error.reason}`);
-      const { errorStatus, varbinds } = await trial.ask('get-next', [last.oid]);
+      const [last] = await testRun.client.read([at(column, first, ...sizes)]);
+      if (last.error) testRun.fail(`by ${stated} there is a ${last.name}, but ${last.error.reason}`);
+      const { errorStatus, varbinds } = await testRun.ask('get-next', [last.oid]);
       const next = errorStatus === 0 ? varbinds.at(0)?.oid : undefined;
       if (next && next !== last.oid && isUnder(next, column.oid))
-        trial.fail(`by ${stated}, ${last.name} is the last row, but more follow`);
+        testRun.fail(`by ${stated}, ${last.name} is the last row, but more follow`);
     }
     return `${count} tables`;
   },
@@ -155,8 +155,8 @@ const order: Test = {
   id: 'objects.order',
   title: 'Get-next goes in order, skips nothing, and ends',
   source: 'RFC 1157 4.1.3',
-  async run(trial, survey) {
-    for (const { error, frames } of survey.faults) if (wentBack(error)) trial.fail(error.message, frames);
+  async run(testRun, survey) {
+    for (const { error, frames } of survey.faults) if (wentBack(error)) testRun.fail(error.message, frames);
     const firsts = [...survey.samples.values()].map(([first]) => first).sort((a, b) => compareOids(a.oid, b.oid));
     const pairs = firsts
       .slice(1)
@@ -164,24 +164,24 @@ const order: Test = {
       .filter(({ from, next }) => !from.object.column && !mayLeadToCleared(from.oid) && !isFleeting(next.object));
     const stride = Math.ceil(pairs.length / GET_NEXT_PROBES);
     for (const { from, next } of pairs.filter((_, i) => i % stride === 0)) {
-      const { errorStatus, varbinds } = await trial.ask('get-next', [from.oid]);
+      const { errorStatus, varbinds } = await testRun.ask('get-next', [from.oid]);
       const oid = errorStatus === 0 ? varbinds.at(0)?.oid : undefined;
-      if (oid && compareOids(oid, from.oid) <= 0) trial.fail(`get-next from ${from.name} does not go forward`);
+      if (oid && compareOids(oid, from.oid) <= 0) testRun.fail(`get-next from ${from.name} does not go forward`);
       else if (!oid || compareOids(oid, next.oid) > 0)
-        trial.fail(`get-next from ${from.name} passes over ${next.name}`);
+        testRun.fail(`get-next from ${from.name} passes over ${next.name}`);
     }
-    await checkEnd(trial);
+    await checkEnd(testRun);
     return undefined;
   },
 };
 
-async function checkEnd(trial: TestRun): Promise<void> {
-  const reply = await trial.ask('get-next', ['2.39.99']);
+async function checkEnd(testRun: TestRun): Promise<void> {
+  const reply = await testRun.ask('get-next', ['2.39.99']);
   const what = 'a get-next past the last object';
   const tag = tagName(reply.varbinds.at(0)?.tag ?? 0);
-  if (trial.version === 'v1') trial.expectStatus(what, reply, ['noSuchName'], 1);
-  else if (trial.expectStatus(what, reply, ['noError']) && tag !== 'endOfMibView')
-    trial.fail(`${what} drew ${tag}, where endOfMibView is due`);
+  if (testRun.version === 'v1') testRun.expectStatus(what, reply, ['noSuchName'], 1);
+  else if (testRun.expectStatus(what, reply, ['noError']) && tag !== 'endOfMibView')
+    testRun.fail(`${what} drew ${tag}, where endOfMibView is due`);
 }
 
 export const OBJECT_TESTS: readonly Test[] = [mandatory, readable, tags, ranges, indexes, tables, order];

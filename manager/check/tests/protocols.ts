@@ -29,27 +29,31 @@ const sfmp: Test = {
   id: 'protocols.sfmp',
   title: 'SFMP agrees with SNMP',
   source: 'NTCIP 1103 4',
-  async run(trial, survey) {
+  async run(testRun, survey) {
     const samples = variedSamples(survey, SFMP_SAMPLES);
     for (const sample of samples) {
-      const outcome = await getSfmp(trial, sample);
+      const outcome = await getSfmp(testRun, sample);
       if (!outcome || outcome.error?.code === 'timeout') {
-        if (sample === samples[0]) trial.warn('the device does not answer SFMP, which is optional');
-        else trial.fail(`an SFMP get of ${sample.name} drew no reply`);
+        if (sample === samples[0]) testRun.warn('the device does not answer SFMP, which is optional');
+        else testRun.fail(`an SFMP get of ${sample.name} drew no reply`);
         return undefined;
       }
-      const frames = trial.latest;
-      if (outcome.error) trial.fail(`by SFMP, ${outcome.error.message}`);
+      const frames = testRun.latest;
+      if (outcome.error) testRun.fail(`by SFMP, ${outcome.error.message}`);
       else if (
         !sameValue(outcome.value, sample.value) &&
-        !sameValue(outcome.value, await trial.client.getOptional(sample))
+        !sameValue(outcome.value, await testRun.client.getOptional(sample))
       ) {
-        trial.fail(`${sample.name} is ${describeValue(outcome)} by SFMP and ${describeValue(sample)} by SNMP`, frames);
+        testRun.fail(
+          `${sample.name} is ${describeValue(outcome)} by SFMP and ${describeValue(sample)} by SNMP`,
+          frames,
+        );
       }
     }
     const unknown = { name: ABSENT_OID, oid: ABSENT_OID, object: samples[0].object };
-    const outcome = await getSfmp(trial, unknown);
-    if (outcome?.error?.status !== 'noSuchName') trial.fail('an SFMP get of an unknown object did not draw noSuchName');
+    const outcome = await getSfmp(testRun, unknown);
+    if (outcome?.error?.status !== 'noSuchName')
+      testRun.fail('an SFMP get of an unknown object did not draw noSuchName');
     return `${samples.length} objects of different syntax`;
   },
 };
@@ -58,40 +62,40 @@ const stmp: Test = {
   id: 'protocols.stmp',
   title: 'STMP agrees with SNMP, for the dynamic objects that are defined',
   source: 'NTCIP 1103 5',
-  async run(trial, survey) {
-    if (trial.client.quirks.stmp === false) throw new Skip('the quirk stmp=no was given');
+  async run(testRun, survey) {
+    if (testRun.client.quirks.stmp === false) throw new Skip('the quirk stmp=no was given');
     if (samplesOf(survey, dynObjConfigStatus).length === 0) throw new Skip('the device has no dynamic objects');
-    const slots = await readSlots(trial.client);
+    const slots = await readSlots(testRun.client);
     const free = slots.findLast(({ status }) => status === STATUS.invalid);
-    if (free && !(await checkUndefined(trial, free.number))) return undefined;
+    if (free && !(await checkUndefined(testRun, free.number))) return undefined;
     let compared = 0;
     for (const { number } of slots.filter(({ status }) => status === STATUS.valid)) {
-      const members = (await readMembers(trial.client, number)).map((oid) => trial.client.resolve(oid));
+      const members = (await readMembers(testRun.client, number)).map((oid) => testRun.client.resolve(oid));
       if (members.some(({ oid, object }) => !object || clearsWhenRead(oid))) continue;
-      if (await compareStmp(trial, number, members)) compared++;
+      if (await compareStmp(testRun, number, members)) compared++;
     }
     return `${compared} compared${compared === 0 ? '; a check that may write defines one of its own' : ''}`;
   },
 };
 
 /** False if the device does not answer. */
-export async function checkUndefined(trial: TestRun, number: number): Promise<boolean> {
-  const reply = await getStmp(trial, number, []);
+export async function checkUndefined(testRun: TestRun, number: number): Promise<boolean> {
+  const reply = await getStmp(testRun, number, []);
   const what = `an STMP get of the undefined object ${number}`;
-  if (!reply) trial.warn(STMP_SILENT);
-  else if (reply.type !== 'error') trial.fail(`${what} drew data`);
+  if (!reply) testRun.warn(STMP_SILENT);
+  else if (reply.type !== 'error') testRun.fail(`${what} drew data`);
   else if (errorName(reply.status) !== 'noSuchName')
-    trial.fail(`${what} drew ${errorName(reply.status)}, where noSuchName is due`);
+    testRun.fail(`${what} drew ${errorName(reply.status)}, where noSuchName is due`);
   else if (reply.object !== number)
-    trial.fail(`${what} drew an error without the object's number, as before NTCIP 1103`);
+    testRun.fail(`${what} drew an error without the object's number, as before NTCIP 1103`);
   return reply !== undefined;
 }
 
 /** False if no verdict could be had, as the members would not hold still or could not be read. */
-export async function compareStmp(trial: TestRun, number: number, members: readonly Instance[]): Promise<boolean> {
+export async function compareStmp(testRun: TestRun, number: number, members: readonly Instance[]): Promise<boolean> {
   const syntaxes = members.flatMap(({ object }) => object?.syntax ?? []);
   const bySnmp = async (): Promise<Uint8Array | undefined> => {
-    const values = await trial.client.getOptional(members);
+    const values = await testRun.client.getOptional(members);
     return values.some((value, i) => misfitOf(syntaxes[i], value))
       ? undefined
       : encodeValues(syntaxes, values as MibValue[]);
@@ -100,16 +104,16 @@ export async function compareStmp(trial: TestRun, number: number, members: reado
   for (let round = 0; round < COMPARISONS; round++) {
     const due = await bySnmp();
     if (!due) return false;
-    const reply = await getStmp(trial, number, syntaxes);
-    const frames = trial.latest;
-    if (!reply) trial.warn(STMP_SILENT);
+    const reply = await getStmp(testRun, number, syntaxes);
+    const frames = testRun.latest;
+    if (!reply) testRun.warn(STMP_SILENT);
     if (!reply || (reply.type === 'get-response' && sameOctets(reply.data, due))) return reply !== undefined;
     if (!sameValue(due, await bySnmp())) return false;
     const got =
       reply.type === 'error' ? errorName(reply.status) : 'data' in reply ? toHex(reply.data, ' ') : reply.type;
     mismatch = [`dynamic object ${number} gives ${got}, where SNMP's values make ${toHex(due, ' ')}`, frames];
   }
-  if (mismatch) trial.fail(...mismatch);
+  if (mismatch) testRun.fail(...mismatch);
   return true;
 }
 
@@ -117,11 +121,11 @@ async function getSfmp({ client }: TestRun, instance: Instance): Promise<Outcome
   return (await unlessSilent(readSfmp(partsOf(client).session, [instance], { all: false, probe: false })))?.[0];
 }
 
-function getStmp(trial: TestRun, object: number, syntaxes: readonly Syntax[]): Promise<StmpMessage | undefined> {
+function getStmp(testRun: TestRun, object: number, syntaxes: readonly Syntax[]): Promise<StmpMessage | undefined> {
   const measure = (pending: Uint8Array): number | undefined =>
     stmpTypeOf(pending[0]) === 'error' ? STMP_ERROR_OCTETS : extentOf(syntaxes, pending, 1);
   const exchange = stmpExchange({ type: 'get', object }, true, undefined, measure);
-  return unlessSilent(exchangeStmp(partsOf(trial.client).session, exchange));
+  return unlessSilent(exchangeStmp(partsOf(testRun.client).session, exchange));
 }
 
 export const PROTOCOL_TESTS: readonly Test[] = [sfmp, stmp];

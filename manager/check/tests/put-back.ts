@@ -11,7 +11,7 @@ const RETRIES = 5;
 
 /** Does the work and then undoes it, even after a failure or an abort. If that fails, the report says so. */
 export async function puttingBack(
-  trial: TestRun,
+  testRun: TestRun,
   what: string,
   work: () => Promise<void>,
   undo: (client: Client) => Promise<unknown>,
@@ -21,18 +21,18 @@ export async function puttingBack(
   } catch (error) {
     if (!(error instanceof DeviceError)) throw error;
     // Recorded here, while the latest frames are still those of the failure.
-    trial.fail(error.message);
+    testRun.fail(error.message);
   } finally {
-    await undo(unabortable(trial.client).with({ retries: RETRIES })).catch((error: unknown) => {
-      trial.leftBehind = `NOT PUT BACK: ${what} (${messageOf(error)})`;
-      trial.fail(trial.leftBehind);
+    await undo(unabortable(testRun.client).with({ retries: RETRIES })).catch((error: unknown) => {
+      testRun.leftBehind = `NOT PUT BACK: ${what} (${messageOf(error)})`;
+      testRun.fail(testRun.leftBehind);
     });
   }
 }
 
 /** As `puttingBack`, for one value. */
-export function keepingValue(trial: TestRun, original: Reading, work: () => Promise<void>): Promise<void> {
-  return puttingBack(trial, `${original.name}, which was ${describeValue(original)}`, work, (client) =>
+export function keepingValue(testRun: TestRun, original: Reading, work: () => Promise<void>): Promise<void> {
+  return puttingBack(testRun, `${original.name}, which was ${describeValue(original)}`, work, (client) =>
     writeBack(client, original),
   );
 }

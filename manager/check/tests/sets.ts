@@ -20,16 +20,16 @@ const accepted: Test = {
   title: 'A sound value is taken and read back',
   source: 'RFC 1157 4.1.5',
   writes: true,
-  async run(trial, survey) {
-    const subject = await harmlessSubject(trial, survey);
+  async run(testRun, survey) {
+    const subject = await harmlessSubject(testRun, survey);
     const { original, another } = subject;
-    await keepingValue(trial, original, async () => {
-      const reply = await trial.set(another);
-      const frames = trial.latest;
-      if (!trial.expectStatus(`a set of ${original.name} (may this community or user write?)`, reply, ['noError']))
+    await keepingValue(testRun, original, async () => {
+      const reply = await testRun.set(another);
+      const frames = testRun.latest;
+      if (!testRun.expectStatus(`a set of ${original.name} (may this community or user write?)`, reply, ['noError']))
         return;
-      if (!sameValue(await trial.client.get(original), another.value ?? undefined)) {
-        trial.fail(`${original.name} does not read back as it was set`, [...frames, ...trial.latest]);
+      if (!sameValue(await testRun.client.get(original), another.value ?? undefined)) {
+        testRun.fail(`${original.name} does not read back as it was set`, [...frames, ...testRun.latest]);
       }
     });
     return `on ${original.name}`;
@@ -41,21 +41,21 @@ const refusal: Test = {
   title: 'A value out of range or of the wrong type is refused',
   source: 'RFC 1157 4.1.5, RFC 3416 4.2.5',
   writes: true,
-  async run(trial, survey) {
-    const subject = await harmlessSubject(trial, survey);
+  async run(testRun, survey) {
+    const subject = await harmlessSubject(testRun, survey);
     const { original, outOfRange, wrongType } = subject;
     const cases = [
       ['out of range', outOfRange, ['wrongValue', 'wrongLength']],
       ['of the wrong type', wrongType, ['wrongType']],
     ] as const;
-    await keepingValue(trial, original, async () => {
+    await keepingValue(testRun, original, async () => {
       for (const [fault, varbind, later] of cases) {
         if (!varbind) continue;
         const what = `a set of ${original.name} to a value ${fault}`;
-        trial.expectStatus(what, await trial.set(varbind), statusesFor(trial, ['badValue'], [...later]), 1);
-        const frames = trial.latest;
-        if (await hasChanged(trial, subject)) trial.fail(`${what} took effect`, frames);
-        await writeBack(trial.client, original);
+        testRun.expectStatus(what, await testRun.set(varbind), statusesFor(testRun, ['badValue'], [...later]), 1);
+        const frames = testRun.latest;
+        if (await hasChanged(testRun, subject)) testRun.fail(`${what} took effect`, frames);
+        await writeBack(testRun.client, original);
       }
     });
     return `on ${original.name}`;
@@ -67,24 +67,29 @@ const unwritable: Test = {
   title: 'A set of a read-only or absent object draws the right error',
   source: 'RFC 1157 4.1.5, RFC 3416 4.2.5',
   writes: true,
-  async run(trial, survey) {
+  async run(testRun, survey) {
     const fixed = steadySamples(survey).find(({ object }) => object.access === 'read-only');
     if (fixed) {
       // With the value that it has, so that a device which obeys is none the worse. readOnly misleads nobody, so it passes.
-      const due = statusesFor(trial, ['noSuchName', 'readOnly'], ['notWritable', 'noAccess']);
-      trial.expectStatus(
+      const due = statusesFor(testRun, ['noSuchName', 'readOnly'], ['notWritable', 'noAccess']);
+      testRun.expectStatus(
         `a set of the read-only ${fixed.name}`,
-        await trial.set(bindingOf(fixed, fixed.value)),
+        await testRun.set(bindingOf(fixed, fixed.value)),
         due,
         1,
       );
     }
-    if (trial.client.quirks.silentOnMissing) return undefined;
+    if (testRun.client.quirks.silentOnMissing) return undefined;
     const what = 'a set of an unknown object';
-    const reply = await unlessSilent(trial.set(UNKNOWN));
+    const reply = await unlessSilent(testRun.set(UNKNOWN));
     if (reply)
-      trial.expectStatus(what, reply, statusesFor(trial, ['noSuchName'], ['notWritable', 'noCreation', 'noAccess']), 1);
-    else trial.fail(`${what} drew no reply`);
+      testRun.expectStatus(
+        what,
+        reply,
+        statusesFor(testRun, ['noSuchName'], ['notWritable', 'noCreation', 'noAccess']),
+        1,
+      );
+    else testRun.fail(`${what} drew no reply`);
     return undefined;
   },
 };
@@ -94,20 +99,23 @@ const atomic: Test = {
   title: 'A set that is refused changes nothing',
   source: 'RFC 1157 4.1.5',
   writes: true,
-  async run(trial, survey) {
-    if (trial.client.quirks.maxVarbinds === 1) throw new Skip('the quirk max-varbinds=1 was given');
-    const subject = await harmlessSubject(trial, survey);
+  async run(testRun, survey) {
+    if (testRun.client.quirks.maxVarbinds === 1) throw new Skip('the quirk max-varbinds=1 was given');
+    const subject = await harmlessSubject(testRun, survey);
     const { original, another, wrongType } = subject;
     const spoilers = { 'an unknown object': UNKNOWN, 'a value of the wrong type': wrongType };
-    await keepingValue(trial, original, async () => {
+    await keepingValue(testRun, original, async () => {
       for (const [spoiler, varbind] of Object.entries(spoilers)) {
-        const reply = await unlessSilent(trial.set(another, varbind));
-        const frames = trial.latest;
-        if (await hasChanged(trial, subject)) {
-          trial.fail(`${original.name} was changed by a set that also had ${spoiler}`, [...frames, ...trial.latest]);
+        const reply = await unlessSilent(testRun.set(another, varbind));
+        const frames = testRun.latest;
+        if (await hasChanged(testRun, subject)) {
+          testRun.fail(`${original.name} was changed by a set that also had ${spoiler}`, [
+            ...frames,
+            ...testRun.latest,
+          ]);
         } else if (reply?.errorStatus === ERROR_STATUS.noError)
-          trial.fail(`a set that had ${spoiler} drew noError`, frames);
-        await writeBack(trial.client, original);
+          testRun.fail(`a set that had ${spoiler} drew noError`, frames);
+        await writeBack(testRun.client, original);
       }
     });
     return `on ${original.name}`;

@@ -47,7 +47,7 @@ const encoding: Test = {
   id: 'snmp.encoding',
   title: 'Replies are in plain BER',
   source: 'RFC 1157 3.2.2',
-  run(trial, { exchanges }) {
+  run(testRun, { exchanges }) {
     const found = new Map<Habit, Frames>();
     for (const frames of exchanges) {
       const reply = frames.find(({ direction, discarded }) => direction === 'received' && !discarded)?.message;
@@ -56,7 +56,7 @@ const encoding: Test = {
           if (!found.has(habit) && habit.shownBy(row, reply?.[row.offset] ?? 0)) found.set(habit, frames);
       }
     }
-    for (const [{ severity, text }, frames] of found) trial[severity](text, frames);
+    for (const [{ severity, text }, frames] of found) testRun[severity](text, frames);
     return `${exchanges.length} replies`;
   },
 };
@@ -65,11 +65,11 @@ const requestIds: Test = {
   id: 'snmp.request-id',
   title: 'Any request-id comes back unchanged',
   source: 'RFC 1157 4.1.1',
-  async run(trial, survey) {
+  async run(testRun, survey) {
     const [{ oid }] = steadySamples(survey);
-    for (const id of REQUEST_IDS.filter((each) => each <= (trial.client.quirks.maxRequestId ?? Infinity))) {
-      if (await unlessSilent(trial.ask('get', [oid], id))) continue;
-      trial.fail(`no reply carried the request-id ${id}`);
+    for (const id of REQUEST_IDS.filter((each) => each <= (testRun.client.quirks.maxRequestId ?? Infinity))) {
+      if (await unlessSilent(testRun.ask('get', [oid], id))) continue;
+      testRun.fail(`no reply carried the request-id ${id}`);
       break;
     }
     return undefined;
@@ -80,15 +80,15 @@ const messageSize: Test = {
   id: 'snmp.message-size',
   title: 'A request for several objects is answered whole',
   source: 'RFC 1157 4',
-  async run(trial, survey) {
+  async run(testRun, survey) {
     const numbers = steadySamples(survey).filter(({ value }) => typeof value === 'number');
     if (numbers.length === 0) throw new Skip('the device has no suitable object');
-    const count = Math.min(VARBINDS, trial.client.quirks.maxVarbinds ?? VARBINDS);
+    const count = Math.min(VARBINDS, testRun.client.quirks.maxVarbinds ?? VARBINDS);
     const oids = Array.from({ length: count }, (_, i) => numbers[i % numbers.length].oid);
-    const reply = await trial.ask('get', oids);
-    const whole = trial.expectStatus(`a get of ${count} numbers, which fits in 484 octets,`, reply, ['noError']);
+    const reply = await testRun.ask('get', oids);
+    const whole = testRun.expectStatus(`a get of ${count} numbers, which fits in 484 octets,`, reply, ['noError']);
     if (whole && reply.varbinds.map(({ oid }) => oid).join() !== oids.join())
-      trial.fail('the reply names other objects than the request');
+      testRun.fail('the reply names other objects than the request');
     return undefined;
   },
 };
@@ -97,28 +97,28 @@ const absent: Test = {
   id: 'snmp.absent',
   title: 'A get of what is absent draws the right error',
   source: 'RFC 1157 4.1.2, RFC 3416 4.2.1',
-  async run(trial, survey) {
-    if (trial.client.quirks.silentOnMissing) throw new Skip('the quirk silent-on-missing was given');
+  async run(testRun, survey) {
+    if (testRun.client.quirks.silentOnMissing) throw new Skip('the quirk silent-on-missing was given');
     const [{ oid, object }] = steadySamples(survey);
-    const before = trial.client.quirks.maxVarbinds === 1 ? [] : [oid];
-    if (await checkAbsent(trial, 'a get of an unknown object', [...before, ABSENT_OID])) {
-      await checkAbsent(trial, `a get of an instance that ${object.name} cannot have`, [`${oid}.99`]);
+    const before = testRun.client.quirks.maxVarbinds === 1 ? [] : [oid];
+    if (await checkAbsent(testRun, 'a get of an unknown object', [...before, ABSENT_OID])) {
+      await checkAbsent(testRun, `a get of an instance that ${object.name} cannot have`, [`${oid}.99`]);
     }
     return undefined;
   },
 };
 
 /** The last of the objects is the absent one. */
-async function checkAbsent(trial: TestRun, what: string, oids: readonly string[]): Promise<boolean> {
-  const reply = await unlessSilent(trial.ask('get', oids));
+async function checkAbsent(testRun: TestRun, what: string, oids: readonly string[]): Promise<boolean> {
+  const reply = await unlessSilent(testRun.ask('get', oids));
   const tag = tagName(reply?.varbinds.at(-1)?.tag ?? 0);
   const isException = tag === 'noSuchObject' || tag === 'noSuchInstance';
-  if (!reply) trial.fail(`${what} drew no reply`);
-  else if (trial.version !== 'v1') {
-    if (trial.expectStatus(what, reply, ['noError']) && !isException)
-      trial.fail(`${what} drew ${tag}, where an exception is due`);
-  } else if (isException) trial.fail(`${what} drew ${tag}, an exception of SNMPv2 that SNMPv1 does not have`);
-  else trial.expectStatus(what, reply, ['noSuchName'], oids.length);
+  if (!reply) testRun.fail(`${what} drew no reply`);
+  else if (testRun.version !== 'v1') {
+    if (testRun.expectStatus(what, reply, ['noError']) && !isException)
+      testRun.fail(`${what} drew ${tag}, where an exception is due`);
+  } else if (isException) testRun.fail(`${what} drew ${tag}, an exception of SNMPv2 that SNMPv1 does not have`);
+  else testRun.expectStatus(what, reply, ['noSuchName'], oids.length);
   return reply !== undefined;
 }
 
@@ -129,13 +129,13 @@ const community: Test = {
   title: 'A wrong community is shown nothing',
   source: 'RFC 1157 4.1',
   writes: true,
-  async run(trial, survey) {
-    if (trial.version === 'v3') throw new Skip('SNMPv3 has no communities');
-    const stranger = underCommunity(trial.client, toOctets('not-a-community')).with({ retries: 0 });
+  async run(testRun, survey) {
+    if (testRun.version === 'v3') throw new Skip('SNMPv3 has no communities');
+    const stranger = underCommunity(testRun.client, toOctets('not-a-community')).with({ retries: 0 });
     const result = await unlessSilent(
       stranger.raw.snmp({ type: 'get', varbinds: [nullBinding(steadySamples(survey)[0])] }),
     );
-    if (result?.reply.errorStatus === 0) trial.fail('the device answered a community that it cannot have');
+    if (result?.reply.errorStatus === 0) testRun.fail('the device answered a community that it cannot have');
     return undefined;
   },
 };
@@ -145,22 +145,22 @@ const malformed: Test = {
   title: 'A message that does not parse is dropped',
   source: 'RFC 1157 4.1',
   writes: true,
-  async run(trial, survey) {
-    const { session } = partsOf(trial.client);
+  async run(testRun, survey) {
+    const { session } = partsOf(testRun.client);
     const varbinds = [nullBinding(steadySamples(survey)[0])];
     const pdu = { type: 'get', requestId: uniqueId(), errorStatus: 0, errorIndex: 0, varbinds } as const;
     const message = snmpCodec.encode({ version: 'v1', community: session.peer.community, pdu });
     // The closing NULL now claims two octets that are not there.
     message[message.length - 1] = 2;
-    const sent = trial.client.raw.bytes(message, (reply) => protocolOf(reply) === 'snmp');
+    const sent = testRun.client.raw.bytes(message, (reply) => protocolOf(reply) === 'snmp');
     const answer = await unlessSilent(sent).catch((error: unknown) => {
       // To hang up is a fair way to drop it.
       if (!isDeviceError(error, 'link-down')) throw error;
     });
-    const frames = trial.latest;
-    if (answer) trial.fail('the device answered a message whose lengths do not add up');
+    const frames = testRun.latest;
+    if (answer) testRun.fail('the device answered a message whose lengths do not add up');
     else if ((await unlessSilent(probe(session).then(() => true))) === undefined)
-      trial.fail('the device has not answered since', frames);
+      testRun.fail('the device has not answered since', frames);
     return undefined;
   },
 };

@@ -29,8 +29,8 @@ export function bindingOf({ oid, object }: Instance, value: MibValue): Varbind {
   return { oid, tag: snmpTagOf(object?.syntax ?? { base: 'INTEGER' }), value };
 }
 
-export async function harmlessSubject(trial: TestRun, survey: Survey): Promise<Subject> {
-  const subject = (await idleDayPlanEvent(trial, survey)) ?? (await note(trial, survey));
+export async function harmlessSubject(testRun: TestRun, survey: Survey): Promise<Subject> {
+  const subject = (await idleDayPlanEvent(testRun, survey)) ?? (await note(testRun, survey));
   if (!subject) throw new Skip('the device has no object that is harmless to write');
   return subject;
 }
@@ -65,7 +65,7 @@ async function note({ client }: TestRun, survey: Survey): Promise<Subject | unde
   const tooLong = Math.max(...sizesOf(sample.object.syntax).map(([, max]) => max)) + 1;
   return {
     original,
-    another: bindingOf(original, toOctets(sameValue(original.value, toOctets('test')) ? 'trial' : 'test')),
+    another: bindingOf(original, toOctets(sameValue(original.value, toOctets('test')) ? 'testRun' : 'test')),
     outOfRange: tooLong > MAX_TRIED_OCTETS ? undefined : bindingOf(original, toOctets('x'.repeat(tooLong))),
     wrongType: { oid: original.oid, tag: SNMP_TAG.INTEGER, value: 1 },
   };

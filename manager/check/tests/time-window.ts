@@ -14,12 +14,12 @@ export const timeWindow: Test = {
   id: 'snmp.time-window',
   title: 'An SNMPv3 message cannot be replayed later',
   source: 'RFC 3414 3.2',
-  async run(trial, survey) {
-    const { user: credentials } = trial.options;
-    if (trial.version !== 'v3' || !credentials?.auth) throw new Skip('it needs an SNMPv3 user with a password');
+  async run(testRun, survey) {
+    const { user: credentials } = testRun.options;
+    if (testRun.version !== 'v3' || !credentials?.auth) throw new Skip('it needs an SNMPv3 user with a password');
     const varbinds = [nullBinding(steadySamples(survey)[0])];
-    await trial.ask('get', [varbinds[0].oid]);
-    const { security } = codec.decode(trial.latest[trial.latest.length - 1].message);
+    await testRun.ask('get', [varbinds[0].oid]);
+    const { security } = codec.decode(testRun.latest[testRun.latest.length - 1].message);
     const user = new UsmUser(credentials);
     const stale: Readonly<Record<string, Partial<UsmParameters>>> = {
       'from outside the time window': { engineTime: security.engineTime + 10 * TIME_WINDOW_SECONDS },
@@ -27,14 +27,14 @@ export const timeWindow: Test = {
     };
     for (const [what, change] of Object.entries(stale)) {
       const pdu = { type: 'get', requestId: uniqueId(), errorStatus: 0, errorIndex: 0, varbinds } as const;
-      if (await isObeyed(trial, user, { ...security, ...change }, pdu))
-        trial.fail(`the device obeyed a message ${what}`);
+      if (await isObeyed(testRun, user, { ...security, ...change }, pdu))
+        testRun.fail(`the device obeyed a message ${what}`);
     }
     return undefined;
   },
 };
 
-async function isObeyed(trial: TestRun, user: UsmUser, security: UsmParameters, pdu: Pdu): Promise<boolean> {
+async function isObeyed(testRun: TestRun, user: UsmUser, security: UsmParameters, pdu: Pdu): Promise<boolean> {
   const { engineId, engineBoots, engineTime } = security;
   const keys = user.localize(engineId);
   const messageId = uniqueId();
@@ -55,6 +55,6 @@ async function isObeyed(trial: TestRun, user: UsmUser, security: UsmParameters, 
       return undefined;
     }
   };
-  const result = await unlessSilent(trial.client.raw.bytes(message, (bytes) => typeOf(bytes) !== undefined));
+  const result = await unlessSilent(testRun.client.raw.bytes(message, (bytes) => typeOf(bytes) !== undefined));
   return result !== undefined && typeOf(result.reply) === 'response';
 }

@@ -15,48 +15,55 @@ export const transactions: Test = {
   title: 'A transaction buffers, discards and commits',
   source: 'NTCIP 1201 2.3.1',
   writes: true,
-  async run(trial, survey) {
-    const { client } = trial;
+  async run(testRun, survey) {
+    const { client } = testRun;
     if (samplesOf(survey, dbCreateTransaction).length === 0) throw new Skip('the device has no transactions');
     if ((await client.get(dbCreateTransaction)) !== normal) throw new Skip("someone else's transaction is open");
-    const subject = await idleDayPlanEvent(trial, survey);
+    const subject = await idleDayPlanEvent(testRun, survey);
     if (!subject) throw new Skip('the device has no database object that is harmless to write');
     const { original } = subject;
     const control = client.resolve(dbCreateTransaction);
     // Only a transaction that this test opened is its to discard.
     let ours = false;
     const work = async (): Promise<void> => {
-      const early = await trial.set(bindingOf(control, verify));
+      const early = await testRun.set(bindingOf(control, verify));
       ours = early.errorStatus === 0;
-      if (!trial.expectStatus('verify outside a transaction', early, ['badValue', 'inconsistentValue', 'wrongValue']))
+      if (!testRun.expectStatus('verify outside a transaction', early, ['badValue', 'inconsistentValue', 'wrongValue']))
         return;
       ours = true;
-      ours = trial.expectStatus('opening a transaction', await trial.set(bindingOf(control, transaction)), ['noError']);
+      ours = testRun.expectStatus('opening a transaction', await testRun.set(bindingOf(control, transaction)), [
+        'noError',
+      ]);
       if (!ours) return;
-      await checkDiscard(trial, subject);
+      await checkDiscard(testRun, subject);
       ours = false;
-      await checkCommit(trial, subject);
+      await checkCommit(testRun, subject);
     };
     const undo = async (calm: Client): Promise<void> => {
       if (ours) await discardTransaction(calm);
       await writeBack(calm, original);
     };
-    await puttingBack(trial, `the transaction, or ${original.name}, which was ${describeValue(original)}`, work, undo);
+    await puttingBack(
+      testRun,
+      `the transaction, or ${original.name}, which was ${describeValue(original)}`,
+      work,
+      undo,
+    );
     return `on ${original.name}`;
   },
 };
 
-async function checkDiscard(trial: TestRun, { original, another }: Subject): Promise<void> {
-  const { client } = trial;
-  trial.expectStatus(`a set of ${original.name} in a transaction`, await trial.set(another), ['noError']);
+async function checkDiscard(testRun: TestRun, { original, another }: Subject): Promise<void> {
+  const { client } = testRun;
+  testRun.expectStatus(`a set of ${original.name} in a transaction`, await testRun.set(another), ['noError']);
   await client.set([[dbCreateTransaction, normal]]);
   if (!sameValue(await client.get(original), original.value))
-    trial.fail(`${original.name} changed although the transaction was discarded`);
+    testRun.fail(`${original.name} changed although the transaction was discarded`);
 }
 
-async function checkCommit(trial: TestRun, { original, another }: Subject): Promise<void> {
-  const { client } = trial;
-  await inTransaction(client, () => trial.set(another));
+async function checkCommit(testRun: TestRun, { original, another }: Subject): Promise<void> {
+  const { client } = testRun;
+  await inTransaction(client, () => testRun.set(another));
   if (!sameValue(await client.get(original), another.value ?? undefined))
-    trial.fail(`${original.name} did not change although the transaction was committed`);
+    testRun.fail(`${original.name} did not change although the transaction was committed`);
 }

@@ -7,7 +7,7 @@ import { Backlog } from './backlog.ts';
 import { CommandDesk } from './command-desk.ts';
 import { Connection } from './connection.ts';
 import { Courier } from './courier.ts';
-import type { Session } from './limits.ts';
+import type { BrokerSession } from './limits.ts';
 import { iso, type Message, Messages } from './messages.ts';
 import type { MqttOptions } from './options.ts';
 import { Subscriptions } from './subscriptions.ts';
@@ -33,7 +33,7 @@ export class Bridge implements MqttLink {
   readonly #subscriptions: Subscriptions;
   readonly #warnOfDrops: (count: number) => void;
   readonly #cancelHeartbeat: Cancel;
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
   #greeted = false;
   /** The QoS of the fleet's status, when that is due. It is made as it is sent, as an old one would be a lie. */
   #announceAt: 0 | 1 | undefined;
@@ -103,7 +103,7 @@ export class Bridge implements MqttLink {
       });
   }
 
-  #up(session: Session): void {
+  #up(session: BrokerSession): void {
     this.#session = session;
     this.#greeted = false;
     this.#courier.up(session);
@@ -117,7 +117,7 @@ export class Bridge implements MqttLink {
     return this.#courier.down(reasonCode);
   }
 
-  #greet(session: Session): void {
+  #greet(session: BrokerSession): void {
     this.#greeted = true;
     this.#announceAt = 0;
     if (!this.#desk) return;

@@ -4,7 +4,7 @@ import { codeOf, messageOf } from '../../../codec/errors.ts';
 import type { Cancel, Clock } from '../../../host/time/clock.ts';
 import type { FleetLog } from '../model.ts';
 import { checkCertificates, endpointOf } from './endpoint.ts';
-import { limitsOf, type Session } from './limits.ts';
+import { limitsOf, type BrokerSession } from './limits.ts';
 import type { Message } from './messages.ts';
 import type { MqttOptions } from './options.ts';
 import { REASON, type Reason, reasonOf, RETURN_CODE } from './reasons.ts';
@@ -38,7 +38,7 @@ export interface ConnectionSettings {
   readonly will: Message;
   readonly clock: Clock;
   readonly log: FleetLog;
-  onUp(session: Session): void;
+  onUp(session: BrokerSession): void;
   /** Returns whether to try again without a growing pause. */
   onDown(reasonCode: number | undefined): boolean;
 }
@@ -134,7 +134,7 @@ export class Connection {
     });
   }
 
-  #report({ limits }: Session, terms: Terms, clientId = terms.clientId): void {
+  #report({ limits }: BrokerSession, terms: Terms, clientId = terms.clientId): void {
     const { log } = this.#settings;
     const broker = this.name;
     const maxPacketBytes = limits.packetBytes === Infinity ? undefined : limits.packetBytes;

@@ -1,7 +1,7 @@
 import type { Clock } from '../../../host/time/clock.ts';
 import { tally } from '../log.ts';
 import type { FleetLog } from '../model.ts';
-import { publishBytes, type Session } from './limits.ts';
+import { publishBytes, type BrokerSession } from './limits.ts';
 import { type Message, shortened } from './messages.ts';
 import { REASON, reasonOf } from './reasons.ts';
 
@@ -42,7 +42,7 @@ export class Courier {
   readonly #deferred = new Map<string, Message>();
   /** The latest message of each topic, while it is in flight. */
   readonly #latest = new Map<string, Message>();
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
   #trial: { readonly message: Message; readonly bytes: number; readonly sentAt: number } | undefined;
   #strikes = 0;
   #lostAt = -Infinity;
@@ -64,7 +64,7 @@ export class Courier {
     return this.#inFlight.size + this.#suspects.length + this.#deferred.size;
   }
 
-  up(session: Session): void {
+  up(session: BrokerSession): void {
     this.#session = session;
   }
 

@@ -17,7 +17,7 @@ export interface Limits {
 }
 
 /** A connection that the broker has accepted. */
-export interface Session {
+export interface BrokerSession {
   readonly client: MqttClient;
   readonly limits: Limits;
 }

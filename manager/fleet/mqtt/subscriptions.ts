@@ -1,6 +1,6 @@
 import type { Clock } from '../../../host/time/clock.ts';
 import type { FleetLog } from '../model.ts';
-import { type Session, subscribeBytes } from './limits.ts';
+import { type BrokerSession, subscribeBytes } from './limits.ts';
 import type { Messages } from './messages.ts';
 import { REASON, type Reason, reasonOf } from './reasons.ts';
 
@@ -16,7 +16,7 @@ export class Subscriptions {
   readonly #names: () => readonly string[];
   readonly #clock: Clock;
   readonly #log: FleetLog;
-  #session: Session | undefined;
+  #session: BrokerSession | undefined;
   #byDevice = false;
   #hangUps = 0;
   #quietUntil = -Infinity;
@@ -28,7 +28,7 @@ export class Subscriptions {
     this.#log = log;
   }
 
-  open(session: Session): void {
+  open(session: BrokerSession): void {
     const filter = this.#messages.commandFilter;
     this.#session = session;
     this.#byDevice = false;
@@ -52,7 +52,7 @@ export class Subscriptions {
   }
 
   /** MQTT 3.1.1 hides the flag of a message that comes live. A new subscription brings a retained one again, with its flag. */
-  async fetchRetained(client: Session['client'], topic: string): Promise<void> {
+  async fetchRetained(client: BrokerSession['client'], topic: string): Promise<void> {
     await client.subscribeAsync(topic, { qos: 1 });
     // The answer to a second request shows that whatever the first brought has come. A device's own subscription stays.
     await client.unsubscribeAsync(this.#byDevice ? `${topic}/none` : topic);
@@ -63,7 +63,7 @@ export class Subscriptions {
     this.update(this.#names(), []);
   }
 
-  #batches(names: readonly string[], { limits }: Session): string[][] {
+  #batches(names: readonly string[], { limits }: BrokerSession): string[][] {
     const batches: string[][] = [];
     for (const topic of names.map((name) => this.#messages.commandTopic(name))) {
       const last = batches.at(-1);
