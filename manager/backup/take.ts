@@ -5,7 +5,8 @@ import { defaultBackgroundRGB } from '../../mibs/generated/ntcip1203.ts';
 import { sysDescr } from '../../mibs/generated/system.ts';
 import type { MibObject } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { type Reading, typedValue } from '../client/values.ts';
 import { isTransactionOpen } from '../dialogs/buffered.ts';
 import { findKinds, type Kind, KIND_NODES, kindName, type Progress, sweep } from '../dialogs/sweep.ts';
@@ -39,7 +40,7 @@ export interface TakenBackup extends Backup {
 
 /** Reads a device's configuration. It writes nothing. */
 export async function takeBackup(client: Client, options: BackupOptions = {}): Promise<TakenBackup> {
-  const { catalog } = partsOf(client).names;
+  const { catalog } = internalsOf(client).names;
   const include = underAny(catalog, options.include);
   const chosen = objectFilter(catalog, options);
   const kinds = await findKinds(client);

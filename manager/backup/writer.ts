@@ -1,5 +1,6 @@
 import type { MibValue } from '../../mibs/model.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { type DeviceError, isDeviceError } from '../links/errors.ts';
 import { classOf, isRowStatus } from './classes.ts';
 import { holds, ROW_STATUS } from './compare.ts';
@@ -21,7 +22,7 @@ export interface Witness {
 
 /** Writes in few requests. A set that is refused is halved until the value at fault is found. */
 export async function writeSettings(client: Client, settings: readonly Setting[], witness: Witness): Promise<void> {
-  for (const batch of batchesOf(settings, partsOf(client).session.peer.batchSize))
+  for (const batch of batchesOf(settings, internalsOf(client).session.peer.batchSize))
     await writeBatch(client, batch, witness);
 }
 

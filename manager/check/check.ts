@@ -2,7 +2,8 @@ import { NtcipError } from '../../codec/errors.ts';
 import { formatAddress } from '../../codec/ntcip/address.ts';
 import { fromOctets } from '../../codec/text/octets.ts';
 import { sysDescr } from '../../mibs/generated/system.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { kindName } from '../dialogs/sweep.ts';
 import { DeviceError } from '../links/errors.ts';
 import type { CheckOptions, CheckReport, TestResult, TestStatus } from './model.ts';
@@ -37,7 +38,7 @@ const TESTS: readonly Test[] = [
 /** Tests a device against the standards. It throws only if the device cannot be read at all, or the caller aborts. */
 export async function checkDevice(client: Client, options: CheckOptions = {}): Promise<CheckReport> {
   // A mistyped name should not wait for a slow line.
-  for (const name of options.require ?? []) partsOf(client).names.node(name);
+  for (const name of options.require ?? []) internalsOf(client).names.node(name);
   const time = new Date(client.clock.wall()).toISOString();
   const survey = await surveyDevice(client, options);
   const tests: TestResult[] = [];
@@ -62,7 +63,7 @@ export async function checkDevice(client: Client, options: CheckOptions = {}): P
 
 async function runTest(test: Test, testRun: TestRun, survey: Survey): Promise<TestResult> {
   const { client, options } = testRun;
-  const { signal } = partsOf(client).session.timing;
+  const { signal } = internalsOf(client).session.timing;
   const started = client.clock.now();
   let note: string | undefined;
   let skipped = false;

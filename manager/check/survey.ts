@@ -2,7 +2,8 @@ import * as asc from '../../mibs/generated/ntcip1202.ts';
 import type { MibObject, Oid } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { classOf } from '../backup/classes.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import type { Reading } from '../client/values.ts';
 import { findKinds, type Kind, KIND_NODES, sweep } from '../dialogs/sweep.ts';
 import { type DeviceError, isDeviceError } from '../links/errors.ts';
@@ -68,7 +69,7 @@ export async function surveyDevice(device: Client, options: CheckOptions): Promi
   const discardedBefore = device.statistics().line.discarded;
 
   const kinds = await findKinds(testRun.client, onFault);
-  const client = testRun.client.with({ retries: Math.max(SURVEY_RETRIES, partsOf(device).session.timing.retries) });
+  const client = testRun.client.with({ retries: Math.max(SURVEY_RETRIES, internalsOf(device).session.timing.retries) });
   const objects = objectsToRead(device, kinds);
   const roots = objects.map(({ oid }) => oid).filter((oid) => !NEAR_CLEARED.includes(oid));
   await sweep(client, roots, {
@@ -87,7 +88,7 @@ export async function surveyDevice(device: Client, options: CheckOptions): Promi
 }
 
 function objectsToRead(client: Client, kinds: readonly Kind[]): MibObject[] {
-  const { names, session } = partsOf(client);
+  const { names, session } = internalsOf(client);
   const foreign = Object.entries(KIND_NODES).flatMap(([kind, node]) => (kinds.includes(kind as Kind) ? [] : node));
   return names.catalog
     .definitions()

@@ -1,7 +1,8 @@
 import { errorName, type PlainPdu, type SnmpVersion, type Varbind } from '../../codec/ntcip/snmp/message.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { Oid } from '../../mibs/model.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { nullBinding } from '../client/snmp.ts';
 import type { TraceEvent } from '../links/exchange.ts';
 import { exchangedIn, type Frames } from './evidence.ts';
@@ -39,7 +40,7 @@ export class TestRun {
   #answered = false;
 
   constructor(client: Client, options: CheckOptions, onFrame?: (exchange: Frames) => void) {
-    const outer = partsOf(client).session.timing.trace;
+    const outer = internalsOf(client).session.timing.trace;
     const trace = (event: TraceEvent): void => {
       outer?.(event);
       // The link may use its buffers again.
@@ -52,7 +53,7 @@ export class TestRun {
   }
 
   get version(): SnmpVersion {
-    return partsOf(this.client).session.peer.version;
+    return internalsOf(this.client).session.peer.version;
   }
 
   get latest(): Frames {
@@ -100,7 +101,7 @@ export class TestRun {
   }
 
   #add(severity: Finding['severity'], text: string, frames: Frames): void {
-    const { community } = partsOf(this.client).session.peer;
+    const { community } = internalsOf(this.client).session.peer;
     if (this.findings.length >= MAX_FINDINGS) this.omitted++;
     else this.findings.push({ severity, text, bytes: exchangedIn(frames, community) });
   }

@@ -4,8 +4,9 @@ import type { Clock } from '../../host/time/clock.ts';
 import { type LineStatistics, statisticsOf } from '../links/links.ts';
 import type { Statistics, UnsolicitedListener } from '../links/station.ts';
 import { isTrap } from '../links/unsolicited.ts';
+import { type ClientInternals, INTERNALS } from './internals.ts';
 import type { Assignments, Instance, Names, ObjectRef, ValueOf, ValuesOf } from './objects.ts';
-import { applyOptions, type ClientOptions, type RequestOptions } from './options.ts';
+import { applyOptions, type RequestOptions } from './options.ts';
 import type { Quirks } from './quirks.ts';
 import { RawClient } from './raw.ts';
 import { type ReadPolicy, readSnmp } from './read.ts';
@@ -30,49 +31,38 @@ export interface ClientStatistics {
   readonly line: LineStatistics;
 }
 
-/** What a client is made of, for the kit's own use. */
-export interface ClientParts {
-  readonly session: Session;
-  readonly names: Names;
-  readonly protocol: 'snmp' | 'sfmp';
-  readonly onSet: ClientOptions['onSet'];
-  close(): Promise<void>;
-}
-
 const ALL: ReadPolicy = { all: true, probe: false };
 const ALL_PROBING: ReadPolicy = { all: true, probe: true };
 /** A station hands over one trap for each poll. */
 const MAX_TRAPS_PER_CALL = 64;
 
-export let partsOf: (client: Client) => ClientParts;
-
 /** One device. Get one from `connect` or from a `Manager`. */
 export class Client {
-  readonly #parts: ClientParts;
+  readonly #internals: ClientInternals;
 
-  static {
-    partsOf = (client) => client.#parts;
+  constructor(internals: ClientInternals) {
+    this.#internals = internals;
   }
 
-  constructor(parts: ClientParts) {
-    this.#parts = parts;
+  get [INTERNALS](): ClientInternals {
+    return this.#internals;
   }
 
   get address(): Address {
-    return this.#parts.session.peer.link.address;
+    return this.#internals.session.peer.link.address;
   }
 
   get clock(): Clock {
-    return this.#parts.session.peer.clock;
+    return this.#internals.session.peer.clock;
   }
 
   get quirks(): Quirks {
-    return this.#parts.session.peer.quirks;
+    return this.#internals.session.peer.quirks;
   }
 
   /** Messages as they are, for testing a device. */
   get raw(): RawClient {
-    return new RawClient(this.#parts.session);
+    return new RawClient(this.#internals.session);
   }
 
   /** A view of this client with other defaults, such as a signal or priority for a whole dialog. Closing one closes both. */
@@ -82,7 +72,7 @@ export class Client {
 
   /** The name, OID and definition of an object. It throws an `InputError` for a name that no MIB has. */
   resolve(object: ObjectRef): Instance {
-    return this.#parts.names.resolve(object);
+    return this.#internals.names.resolve(object);
   }
 
   /** Reads one object or several, and throws unless it can read them all. */
@@ -137,7 +127,7 @@ export class Client {
 
   /** Hands on the traps that a station on a PMPP line gives when it is polled. It returns the way to stop. */
   onUnsolicited(listener: UnsolicitedListener): () => void {
-    const { peer } = this.#parts.session;
+    const { peer } = this.#internals.session;
     const { station } = peer.link;
     const whileOpen: UnsolicitedListener = (message) => void (peer.closed || listener(message));
     station.listeners = [...station.listeners, whileOpen];
@@ -166,13 +156,13 @@ export class Client {
   }
 
   statistics(): ClientStatistics {
-    const { station, line } = this.#parts.session.peer.link;
+    const { station, line } = this.#internals.session.peer.link;
     return { device: { ...station.statistics }, line: statisticsOf(line) };
   }
 
   /** Fails what is still waiting, and closes the line if no other client is on it. */
   close(): Promise<void> {
-    return this.#parts.close();
+    return this.#internals.close();
   }
 
   #read(objects: readonly ObjectRef[], options: RequestOptions | undefined, policy: ReadPolicy): Promise<Outcome[]> {
@@ -182,11 +172,11 @@ export class Client {
     return this.clock.untimed(import('./sfmp.ts')).then(({ readSfmp }) => readSfmp(session, instances, policy));
   }
 
-  #apply(options: RequestOptions | undefined): ClientParts {
-    const parts = this.#parts;
-    if (!options) return parts;
-    const session = parts.session.with(applyOptions(parts.session.timing, options));
-    return { ...parts, session, protocol: options.protocol ?? parts.protocol };
+  #apply(options: RequestOptions | undefined): ClientInternals {
+    const internals = this.#internals;
+    if (!options) return internals;
+    const session = internals.session.with(applyOptions(internals.session.timing, options));
+    return { ...internals, session, protocol: options.protocol ?? internals.protocol };
   }
 }
 

@@ -3,7 +3,8 @@ import { dbCreateTransaction } from '../../mibs/generated/ntcip1201.ts';
 import { isDatabaseObject, type MibValue, type Oid } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
 import { sameValue } from '../../mibs/syntax.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import type { Instance } from '../client/objects.ts';
 import { sweep } from './sweep.ts';
 
@@ -21,7 +22,7 @@ export interface Written extends Instance {
 /** It is false for a device that has no transactions, or does not show them to this community. */
 export async function isTransactionOpen(client: Client): Promise<boolean> {
   const state =
-    partsOf(client).protocol === 'sfmp'
+    internalsOf(client).protocol === 'sfmp'
       ? await client.getOptional(dbCreateTransaction, { probe: false })
       : (await sweep(client, [dbCreateTransaction.oid], { onFault: () => undefined })).at(0)?.value;
   return typeof state === 'number' && state !== dbCreateTransaction.syntax.labels.normal;

@@ -5,7 +5,8 @@ import { unwrapOpaque } from '../../mibs/encoding/opaque.ts';
 import * as tmp from '../../mibs/generated/ntcip1103.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
 import { NULL_OID } from '../../mibs/oid.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { at, type Instance } from '../client/objects.ts';
 import { DeviceError } from '../links/errors.ts';
 
@@ -124,6 +125,6 @@ async function readSubjects(client: Client, id: number): Promise<Subjects> {
     at(tmp.eventConfigLogOID, id),
   ]);
   const name = (oid: Oid | undefined): Instance | undefined =>
-    oid === undefined || oid === NULL_OID ? undefined : partsOf(client).names.describe(oid);
+    oid === undefined || oid === NULL_OID ? undefined : internalsOf(client).names.describe(oid);
   return { watched: name(watched), recorded: name(recorded) };
 }

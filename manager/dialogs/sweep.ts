@@ -2,7 +2,8 @@ import { ERROR_STATUS, errorName, SNMP_TAG, type Varbind } from '../../codec/ntc
 import * as nodes from '../../mibs/generated/ntcip8004.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { nullBinding } from '../client/snmp.ts';
 import { outcomeOf, type Reading, refusal } from '../client/values.ts';
 import { DeviceError } from '../links/errors.ts';
@@ -39,7 +40,7 @@ interface Cursor {
  * devices of any edition, those that are silent about absent objects included. Each root's readings are in order.
  */
 export async function sweep(client: Client, roots: readonly Oid[], options: SweepOptions = {}): Promise<Reading[]> {
-  const { session, names } = partsOf(client);
+  const { session, names } = internalsOf(client);
   const { peer } = session;
   const waiting = roots
     .filter((root) => !peer.skip.some((node) => isUnder(root, node)))

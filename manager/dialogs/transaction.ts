@@ -2,7 +2,8 @@ import { messageOf, NtcipError } from '../../codec/errors.ts';
 import { fromOctets } from '../../codec/text/octets.ts';
 import { dbCreateTransaction, dbVerifyError, dbVerifyStatus } from '../../mibs/generated/ntcip1201.ts';
 import { labelOf } from '../../mibs/syntax.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { pause } from '../links/abort.ts';
 import { DeviceError, isDeviceError } from '../links/errors.ts';
 import { sweep } from './sweep.ts';
@@ -113,7 +114,7 @@ async function settledState(client: Client): Promise<number> {
     const state = await client.get(dbCreateTransaction);
     if (state !== verify) return state;
     if (client.clock.now() > deadline) throw new DeviceError('timeout', 'the device does not finish verifying');
-    await pause(client.clock, POLL_MS, partsOf(client).session.timing.signal);
+    await pause(client.clock, POLL_MS, internalsOf(client).session.timing.signal);
   }
 }
 

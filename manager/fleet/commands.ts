@@ -6,7 +6,8 @@ import { dbCreateTransaction } from '../../mibs/generated/ntcip1201.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
 import { parseAssignments } from '../client/assignment.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { writeOf } from '../client/values.ts';
 import { bufferingOf, describeBuffered, findBuffered, isTransactionOpen } from '../dialogs/buffered.ts';
 import { blankSign, showMessage } from '../kinds/sign/dialogs/show.ts';
@@ -124,7 +125,7 @@ async function write(
   // By OID, so that an equals sign in a name cannot change which object is meant.
   const texts = Object.entries(set).map(([name, value]) => `${client.resolve(name).oid}=${value}`);
   const assignments = await parseAssignments(texts, client, catalog);
-  const { peer } = partsOf(client).session;
+  const { peer } = internalsOf(client).session;
   const { station } = peer.link;
   // Checked here, so that a bad value is rejected before the device is asked anything.
   const written = assignments.map(([instance, value, as]) => writeOf(instance, value, peer, true, as));

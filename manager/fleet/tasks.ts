@@ -1,7 +1,8 @@
 import { messageOf } from '../../codec/errors.ts';
 import { isPmppAddress } from '../../codec/ntcip/address.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { probe } from '../client/snmp.ts';
 import type { Outcome } from '../client/values.ts';
 import { isDeviceError } from '../links/errors.ts';
@@ -90,7 +91,7 @@ export class PollTask implements Task {
   /** One try at one small request. Any answer will do. */
   async #knock(): Promise<void> {
     const once = this.#client.with({ retries: 0, protocol: this.#protocol === 'sfmp' ? 'sfmp' : 'snmp' });
-    if (once.quirks.silentOnMissing || once.quirks.skip) await probe(partsOf(once).session);
+    if (once.quirks.silentOnMissing || once.quirks.skip) await probe(internalsOf(once).session);
     else await once.read([this.#group.objects[0]], { probe: false });
   }
 

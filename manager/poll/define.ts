@@ -1,6 +1,7 @@
 import { dynObjConfigOwner, dynObjConfigStatus, dynObjVariable } from '../../mibs/generated/ntcip1103.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import { at, type Instance } from '../client/objects.ts';
 import { pause } from '../links/abort.ts';
 import { type DeviceError, isDeviceError } from '../links/errors.ts';
@@ -51,7 +52,7 @@ export async function obtainDefinition(client: Client, owner: Owner, wanted: Wan
     const slot = owner.choose(slots);
     if (!slot) throw noStmp('every dynamic object of the device is in use');
     if (await define(client, slot, members, owner.stamp())) return { number: slot.number, members };
-    await pause(client.clock, Math.random() * MAX_STAGGER_MS, partsOf(client).session.timing.signal);
+    await pause(client.clock, Math.random() * MAX_STAGGER_MS, internalsOf(client).session.timing.signal);
   }
   throw noStmp('the dynamic objects kept changing while one was being defined');
 }
@@ -121,7 +122,7 @@ async function claim(client: Client, number: number, stamp: string): Promise<boo
 
 async function fill(client: Client, number: number, members: readonly Oid[]): Promise<void> {
   const bindings = members.map((member, i): Binding => [at(dynObjVariable, number, i + 1), member]);
-  const size = Math.min(MEMBERS_PER_SET, partsOf(client).session.peer.batchSize);
+  const size = Math.min(MEMBERS_PER_SET, internalsOf(client).session.peer.batchSize);
   for (let done = 0; done < bindings.length; done += size) await set(client, bindings.slice(done, done + size), true);
   await set(client, [[at(dynObjConfigStatus, number), STATUS.valid]], true);
 }

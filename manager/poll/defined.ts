@@ -2,7 +2,8 @@ import { InputError } from '../../codec/errors.ts';
 import { errorName } from '../../codec/ntcip/snmp/message.ts';
 import type { BaseSyntax, MibValue, Oid } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import type { Instance } from '../client/objects.ts';
 import { exchangeStmp, stmpExchange } from '../client/raw.ts';
 import { encodeWrite, oerSyntax } from '../client/sfmp.ts';
@@ -28,7 +29,7 @@ export async function readDefined(client: Client, objects: readonly string[]): P
 }
 
 export async function* walkDefined(client: Client, node?: string): AsyncGenerator<Reading, void> {
-  const root = node === undefined ? undefined : partsOf(client).names.node(node);
+  const root = node === undefined ? undefined : internalsOf(client).names.node(node);
   const found = await readMatching(client, (oid) => root === undefined || isUnder(oid, root));
   const outcomes = [...found.values()].sort((a, b) => compareOids(a.oid, b.oid));
   yield* outcomes.filter((outcome) => !outcome.error);
@@ -42,7 +43,7 @@ export async function writeDefined(
   assignments: readonly (readonly [Instance, MibValue, BaseSyntax?])[],
   options: WriteOptions,
 ): Promise<void> {
-  const { session } = partsOf(client);
+  const { session } = internalsOf(client);
   const writes = assignments.map(([instance, value]) => writeOf(instance, value, session.peer, true));
   const data = Buffer.concat(writes.map((write) => encodeWrite(write, oerSyntax(write, 'STMP'))));
   const limits = await readLimits(client);
@@ -75,7 +76,7 @@ async function readMatching(client: Client, wanted: (oid: Oid) => boolean): Prom
 }
 
 async function readDefinition(client: Client, definition: Definition, limits: Limits): Promise<Outcome[]> {
-  const { session, names } = partsOf(client);
+  const { session, names } = internalsOf(client);
   const members = definition.members.map((oid) => names.describe(oid));
   const fail = (why: string): Outcome[] => {
     const reason = `dynamic object ${definition.number} ${why}`;

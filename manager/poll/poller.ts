@@ -1,6 +1,7 @@
 import { InputError } from '../../codec/errors.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import type { Instance, ObjectRef } from '../client/objects.ts';
 import type { RequestOptions } from '../client/options.ts';
 import type { Session } from '../client/session.ts';
@@ -55,7 +56,7 @@ export class Poller {
     if (objects.length === 0) throw new InputError('bad-option', 'there is nothing to poll');
     this.objects = objects.map((object) => client.resolve(object));
     this.#client = client.with({ ...request, priority, protocol: protocol === 'sfmp' ? 'sfmp' : 'snmp' });
-    this.#session = partsOf(this.#client).session;
+    this.#session = internalsOf(this.#client).session;
     this.#protocol = protocol;
     this.#onNotice = onNotice;
     if (protocol === 'stmp') this.objects.forEach(checkMember);

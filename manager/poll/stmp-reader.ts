@@ -2,7 +2,8 @@ import { ERROR_STATUS, errorName } from '../../codec/ntcip/snmp/message.ts';
 import type { StmpMessage } from '../../codec/ntcip/stmp.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { MibValue } from '../../mibs/model.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import type { Instance } from '../client/objects.ts';
 import type { Session } from '../client/session.ts';
 import type { Outcome } from '../client/values.ts';
@@ -42,7 +43,7 @@ export class StmpReader {
 
   constructor(client: Client, instances: readonly Instance[], owner: Owner, notify: (notice: string) => void) {
     this.#client = client;
-    this.#session = partsOf(client).session;
+    this.#session = internalsOf(client).session;
     this.#instances = instances;
     this.#owner = owner;
     this.#notify = notify;

@@ -3,7 +3,8 @@ import { ERROR_STATUS, errorName, SNMP_TAG, type Varbind } from '../../codec/ntc
 import * as asc from '../../mibs/generated/ntcip1202.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { compareOids, isOid, isUnder } from '../../mibs/oid.ts';
-import { type Client, partsOf } from '../client/client.ts';
+import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import type { Instance } from '../client/objects.ts';
 import { describeValue } from '../client/present.ts';
 import { snmpGetNext } from '../client/snmp.ts';
@@ -30,7 +31,7 @@ const CLEARED_BY_READING = [
 
 /** Walks part of a node, for a bounded time. One get-next at a time keeps each turn on a slow line short. */
 export async function readObjects(client: Client, node: string, after: string | undefined): Promise<ObjectPage> {
-  const { names, session } = partsOf(client);
+  const { names, session } = internalsOf(client);
   const top = names.node(node);
   refuseSecret(top);
   if (after !== undefined && !(isOid(after) && isUnder(after, top))) {
@@ -60,7 +61,7 @@ function lies(oid: Oid, from: Oid, before: Oid): boolean {
 }
 
 async function successor(client: Client, oid: Oid): Promise<Varbind | undefined> {
-  const { errorStatus, errorIndex, varbinds } = await snmpGetNext(partsOf(client).session, oid);
+  const { errorStatus, errorIndex, varbinds } = await snmpGetNext(internalsOf(client).session, oid);
   if (errorStatus === ERROR_STATUS.noSuchName) return undefined;
   if (errorStatus !== 0) throw refusal(errorName(errorStatus), { name: `the object after ${oid}`, oid }, errorIndex);
   const [varbind] = varbinds;
@@ -90,7 +91,7 @@ function wentBack(oid: Oid): DeviceError {
 async function itself(client: Client, oid: Oid): Promise<ObjectRow[]> {
   const alarm = CLEARED_BY_READING.find((each) => each.oid === oid);
   if (alarm) return [unread(alarm)];
-  const { definition } = partsOf(client).names.catalog.identify(oid);
+  const { definition } = internalsOf(client).names.catalog.identify(oid);
   if (definition?.oid === oid) return [];
   const outcomes = await client.read([oid], { probe: false });
   return outcomes.filter(({ error }) => !error?.absent).map(rowOf);

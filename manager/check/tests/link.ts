@@ -1,5 +1,5 @@
 import { sameOctets } from '../../../codec/text/octets.ts';
-import { partsOf } from '../../client/client.ts';
+import { internalsOf } from '../../client/internals.ts';
 import { nullBinding, probe } from '../../client/snmp.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import type { Frames } from '../evidence.ts';
@@ -57,7 +57,7 @@ const port: Test = {
   source: 'RFC 1157 4.1',
   async run(testRun) {
     if (testRun.client.address.scheme !== 'udp') throw new Skip('the link is not UDP');
-    const parts = partsOf(testRun.client);
+    const parts = internalsOf(testRun.client);
     try {
       await probe(parts.session.with({ replyPort: 'same' }));
     } catch (error) {

@@ -6,7 +6,7 @@ import { arcsOf, compareOids, isUnder } from '../../../mibs/oid.ts';
 import { misfitOf } from '../../../mibs/syntax.ts';
 import { builtInTwin } from '../../backup/classes.ts';
 import { parentOf } from '../../backup/model.ts';
-import { partsOf } from '../../client/client.ts';
+import { internalsOf } from '../../client/internals.ts';
 import { at } from '../../client/objects.ts';
 import { typedValue } from '../../client/values.ts';
 import { isDeviceError } from '../../links/errors.ts';
@@ -32,7 +32,7 @@ const mandatory: Test = {
 };
 
 function requiredObjects({ client, options }: TestRun, survey: Survey): MibObject[] {
-  const { names, session } = partsOf(client);
+  const { names, session } = internalsOf(client);
   const nodes = (options.require ?? []).map((name) => names.node(name));
   const core = new Set(['any' as const, ...survey.kinds].flatMap((kind) => CORE_OBJECTS[kind]).map(({ oid }) => oid));
   const present = survey.objects.filter(({ oid }) => survey.samples.has(oid));

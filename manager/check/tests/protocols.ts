@@ -6,7 +6,7 @@ import { dynObjConfigStatus } from '../../../mibs/generated/ntcip1103.ts';
 import type { MibValue, Syntax } from '../../../mibs/model.ts';
 import { misfitOf, sameValue } from '../../../mibs/syntax.ts';
 import { toHex } from '../../../codec/text/hex.ts';
-import { partsOf } from '../../client/client.ts';
+import { internalsOf } from '../../client/internals.ts';
 import type { Instance } from '../../client/objects.ts';
 import { describeValue } from '../../client/present.ts';
 import { exchangeStmp, stmpExchange } from '../../client/raw.ts';
@@ -118,14 +118,14 @@ export async function compareStmp(testRun: TestRun, number: number, members: rea
 }
 
 async function getSfmp({ client }: TestRun, instance: Instance): Promise<Outcome | undefined> {
-  return (await unlessSilent(readSfmp(partsOf(client).session, [instance], { all: false, probe: false })))?.[0];
+  return (await unlessSilent(readSfmp(internalsOf(client).session, [instance], { all: false, probe: false })))?.[0];
 }
 
 function getStmp(testRun: TestRun, object: number, syntaxes: readonly Syntax[]): Promise<StmpMessage | undefined> {
   const measure = (pending: Uint8Array): number | undefined =>
     stmpTypeOf(pending[0]) === 'error' ? STMP_ERROR_OCTETS : extentOf(syntaxes, pending, 1);
   const exchange = stmpExchange({ type: 'get', object }, true, undefined, measure);
-  return unlessSilent(exchangeStmp(partsOf(testRun.client).session, exchange));
+  return unlessSilent(exchangeStmp(internalsOf(testRun.client).session, exchange));
 }
 
 export const PROTOCOL_TESTS: readonly Test[] = [sfmp, stmp];

@@ -2,7 +2,7 @@ import { dumpTlv, type TlvRow } from '../../../codec/ber/dump.ts';
 import { protocolOf } from '../../../codec/ntcip/protocol.ts';
 import { SNMP_TAG, tagName } from '../../../codec/ntcip/snmp/message.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
-import { partsOf } from '../../client/client.ts';
+import { internalsOf } from '../../client/internals.ts';
 import { nullBinding, probe, snmpCodec, uniqueId } from '../../client/snmp.ts';
 import { underCommunity } from '../../dialogs/views.ts';
 import { isDeviceError } from '../../links/errors.ts';
@@ -146,7 +146,7 @@ const malformed: Test = {
   source: 'RFC 1157 4.1',
   writes: true,
   async run(testRun, survey) {
-    const { session } = partsOf(testRun.client);
+    const { session } = internalsOf(testRun.client);
     const varbinds = [nullBinding(steadySamples(survey)[0])];
     const pdu = { type: 'get', requestId: uniqueId(), errorStatus: 0, errorIndex: 0, varbinds } as const;
     const message = snmpCodec.encode({ version: 'v1', community: session.peer.community, pdu });
