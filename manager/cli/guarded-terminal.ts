@@ -1,7 +1,7 @@
 import { codeOf } from '../../codec/errors.ts';
 import { fileError } from '../../host/files.ts';
-import { warn } from './output.ts';
-import type { Terminal } from './terminal.ts';
+import { warn } from '../terminal/output.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 
 /** A terminal whose output may fail without ending the program, so that the command's own status stands. */
 export class GuardedTerminal implements Terminal {

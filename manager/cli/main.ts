@@ -3,7 +3,7 @@ import { Writable } from 'node:stream';
 import { messageOf } from '../../codec/errors.ts';
 import { printableLines } from '../../codec/text/printable.ts';
 import { run } from './program.ts';
-import type { Terminal } from './terminal.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 
 const args = process.argv.slice(2);
 const interrupt = new AbortController();

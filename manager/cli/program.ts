@@ -3,7 +3,7 @@ import { InputError, messageOf } from '../../codec/errors.ts';
 import { printableLines } from '../../codec/text/printable.ts';
 import { VERSION } from '../../host/version.ts';
 import { GuardedTerminal } from './guarded-terminal.ts';
-import type { Terminal } from './terminal.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 
 /** Each lives in commands/ under its name, and is loaded only when it is the one to run. */
 const COMMANDS: Readonly<Record<string, string>> = {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Command } from 'commander';
-import { wholeNumber } from '../../manager/cli/flags.ts';
+import { wholeNumber } from '../../manager/terminal/flags.ts';
 import { Fuzzer } from './harness.ts';
 import { TARGETS } from './targets/index.ts';
 

@@ -6,9 +6,9 @@ import { isFields, type Value } from '../../../codec/asn1/values.ts';
 import { InputError } from '../../../codec/errors.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
-import type { Caveat } from '../buffered.ts';
-import { printJson, printLine } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Caveat } from '../../terminal/buffered.ts';
+import { printJson, printLine } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 import { showValue } from './show.ts';
 
 /** Reads `FIELD=VALUE`. The value is in value notation, but simple ones may be typed as for `ntcip set`. */

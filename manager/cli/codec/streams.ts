@@ -4,7 +4,7 @@ import { decodeText } from '../../../codec/text/decode.ts';
 import { toHex } from '../../../codec/text/hex.ts';
 import { printableLines } from '../../../codec/text/printable.ts';
 import { readInput } from '../formats/streams.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 export async function readEncoding(
   terminal: Terminal,

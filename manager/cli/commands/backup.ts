@@ -3,12 +3,12 @@ import { BACKUP_FILE, checkWritable, saveBackup } from '../../backup/file.ts';
 import { formatBackup } from '../../backup/format.ts';
 import { type BackupOptions, takeBackup } from '../../backup/take.ts';
 import { DeviceError } from '../../links/errors.ts';
-import { warnOfOpenTransaction } from '../buffered.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { repeated } from '../flags.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import { withProgress } from '../progress.ts';
-import type { Terminal } from '../terminal.ts';
+import { warnOfOpenTransaction } from '../../terminal/buffered.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { repeated } from '../../terminal/flags.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import { withProgress } from '../../terminal/progress.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags, BackupOptions {
   readonly force?: boolean;

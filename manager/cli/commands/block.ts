@@ -8,12 +8,12 @@ import { asn1TypeOf } from '../../../mibs/encoding/asn1-type.ts';
 import type { Client } from '../../client/client.ts';
 import { defineBlock, type Block, type BlockOptions } from '../../dialogs/block.ts';
 import { parseAssignments } from '../../client/assignment.ts';
-import { warnOfBuffered } from '../buffered.ts';
+import { warnOfBuffered } from '../../terminal/buffered.ts';
 import { parseChange, printFields } from '../codec/fields.ts';
 import { loadSchema, SCHEMA_HELP } from '../codec/schema.ts';
-import { addConnectionOptions, ADDRESS_HELP, withClient, type ConnectionFlags } from '../connection.ts';
-import { repeated } from '../flags.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, withClient, type ConnectionFlags } from '../../terminal/connection.ts';
+import { repeated } from '../../terminal/flags.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags, BlockOptions {
   readonly schema: readonly string[];

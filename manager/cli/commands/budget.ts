@@ -15,11 +15,11 @@ import {
 import { sampleDevice } from '../../budget/sample.ts';
 import { Names } from '../../client/objects.ts';
 import { parseQuirks } from '../../client/quirks.ts';
-import { addConnectionOptions, catalogFor, clientOptions, type ConnectionFlags, withClient } from '../connection.ts';
-import { duration, wholeNumber } from '../flags.ts';
-import { printColumns } from '../measurements.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, catalogFor, clientOptions, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { duration, wholeNumber } from '../../terminal/flags.ts';
+import { printColumns } from '../../terminal/measurements.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 const PROTOCOLS: readonly Protocol[] = ['snmp', 'sfmp', 'stmp'];
 const HEADINGS = ['', 'exchanges', 'bytes out', 'bytes in', 'cycle', 'load', 'fits', 'most drops', 'slack per reply'];

@@ -9,11 +9,11 @@ import { junitReport } from '../../check/reports/junit.ts';
 import { reportLines } from '../../check/reports/text.ts';
 import { DEFAULT_ROWS } from '../../check/survey.ts';
 import { DEFAULT_MAX_RESPONSE_MS } from '../../check/tests/link.ts';
-import { addConnectionOptions, ADDRESS_HELP, clientOptions, type ConnectionFlags, withClient } from '../connection.ts';
-import { duration, repeated, wholeNumber } from '../flags.ts';
-import { printJson, printLine } from '../output.ts';
-import { withProgress } from '../progress.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, clientOptions, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { duration, repeated, wholeNumber } from '../../terminal/flags.ts';
+import { printJson, printLine } from '../../terminal/output.ts';
+import { withProgress } from '../../terminal/progress.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags, Pick<CheckOptions, 'write' | 'rows' | 'require' | 'strict'> {
   readonly maxResponse?: number;

@@ -4,9 +4,9 @@ import { InputError } from '../../../codec/errors.ts';
 import { loadRule, RULE_NAMES } from '../../../codec/rules.ts';
 import { loadSchema, SCHEMA_HELP } from '../codec/schema.ts';
 import { readEncoding, withHexAdvice, writeEncoding } from '../codec/streams.ts';
-import { repeated } from '../flags.ts';
+import { repeated } from '../../terminal/flags.ts';
 import { defineFormats } from '../formats/index.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface ConvertFlags {
   readonly schema: readonly string[];

@@ -9,12 +9,12 @@ import { type DecodeOptions, plural } from '../../decode/model.ts';
 import { describeMessage, messageRecord } from '../../decode/present.ts';
 import { isMostlyHex } from '../../decode/text/lines.ts';
 import type { Progress } from '../../dialogs/sweep.ts';
-import { catalogFor, type ConnectionFlags } from '../connection.ts';
-import { repeated, wholeNumber } from '../flags.ts';
+import { catalogFor, type ConnectionFlags } from '../../terminal/connection.ts';
+import { repeated, wholeNumber } from '../../terminal/flags.ts';
 import { about, inputChunks, send } from '../formats/streams.ts';
-import { printJson, warn } from '../output.ts';
-import { withProgress } from '../progress.ts';
-import type { Terminal } from '../terminal.ts';
+import { printJson, warn } from '../../terminal/output.ts';
+import { withProgress } from '../../terminal/progress.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags
   extends Pick<ConnectionFlags, 'mib' | 'mibDir'>, Pick<DecodeOptions, 'format' | 'layout' | 'showSecrets'> {

@@ -7,12 +7,12 @@ import { loadBackup } from '../../backup/file.ts';
 import type { Backup, Setting } from '../../backup/model.ts';
 import { describeDifference, differenceRecord } from '../../backup/present.ts';
 import { type BackupOptions, objectFilter, takeBackup } from '../../backup/take.ts';
-import { warnOfOpenTransaction } from '../buffered.ts';
-import { addConnectionOptions, catalogFor, type ConnectionFlags, withClient } from '../connection.ts';
-import { repeated } from '../flags.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import { withProgress } from '../progress.ts';
-import type { Terminal } from '../terminal.ts';
+import { warnOfOpenTransaction } from '../../terminal/buffered.ts';
+import { addConnectionOptions, catalogFor, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { repeated } from '../../terminal/flags.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import { withProgress } from '../../terminal/progress.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags, BackupOptions {
   readonly json?: boolean;

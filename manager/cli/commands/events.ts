@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { type LoggedEvent, readEvents } from '../../dialogs/events.ts';
 import { describeEvent, valueRecord } from '../../traps/present.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { wholeNumber } from '../flags.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { wholeNumber } from '../../terminal/flags.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly class?: readonly number[];

@@ -2,12 +2,12 @@ import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { pino } from 'pino';
 import type { FleetLog } from '../../fleet/model.ts';
-import { catalogFor } from '../connection.ts';
+import { catalogFor } from '../../terminal/connection.ts';
 import { printableJson } from '../fleet/json.ts';
 import { addFleetOptions, type FleetFlags, serviceOptions } from '../fleet/options.ts';
 import { printDevices, printEvents, printInventory, printSummary } from '../fleet/report.ts';
 import { FleetService } from '../fleet/service.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 const V8_FLAGS = [
   // Left alone, V8 lets the heap grow to four times what is in use before it collects.

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Client } from '../../client/client.ts';
 import type { Outcome } from '../../client/values.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { type ProtocolChoice, protocolOption } from '../flags.ts';
-import { printReadings, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { type ProtocolChoice, protocolOption } from '../../terminal/flags.ts';
+import { printReadings, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly protocol: ProtocolChoice;

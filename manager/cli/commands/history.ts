@@ -15,11 +15,11 @@ import {
 } from '../../fleet/history/export.ts';
 import { HistoryReader } from '../../fleet/history/reader.ts';
 import type { HistoryKind } from '../../fleet/history/schema.ts';
-import { catalogFor } from '../connection.ts';
-import { repeated, wholeNumber } from '../flags.ts';
+import { catalogFor } from '../../terminal/connection.ts';
+import { repeated, wholeNumber } from '../../terminal/flags.ts';
 import { printableJson } from '../fleet/json.ts';
-import { warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 type Format = 'text' | 'csv' | 'json' | 'ipdr';
 

@@ -11,10 +11,10 @@ import { describeTrap, trapRecord } from '../../traps/present.ts';
 import { TrapReceiver } from '../../traps/receiver.ts';
 import { parseTrapAddress } from '../../traps/socket.ts';
 import type { Trap } from '../../traps/trap.ts';
-import { addConnectionOptions, catalogFor, clientOptions, type ConnectionFlags } from '../connection.ts';
-import { duration, wholeNumber } from '../flags.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, catalogFor, clientOptions, type ConnectionFlags } from '../../terminal/connection.ts';
+import { duration, wholeNumber } from '../../terminal/flags.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly ack?: boolean;
@@ -52,7 +52,7 @@ export function define(command: Command, terminal: Terminal): void {
 async function listen(addresses: readonly string[], flags: Flags, terminal: Terminal): Promise<void> {
   const catalog = await catalogFor(flags, terminal);
   const options = clientOptions(flags, terminal);
-  const trace = flags.trace ? (await import('../trace.ts')).tracer(terminal, catalog, options.community) : undefined;
+  const trace = flags.trace ? (await import('../../terminal/trace.ts')).tracer(terminal, catalog, options.community) : undefined;
   const manager = new Manager({ catalog });
   const done = new AbortController();
   const stopped = AbortSignal.any([terminal.signal, done.signal]);

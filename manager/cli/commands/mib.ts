@@ -4,10 +4,10 @@ import { explain } from '../../../mibs/catalog/explain.ts';
 import { loadMib } from '../../../mibs/catalog/user-files.ts';
 import { typedModule } from '../../../mibs/generator/typed-module.ts';
 import { describeProblem, type MibDefinition } from '../../../mibs/smi/model.ts';
-import { catalogFor, type ConnectionFlags } from '../connection.ts';
-import { repeated } from '../flags.ts';
-import { printLine, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { catalogFor, type ConnectionFlags } from '../../terminal/connection.ts';
+import { repeated } from '../../terminal/flags.ts';
+import { printLine, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 type Flags = Pick<ConnectionFlags, 'mib' | 'mibDir'>;
 

@@ -4,10 +4,10 @@ import { describeValue, plainValue } from '../../client/present.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import { Poller, type PollResult } from '../../poll/poller.ts';
 import { repeat } from '../../poll/schedule.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { duration, type ProtocolChoice, protocolOption, wholeNumber } from '../flags.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { duration, type ProtocolChoice, protocolOption, wholeNumber } from '../../terminal/flags.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly protocol: ProtocolChoice;

@@ -7,11 +7,11 @@ import type { RestoreOptions } from '../../backup/plan.ts';
 import { describeDifference, differenceRecord } from '../../backup/present.ts';
 import { restoreBackup, type RestoreResult } from '../../backup/restore.ts';
 import { TransactionError } from '../../dialogs/transaction.ts';
-import { warnOfOpenTransaction } from '../buffered.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import { withProgress } from '../progress.ts';
-import type { Terminal } from '../terminal.ts';
+import { warnOfOpenTransaction } from '../../terminal/buffered.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import { withProgress } from '../../terminal/progress.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags, RestoreOptions {
   readonly json?: boolean;

@@ -6,11 +6,11 @@ import type { Client } from '../../client/client.ts';
 import { describeValue, recordOf } from '../../client/present.ts';
 import { type DeviceError, isDeviceError } from '../../links/errors.ts';
 import { type Assignment, parseAssignments } from '../../client/assignment.ts';
-import { warnOfBuffered } from '../buffered.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { type ProtocolChoice, protocolOption } from '../flags.ts';
-import { printJson, printReadings, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { warnOfBuffered } from '../../terminal/buffered.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { type ProtocolChoice, protocolOption } from '../../terminal/flags.ts';
+import { printJson, printReadings, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly protocol: ProtocolChoice;

@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
 import type { Client } from '../../client/client.ts';
 import { type DeviceClock, isBroadcast, readClock, sendTime, syncClock } from '../../dialogs/time.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { duration } from '../flags.ts';
-import { printJson, printLine } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { duration } from '../../terminal/flags.ts';
+import { printJson, printLine } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly sync?: boolean;

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../connection.ts';
-import { type ProtocolChoice, protocolOption } from '../flags.ts';
-import { printReadings, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { type ProtocolChoice, protocolOption } from '../../terminal/flags.ts';
+import { printReadings, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly protocol: ProtocolChoice;

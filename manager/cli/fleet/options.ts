@@ -5,8 +5,8 @@ import { readSecret } from '../../fleet/inventory/row.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import type { ServiceOptions } from './service.ts';
 import { parseShard } from '../../fleet/shard.ts';
-import { duration, repeated } from '../flags.ts';
-import type { Terminal } from '../terminal.ts';
+import { duration, repeated } from '../../terminal/flags.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 export interface FleetFlags {
   readonly once?: boolean;

@@ -2,8 +2,8 @@ import type { Fleet } from '../../fleet/fleet.ts';
 import type { FleetDevice } from '../../fleet/model.ts';
 import { trapJson } from '../../fleet/traps.ts';
 import { describeTrap } from '../../traps/present.ts';
-import { printJson, printLine } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { printJson, printLine } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 import type { FleetFlags } from './options.ts';
 
 /** For `--check`. */

@@ -1,8 +1,8 @@
 import { type BdeForm, type BdeType, decodeBde, encodeBde, EXTENDED_SINCE } from '../../../codec/bde/codec.ts';
 import { InputError } from '../../../codec/errors.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
-import { printJson, printLine, warn } from '../output.ts';
-import type { Terminal } from '../terminal.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 export interface BdeFlags {
   readonly form?: BdeForm;

@@ -8,7 +8,7 @@ import {
 } from '../../../codec/fast-infoset/index.ts';
 import { printableLines } from '../../../codec/text/printable.ts';
 import { readUserFile } from '../../../host/files.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 import { about, readInput, send, sendOctets } from './streams.ts';
 
 export interface FastInfosetFlags {

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 import type { BdeFlags } from './bde.ts';
 import type { FastInfosetFlags } from './fast-infoset.ts';
 import type { XdrFlags } from './xdr.ts';

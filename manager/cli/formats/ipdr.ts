@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { InputError } from '../../../codec/errors.ts';
 import { type IpdrElement, measureIpdr, readIpdr, writeIpdr } from '../../../codec/ipdr/index.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 import { formatJson, readJsonLines } from './json.ts';
 import { about, inputChunks, send, sendOctets } from './streams.ts';
 

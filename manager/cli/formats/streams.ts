@@ -5,7 +5,7 @@ import { InputError } from '../../../codec/errors.ts';
 import { decodeText } from '../../../codec/text/decode.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
 import { fileError, MAX_FILE_BYTES } from '../../../host/files.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 
 /** The chunks of a file, or of standard input if there is no name or the name is `-`. */
 export async function* inputChunks(file: string | undefined, terminal: Terminal): AsyncGenerator<Uint8Array> {

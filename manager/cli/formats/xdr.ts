@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { InputError } from '../../../codec/errors.ts';
 import { parseXdr, type XdrCodec, type XdrValue } from '../../../codec/xdr/index.ts';
 import { readUserText } from '../../../host/files.ts';
-import type { Terminal } from '../terminal.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
 import { formatJson, readJson } from './json.ts';
 import { about, readInput, send, sendOctets } from './streams.ts';
 

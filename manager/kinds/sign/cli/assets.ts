@@ -11,11 +11,11 @@ import type { Asset, UploadResult } from '../dialogs/assets.ts';
 import { deleteFont, downloadFont, listFonts, uploadFont } from '../dialogs/fonts.ts';
 import { deleteGraphic, downloadGraphic, listGraphics, uploadGraphic } from '../dialogs/graphics.ts';
 import { readMatrix } from '../dialogs/layout.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../cli/connection.ts';
-import { wholeNumber } from '../../../cli/flags.ts';
-import { printColumns } from '../../../cli/measurements.ts';
-import { printJson, printLine, warn } from '../../../cli/output.ts';
-import type { Terminal } from '../../../cli/terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../terminal/connection.ts';
+import { wholeNumber } from '../../../terminal/flags.ts';
+import { printColumns } from '../../../terminal/measurements.ts';
+import { printJson, printLine, warn } from '../../../terminal/output.ts';
+import type { Terminal } from '../../../terminal/terminal.ts';
 import { FONT_FILE, PNG_FILE, readFontFile, readPng, writePng } from './files.ts';
 
 interface Flags extends ConnectionFlags {

@@ -3,7 +3,7 @@ import { defineFont, defineGraphic } from './assets.ts';
 import { defineActivate, defineBlank, defineShow } from './control.ts';
 import { definePreview } from './preview.ts';
 import { defineMessages, defineStatus } from './reports.ts';
-import type { Terminal } from '../../../cli/terminal.ts';
+import type { Terminal } from '../../../terminal/terminal.ts';
 
 export function define(command: Command, terminal: Terminal): void {
   defineShow(command.command('show').description('store, validate and show a message'), terminal);

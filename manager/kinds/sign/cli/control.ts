@@ -3,10 +3,10 @@ import { FOR_EVER, formatCrc } from '../../../../codec/multi/codes.ts';
 import { activateMessage, type ActivateOptions, blankSign, showMessage } from '../dialogs/show.ts';
 import { DEFAULT_OWNER, formatSlot, parseSlot } from '../dialogs/slots.ts';
 import { storeMessage } from '../dialogs/store.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../cli/connection.ts';
-import { duration, wholeNumber } from '../../../cli/flags.ts';
-import { printJson, printLine, warn } from '../../../cli/output.ts';
-import type { Terminal } from '../../../cli/terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../terminal/connection.ts';
+import { duration, wholeNumber } from '../../../terminal/flags.ts';
+import { printJson, printLine, warn } from '../../../terminal/output.ts';
+import type { Terminal } from '../../../terminal/terminal.ts';
 import { MULTI_HELP, pointingInto } from './multi-text.ts';
 
 interface ActivateFlags extends ConnectionFlags {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { FaceView } from '../dialogs/face.ts';
-import { wholeNumber } from '../../../cli/flags.ts';
-import { printLine, warn } from '../../../cli/output.ts';
-import type { Terminal } from '../../../cli/terminal.ts';
+import { wholeNumber } from '../../../terminal/flags.ts';
+import { printLine, warn } from '../../../terminal/output.ts';
+import type { Terminal } from '../../../terminal/terminal.ts';
 import { writePng } from './files.ts';
 import { ledImage } from './led-image.ts';
 import { frameWithGaps } from './module-gaps.ts';

@@ -2,10 +2,10 @@ import { type Command, Option } from 'commander';
 import { SignFaceReader } from '../dialogs/face.ts';
 import { formatSlot, listMessages } from '../dialogs/slots.ts';
 import { measurementsOf, readSignStatus, type SignStatus } from '../dialogs/status.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../cli/connection.ts';
-import { printColumns, printMeasurements, unitsOf } from '../../../cli/measurements.ts';
-import { printJson } from '../../../cli/output.ts';
-import type { Terminal } from '../../../cli/terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../terminal/connection.ts';
+import { printColumns, printMeasurements, unitsOf } from '../../../terminal/measurements.ts';
+import { printJson } from '../../../terminal/output.ts';
+import type { Terminal } from '../../../terminal/terminal.ts';
 import { addPictureOptions, type PictureFlags, presentFace } from './picture.ts';
 
 interface Flags extends ConnectionFlags {

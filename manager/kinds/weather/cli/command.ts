@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { readWeather } from '../dialogs/report.ts';
 import type { UnitSystem } from '../dialogs/units.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../cli/connection.ts';
-import { printMeasurements, unitsOf } from '../../../cli/measurements.ts';
-import { printJson } from '../../../cli/output.ts';
-import type { Terminal } from '../../../cli/terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../terminal/connection.ts';
+import { printMeasurements, unitsOf } from '../../../terminal/measurements.ts';
+import { printJson } from '../../../terminal/output.ts';
+import type { Terminal } from '../../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags {
   readonly units: UnitSystem;

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Client } from '../../../../client/client.ts';
 import { repeat } from '../../../../poll/schedule.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../../cli/connection.ts';
-import { duration, type ProtocolChoice, protocolOption } from '../../../../cli/flags.ts';
-import { printLine } from '../../../../cli/output.ts';
-import type { Terminal } from '../../../../cli/terminal.ts';
+import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../../terminal/connection.ts';
+import { duration, type ProtocolChoice, protocolOption } from '../../../../terminal/flags.ts';
+import { printLine } from '../../../../terminal/output.ts';
+import type { Terminal } from '../../../../terminal/terminal.ts';
 import { displayFor } from './display.ts';
 import { Watcher } from './watcher.ts';
 

@@ -1,6 +1,6 @@
 import { printable } from '../../../../../codec/text/printable.ts';
-import { printLine, warn } from '../../../../cli/output.ts';
-import type { Terminal } from '../../../../cli/terminal.ts';
+import { printLine, warn } from '../../../../terminal/output.ts';
+import type { Terminal } from '../../../../terminal/terminal.ts';
 import { draw, type Scene } from './picture.ts';
 import type { PhaseState } from '../../dialogs/view.ts';
 
