@@ -2,7 +2,7 @@ import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { InputError } from '../../codec/errors.ts';
-import type { Role, SignIn } from './api.ts';
+import type { Role, SignIn } from '../api/shapes.ts';
 import { HttpError } from './http.ts';
 
 const MIN_TOKEN_LENGTH = 16;

@@ -2,7 +2,7 @@ import { holdsSecret, isRecord } from '../fleet/commands.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { HistoryData, HistoryRecord } from '../fleet/history/schema.ts';
 import type { FleetCommand } from '../fleet/model.ts';
-import type { FleetEvent } from './api.ts';
+import type { FleetEvent } from '../api/shapes.ts';
 
 const KEPT = 1000;
 const LISTED = 100;

@@ -5,7 +5,7 @@ import type { MibDefinition } from '../../mibs/smi/model.ts';
 import { describeRanges } from '../../mibs/syntax.ts';
 import { INTERNET } from '../client/snmp.ts';
 import { holdsSecret } from '../fleet/commands.ts';
-import type { MibEntry, MibNode } from './api.ts';
+import type { MibEntry, MibNode } from '../api/shapes.ts';
 import { HttpError } from './http.ts';
 
 const MAX_MATCHES = 50;

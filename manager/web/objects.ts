@@ -12,7 +12,7 @@ import { type Outcome, outcomeOf, refusal } from '../client/values.ts';
 import { holdsSecret } from '../fleet/commands.ts';
 import { jsonValue } from '../fleet/device.ts';
 import { DeviceError } from '../links/errors.ts';
-import type { ObjectPage, ObjectRow } from './api.ts';
+import type { ObjectPage, ObjectRow } from '../api/shapes.ts';
 import { refuseSecret } from './mib-tree.ts';
 
 const MAX_REQUESTS = 100;

@@ -2,10 +2,10 @@ import { toHex } from '../../codec/text/hex.ts';
 import { readLayout, readRings } from '../kinds/signal/dialogs/view.ts';
 import { type FaceView, SignFaceReader } from '../kinds/sign/dialogs/face.ts';
 import type { KindName, FleetDevice } from '../fleet/model.ts';
-import type { Face, Rings } from './api.ts';
+import type { Face, Rings } from '../api/shapes.ts';
 import { HttpError } from './http.ts';
 import { backgroundClient, type LineGate } from './line-gate.ts';
-import { numeric } from './polled.ts';
+import { numeric } from '../kinds/signal/phase-masks.ts';
 
 const KEEP_MS = 300_000;
 /** For a message that shows the time or a temperature. */

@@ -4,7 +4,7 @@ import { isRecord, parseCommand } from '../fleet/commands.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { CommandResult, FleetDevice } from '../fleet/model.ts';
 import type { Access } from './access.ts';
-import type { Role } from './api.ts';
+import type { Role } from '../api/shapes.ts';
 import { pageFiles } from './assets.ts';
 import type { Feeds } from './feeds.ts';
 import { HttpError, readJson, sendJson } from './http.ts';

@@ -6,7 +6,7 @@ import type { Fleet } from '../fleet/fleet.ts';
 import { SILENT, tally } from '../fleet/log.ts';
 import type { FleetLog } from '../fleet/model.ts';
 import { Access, splitAuthority } from './access.ts';
-import type { Role } from './api.ts';
+import type { Role } from '../api/shapes.ts';
 import { follow } from './feeds.ts';
 import { HttpError, SECURITY_HEADERS, sendJson, statusOf } from './http.ts';
 import { RateLimit } from './rate.ts';

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import type { Cancel } from '../../host/time/clock.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { FleetDevice } from '../fleet/model.ts';
-import type { Change, Delta, Snapshot } from './api.ts';
+import type { Change, Delta, Snapshot } from '../api/shapes.ts';
 import type { EventLog } from './events.ts';
 import { HttpError } from './http.ts';
 import { glanceOf, statusOf, summaryOf } from './views.ts';

@@ -1,8 +1,8 @@
 import type { Fleet } from '../fleet/fleet.ts';
 import type { HistoryRecord } from '../fleet/history/schema.ts';
 import type { KindName, FleetDevice } from '../fleet/model.ts';
-import type { Sample, Trail } from './api.ts';
-import { numeric, PHASE_COLUMNS, phaseMask } from './polled.ts';
+import type { Sample, Trail } from '../api/shapes.ts';
+import { numeric, PHASE_COLUMNS, phaseMask } from '../kinds/signal/phase-masks.ts';
 
 type Polled = Pick<FleetDevice, 'values' | 'readings'>;
 

@@ -1,6 +1,6 @@
 import type { FleetDevice } from '../fleet/model.ts';
-import type { DeviceDetail, DeviceSummary, Glance, Status } from './api.ts';
-import { numeric, phaseMask } from './polled.ts';
+import type { DeviceDetail, DeviceSummary, Glance, Status } from '../api/shapes.ts';
+import { numeric, phaseMask } from '../kinds/signal/phase-masks.ts';
 
 export function statusOf({ state, reason, since }: FleetDevice): Status {
   return { state, reason, since };

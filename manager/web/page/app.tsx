@@ -4,10 +4,10 @@ import { DeviceView } from './device/view.tsx';
 import { type Filter, NO_FILTER, select } from './fleet/filter.ts';
 import { DeviceList } from './fleet/list.tsx';
 import { Overview } from './fleet/overview.tsx';
-import { span, timeOfDay } from './format.ts';
+import { span, timeOfDay } from '../../widgets/format.ts';
 import { Header } from './header.tsx';
-import { live, useLive } from './live.ts';
-import { Mark } from './parts.tsx';
+import { live, useLive } from '../../widgets/live.ts';
+import { Mark } from '../../widgets/parts.tsx';
 import { usePlace } from './place.ts';
 import { SignIn } from './sign-in.tsx';
 

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { FleetEvent } from '../api.ts';
-import { moment } from './format.ts';
-import { live } from './live.ts';
-import { Mark, NAMES } from './parts.tsx';
+import type { FleetEvent } from '../../api/shapes.ts';
+import { moment } from '../../widgets/format.ts';
+import { live } from '../../widgets/live.ts';
+import { Mark, NAMES } from '../../widgets/parts.tsx';
 import { linkTo } from './place.ts';
 
 export function Events({ events, named }: { events: readonly FleetEvent[]; named?: boolean }): VNode {

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import type { Filter } from './fleet/filter.ts';
-import { count, timeOfDay } from './format.ts';
-import { live } from './live.ts';
-import { Mark, NAMES, STATES } from './parts.tsx';
-import { prefer, preferences } from './preferences.ts';
-import { tokens } from './service.ts';
+import { count, timeOfDay } from '../../widgets/format.ts';
+import { live } from '../../widgets/live.ts';
+import { Mark, NAMES, STATES } from '../../widgets/parts.tsx';
+import { prefer, preferences } from '../../widgets/preferences.ts';
+import { tokens } from '../../widgets/service.ts';
 
 interface HeaderProps {
   readonly filter: Filter;

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../../codec/errors.ts';
-import type { SignIn } from '../api.ts';
-import { live } from './live.ts';
-import { Problem } from './parts.tsx';
-import { getJson, tokens } from './service.ts';
+import type { SignIn } from '../../api/shapes.ts';
+import { live } from '../../widgets/live.ts';
+import { Problem } from '../../widgets/parts.tsx';
+import { getJson, tokens } from '../../widgets/service.ts';
 
 /** Without `onClose`, there is nothing to see until a token is given. */
 export function SignIn({ onClose }: { onClose?: () => void }): VNode {

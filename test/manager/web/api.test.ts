@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { VirtualClock } from '../../../agent/testing/index.ts';
 import { History } from '../../../manager/fleet/history/history.ts';
-import type { ObjectRow, Sample } from '../../../manager/web/api.ts';
+import type { ObjectRow, Sample } from '../../../manager/api/shapes.ts';
 import { SIGNAL, TOKEN, town } from './town.ts';
 
 const SLOW_LINE = 'pmpp+tcp://127.0.0.1:4001?drop=1&baud=9600';

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { plainText } from '../../../../codec/multi/parse.ts';
-import { Confirm, type Order } from '../../../web/page/device/confirm.tsx';
-import { Card, Problem } from '../../../web/page/parts.tsx';
-import { useLoaded } from '../../../web/page/resource.ts';
-import { devicePath } from '../../../web/page/service.ts';
+import { Confirm, type Order } from '../../../widgets/confirm.tsx';
+import { Card, Problem } from '../../../widgets/parts.tsx';
+import { useLoaded } from '../../../widgets/resource.ts';
+import { devicePath } from '../../../widgets/service.ts';
 import { FaceCanvas, loadFace } from './face.tsx';
 
 /** A new message, drawn with the sign's own fonts before it is sent. */

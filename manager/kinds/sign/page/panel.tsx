@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import type { Measurements } from '../../../dialogs/measurements.ts';
-import type { DeviceDetail, SignGlance } from '../../../web/api.ts';
-import { mayWrite } from '../../../web/page/device/confirm.tsx';
-import { count, NOTHING, reading } from '../../../web/page/format.ts';
-import { Card, Facts, Problem } from '../../../web/page/parts.tsx';
+import type { DeviceDetail, SignGlance } from '../../../api/shapes.ts';
+import { mayWrite } from '../../../widgets/confirm.tsx';
+import { count, NOTHING, reading } from '../../../widgets/format.ts';
+import { Card, Facts, Problem } from '../../../widgets/parts.tsx';
 import { Composer } from './composer.tsx';
 import { type Drawable, FaceCanvas, useFace } from './face.tsx';
 

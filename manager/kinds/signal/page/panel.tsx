@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { DeviceDetail, Rings } from '../../../web/api.ts';
-import { words } from '../../../web/page/format.ts';
-import { Card, Choice, Problem } from '../../../web/page/parts.tsx';
-import { useJson, useTrail } from '../../../web/page/resource.ts';
-import { devicePath } from '../../../web/page/service.ts';
+import type { DeviceDetail, Rings } from '../../../api/shapes.ts';
+import { words } from '../../../widgets/format.ts';
+import { Card, Choice, Problem } from '../../../widgets/parts.tsx';
+import { useJson, useTrail } from '../../../widgets/resource.ts';
+import { devicePath } from '../../../widgets/service.ts';
 import { Intersection } from './intersection.tsx';
 import { has, masksOfSample, masksOfValues, PHASES } from './phase.ts';
 import { PhaseTable, RingDiagram } from './rings.tsx';

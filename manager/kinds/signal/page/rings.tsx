@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { Rings } from '../../../web/api.ts';
-import { NOTHING, span } from '../../../web/page/format.ts';
+import type { Rings } from '../../../api/shapes.ts';
+import { NOTHING, span } from '../../../widgets/format.ts';
 import { LampIcon } from './lamp.tsx';
 import { colorOf, crossingOf, has, type Masks } from './phase.ts';
 import { type Moment, runsOf } from './runs.ts';

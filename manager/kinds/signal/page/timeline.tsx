@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { Rings } from '../../../web/api.ts';
-import { timeOfDay } from '../../../web/page/format.ts';
-import { useSize } from '../../../web/page/size.ts';
+import type { Rings } from '../../../api/shapes.ts';
+import { timeOfDay } from '../../../widgets/format.ts';
+import { useSize } from '../../../widgets/size.ts';
 import { colorOf, crossingOf, has, type Masks } from './phase.ts';
 import { barrierCrossings, type Moment, type Run, runsOf, timingPhase } from './runs.ts';
 

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { readWeather } from '../dialogs/report.ts';
-import type { UnitSystem } from '../dialogs/units.ts';
+import type { UnitSystem } from '../../../dialogs/units.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../terminal/connection.ts';
 import { printMeasurements, unitsOf } from '../../../terminal/measurements.ts';
 import { printJson } from '../../../terminal/output.ts';

@@ -1,6 +1,6 @@
 import * as ess from '../../../../mibs/generated/ntcip1204.ts';
 import type { Column, MibObject, Scalar } from '../../../../mibs/model.ts';
-import type { Dimension } from './units.ts';
+import type { Dimension } from '../../../dialogs/units.ts';
 
 /** Something that a station measures. */
 export interface Quantity {

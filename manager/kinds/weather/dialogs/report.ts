@@ -11,7 +11,7 @@ import {
   rowsUpTo,
 } from '../../../dialogs/measurements.ts';
 import { type Group, GROUPS, type Quantity } from './quantities.ts';
-import { inUnits, type UnitSystem } from './units.ts';
+import { inUnits, type UnitSystem } from '../../../dialogs/units.ts';
 
 /** Rows of one table beyond this are not read. */
 const MAX_ROWS = 32;

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { Measurements } from '../../../dialogs/measurements.ts';
-import type { DeviceDetail, Sample, Trail } from '../../../web/api.ts';
-import { numeric } from '../../../web/polled.ts';
-import { converted, reading, words } from '../../../web/page/format.ts';
-import { Card, Choice, Facts, Problem, Tile } from '../../../web/page/parts.tsx';
-import { preferences } from '../../../web/page/preferences.ts';
-import { useTrail } from '../../../web/page/resource.ts';
+import type { DeviceDetail, Sample, Trail } from '../../../api/shapes.ts';
+import { numeric } from '../../signal/phase-masks.ts';
+import { converted, reading, words } from '../../../widgets/format.ts';
+import { Card, Choice, Facts, Problem, Tile } from '../../../widgets/parts.tsx';
+import { preferences } from '../../../widgets/preferences.ts';
+import { useTrail } from '../../../widgets/resource.ts';
 import { Plot } from './plot.tsx';
 
 interface Chart {

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
-import { count, NOTHING, timeOfDay } from '../../../web/page/format.ts';
-import { preferences, themeColor } from '../../../web/page/preferences.ts';
-import { type Size, useSize } from '../../../web/page/size.ts';
+import { count, NOTHING, timeOfDay } from '../../../widgets/format.ts';
+import { preferences, themeColor } from '../../../widgets/preferences.ts';
+import { type Size, useSize } from '../../../widgets/size.ts';
 
 interface PlotProps {
   readonly labels: readonly string[];

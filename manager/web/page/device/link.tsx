@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import type { Statistics } from '../../../links/station.ts';
-import type { DeviceDetail } from '../../api.ts';
-import { count, NOTHING } from '../format.ts';
-import { Card, Facts, Tile } from '../parts.tsx';
+import type { DeviceDetail } from '../../../api/shapes.ts';
+import { count, NOTHING } from '../../../widgets/format.ts';
+import { Card, Facts, Tile } from '../../../widgets/parts.tsx';
 
 const COUNTS: readonly (readonly [keyof Statistics, string])[] = [
   ['sent', 'Frames sent'],

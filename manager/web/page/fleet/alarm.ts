@@ -1,5 +1,5 @@
-import type { DeviceSummary, SignalGlance, SignGlance } from '../../api.ts';
-import { words } from '../format.ts';
+import type { DeviceSummary, SignalGlance, SignGlance } from '../../../api/shapes.ts';
+import { words } from '../../../widgets/format.ts';
 
 /** What is wrong at a device that answers well enough: a signal in flash, or a sign's errors. */
 export function alarmOf({ kind, glance }: DeviceSummary): string | undefined {

@@ -1,5 +1,5 @@
 import type { KindName, DeviceState } from '../../../fleet/model.ts';
-import type { DeviceSummary } from '../../api.ts';
+import type { DeviceSummary } from '../../../api/shapes.ts';
 import { alarmOf } from './alarm.ts';
 
 export interface Filter {

@@ -1,4 +1,4 @@
-import type { DeviceSummary } from '../../api.ts';
+import type { DeviceSummary } from '../../../api/shapes.ts';
 
 export interface Point {
   readonly x: number;

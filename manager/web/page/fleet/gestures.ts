@@ -1,7 +1,7 @@
 import { useRef, useState } from 'preact/hooks';
-import { live } from '../live.ts';
+import { live } from '../../../widgets/live.ts';
 import { linkTo } from '../place.ts';
-import type { Size } from '../size.ts';
+import type { Size } from '../../../widgets/size.ts';
 import { panned, type View, zoomed } from './geometry.ts';
 import type { Spot } from './paint.ts';
 

@@ -1,11 +1,11 @@
 import type { RefObject, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { DeviceSummary } from '../../api.ts';
-import { count, span } from '../format.ts';
-import { live } from '../live.ts';
-import { Choice, Mark, NAMES } from '../parts.tsx';
+import type { DeviceSummary } from '../../../api/shapes.ts';
+import { count, span } from '../../../widgets/format.ts';
+import { live } from '../../../widgets/live.ts';
+import { Choice, Mark, NAMES } from '../../../widgets/parts.tsx';
 import { linkTo } from '../place.ts';
-import { useSize } from '../size.ts';
+import { useSize } from '../../../widgets/size.ts';
 import { alarmOf } from './alarm.ts';
 import { type Filter, NO_FILTER } from './filter.ts';
 import { captionOf, Miniature } from './miniature.tsx';

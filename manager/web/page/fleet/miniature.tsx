@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { plainText } from '../../../../codec/multi/parse.ts';
-import type { DeviceSummary, SignalGlance, SignGlance, WeatherGlance } from '../../api.ts';
-import { reading, words } from '../format.ts';
+import type { DeviceSummary, SignalGlance, SignGlance, WeatherGlance } from '../../../api/shapes.ts';
+import { reading, words } from '../../../widgets/format.ts';
 import { APPROACHES, colorOf, has, PHASES } from '../../../kinds/signal/page/phase.ts';
 import { FaceCanvas, useFace } from '../../../kinds/sign/page/face.tsx';
 

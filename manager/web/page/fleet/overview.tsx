@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import type { FleetStatistics } from '../../../fleet/model.ts';
 import { Events } from '../events.tsx';
-import { count, NOTHING } from '../format.ts';
-import { live } from '../live.ts';
-import { Card, Tile } from '../parts.tsx';
+import { count, NOTHING } from '../../../widgets/format.ts';
+import { live } from '../../../widgets/live.ts';
+import { Card, Tile } from '../../../widgets/parts.tsx';
 import { Plan } from './plan.tsx';
 
 export function Overview({ shown, statistics }: { shown: readonly number[]; statistics: FleetStatistics }): VNode {

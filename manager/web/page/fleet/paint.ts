@@ -1,7 +1,7 @@
 import type { DeviceState } from '../../../fleet/model.ts';
-import { SHAPES } from '../parts.tsx';
-import { themeColor } from '../preferences.ts';
-import type { Size } from '../size.ts';
+import { SHAPES } from '../../../widgets/parts.tsx';
+import { themeColor } from '../../../widgets/preferences.ts';
+import type { Size } from '../../../widgets/size.ts';
 import type { Point } from './geometry.ts';
 
 /** A device in the picture, in pixels. */

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { count } from '../format.ts';
-import { live } from '../live.ts';
-import { Card, Mark, NAMES } from '../parts.tsx';
+import { count } from '../../../widgets/format.ts';
+import { live } from '../../../widgets/live.ts';
+import { Card, Mark, NAMES } from '../../../widgets/parts.tsx';
 import { linkTo } from '../place.ts';
-import { preferences } from '../preferences.ts';
-import { type Size, useSize } from '../size.ts';
+import { preferences } from '../../../widgets/preferences.ts';
+import { type Size, useSize } from '../../../widgets/size.ts';
 import { alarmOf } from './alarm.ts';
 import { fit, type Layout, layOut, type Point, roundStep, type View, zoomed } from './geometry.ts';
 import { useGestures } from './gestures.ts';

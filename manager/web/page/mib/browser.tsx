@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { DeviceSummary, MibEntry, MibNode } from '../../api.ts';
-import { Card, Facts, Problem } from '../parts.tsx';
+import type { DeviceSummary, MibEntry, MibNode } from '../../../api/shapes.ts';
+import { Card, Facts, Problem } from '../../../widgets/parts.tsx';
 import { linkTo } from '../place.ts';
-import { useJson } from '../resource.ts';
+import { useJson } from '../../../widgets/resource.ts';
 import { ObjectValues } from './values.tsx';
 
 const FIRST_NODES = { signal: 'asc', sign: 'dms', weather: 'ess' };

@@ -1,12 +1,12 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../../../../codec/errors.ts';
-import type { MibNode, ObjectPage, ObjectRow } from '../../api.ts';
-import { Confirm, mayWrite, type Order } from '../device/confirm.tsx';
-import { count, timeOfDay } from '../format.ts';
-import { live } from '../live.ts';
-import { Problem } from '../parts.tsx';
-import { devicePath, getJson } from '../service.ts';
+import type { MibNode, ObjectPage, ObjectRow } from '../../../api/shapes.ts';
+import { Confirm, mayWrite, type Order } from '../../../widgets/confirm.tsx';
+import { count, timeOfDay } from '../../../widgets/format.ts';
+import { live } from '../../../widgets/live.ts';
+import { Problem } from '../../../widgets/parts.tsx';
+import { devicePath, getJson } from '../../../widgets/service.ts';
 
 interface Walk extends ObjectPage {
   readonly time: number;

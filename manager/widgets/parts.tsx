@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { DeviceState } from '../../fleet/model.ts';
-import type { FleetEvent } from '../api.ts';
+import type { DeviceState } from '../fleet/model.ts';
+import type { FleetEvent } from '../api/shapes.ts';
 
 type Marked = FleetEvent['kind'];
 

@@ -1,5 +1,5 @@
-import type { Measurement } from '../../dialogs/measurements.ts';
-import { type Dimension, inUnits } from '../../kinds/weather/dialogs/units.ts';
+import type { Measurement } from '../dialogs/measurements.ts';
+import { type Dimension, inUnits } from '../dialogs/units.ts';
 import { preferences } from './preferences.ts';
 
 const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium', hourCycle: 'h23' });

@@ -1,4 +1,4 @@
-import type { Measurement } from '../../../dialogs/measurements.ts';
+import type { Measurement } from './measurements.ts';
 
 export type UnitSystem = 'metric' | 'us';
 

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { FleetStatistics } from '../../fleet/model.ts';
-import type { Delta, DeviceSummary, FleetEvent, SignIn, Snapshot } from '../api.ts';
-import { alarmOf } from './fleet/alarm.ts';
+import type { FleetStatistics } from '../fleet/model.ts';
+import type { Delta, DeviceSummary, FleetEvent, SignIn, Snapshot } from '../api/shapes.ts';
+import { alarmOf } from '../web/page/fleet/alarm.ts';
 import { getJson, request, ServiceError, tokens } from './service.ts';
 
 /** The service sends twice a second, so this much silence means that it is gone. */

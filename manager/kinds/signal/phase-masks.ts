@@ -1,4 +1,4 @@
-import type { Values } from '../fleet/model.ts';
+import type { Values } from '../../fleet/model.ts';
 
 // Numbers out of what was polled, for the server and the page alike.
 

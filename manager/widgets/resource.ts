@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
-import { messageOf } from '../../../codec/errors.ts';
-import type { Trail } from '../api.ts';
+import { messageOf } from '../../codec/errors.ts';
+import type { Trail } from '../api/shapes.ts';
 import { devicePath, getJson, ServiceError } from './service.ts';
 
 export interface Resource<T> {

@@ -1,4 +1,4 @@
-import type { UnitSystem } from '../../kinds/weather/dialogs/units.ts';
+import type { UnitSystem } from '../dialogs/units.ts';
 
 interface Preferences {
   theme: 'dark' | 'light';
