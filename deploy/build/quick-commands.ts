@@ -7,7 +7,7 @@ const OUT = 'dist/manager/cli';
 
 /** What manager/cli/launcher.ts never sends to the quick file: other commands, `--mib` and `--trace`. */
 const UNREACHED = [
-  /manager[\\/]cli[\\/]commands[\\/](?!(get|set)\.ts)/,
+  /manager[\\/]cli[\\/]commands[\\/](?!(get|set|index)\.ts)/,
   /manager[\\/]cli[\\/]trace\.ts$/,
   /manager[\\/]kinds[\\/].*command\.ts$/,
   /mibs[\\/](catalog[\\/]load|generated[\\/]descriptions)\.ts$/,

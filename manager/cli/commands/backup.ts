@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { BACKUP_FILE, checkWritable, saveBackup } from '../../backup/file.ts';
+import { checkWritable } from '../../../host/save-file.ts';
+import { BACKUP_FILE, saveBackup } from '../../backup/file.ts';
 import { formatBackup } from '../../backup/format.ts';
 import { type BackupOptions, takeBackup } from '../../backup/take.ts';
 import { DeviceError } from '../../links/errors.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
-import { checkWritable, type FileKind, replaceFile } from '../../backup/file.ts';
+import { checkWritable, type FileKind, replaceFile } from '../../../host/save-file.ts';
 import { checkDevice } from '../../check/check.ts';
 import type { CheckOptions } from '../../check/model.ts';
 import { htmlReport } from '../../check/reports/html.ts';
@@ -9,7 +9,13 @@ import { junitReport } from '../../check/reports/junit.ts';
 import { reportLines } from '../../check/reports/text.ts';
 import { DEFAULT_ROWS } from '../../check/survey.ts';
 import { DEFAULT_MAX_RESPONSE_MS } from '../../check/tests/link.ts';
-import { addConnectionOptions, ADDRESS_HELP, clientOptions, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import {
+  addConnectionOptions,
+  ADDRESS_HELP,
+  clientOptions,
+  type ConnectionFlags,
+  withClient,
+} from '../../terminal/connection.ts';
 import { duration, repeated, wholeNumber } from '../../terminal/flags.ts';
 import { printJson, printLine } from '../../terminal/output.ts';
 import { withProgress } from '../../terminal/progress.ts';

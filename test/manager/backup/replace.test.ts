@@ -2,7 +2,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { emulate } from '../../../agent/testing/index.ts';
-import { BACKUP_FILE, checkWritable, replaceFile } from '../../../manager/backup/file.ts';
+import { checkWritable, replaceFile } from '../../../host/save-file.ts';
+import { BACKUP_FILE } from '../../../manager/backup/file.ts';
 import { ntcip, scratchFolder } from '../../support/programs.ts';
 import { backupText } from './rig.ts';
 

@@ -5,7 +5,7 @@ import { formatCrc } from '../../../../codec/multi/codes.ts';
 import { COLOR_SCHEMES, type ColorScheme } from '../../../../codec/multi/color.ts';
 import { graphicFromImage, imageFromGraphic } from '../../../../codec/multi/image.ts';
 import { formatTfon } from '../../../../codec/multi/tfon.ts';
-import { checkWritable, type FileKind, replaceFile } from '../../../backup/file.ts';
+import { checkWritable, type FileKind, replaceFile } from '../../../../host/save-file.ts';
 import type { Client } from '../../../client/client.ts';
 import type { Asset, UploadResult } from '../dialogs/assets.ts';
 import { deleteFont, downloadFont, listFonts, uploadFont } from '../dialogs/fonts.ts';

@@ -5,7 +5,7 @@ import { MAX_FACE_PIXELS } from '../../../../codec/multi/render.ts';
 import { parseTfon } from '../../../../codec/multi/tfon.ts';
 import { codePageWarning } from '../../../../host/code-page.ts';
 import { fileError, readUserFile, readUserText } from '../../../../host/files.ts';
-import { checkWritable, type FileKind, replaceFile } from '../../../backup/file.ts';
+import { checkWritable, type FileKind, replaceFile } from '../../../../host/save-file.ts';
 
 const MAX_FONT_BYTES = 4 * 1024 * 1024;
 const MAX_PNG_BYTES = 512 * 1024;

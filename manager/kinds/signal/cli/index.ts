@@ -1,0 +1,10 @@
+import type { CommandEntry } from '../../../terminal/command.ts';
+
+export const SIGNAL_COMMANDS: readonly CommandEntry[] = [
+  {
+    name: 'watch',
+    summary: 'show a signal controller live in the terminal',
+    streams: true,
+    load: () => import('./watch/command.ts'),
+  },
+];
