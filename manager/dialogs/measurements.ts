@@ -22,3 +22,8 @@ export async function readValues(client: Client, names: readonly string[]): Prom
 export function rowsUpTo(count: number | undefined, most: number): number[] {
   return Array.from({ length: Math.min(count ?? 0, most) }, (_, i) => i + 1);
 }
+
+/** A MIB's label as people write it: `localManual` gives `local manual`. */
+export function inWords(label: string): string {
+  return label.replace(/(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
+}

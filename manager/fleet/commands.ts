@@ -10,12 +10,15 @@ import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import { writeOf } from '../client/values.ts';
 import { bufferingOf, describeBuffered, findBuffered, isTransactionOpen } from '../dialogs/buffered.ts';
-import { blankSign, showMessage } from '../kinds/sign/dialogs/show.ts';
+import type { CommandRule } from '../kinds/kind.ts';
+import { type KindCommand, type KindName, KINDS } from '../kinds/kinds.ts';
 import { isDeviceError } from '../links/errors.ts';
 import type { Station } from '../links/station.ts';
 import type { AuditEntry, CommandResult, FleetCommand } from './model.ts';
 
 const MAX_OBJECTS = 100;
+const RULES: readonly CommandRule[] = Object.values(KINDS).flatMap(({ commands = [] }) => commands);
+const NAMES = [...new Set(['set', ...RULES.map(({ name }) => name)])];
 export const HIDDEN = '(hidden)';
 /** usmUserTable (RFC 3414) and snmpCommunityTable (RFC 3584) beside NTCIP's own. */
 const SECRET_NODES: readonly Oid[] = [security, chap, '1.3.6.1.6.3.15.1.2', '1.3.6.1.6.3.18'];
@@ -30,21 +33,34 @@ export function holdsSecret(oid: Oid): boolean {
 /** Takes a command out of JSON that anyone may have written, or throws. `envelope` names the caller's own fields. */
 export function parseCommand(json: unknown, envelope: readonly string[] = []): FleetCommand {
   const fields = isRecord(json) ? json : {};
-  const { set, show, blank, minutes, priority } = fields;
-  if ([set, show, blank].filter((each) => each !== undefined).length !== 1) {
-    throw badCommand('give just one of "set", "show" and "blank"');
-  }
+  if (NAMES.filter((name) => fields[name] !== undefined).length !== 1) throw noSingleCommand();
+  const rule = RULES.find(({ name }) => fields[name] !== undefined);
   // If "minutes" were misspelt and ignored, the message would stay up for good.
-  const own = show !== undefined ? ['show', 'minutes', 'priority'] : [set !== undefined ? 'set' : 'blank'];
+  const own = rule ? [rule.name, ...rule.options] : ['set'];
   const known = [...own, ...envelope];
   const stray = Object.keys(fields).find((name) => !known.includes(name));
   if (stray !== undefined) {
     throw badCommand(`"${stray.slice(0, 40)}" is no field of this command, which takes ${known.join(', ')}`);
   }
-  if (set !== undefined) return { set: parseWrites(set) };
-  if (blank === true) return { blank };
-  if (typeof show !== 'string') throw badCommand('"show" takes a message in MULTI, and "blank" takes true');
-  return { show, minutes: optionalNumber('minutes', minutes), priority: optionalNumber('priority', priority) };
+  return rule ? (rule.parse(fields) as KindCommand) : { set: parseWrites(fields.set) };
+}
+
+/** Throws unless devices of this kind take the command. */
+export function checkKind(command: FleetCommand, kind: KindName): void {
+  if ('set' in command) return;
+  const rule = ruleOf(command);
+  if (!KINDS[kind].commands?.includes(rule)) throw new InputError(rule.wrongKind.code, rule.wrongKind.reason);
+}
+
+function ruleOf(command: KindCommand): CommandRule {
+  const rule = RULES.find(({ name }) => name in command);
+  if (rule) return rule;
+  throw noSingleCommand();
+}
+
+function noSingleCommand(): InputError {
+  const quoted = NAMES.map((name) => `"${name}"`);
+  return badCommand(`give just one of ${quoted.slice(0, -1).join(', ')} and ${quoted.at(-1)}`);
 }
 
 export function isRecord(json: unknown): json is Record<string, unknown> {
@@ -62,11 +78,6 @@ function parseWrites(set: unknown): Record<string, number | string> {
       throw badCommand('a value in "set" is a number or text');
     }),
   );
-}
-
-function optionalNumber(name: string, value: unknown): number | undefined {
-  if (value === undefined || typeof value === 'number') return value;
-  throw badCommand(`"${name}" must be a number`);
 }
 
 function badCommand(reason: string): InputError {
@@ -102,8 +113,7 @@ export async function perform(
   const client = device.with({ signal, trace: () => (sent = true) });
   try {
     if ('set' in command) return await write(client, command.set, catalog);
-    if ('show' in command) await showMessage(client, command.show, command);
-    else await blankSign(client);
+    await ruleOf(command).perform(client, command);
     return { outcome: 'done' };
   } catch (error) {
     return resultOf(error, sent, signal?.aborted);

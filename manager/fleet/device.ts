@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { formatAddress, linkName } from '../../codec/ntcip/address.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
 import type { MibValue } from '../../mibs/model.ts';
@@ -7,10 +8,19 @@ import type { Instance } from '../client/objects.ts';
 import { plainValue, type Presentable } from '../client/present.ts';
 import type { Outcome } from '../client/values.ts';
 import type { Measurement, Measurements } from '../dialogs/measurements.ts';
+import { KINDS } from '../kinds/kinds.ts';
 import type { PollResult } from '../poll/poller.ts';
 import type { Health } from './health.ts';
-import { MEASURE } from './kinds.ts';
-import type { Change, Coordinates, KindName, DeviceSettings, DeviceState, FleetDevice, StateChange } from './model.ts';
+import type {
+  Alarm,
+  Change,
+  Coordinates,
+  KindName,
+  DeviceSettings,
+  DeviceState,
+  FleetDevice,
+  StateChange,
+} from './model.ts';
 
 /** What the fleet knows of one device. Its settings stay with the fleet, as they hold credentials. */
 export class Device implements FleetDevice {
@@ -26,6 +36,7 @@ export class Device implements FleetDevice {
   readonly values: Record<string, number | string | null> = {};
   readonly objects = new Map<string, Instance>();
   readings: Measurements = {};
+  alarms: readonly Alarm[] = [];
   state: DeviceState = 'unknown';
   reason: string | undefined;
   since: number;
@@ -61,7 +72,10 @@ export class Device implements FleetDevice {
       this.#raw[name] = value instanceof Uint8Array ? new Uint8Array(value) : value;
       (changed ??= {})[name] = this.values[name] = valueOf(outcome);
     }
-    return changed && { device: this, time, values: changed, readings: this.#measure() };
+    if (!changed) return undefined;
+    const alarms = KINDS[this.kind].alarms(this.#raw);
+    if (alarms.length + this.alarms.length > 0 && !isDeepStrictEqual(alarms, this.alarms)) this.alarms = alarms;
+    return { device: this, time, values: changed, readings: this.#measure() };
   }
 
   /** Brings the state into line with the health. */
@@ -80,7 +94,7 @@ export class Device implements FleetDevice {
   #measure(): Measurements {
     const before = this.readings;
     const changed: Record<string, Measurement> = {};
-    this.readings = MEASURE[this.kind](this.#raw);
+    this.readings = KINDS[this.kind].readings(this.#raw);
     for (const name in this.readings) {
       if (before[name]?.value !== this.readings[name].value) changed[name] = this.readings[name];
     }

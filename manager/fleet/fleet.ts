@@ -6,12 +6,12 @@ import { Catalog } from '../../mibs/catalog/catalog.ts';
 import { type Cancel, type Clock, systemClock } from '../../host/time/clock.ts';
 import { Manager, type ManagerOptions } from '../client/manager.ts';
 import type { Presentable } from '../client/present.ts';
+import { usualGroups } from '../kinds/kinds.ts';
 import type { LineStatistics } from '../links/links.ts';
-import { HIDDEN, holdsSecret, perform, resultOf, withoutSecrets } from './commands.ts';
+import { checkKind, HIDDEN, holdsSecret, perform, resultOf, withoutSecrets } from './commands.ts';
 import { Device, jsonValue } from './device.ts';
 import { FleetLine, Health } from './health.ts';
 import type { History } from './history/history.ts';
-import { usualGroups } from './kinds.ts';
 import { SILENT } from './log.ts';
 import type {
   AuditEntry,
@@ -283,8 +283,8 @@ export class Fleet extends EventEmitter<FleetEvents> {
   #settingsFor(name: string, command: FleetCommand): DeviceSettings {
     const settings = this.#members.get(name)?.settings;
     if (!settings) throw new InputError('no-such-device', 'the fleet has no device of that name');
-    if ('set' in command || settings.kind === 'sign') return settings;
-    throw new InputError('not-a-sign', 'only a sign can show a message');
+    checkKind(command, settings.kind);
+    return settings;
   }
 
   /** Dynamic objects, acknowledgements of traps, and whatever a caller writes through the device's client. */

@@ -6,6 +6,7 @@ export type { HistoryQuery } from './history/reader.ts';
 export type { HistoryKind, HistoryRecord } from './history/schema.ts';
 export { type InventoryOptions, readInventory } from './inventory/read.ts';
 export type {
+  Alarm,
   AuditEntry,
   Change,
   CommandResult,

@@ -3,23 +3,14 @@ import type { Client } from '../client/client.ts';
 import type { Instance } from '../client/objects.ts';
 import type { ClientOptions } from '../client/options.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
+import type { Alarm, PollGroup } from '../kinds/kind.ts';
+import type { KindCommand, KindName } from '../kinds/kinds.ts';
 import type { Trap } from '../traps/trap.ts';
 
-export type KindName = 'signal' | 'sign' | 'weather';
+export type { Alarm, KindName, PollGroup };
 
 /** `unknown` lasts only until the first poll has ended. */
 export type DeviceState = 'unknown' | 'online' | 'degraded' | 'offline';
-
-/** Objects that are read together. */
-export interface PollGroup {
-  readonly name: string;
-  readonly everyMs: number;
-  readonly objects: readonly string[];
-  /** The device need not have them all. */
-  readonly optional?: boolean;
-  /** Asks the device which objects to poll, in place of `objects`. */
-  readonly discover?: (client: Client) => Promise<readonly string[]>;
-}
 
 export interface Coordinates {
   readonly latitude: number;
@@ -74,6 +65,8 @@ export interface FleetDevice {
   readonly objects: ReadonlyMap<string, Instance>;
   /** The values as people read them, with units. */
   readonly readings: Measurements;
+  /** What is wrong at the device itself, by its latest values. It is a new list only when it differs. */
+  readonly alarms: readonly Alarm[];
   /** Its requests go ahead of the polls on its line. The fleet closes it. For writes, use `Fleet.command`. */
   readonly client: Client;
 }
@@ -108,10 +101,7 @@ export interface Reload {
 }
 
 /** Values are written as for `ntcip set`: a number, a label, text or `hex:0102`. */
-export type FleetCommand =
-  | { readonly set: Readonly<Record<string, number | string>> }
-  | { readonly show: string; readonly minutes?: number; readonly priority?: number }
-  | { readonly blank: true };
+export type FleetCommand = { readonly set: Readonly<Record<string, number | string>> } | KindCommand;
 
 /** Who asked for a write. */
 export interface Origin {

@@ -3,8 +3,8 @@ import { isPmppAddress, linkName, parseAddress } from '../../codec/ntcip/address
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import { Manager } from '../client/manager.ts';
 import type { ClientOptions } from '../client/options.ts';
+import { KIND_NAMES } from '../kinds/kinds.ts';
 import { holdsSecret } from './commands.ts';
-import { MEASURE } from './kinds.ts';
 import type { DeviceSettings, PollGroup } from './model.ts';
 
 export const MAX_NAME_LENGTH = 128;
@@ -42,7 +42,7 @@ export class SettingsChecker {
     }
     if (/^\.\.?$/.test(name)) throw badDevice('a URL cannot hold this name, so the web page could not show it');
     if (this.#names.has(name)) throw badDevice('an earlier device has the same name');
-    if (!Object.hasOwn(MEASURE, kind)) throw badDevice('the kind of device must be signal, sign or weather');
+    if (!KIND_NAMES.includes(kind)) throw badDevice(`the kind of device must be one of ${KIND_NAMES.join(', ')}`);
     if (groups?.length === 0) throw badDevice('there is nothing to poll');
     for (const group of groups ?? []) this.checkGroup(group);
     const { address } = this.#manager.connect(settings.address, clientOptionsOf(settings));

@@ -3,7 +3,7 @@ import { InputError } from '../../../codec/errors.ts';
 import { Catalog } from '../../../mibs/catalog/catalog.ts';
 import { codePageWarning } from '../../../host/code-page.ts';
 import { readUserText } from '../../../host/files.ts';
-import { BUILT_IN_GROUPS } from '../kinds.ts';
+import { BUILT_IN_GROUPS } from '../../kinds/kinds.ts';
 import type { DeviceSettings } from '../model.ts';
 import { badDevice, SettingsChecker } from '../settings.ts';
 import type { Row } from './fields.ts';

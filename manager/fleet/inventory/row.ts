@@ -5,17 +5,17 @@ import { codePageWarning } from '../../../host/code-page.ts';
 import { readUserText } from '../../../host/files.ts';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../../host/usm/protocols.ts';
 import { MIN_PASSWORD_OCTETS, type UsmCredentials } from '../../../host/usm/user.ts';
+import { KIND_NAMES, KINDS } from '../../kinds/kinds.ts';
 import type { Coordinates, KindName, DeviceSettings, PollGroup } from '../model.ts';
 import { badDevice } from '../settings.ts';
 import { type Field, type Fields, plain } from './fields.ts';
 
 const MAX_SECRET_BYTES = 4096;
 
-const KINDS: Readonly<Record<KindName, readonly string[]>> = {
-  signal: ['signal', 'signals', 'asc', 'controller', 'signalcontroller', 'trafficsignal'],
-  sign: ['sign', 'signs', 'dms', 'vms', 'cms', 'messagesign'],
-  weather: ['weather', 'ess', 'rwis', 'weatherstation'],
-};
+const KIND_WORDS = Object.fromEntries(KIND_NAMES.map((name) => [name, [name, ...KINDS[name].aliases]])) as Record<
+  KindName,
+  string[]
+>;
 const ANSWERS = { yes: ['yes', 'y', 'true', 'on', '1', 'x'], no: ['no', 'n', 'false', 'off', '0'] };
 const PROTOCOLS = { auto: ['auto'], snmp: ['snmp'], stmp: ['stmp'], sfmp: ['sfmp'] };
 const VERSIONS = { v1: ['v1', '1'], v2c: ['v2c', '2c', 'v2', '2'], v3: ['v3', '3'] };
@@ -43,10 +43,10 @@ export function isEnabled(fields: Fields): boolean {
 
 /** It throws an `InputError` that never quotes a credential. */
 export function settingsOf(fields: Fields, context: RowContext): DeviceSettings {
-  const kind = choice(fields, 'device', KINDS);
+  const kind = choice(fields, 'device', KIND_WORDS);
   if (!fields.name) throw badDevice('the name is missing');
   if (!fields.address) throw badDevice('the address is missing');
-  if (!kind) throw badDevice('the kind of device is missing: signal, sign or weather');
+  if (!kind) throw badDevice(`the kind of device is missing: ${KIND_NAMES.join(', ')}`);
   return {
     name: tidy(fields.name),
     address: addressOf(fields.address, fields),

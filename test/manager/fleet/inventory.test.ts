@@ -105,7 +105,7 @@ describe('a CSV inventory', () => {
       [
         /^:6: a: an earlier device has the same name/,
         /^:7: b: bad address/,
-        /^:8: c: device must be one of signal, sign, weather, not "camera"/,
+        /^:8: c: device must be one of signal, sign, weather, other, not "camera"/,
         /^:9: d: the address is missing/,
         /^:10: e: .*phaseWalks.*phaseWalk/,
         /^:11: f: every needs a unit: 500ms or 500s/,

@@ -1,0 +1,49 @@
+import type { Client } from '../client/client.ts';
+import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
+
+/** What the manager knows of one kind of device. Each is the `index.ts` of a folder here, and is listed in `kinds.ts`. */
+export interface Kind {
+  /** What else an inventory may call it, in lower case and without spaces. */
+  readonly aliases: readonly string[];
+  /**
+   * The usual one bears the name of the kind. None holds an alarm that clears when it is read, since a poll would hide
+   * that from the central system.
+   */
+  readonly groups: readonly PollGroup[];
+  readings(values: PolledValues): Measurements;
+  /** What is wrong at the device itself. A value that was not polled raises nothing. */
+  alarms(values: PolledValues): readonly Alarm[];
+  /** What the fleet can tell it to do, beside `set`. */
+  readonly commands?: readonly CommandRule[];
+}
+
+/** Objects that are read together. */
+export interface PollGroup {
+  readonly name: string;
+  readonly everyMs: number;
+  readonly objects: readonly string[];
+  /** The device need not have them all. */
+  readonly optional?: boolean;
+  /** Asks the device which objects to poll, in place of `objects`. */
+  readonly discover?: (client: Client) => Promise<readonly string[]>;
+}
+
+export interface Alarm {
+  /** A stable word for programs, such as `flash`. */
+  readonly alarm: string;
+  /** For people, such as `Flash (local manual)`. */
+  readonly text: string;
+}
+
+/** One command of the fleet, such as `{ "show": "ROAD WORK", "minutes": 30 }`. */
+export interface CommandRule<Command extends object = object> {
+  /** The field that names it. */
+  readonly name: string;
+  /** Its other fields. */
+  readonly options: readonly string[];
+  /** The error for a device of any other kind. */
+  readonly wrongKind: { readonly code: string; readonly reason: string };
+  /** The fields are JSON that anyone may have written. It throws an `InputError` with the code `bad-command`. */
+  parse(fields: Readonly<Record<string, unknown>>): Command;
+  perform(client: Client, command: Command): Promise<unknown>;
+}

@@ -1,0 +1,18 @@
+import { inWords, type PolledValues } from '../../dialogs/measurements.ts';
+import type { Alarm, Kind } from '../kind.ts';
+import { SIGN_STATUS_OBJECTS, signMeasurements, signStatusOf } from './dialogs/status.ts';
+import { SIGN_COMMANDS } from './fleet-commands.ts';
+
+function alarms(values: PolledValues): Alarm[] {
+  const { errors } = signStatusOf({ 'shortErrorStatus.0': values['shortErrorStatus.0'] });
+  return errors?.length ? [{ alarm: 'errors', text: `Errors: ${errors.map(inWords).join(', ')}` }] : [];
+}
+
+/** A dynamic message sign (NTCIP 1203). */
+export const sign: Kind = {
+  aliases: ['signs', 'dms', 'vms', 'cms', 'messagesign'],
+  groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, optional: true }],
+  readings: signMeasurements,
+  alarms,
+  commands: SIGN_COMMANDS,
+};

@@ -1,0 +1,23 @@
+import type { Kind } from '../kind.ts';
+import { signalAlarms, signalReadings } from './status.ts';
+
+function phaseStatus(group: number): string[] {
+  const columns = ['Reds', 'Yellows', 'Greens', 'DontWalks', 'PedClears', 'Walks', 'VehCalls', 'PedCalls'];
+  return columns.map((column) => `phaseStatusGroup${column}.${group}`);
+}
+
+/** An actuated signal controller (NTCIP 1202). */
+export const signal: Kind = {
+  aliases: ['signals', 'asc', 'controller', 'signalcontroller', 'trafficsignal'],
+  groups: [
+    {
+      name: 'signal',
+      everyMs: 1000,
+      objects: [...phaseStatus(1), 'coordPatternStatus.0', 'unitFlashStatus.0'],
+      optional: true,
+    },
+    { name: 'phases-9-16', everyMs: 1000, objects: phaseStatus(2), optional: true },
+  ],
+  readings: signalReadings,
+  alarms: signalAlarms,
+};
