@@ -43,6 +43,7 @@ const RECIPES: Readonly<Record<KindName, Recipe | undefined>> = {
     pick: ({ readings }) => PLOTTED.map((name) => numeric(readings[name]?.value)),
   },
   sign: undefined,
+  other: undefined,
 };
 
 interface Recording {

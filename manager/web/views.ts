@@ -26,6 +26,8 @@ export function glanceOf({ kind, values, readings }: FleetDevice): Glance {
         phaseMask(values, 'Yellows'),
         phaseMask(values, 'Greens'),
       ];
+    case 'other':
+      return [null, null];
     case 'sign':
       return [text(readings.message?.value), text(readings.errors?.value)];
     case 'weather':

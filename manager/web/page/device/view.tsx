@@ -14,7 +14,7 @@ import { WeatherPanel } from '../../../kinds/weather/page/panel.tsx';
 import { LinkPanel } from './link.tsx';
 
 const TABS = { live: 'Live', mib: 'MIB browser', link: 'Link', events: 'Events' };
-const PANELS = { signal: SignalPanel, sign: SignPanel, weather: WeatherPanel };
+const PANELS = { signal: SignalPanel, sign: SignPanel, weather: WeatherPanel, other: LinkPanel };
 /** The details are asked for twice a second. Further behind the stream than this, they are not to be trusted. */
 const LAG_MS = 5000;
 

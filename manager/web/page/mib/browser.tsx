@@ -6,7 +6,7 @@ import { linkTo } from '../place.ts';
 import { useJson } from '../../../widgets/resource.ts';
 import { ObjectValues } from './values.tsx';
 
-const FIRST_NODES = { signal: 'asc', sign: 'dms', weather: 'ess' };
+const FIRST_NODES = { signal: 'asc', sign: 'dms', weather: 'ess', other: 'system' };
 
 export function MibBrowser({
   device,
