@@ -14,6 +14,7 @@ import { factoryNamesInUse } from './security/communities.ts';
 import { IN_PROCESS, type Origin } from './security/origin.ts';
 import { Policy } from './security/policy.ts';
 import { RateLimiter } from './security/rate-limit.ts';
+import { reportAuthenticationFailure } from './services/report/authentication-trap.ts';
 
 export interface AgentOptions {
   readonly policy?: Policy;
@@ -109,6 +110,7 @@ export class Agent<D extends Device = Device> {
     const device = this.#start();
     const engine = new Engine(device, this.#options);
     engine.v3 = this.#options.snmpV3?.start(engine, this.#options.engineId);
+    engine.onAuthenticationFailure = reportAuthenticationFailure;
     outboxOf(device).routes = this.routes;
     device.requestRestart = () => {
       try {

@@ -3,11 +3,14 @@ import { InputError, messageOf } from '../../codec/errors.ts';
 import { type Address, parseAddress } from '../../codec/ntcip/address.ts';
 import { KIND_NAMES, type KindName } from '../kinds/kinds.ts';
 
-export const USAGE = `Usage: ntcip-agent --device signal|sign|weather --listen ADDRESS [options]
+/** The kinds' names, as a sentence lists them. */
+export const KIND_CHOICES = `${KIND_NAMES.slice(0, -1).join(', ')} or ${KIND_NAMES[KIND_NAMES.length - 1]}`;
+
+export const USAGE = `Usage: ntcip-agent --device ${KIND_NAMES.join('|')} --listen ADDRESS [options]
 
 Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
 
-  --device KIND       signal, sign or weather
+  --device KIND       ${KIND_CHOICES}
   --listen ADDRESS    a link to answer on; give it once for each
                         udp://127.0.0.1:16100     tcp://127.0.0.1:16100
                         serial:///dev/ttyS1?baud=9600&drop=5, or serial://COM3?…
@@ -17,7 +20,7 @@ Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
   --state DIR         keep what managers write in this folder
   --backend MODULE    a JavaScript module that supplies the hardware
   --audit FILE        log every set; - for standard error
-  --event-log FILE    write a signal's high-resolution events as CSV
+  --event-log FILE    write the device's high-resolution events as CSV
   --allow-factory-communities
                       take "public" and "administrator" off loopback
 

@@ -2,14 +2,13 @@ import { format, parse } from 'node:path';
 import { fileError } from '../../host/files.ts';
 import { systemClock } from '../../host/time/clock.ts';
 import type { Device } from '../device/device.ts';
-import type { SignalDevice } from '../kinds/signal/device.ts';
-import { EVENT_CSV_HEADER, logEventsAsCsv } from '../kinds/signal/event-log.ts';
+import type { EventSource } from '../kinds/entry.ts';
 import type { Log } from '../log.ts';
 import { throttled } from '../security/throttle.ts';
 import { lockFile } from '../state/folder-lock.ts';
 import { LineFile } from '../state/line-file.ts';
 
-/** A signal's high-resolution events, appended to a CSV file. */
+/** A device's high-resolution events, appended to a CSV file. */
 export interface EventFile {
   /** Call it with the device after each start. */
   follow(device: Device): void;
@@ -18,7 +17,12 @@ export interface EventFile {
 }
 
 /** With a `number`, `events.csv` becomes `events-7.csv`. */
-export async function openEventFile(name: string, number: number | undefined, log: Log): Promise<EventFile> {
+export async function openEventFile(
+  name: string,
+  source: EventSource,
+  number: number | undefined,
+  log: Log,
+): Promise<EventFile> {
   const parts = parse(name);
   const path =
     number === undefined ? name : format({ dir: parts.dir, name: `${parts.name}-${number}`, ext: parts.ext });
@@ -35,7 +39,7 @@ export async function openEventFile(name: string, number: number | undefined, lo
     file ??= new LineFile(path);
     // A pipe is always empty, and needs only one header.
     const needsHeader = file.size === 0 && (!headed || file.isRegular);
-    file.append(needsHeader ? EVENT_CSV_HEADER + rows : rows);
+    file.append(needsHeader ? source.header + rows : rows);
     headed = true;
   };
   const release = (): void => {
@@ -44,7 +48,7 @@ export async function openEventFile(name: string, number: number | undefined, lo
   };
   try {
     file = new LineFile(path);
-    // Rows name no device, so those of two signals could never be told apart.
+    // Rows name no device, so those of two devices could never be told apart.
     if (file.isRegular) unlock = await lockFile(path);
     append('');
   } catch (error) {
@@ -62,7 +66,7 @@ export async function openEventFile(name: string, number: number | undefined, lo
     }
   };
   return {
-    follow: (device) => device.onStop(logEventsAsCsv(device as SignalDevice, write)),
+    follow: (device) => device.onStop(source.follow(device, write)),
     close() {
       release();
       if (lost > 0) throw new Error(`${path} lacks ${lost} of this run's events`);

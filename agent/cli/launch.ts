@@ -2,19 +2,18 @@ import { type Address, linkName } from '../../codec/ntcip/address.ts';
 import { policyOf, snmpV3Of } from '../config/access.ts';
 import { type BackendModule, HANDLER_KIT, loadBackend } from '../config/backend.ts';
 import { type Config, NO_CONFIG } from '../config/config.ts';
-import { loadKind } from '../kinds/kinds.ts';
+import type { EventSource, KindEntry } from '../kinds/entry.ts';
+import { KIND_NAMES, loadKind } from '../kinds/kinds.ts';
 import type { ConfiguredCell } from '../config/objects.ts';
 import { DeviceModel } from '../model/create.ts';
 import type { SnmpV3 } from '../protocols/snmp-v3.ts';
 import type { Policy } from '../security/policy.ts';
-import { type Arguments, usageError } from './arguments.ts';
+import { type Arguments, KIND_CHOICES, usageError } from './arguments.ts';
 
 /** What to run: the command line over the configuration file, with nothing opened yet. */
-export interface Launch extends Pick<
-  Arguments,
-  'count' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit' | 'eventLog'
-> {
+export interface Launch extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit'> {
   readonly config: Config;
+  readonly eventLog: { readonly file: string; readonly source: EventSource } | undefined;
   readonly model: DeviceModel;
   readonly cells: readonly ConfiguredCell[];
   readonly listen: readonly Address[];
@@ -29,17 +28,18 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
   const { settings } = config;
   const { count, speed, seed, traffic } = args;
   const { device = settings.device, listen = settings.listen ?? [], backend: backendFile = settings.backend } = args;
-  const { state = settings.state, audit = settings.audit, eventLog = settings.eventLog } = args;
-  if (device === undefined) throw usageError('say which device to be, with --device signal, sign or weather');
+  const { state = settings.state, audit = settings.audit, eventLog: eventFile = settings.eventLog } = args;
+  if (device === undefined) throw usageError(`say which device to be, with --device ${KIND_CHOICES}`);
   if (listen.length === 0) throw usageError('say where to listen, like --listen udp://127.0.0.1:16100');
-  if (eventLog !== undefined && device !== 'signal') throw usageError('only a signal has a high-resolution event log');
+  const kind = await loadKind(device);
+  const eventLog = eventFile === undefined ? undefined : { file: eventFile, source: await eventSourceOf(kind) };
   refuseRepeats(listen);
 
   const backend = backendFile === undefined ? undefined : await loadBackend(backendFile);
   if (backend?.default && speed !== 1) throw usageError('--speed would shorten the intervals of real hardware');
   const objects = config === NO_CONFIG ? undefined : await import('../config/objects.ts');
   let cells: ConfiguredCell[] = [];
-  const model = new DeviceModel(await loadKind(device), {
+  const model = new DeviceModel(kind, {
     modules: [...(settings.modules ?? []), ...(backend?.modules ?? [])],
     extend: (registry) => backend?.extend?.(registry, HANDLER_KIT),
     configure(values, registry) {
@@ -50,6 +50,13 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
   const policy = policyOf(config, args.allowFactoryCommunities);
   const snmpV3 = await snmpV3Of(config, state !== undefined);
   return { count, speed, seed, traffic, state, audit, eventLog, config, model, cells, listen, backend, policy, snmpV3 };
+}
+
+async function eventSourceOf({ eventLog }: KindEntry): Promise<EventSource> {
+  if (eventLog) return eventLog;
+  const kinds = await Promise.all(KIND_NAMES.map(loadKind));
+  const names = kinds.filter((kind) => kind.eventLog).map(({ name }) => name);
+  throw usageError(`only a ${names.join(' or ')} has a high-resolution event log`);
 }
 
 function refuseRepeats(addresses: readonly Address[]): void {

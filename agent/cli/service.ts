@@ -139,7 +139,7 @@ export class Service {
     const { eventLog, count } = this.#plan;
     if (eventLog === undefined) return undefined;
     const { openEventFile } = await import('./event-file.ts');
-    const file = await openEventFile(eventLog, count === 1 ? undefined : index + 1, log);
+    const file = await openEventFile(eventLog.file, eventLog.source, count === 1 ? undefined : index + 1, log);
     this.#cleanups.push(() => file.close());
     return file;
   }

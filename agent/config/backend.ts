@@ -9,7 +9,7 @@ import type { Log } from '../log.ts';
 
 /** What a backend module's default export is given, once for each device. */
 export interface BackendContext<B = unknown> {
-  /** `signal`, `sign` or `weather`. */
+  /** The kind's name, as given to `--device`. */
   readonly kind: string;
   /** Which of the devices under `--count`, from 0. */
   readonly index: number;

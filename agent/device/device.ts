@@ -39,7 +39,7 @@ export interface DeviceContext {
 export interface EmulatorOptions {
   readonly clock: Clock;
   readonly seed: number;
-  /** For signals. */
+  /** For a kind that detects traffic. */
   readonly traffic: 'random' | 'none';
 }
 

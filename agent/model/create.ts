@@ -6,7 +6,7 @@ import { type Clock, systemClock } from '../../host/time/clock.ts';
 import { type Log, SILENT } from '../log.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { Device, DeviceKind, Identity, Module } from '../device/device.ts';
-import { serveGlobal } from '../services/global/index.ts';
+import { serveGlobal } from '../services/index.ts';
 
 export interface ModelOptions<D extends Device> {
   /** The maker's hardware and software, for the module table. */

@@ -48,6 +48,8 @@ export class Engine {
   readonly policy: Policy;
   readonly clock: Clock;
   v3: V3Engine | undefined;
+  /** Is told of each request whose community name or credentials are wrong. */
+  onAuthenticationFailure: ((device: Device) => void) | undefined;
   readonly #audit: Audit | undefined;
   readonly #resolved: Map<Oid, Instance<Device>>;
   #warn: ((message: string) => void) | undefined;

@@ -5,7 +5,6 @@ import { sameOctets } from '../../codec/text/octets.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
 import { UsmKeys } from '../../host/usm/keys.ts';
 import { REPORT_OIDS, type ReportReason } from '../../host/usm/protocols.ts';
-import { reportAuthenticationFailure } from '../services/report/authentication-trap.ts';
 import { EngineIdentity } from '../security/engine-identity.ts';
 import type { Origin } from '../security/origin.ts';
 import { ReplayGuard } from '../security/replay.ts';
@@ -133,7 +132,7 @@ class AuthoritativeEngine implements V3Engine {
 
   #turnAway(reason: ReportReason, message: SnmpV3Message, origin: Origin): Uint8Array | undefined {
     this.#engine.dropped(origin, `SNMPv3 ${reason}`);
-    if (message.reportable) reportAuthenticationFailure(this.#engine.device);
+    if (message.reportable) this.#engine.onAuthenticationFailure?.(this.#engine.device);
     return this.#report(reason, message);
   }
 

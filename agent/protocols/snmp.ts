@@ -2,7 +2,6 @@ import { codeOf, messageOf } from '../../codec/errors.ts';
 import { SnmpCodec, snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
 import type { SnmpMessage } from '../../codec/ntcip/snmp/message.ts';
 import { snmpInvalidMsgs, snmpUnknownPDUHandlers, snmpUnknownSecurityModels } from '../../mibs/generated/system.ts';
-import { reportAuthenticationFailure } from '../services/report/authentication-trap.ts';
 import type { Origin } from '../security/origin.ts';
 import type { Engine } from './engine.ts';
 import { isRequest, respond } from './snmp-pdu.ts';
@@ -50,7 +49,7 @@ function answerCommunity(engine: Engine, message: SnmpMessage, size: number, ori
   if (!rights) {
     counters.add(COUNTER.inBadCommunityNames);
     // Two agents must not trade traps about each other's traps.
-    if (isRequest(pdu)) reportAuthenticationFailure(engine.device);
+    if (isRequest(pdu)) engine.onAuthenticationFailure?.(engine.device);
     return undefined;
   }
   counters.received(pdu.type, pdu.type === 'response' ? pdu.errorStatus : 0);

@@ -4,13 +4,10 @@ import { type Clock, systemClock } from '../../host/time/clock.ts';
 import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import type { AgentOptions } from '../agent.ts';
 import { closeBackend } from '../config/backend.ts';
-import { KIND_NAMES, type KindName, loadKind } from '../kinds/kinds.ts';
+import { type EmulatorOf, KIND_NAMES, type KindName, loadKind, loadQuirks } from '../kinds/kinds.ts';
 import { DeviceModel, type ModelOptions } from '../model/create.ts';
 import type { Device } from '../device/device.ts';
 import { Random } from '../emulator/random.ts';
-import type { EmulatedSign } from '../kinds/sign/emulator/emulated-sign.ts';
-import type { SignalEmulator } from '../kinds/signal/emulator/emulator.ts';
-import type { EmulatedWeather } from '../kinds/weather/emulator/emulated-weather.ts';
 import type { Link } from '../links/listen.ts';
 import { MemoryStorage } from '../state/storage.ts';
 import { EmulatedDevice, type Site } from './emulated-device.ts';
@@ -18,14 +15,9 @@ import type { Faults } from './faults.ts';
 import { FaultyAgent } from './faulty-agent.ts';
 import { MemoryNetwork } from './memory-network.ts';
 import { bindingsOf, type ObjectValues } from './objects.ts';
+import type { Hooks } from './quirks.ts';
 import { openLink } from './sockets.ts';
 import { Wire } from './wire.ts';
-
-interface Hardware {
-  signal: SignalEmulator;
-  sign: EmulatedSign;
-  weather: EmulatedWeather;
-}
 
 export interface EmulateOptions<C extends Clock = VirtualClock> {
   /** Any address form; port 0 takes a free port. By default `udp://127.0.0.1:0`. */
@@ -35,7 +27,7 @@ export interface EmulateOptions<C extends Clock = VirtualClock> {
   /** By default a new `VirtualClock`, which stands still until the test advances it. */
   readonly clock?: C;
   readonly seed?: number;
-  /** For signals. By default none, so that only the test's own calls are served. */
+  /** For a kind that detects traffic. By default none, so that only the test's own calls are served. */
   readonly traffic?: 'random' | 'none';
   /** Configuration to start with, such as `{ 'phaseMinimumGreen.2': 15 }`. */
   readonly objects?: ObjectValues;
@@ -46,7 +38,7 @@ export interface EmulateOptions<C extends Clock = VirtualClock> {
   readonly agent?: AgentOptions;
 }
 
-export type Emulated<K extends KindName, C extends Clock = VirtualClock> = EmulatedDevice<Hardware[K], C>;
+export type Emulated<K extends KindName, C extends Clock = VirtualClock> = EmulatedDevice<EmulatorOf<K>, C>;
 
 /** Starts one emulated device. */
 export async function emulate<K extends KindName, C extends Clock = VirtualClock>(
@@ -66,7 +58,7 @@ export async function emulateMany<K extends KindName, C extends Clock = VirtualC
     throw new InputError('bad-option', `the kind must be one of ${KIND_NAMES.join(', ')}`);
   if (!Number.isInteger(count) || count < 1) throw new InputError('bad-option', 'the count must be 1 or more');
   const address = parseAddress(options.address ?? 'udp://127.0.0.1:0');
-  const site = new EmulatedSite(await modelOf(kind, options), options);
+  const site = new EmulatedSite(await modelOf(kind, options), await loadQuirks(), options);
   try {
     if (isPmppAddress(address)) await site.addLink(address, count);
     else for (let i = 0; i < count; i++) await site.addLink({ ...address, port: address.port && address.port + i }, 1);
@@ -96,11 +88,13 @@ class EmulatedSite<C extends Clock> implements Site<C> {
   readonly transport: MemoryNetwork | undefined;
   readonly devices: EmulatedDevice<unknown, C>[] = [];
   readonly #model: DeviceModel;
+  readonly #hooks: Hooks;
   readonly #options: EmulateOptions<C>;
   readonly #cleanups: (() => unknown)[] = [];
 
-  constructor(model: DeviceModel, options: EmulateOptions<C>) {
+  constructor(model: DeviceModel, hooks: Hooks, options: EmulateOptions<C>) {
     this.#model = model;
+    this.#hooks = hooks;
     this.#options = options;
     // With no clock given, C has its default type.
     this.clock = options.clock ?? (new VirtualClock() as Clock as C);
@@ -133,7 +127,8 @@ class EmulatedSite<C extends Clock> implements Site<C> {
     const backend = this.#model.kind.emulate({ clock, seed, traffic });
     const offline: AgentOptions = this.transport ? { clock, sendDatagram: () => Promise.resolve() } : {};
     const start = (): Device => this.#model.start({ clock, storage, backend });
-    const agent = new FaultyAgent(start, { ...offline, ...this.#options.agent }, wire, new Random(seed + 2 ** 32));
+    const random = new Random(seed + 2 ** 32);
+    const agent = new FaultyAgent(start, { ...offline, ...this.#options.agent }, wire, random, this.#hooks);
     this.#cleanups.push(
       () => agent.stop(),
       () => closeBackend(backend),

@@ -1,3 +1,5 @@
+import type { KindQuirks } from '../kinds/kinds.ts';
+
 /** What can go wrong between a manager and an emulated device. Chances run from 0 to 1 and follow the seed. */
 export interface LinkFaults {
   /** The chance that a message is lost, in each direction. */
@@ -19,7 +21,7 @@ export interface LinkFaults {
 }
 
 /** Ways in which real devices depart from the standards. But for the STMP ones, they apply to SNMPv1 and v2c. */
-export interface DeviceQuirks {
+export interface DeviceQuirks extends KindQuirks {
   /** Request-ids come back with no sign octet, so that 245 reads as -11. */
   readonly unsignedRequestId?: boolean;
   /** Every integer has a spare sign octet. */
@@ -40,16 +42,6 @@ export interface DeviceQuirks {
   readonly badValueOnMissing?: boolean;
   /** A message that does not parse draws genErr at index 6, with the id and bindings of the request before. */
   readonly staleReplyToMalformed?: boolean;
-  /** A signal returns its phase status bitmaps as two-octet strings. */
-  readonly bitmapsAsOctets?: boolean;
-  /** A sign obeys modifyReq but answers genErr. */
-  readonly genErrOnModifyRequest?: boolean;
-  /** A sign's dmsValidateMessageError names no cause. */
-  readonly unexplainedValidationError?: boolean;
-  /** A sign reports and expects the Modbus CRC of a message. */
-  readonly modbusCrc?: boolean;
-  /** A sign activates a message whatever CRC it is given. */
-  readonly ignoresCrc?: boolean;
   /** The device does not answer STMP or SFMP. */
   readonly snmpOnly?: boolean;
   /** STMP errors have the header E0, with no object number. */

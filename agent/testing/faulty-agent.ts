@@ -4,7 +4,7 @@ import type { Device } from '../device/device.ts';
 import type { Random } from '../emulator/random.ts';
 import type { Origin } from '../security/origin.ts';
 import type { Faults } from './faults.ts';
-import { QuirkFilter } from './quirks.ts';
+import { type Hooks, QuirkFilter } from './quirks.ts';
 import type { Wire } from './wire.ts';
 
 const CHANCES = ['loss', 'duplication', 'corruption'] as const;
@@ -15,13 +15,14 @@ export class FaultyAgent<D extends Device = Device> extends Agent<D> {
   /** Runs after each request has been answered. */
   afterRequest: (() => void) | undefined;
   readonly #random: Random;
-  readonly #quirks = new QuirkFilter();
+  readonly #quirks: QuirkFilter;
   #faults: Faults | undefined;
 
-  constructor(start: () => D, options: AgentOptions, wire: Wire, random: Random) {
+  constructor(start: () => D, options: AgentOptions, wire: Wire, random: Random, hooks: Hooks) {
     super(start, options);
     this.wire = wire;
     this.#random = random;
+    this.#quirks = new QuirkFilter(hooks);
   }
 
   get faults(): Faults {

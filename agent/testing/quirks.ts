@@ -7,24 +7,27 @@ import {
   type SnmpMessage,
   type Varbind,
 } from '../../codec/ntcip/snmp/message.ts';
-import { phaseStatusGroupNumber } from '../../mibs/generated/ntcip1202.ts';
-import { isUnder } from '../../mibs/oid.ts';
 import type { Device } from '../device/device.ts';
+import type { QuirkHooks } from '../kinds/entry.ts';
 import type { DeviceQuirks } from './faults.ts';
-import { adaptActivation, isModifyRequest, misreportSignValue } from './sign-quirks.ts';
 import { respell } from './sloppy-ber.ts';
 
 type Answer = (message: Uint8Array) => Uint8Array | undefined;
+export type Hooks = readonly QuirkHooks<DeviceQuirks>[];
 
 const STMP_ERROR = 0xe0;
 const IMPOSSIBLE_INDEX = 6;
-const PHASE_STATUS_ROW = phaseStatusGroupNumber.oid.replace(/\.\d+$/, '');
 
 const codec = new SnmpCodec();
 
 /** Stands between the link and a well-behaved agent, and makes it look like one with quirks. */
 export class QuirkFilter {
+  readonly #hooks: Hooks;
   #lastResponse: SnmpMessage | undefined;
+
+  constructor(hooks: Hooks) {
+    this.#hooks = hooks;
+  }
 
   answer(message: Uint8Array, standard: Answer, device: Device, quirks: DeviceQuirks): Uint8Array | undefined {
     if (protocolOf(message) !== 'snmp') return answerOther(message, standard, quirks);
@@ -38,7 +41,7 @@ export class QuirkFilter {
       const last = quirks.staleReplyToMalformed ? this.#lastResponse : undefined;
       return last && codec.encode(withError(last, ERROR_STATUS.genErr, IMPOSSIBLE_INDEX));
     }
-    const response = respond(request, standard, device, quirks);
+    const response = respond(request, standard, device, quirks, this.#hooks);
     this.#lastResponse = response ?? this.#lastResponse;
     return response && respell(codec.encode(response), quirks);
   }
@@ -55,12 +58,15 @@ function respond(
   standard: Answer,
   device: Device,
   quirks: DeviceQuirks,
+  hooks: Hooks,
 ): SnmpMessage | undefined {
   const { type, varbinds } = request.pdu;
   if (varbinds.length > (quirks.maxVarbinds ?? Infinity)) {
     return withError(withVarbinds(request, []), ERROR_STATUS.tooBig, 0);
   }
-  const adapted = varbinds.map((varbind) => adaptActivation(varbind, device, quirks));
+  const adapted = varbinds.map((varbind) =>
+    hooks.reduce((each, { adapt }) => adapt?.(each, device, quirks) ?? each, varbind),
+  );
   const reply = standard(codec.encode(withVarbinds(request, adapted)));
   if (!reply) return undefined;
   const response = codec.decode(reply);
@@ -72,24 +78,22 @@ function respond(
   if (type !== 'set')
     return withVarbinds(
       response,
-      response.pdu.varbinds.map((varbind) => misreport(varbind, device, quirks)),
+      response.pdu.varbinds.map((varbind) => misreported(varbind, device, quirks, hooks)),
     );
 
   const echo = response.pdu.varbinds.length > 0 ? withVarbinds(response, varbinds) : response;
   if (missing >= 0) return withError(echo, ERROR_STATUS.badValue, missing + 1);
-  const modify = quirks.genErrOnModifyRequest && !failed ? varbinds.findIndex(isModifyRequest) : -1;
-  return modify >= 0 ? withError(echo, ERROR_STATUS.genErr, modify + 1) : echo;
+  const isDenied = (varbind: Varbind): boolean => hooks.some(({ deniesSuccess }) => deniesSuccess?.(varbind, quirks));
+  const denied = failed ? -1 : varbinds.findIndex(isDenied);
+  return denied >= 0 ? withError(echo, ERROR_STATUS.genErr, denied + 1) : echo;
 }
 
-function misreport(varbind: Varbind, device: Device, quirks: DeviceQuirks): Varbind {
+function misreported(varbind: Varbind, device: Device, quirks: DeviceQuirks, hooks: Hooks): Varbind {
   const { oid, tag, value } = varbind;
   if (tag !== SNMP_TAG.INTEGER || typeof value !== 'number') return varbind;
-  if (quirks.bitmapsAsOctets && isUnder(oid, PHASE_STATUS_ROW) && !isUnder(oid, phaseStatusGroupNumber.oid)) {
-    return { oid, tag: SNMP_TAG['OCTET STRING'], value: Uint8Array.of(0, value) };
-  }
   const ranges = quirks.gaugeForInteger ? device.registry.resolve(oid)?.entry.object.syntax.ranges : undefined;
   if (ranges?.some(([min, max]) => min >= 0 && max > 0xffff)) return { oid, tag: SNMP_TAG.Gauge, value };
-  return misreportSignValue(varbind, device, quirks);
+  return hooks.reduce((each, { misreport }) => misreport?.(each, device, quirks) ?? each, varbind);
 }
 
 function withVarbinds(message: SnmpMessage, varbinds: readonly Varbind[]): SnmpMessage {

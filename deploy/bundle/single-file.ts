@@ -3,10 +3,11 @@ import { once } from 'node:events';
 import { chmodSync, cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
+import { KIND_NAMES } from '../../agent/kinds/kinds.ts';
 import { SnmpCodec } from '../../codec/ntcip/snmp/codec.ts';
 import { SNMP_TAG } from '../../codec/ntcip/snmp/message.ts';
 import { toOctets } from '../../codec/text/octets.ts';
-import { phaseStatusGroupGreens } from '../../mibs/generated/ntcip1202.ts';
+import { sysUpTime } from '../../mibs/generated/system.ts';
 import { noticesFor } from '../build/notices.ts';
 import { precompile } from '../build/precompile.ts';
 
@@ -36,7 +37,7 @@ const driverBeside: Plugin = {
 
 /** Asks the agent that printed this line for one object, so that the code which answers is compiled too. */
 async function askOnce(listening: string): Promise<void> {
-  const varbinds = [{ oid: `${phaseStatusGroupGreens.oid}.1`, tag: SNMP_TAG.NULL, value: null }];
+  const varbinds = [{ oid: `${sysUpTime.oid}.0`, tag: SNMP_TAG.NULL, value: null }];
   const pdu = { type: 'get', requestId: 1, errorStatus: 0, errorIndex: 0, varbinds } as const;
   const request = new SnmpCodec().encode({ version: 'v1', community: toOctets('public'), pdu });
   const socket = createSocket('udp4').unref();
@@ -59,7 +60,8 @@ export async function buildSingleFile(folder: string): Promise<string[]> {
     metafile: true,
     logLevel: 'warning',
   });
-  await precompile(outfile, ['--device', 'signal', '--listen', '127.0.0.1:0'], askOnce);
+  // One run is rehearsed, so the first kind in the list starts soonest.
+  await precompile(outfile, ['--device', KIND_NAMES[0], '--listen', '127.0.0.1:0'], askOnce);
   chmodSync(outfile, 0o755);
   for (const target of readdirSync(PREBUILDS).filter((name) => name.startsWith('linux-'))) {
     cpSync(join(PREBUILDS, target), join(folder, 'prebuilds', target), { recursive: true });

@@ -5,6 +5,7 @@ import { dms as node } from '../../../mibs/generated/ntcip8004.ts';
 import type { Draft } from '../../../mibs/registry/index.ts';
 import { EmulatedSign } from './emulator/emulated-sign.ts';
 import type { DeviceKind } from '../../device/device.ts';
+import type { KindEntry } from '../entry.ts';
 import type { SignBackend } from './backend.ts';
 import { serveBrightness } from './brightness.ts';
 import { serveConfiguration } from './configuration.ts';
@@ -20,7 +21,7 @@ import { Sign } from './sign.ts';
 
 const PERMANENT_MESSAGES = ['SIGN[nl]UNDER TEST', 'ROAD WORK[nl]AHEAD', 'ROAD CLOSED[nl]AHEAD', 'USE CAUTION'];
 
-export const signKind: DeviceKind<Sign, SignBackend> = {
+export const entry: KindEntry<Sign, SignBackend, EmulatedSign> = {
   name: 'sign',
   identity: { title: 'dynamic message sign', node, standards: ['NTCIP 1203:v03'] },
   serve(registry) {
@@ -38,6 +39,8 @@ export const signKind: DeviceKind<Sign, SignBackend> = {
   create: (context, backend) => new Sign(context, backend),
   emulate: ({ clock }) => new EmulatedSign({ clock }),
 };
+
+export const signKind: DeviceKind<Sign, SignBackend> = entry;
 
 function factorySettings(values: Draft): void {
   for (const row of rowsUpTo(FONT_ROWS)) values.put(dms.fontNumber, row, [row]);

@@ -2,8 +2,10 @@ import { asc } from '../../../mibs/generated/ntcip8004.ts';
 import { isUnder } from '../../../mibs/oid.ts';
 import { SignalEmulator } from './emulator/emulator.ts';
 import type { DeviceKind } from '../../device/device.ts';
+import type { KindEntry } from '../entry.ts';
 import type { SignalBackend } from './backend.ts';
 import { SignalDevice } from './device.ts';
+import { EVENT_CSV_HEADER, logEventsAsCsv } from './event-log.ts';
 import { serveBlocks } from './objects/blocks.ts';
 import { serveActions, serveCoordination } from './objects/coordination.ts';
 import { servePedestrianDetectors, serveVehicleDetectors } from './objects/detectors.ts';
@@ -14,8 +16,7 @@ import { serveUnit } from './objects/unit.ts';
 import { findFault } from './plan/consistency.ts';
 import { factorySettings } from './plan/factory.ts';
 
-/** An actuated signal controller (NTCIP 1202). */
-export const signalKind: DeviceKind<SignalDevice, SignalBackend> = {
+export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
   name: 'signal',
   identity: { title: 'actuated signal controller', node: asc, standards: ['NTCIP 1202:v02.18', 'NTCIP 1202:v03.28'] },
   serve(registry) {
@@ -39,4 +40,8 @@ export const signalKind: DeviceKind<SignalDevice, SignalBackend> = {
   factorySettings,
   create: (context, backend) => new SignalDevice(context, backend),
   emulate: (options) => new SignalEmulator(options),
+  eventLog: { header: EVENT_CSV_HEADER, follow: logEventsAsCsv },
 };
+
+/** An actuated signal controller (NTCIP 1202). */
+export const signalKind: DeviceKind<SignalDevice, SignalBackend> = entry;

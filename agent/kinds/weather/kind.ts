@@ -1,6 +1,7 @@
 import { ess as node } from '../../../mibs/generated/ntcip8004.ts';
 import { EmulatedWeather } from './emulator/emulated-weather.ts';
 import type { DeviceKind } from '../../device/device.ts';
+import type { KindEntry } from '../entry.ts';
 import { serveAir } from './air.ts';
 import type { WeatherBackend } from './backend.ts';
 import { serveGround } from './ground.ts';
@@ -8,7 +9,7 @@ import { servePrecipitation } from './precipitation.ts';
 import { factoryPlacements, serveSite } from './site.ts';
 import { WeatherStation } from './station.ts';
 
-export const weatherKind: DeviceKind<WeatherStation, WeatherBackend> = {
+export const entry: KindEntry<WeatherStation, WeatherBackend, EmulatedWeather> = {
   name: 'weather',
   identity: { title: 'environmental sensor station', node, standards: ['NTCIP 1204:v04'] },
   serve(registry) {
@@ -22,3 +23,5 @@ export const weatherKind: DeviceKind<WeatherStation, WeatherBackend> = {
   create: (context, backend) => new WeatherStation(context, backend),
   emulate: ({ clock, seed }) => new EmulatedWeather({ clock, seed }),
 };
+
+export const weatherKind: DeviceKind<WeatherStation, WeatherBackend> = entry;

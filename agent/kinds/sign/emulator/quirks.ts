@@ -1,15 +1,32 @@
-import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
-import * as dms from '../../mibs/generated/ntcip1203.ts';
-import { isUnder } from '../../mibs/oid.ts';
-import type { Device } from '../device/device.ts';
-import type { DeviceQuirks } from './faults.ts';
+import type { Varbind } from '../../../../codec/ntcip/snmp/message.ts';
+import * as dms from '../../../../mibs/generated/ntcip1203.ts';
+import { isUnder } from '../../../../mibs/oid.ts';
+import type { Device } from '../../../device/device.ts';
+import type { QuirkHooks } from '../../entry.ts';
+
+export interface SignQuirks {
+  /** A sign obeys modifyReq but answers genErr. */
+  readonly genErrOnModifyRequest?: boolean;
+  /** A sign's dmsValidateMessageError names no cause. */
+  readonly unexplainedValidationError?: boolean;
+  /** A sign reports and expects the Modbus CRC of a message. */
+  readonly modbusCrc?: boolean;
+  /** A sign activates a message whatever CRC it is given. */
+  readonly ignoresCrc?: boolean;
+}
+
+export const hooks: QuirkHooks<SignQuirks> = {
+  adapt: adaptActivation,
+  misreport,
+  deniesSuccess: (varbind, quirks) => quirks.genErrOnModifyRequest === true && isModifyRequest(varbind),
+};
 
 // A MessageActivationCode: duration (2), priority, memory type, number (2), CRC (2), source address (4).
 const [MEMORY_AT, NUMBER_AT, CRC_AT, CODE_LENGTH] = [3, 4, 6, 12];
 const { blank } = dms.dmsMessageMemoryType.syntax.labels;
 
 /** Gives an activation the CRC that the standard sign underneath will judge as the quirky one would. */
-export function adaptActivation(varbind: Varbind, device: Device, { modbusCrc, ignoresCrc }: DeviceQuirks): Varbind {
+function adaptActivation(varbind: Varbind, device: Device, { modbusCrc, ignoresCrc }: SignQuirks): Varbind {
   const { oid, value } = varbind;
   if (!(modbusCrc || ignoresCrc) || oid !== `${dms.dmsActivateMessage.oid}.0`) return varbind;
   if (!(value instanceof Uint8Array) || value.length !== CODE_LENGTH) return varbind;
@@ -23,7 +40,7 @@ export function adaptActivation(varbind: Varbind, device: Device, { modbusCrc, i
   return { ...varbind, value: code };
 }
 
-export function misreportSignValue(varbind: Varbind, device: Device, quirks: DeviceQuirks): Varbind {
+function misreport(varbind: Varbind, device: Device, quirks: SignQuirks): Varbind {
   const { oid, value } = varbind;
   if (typeof value !== 'number') return varbind;
   if (quirks.modbusCrc && isUnder(oid, dms.dmsMessageCRC.oid)) {
@@ -35,7 +52,7 @@ export function misreportSignValue(varbind: Varbind, device: Device, quirks: Dev
   return varbind;
 }
 
-export function isModifyRequest({ oid, value }: Varbind): boolean {
+function isModifyRequest({ oid, value }: Varbind): boolean {
   return isUnder(oid, dms.dmsMessageStatus.oid) && value === dms.dmsMessageStatus.syntax.labels.modifyReq;
 }
 

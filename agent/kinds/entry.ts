@@ -1,0 +1,26 @@
+import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
+import type { Cancel } from '../../host/time/clock.ts';
+import type { Device, DeviceKind, EmulatorOptions } from '../device/device.ts';
+
+/** What a kind's `kind.ts` exports as `entry`, for the list of kinds. `E` is its emulator, a test's `hardware`. */
+export interface KindEntry<D extends Device = Device, B = unknown, E extends B = B> extends DeviceKind<D, B> {
+  emulate(options: EmulatorOptions): E;
+  /** A kind that has none refuses `--event-log`. */
+  readonly eventLog?: EventSource<D>;
+}
+
+/** A high-resolution event log, as lines of CSV. */
+export interface EventSource<D extends Device = Device> {
+  readonly header: string;
+  follow(device: D, write: (lines: string) => void): Cancel;
+}
+
+/** How an emulated device shows the quirks whose switches are `Q`. Each hook sees one SNMP binding at a time. */
+export interface QuirkHooks<Q> {
+  /** Alters a request before the well-behaved device sees it. */
+  readonly adapt?: (varbind: Varbind, device: Device, quirks: Q) => Varbind;
+  /** Alters an INTEGER that has been read. */
+  readonly misreport?: (varbind: Varbind, device: Device, quirks: Q) => Varbind;
+  /** Whether a set that was carried out draws genErr all the same. */
+  readonly deniesSuccess?: (varbind: Varbind, quirks: Q) => boolean;
+}
