@@ -13,7 +13,7 @@ import type { Audit } from './security/audit.ts';
 import { factoryNamesInUse } from './security/communities.ts';
 import { IN_PROCESS, type Origin } from './security/origin.ts';
 import { Policy } from './security/policy.ts';
-import { RateLimiter } from './security/rate-limit.ts';
+import { RateLimiter } from '../host/rate-limit.ts';
 import { reportAuthenticationFailure } from './services/report/authentication-trap.ts';
 
 export interface AgentOptions {

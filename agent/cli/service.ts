@@ -11,7 +11,7 @@ import { checkLink, type Link, listen } from '../links/listen.ts';
 import type { Log } from '../log.ts';
 import type { Audit } from '../security/audit.ts';
 import { auditLine, auditToFile } from '../security/audit-file.ts';
-import { RateLimiter } from '../security/rate-limit.ts';
+import { RateLimiter } from '../../host/rate-limit.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { EventFile } from './event-file.ts';
 import type { Launch } from './launch.ts';

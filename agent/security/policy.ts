@@ -1,5 +1,5 @@
 import type { Origin } from './origin.ts';
-import type { Rate } from './rate-limit.ts';
+import type { Rate } from '../../host/rate-limit.ts';
 import { SourceList } from './sources.ts';
 
 /**

@@ -1,4 +1,5 @@
 import { BlockList, isIP } from 'node:net';
+import QuickLRU from 'quick-lru';
 import { InputError } from '../../codec/errors.ts';
 
 const MAX_REMEMBERED = 1024;
@@ -7,7 +8,7 @@ const MAX_REMEMBERED = 1024;
 export class SourceList {
   readonly #networks = new BlockList();
   /** A look-up in a `BlockList` costs more than answering a poll. */
-  readonly #verdicts = new Map<string, boolean>();
+  readonly #verdicts = new QuickLRU<string, boolean>({ maxSize: MAX_REMEMBERED });
 
   constructor(sources: readonly string[]) {
     for (const source of sources) {
@@ -19,7 +20,6 @@ export class SourceList {
   has(address: string): boolean {
     let verdict = this.#verdicts.get(address);
     if (verdict === undefined) {
-      if (this.#verdicts.size >= MAX_REMEMBERED) this.#verdicts.clear();
       verdict = this.#networks.check(address.replace(/%.*/, ''), familyOf(address));
       this.#verdicts.set(address, verdict);
     }

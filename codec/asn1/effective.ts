@@ -1,4 +1,4 @@
-import { ALPHABETS, isKnownMultiplier } from './contents/string.ts';
+import { ALPHABETS, isKnownMultiplier } from './alphabets.ts';
 import type { Constraint, Range, StringType, Type } from './model.ts';
 import { fault } from './coding-state.ts';
 import type { Integer } from './values.ts';

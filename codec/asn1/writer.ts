@@ -1,3 +1,4 @@
+import { pooledCopy } from '../pool.ts';
 import { copyOctets, SMALL_ARRAY } from './reader.ts';
 import { checkLength, CodingState, type Context } from './coding-state.ts';
 
@@ -47,58 +48,34 @@ export class Writer implements Context {
 
   /** A copy of what was written. */
   finish(): Uint8Array {
-    return pooledCopy(this.bytes, 0, this.position);
+    return resultOf(this.bytes, this.position);
   }
 
   private grow(needed: number): void {
-    // What `written` has put before this value does not count, and the rule checks the exact length at the end.
-    if (needed - POOL_SIZE > this.coding.limits.length) checkLength(needed, this.coding.limits);
+    // This only stops a runaway: the rule checks the exact length at the end.
+    if (needed - FIRST_CAPACITY > this.coding.limits.length) checkLength(needed, this.coding.limits);
     const larger = new Uint8Array(Math.max(needed, 2 * this.bytes.length));
     larger.set(this.bytes);
     this.bytes = larger;
   }
 }
 
-const POOL_SIZE = 8192;
-let pool = new Uint8Array(0);
-let poolBuffer = pool.buffer;
-let poolUsed = 0;
+export const FIRST_CAPACITY = 8192;
+/** A writer that has grown past this is not used again. */
+export const KEPT_CAPACITY = 65536;
 
-/** A copy that may share its ArrayBuffer with others, as Node's Buffers do: one of its own costs more than the encoding. */
-export function pooledCopy(bytes: Uint8Array, start: number, end: number): Uint8Array {
-  const length = end - start;
-  if (length <= SMALL_ARRAY || length > POOL_SIZE / 8) return copyOctets(bytes, start, end);
-  if (poolUsed + length > pool.length) {
-    pool = new Uint8Array(POOL_SIZE);
-    poolBuffer = pool.buffer;
-    poolUsed = 0;
-  }
-  const copy = new Uint8Array(poolBuffer, poolUsed, length);
-  for (let i = 0; i < length; i++) copy[i] = bytes[start + i];
-  poolUsed += length;
-  return copy;
-}
-
-/** A pool that is written into directly, so that a result needs no copying. */
-class Slab extends Writer {
-  readonly buffer = this.bytes.buffer;
+/** A copy of the first `length` octets, which may share an ArrayBuffer with others. */
+export function resultOf(bytes: Uint8Array, length: number): Uint8Array {
+  return length <= SMALL_ARRAY ? copyOctets(bytes, 0, length) : pooledCopy(bytes, 0, length);
 }
 
 /** One for each level at which `written` has nested. */
-const slabs: Slab[] = [];
+const spares: Writer[] = [];
 
-/** The octets that `write` makes of a value; like `pooledCopy`'s, they may share an ArrayBuffer. Calls may nest. */
+/** The octets that `write` makes of a value. Calls may nest. */
 export function written<V>(write: (writer: Writer, value: V) => void, value: V, coding: CodingState): Uint8Array {
-  let slab = slabs.pop();
-  // A caller that transfers a result's buffer leaves the slab with no length.
-  if (!slab || slab.bytes.length - slab.position < POOL_SIZE / 8) slab = new Slab(POOL_SIZE);
-  const start = slab.position;
-  slab.coding = coding;
-  write(slab, value);
-  const { bytes, position } = slab;
-  if (bytes.length !== POOL_SIZE) return bytes.slice(start, position);
-  slabs.push(slab);
-  if (position - start > SMALL_ARRAY) return new Uint8Array(slab.buffer, start, position - start);
-  slab.position = start;
-  return copyOctets(bytes, start, position);
+  const writer = (spares.pop() ?? new Writer(FIRST_CAPACITY)).reset(coding);
+  write(writer, value);
+  if (writer.bytes.length <= KEPT_CAPACITY) spares.push(writer);
+  return writer.finish();
 }

@@ -1,6 +1,7 @@
 import { constraintCheck } from '../asn1/checks.ts';
 import { bitAt, hasCleanPadding, significantBits, unusedBits } from '../asn1/contents/bits.ts';
-import { characterWidth, decodeString, encodeString, latin1 } from '../asn1/contents/string.ts';
+import { characterWidth } from '../asn1/alphabets.ts';
+import { decodeString, encodeString, latin1 } from '../asn1/contents/string.ts';
 import { canonicalTime } from '../asn1/contents/time.ts';
 import type { BitStringType, ContainingType, StringKind, TimeKind } from '../asn1/model.ts';
 import { copyOctets } from '../asn1/reader.ts';

@@ -1,5 +1,5 @@
 import { constraintCheck, shapeCheck } from '../asn1/checks.ts';
-import { ALPHABETS } from '../asn1/contents/string.ts';
+import { ALPHABETS } from '../asn1/alphabets.ts';
 import type { ListType } from '../asn1/model.ts';
 import { countItems } from '../asn1/coding-state.ts';
 import type { Fields, Value } from '../asn1/values.ts';

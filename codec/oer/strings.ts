@@ -1,7 +1,8 @@
 import { shapeCheck } from '../asn1/checks.ts';
 import { hasCleanPadding, resizeBits, unusedBits } from '../asn1/contents/bits.ts';
 import { decodeOid, encodeOid } from '../asn1/contents/oid.ts';
-import { characterWidth, decodeString, encodeString, latin1, repertoireTable } from '../asn1/contents/string.ts';
+import { characterWidth } from '../asn1/alphabets.ts';
+import { decodeString, encodeString, latin1, repertoireTable } from '../asn1/contents/string.ts';
 import { canonicalTime, formatTime, parseTime } from '../asn1/contents/time.ts';
 import { fixedSizeBounds } from '../asn1/effective.ts';
 import type { BitStringType, OctetStringType, OidType, StringType, TimeType, Type } from '../asn1/model.ts';

@@ -1,13 +1,9 @@
-import { copyOctets, SMALL_ARRAY } from '../asn1/reader.ts';
 import { checkLength, CodingState, type Context } from '../asn1/coding-state.ts';
 import type { Bits } from '../asn1/values.ts';
+import { FIRST_CAPACITY, KEPT_CAPACITY, resultOf } from '../asn1/writer.ts';
 
 /** The most bits that one call reads or writes: with up to seven before them they fit a 32-bit word. */
 export const WORD_BITS = 24;
-
-const LONGEST_SHARED = 1024;
-const FIRST_CAPACITY = 8192;
-const KEPT_CAPACITY = 65536;
 
 /** A growing run of bits, the first uppermost in the first octet. */
 export class BitWriter implements Context {
@@ -20,8 +16,6 @@ export class BitWriter implements Context {
   private buffer = new ArrayBuffer(FIRST_CAPACITY);
   private bytes = new Uint8Array(this.buffer);
   private view = new DataView(this.buffer);
-  /** The octet at which this encoding begins. Those before it belong to earlier ones. */
-  private start = 0;
   private static readonly spares: BitWriter[] = [];
 
   /** What `write` makes of a value. No bits become one (X.691 11.1.3). Calls may nest. */
@@ -31,18 +25,15 @@ export class BitWriter implements Context {
     coding: CodingState,
     aligned: boolean,
   ): Bits {
-    const spare = BitWriter.spares.pop();
-    // A caller may have transferred the buffer of an earlier encoding to another thread, which empties it.
-    const writer = spare && spare.bytes.length > 0 ? spare : new BitWriter();
+    const writer = BitWriter.spares.pop() ?? new BitWriter();
     writer.coding = coding;
     writer.aligned = aligned;
-    writer.position = 8 * writer.start;
+    writer.position = 0;
     write(writer, value);
-    if (writer.position === 8 * writer.start) writer.bits(0, 1);
-    const length = writer.position - 8 * writer.start;
-    const bytes = writer.release((length + 7) >>> 3);
-    if (writer.start + LONGEST_SHARED <= writer.capacity && writer.capacity <= KEPT_CAPACITY)
-      BitWriter.spares.push(writer);
+    if (writer.position === 0) writer.bits(0, 1);
+    const length = writer.position;
+    const bytes = resultOf(writer.bytes, (length + 7) >>> 3);
+    if (writer.capacity <= KEPT_CAPACITY) BitWriter.spares.push(writer);
     return { bytes, length };
   }
 
@@ -115,16 +106,8 @@ export class BitWriter implements Context {
     return true;
   }
 
-  /** An encoding of middling size stays where it is, as in `pooledCopy`, and the next one is written after it. */
-  private release(count: number): Uint8Array {
-    const { start } = this;
-    if (count <= SMALL_ARRAY || count > LONGEST_SHARED) return copyOctets(this.bytes, start, start + count);
-    this.start += count;
-    return new Uint8Array(this.buffer, start, count);
-  }
-
   private grow(needed: number): void {
-    checkLength(needed - this.start, this.coding.limits);
+    checkLength(needed, this.coding.limits);
     const { bytes } = this;
     this.capacity = Math.max(needed + 4, 2 * this.capacity);
     this.buffer = new ArrayBuffer(this.capacity);

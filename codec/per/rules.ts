@@ -1,6 +1,7 @@
 import { decodeOid, encodeOid } from '../asn1/contents/oid.ts';
 import { decodeReal, encodeReal } from '../asn1/contents/real.ts';
-import { decodeString, encodeString, isKnownMultiplier } from '../asn1/contents/string.ts';
+import { isKnownMultiplier } from '../asn1/alphabets.ts';
+import { decodeString, encodeString } from '../asn1/contents/string.ts';
 import type { StringType, Type } from '../asn1/model.ts';
 import { defineRule, type Rule } from '../asn1/rule.ts';
 import { fault } from '../asn1/coding-state.ts';

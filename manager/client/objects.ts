@@ -1,3 +1,4 @@
+import QuickLRU from 'quick-lru';
 import { InputError } from '../../codec/errors.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import type * as ntcip1103 from '../../mibs/generated/ntcip1103.ts';
@@ -74,7 +75,7 @@ const REMEMBERED = 4096;
 /** Turns what callers name into instances, and remembers them, as polls name the same few again and again. */
 export class Names {
   readonly catalog: Catalog;
-  readonly #known = new Map<string | MibObject, Instance>();
+  readonly #known = new QuickLRU<string | MibObject, Instance>({ maxSize: REMEMBERED });
 
   constructor(catalog: Catalog) {
     this.catalog = catalog;
@@ -97,7 +98,6 @@ export class Names {
 
   #remember(key: string | MibObject): Instance {
     const { name, oid, object } = typeof key === 'string' ? this.catalog.instance(key) : scalarInstance(key);
-    if (this.#known.size >= REMEMBERED) this.#known.clear();
     const instance = { name, oid, object };
     this.#known.set(key, instance);
     return instance;

@@ -35,8 +35,11 @@ export function findRequest(context: Omit<Context, 'out'>, id: string): Request 
 export function settleRequest(context: Context, id: string): Request | undefined {
   const { out, sighting } = context;
   if (out.damage !== undefined) return undefined;
-  const request = deviceOf(context, false).requests.take(replyKey(sighting, id));
+  const { requests } = deviceOf(context, false);
+  const key = replyKey(sighting, id);
+  const request = requests.peek(key);
   if (!request) return undefined;
+  requests.delete(key);
   const elapsed = sighting.time === undefined || request.time === undefined ? undefined : sighting.time - request.time;
   out.pairing = { replyTo: request.number, roundTripMs: elapsed && Math.round(elapsed * 1000) / 1000 };
   return request;

@@ -1,8 +1,8 @@
+import QuickLRU from 'quick-lru';
 import { DYNAMIC_OBJECTS } from '../../codec/ntcip/protocol.ts';
 import { dynObjConfigStatus, dynObjVariable, eventConfigLogOID } from '../../mibs/generated/ntcip1103.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { arcsOf, isUnder, NULL_OID } from '../../mibs/oid.ts';
-import { BoundedMap } from './bounded-map.ts';
 import type { Endpoint, Sighting } from './model.ts';
 
 const MAX_DEVICES = 20_000;
@@ -55,9 +55,9 @@ export function teaches({ oid }: Binding): boolean {
 /** What the traffic has shown of one device. */
 export class KnownDevice {
   /** Those that await a reply. */
-  readonly requests = new BoundedMap<string, Request>(MAX_REQUESTS);
+  readonly requests = new QuickLRU<string, Request>({ maxSize: MAX_REQUESTS });
   /** What each event records, by its ID. */
-  readonly events = new BoundedMap<number, Oid>(MAX_EVENTS);
+  readonly events = new QuickLRU<number, Oid>({ maxSize: MAX_EVENTS });
   readonly #slots: Slots = new Map();
   readonly #given: Given;
 
@@ -80,7 +80,7 @@ export class KnownDevice {
     if (given && (!slot || agrees(slot, given))) return { members: given, complete: true };
     if (slot?.members.has(1)) return definitionIn(slot);
     const asked: Slots = new Map();
-    for (const { writes = [] } of this.requests.values()) learnSlots(asked, writes);
+    for (const [, { writes = [] }] of this.requests.entriesAscending()) learnSlots(asked, writes);
     const wanted = asked.get(number);
     return wanted?.members.has(1) ? { ...definitionIn(wanted), unconfirmed: true } : undefined;
   }
@@ -88,8 +88,8 @@ export class KnownDevice {
 
 /** Tells devices apart by host, port and drop. */
 export class KnownDevices {
-  readonly #devices = new BoundedMap<string, KnownDevice>(MAX_DEVICES);
-  readonly #lastAsked = new BoundedMap<string, KnownDevice>(MAX_DEVICES);
+  readonly #devices = new QuickLRU<string, KnownDevice>({ maxSize: MAX_DEVICES });
+  readonly #lastAsked = new QuickLRU<string, KnownDevice>({ maxSize: MAX_DEVICES });
   readonly #given: Given;
 
   constructor(given: Given) {
@@ -99,15 +99,22 @@ export class KnownDevices {
   /** The device that a request goes to. */
   asked({ destination }: Sighting, station: string): KnownDevice {
     const key = keyOf(destination, station);
-    const device = this.#devices.get(key) ?? this.#devices.set(key, new KnownDevice(this.#given));
-    return this.#lastAsked.set(`${destination?.host} ${station}`, device);
+    const device = this.#devices.get(key) ?? this.#add(key);
+    this.#lastAsked.set(`${destination?.host} ${station}`, device);
+    return device;
   }
 
   /** The device that a reply or a trap comes from. It may use a port that nobody has asked. */
   speaking({ source }: Sighting, station: string): KnownDevice {
     const key = keyOf(source, station);
     const known = this.#devices.get(key) ?? this.#lastAsked.get(`${source?.host} ${station}`);
-    return known ?? this.#devices.set(key, new KnownDevice(this.#given));
+    return known ?? this.#add(key);
+  }
+
+  #add(key: string): KnownDevice {
+    const device = new KnownDevice(this.#given);
+    this.#devices.set(key, device);
+    return device;
   }
 }
 

@@ -6,7 +6,7 @@ const WIDEST = 12;
 const FIRST = 3;
 /** A tooBig may have come of one long string, so a wider request is tried again after so many narrow ones. */
 const HOLD_AFTER_REFUSAL = 50;
-/** Shares of the timeout. A request of twice the width takes at most twice as long. */
+/** Shares of the timeout. A request of twice the size takes at most twice as long. */
 const QUICK = 0.4;
 const SLOW = 0.8;
 const SLOW_REPLIES_TO_BE_SURE = 10;

@@ -48,7 +48,7 @@ export async function sweep(client: Client, roots: readonly Oid[], options: Swee
     .reverse();
   const total = waiting.length;
   const readings: Reading[] = [];
-  const width = new RequestSizer(session);
+  const sizer = new RequestSizer(session);
 
   const fail = (fault: DeviceError): false => {
     if (!options.onFault) throw fault;
@@ -75,11 +75,11 @@ export async function sweep(client: Client, roots: readonly Oid[], options: Swee
   };
 
   while (waiting.length > 0) {
-    const batch = waiting.splice(-width.value).reverse();
+    const batch = waiting.splice(-sizer.value).reverse();
     const asked = batch.map(({ last }) => nullBinding({ oid: last }));
     const { reply, roundTripMs } = await client.raw.snmp({ type: 'get-next', varbinds: asked });
     const { errorStatus, errorIndex, varbinds } = reply;
-    width.answered(roundTripMs);
+    sizer.answered(roundTripMs);
     const blamed = batch.length === 1 ? batch[0] : errorStatus > ERROR_STATUS.tooBig && batch[errorIndex - 1];
     let unfinished = batch;
     if (errorStatus === 0 && varbinds.length === batch.length) {
@@ -89,7 +89,7 @@ export async function sweep(client: Client, roots: readonly Oid[], options: Swee
       const after = { name: `the object after ${names.describe(blamed.last).name}`, oid: blamed.last };
       if (errorStatus === 0) fail(badReply('the reply has the wrong number of values', after.name));
       else if (errorStatus !== ERROR_STATUS.noSuchName) fail(refusal(errorName(errorStatus), after));
-    } else width.refused(batch.length);
+    } else sizer.refused(batch.length);
     waiting.push(...unfinished.reverse());
     options.onProgress?.({ stage: 'reading', done: total - waiting.length, total });
   }

@@ -1,16 +1,16 @@
+import QuickLRU from 'quick-lru';
 import type { Clock } from '../../host/time/clock.ts';
 
-/** Remembers for a while, and only so much, however many senders there are. */
+/** Remembers for a while, and only so much. The cache's own `maxAge` would follow the time of day, not our clock. */
 export class Recent<V> {
   readonly #clock: Clock;
   readonly #lifetimeMs: number;
-  readonly #capacity: number;
-  readonly #entries = new Map<string, { value: V; until: number }>();
+  readonly #entries: QuickLRU<string, { value: V; until: number }>;
 
   constructor(clock: Clock, lifetimeMs: number, capacity: number) {
     this.#clock = clock;
     this.#lifetimeMs = lifetimeMs;
-    this.#capacity = capacity;
+    this.#entries = new QuickLRU({ maxSize: capacity });
   }
 
   get(key: string): V | undefined {
@@ -19,11 +19,6 @@ export class Recent<V> {
   }
 
   set(key: string, value: V): void {
-    this.#entries.delete(key);
     this.#entries.set(key, { value, until: this.#clock.now() + this.#lifetimeMs });
-    for (const oldest of this.#entries.keys()) {
-      if (this.#entries.size <= this.#capacity) break;
-      this.#entries.delete(oldest);
-    }
   }
 }

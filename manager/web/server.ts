@@ -2,6 +2,8 @@ import { once, setMaxListeners } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf, InputError, messageOf, NtcipError } from '../../codec/errors.ts';
+import { type Rate, RateLimiter } from '../../host/rate-limit.ts';
+import type { Clock } from '../../host/time/clock.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import { SILENT, tally } from '../fleet/log.ts';
 import type { FleetLog } from '../fleet/model.ts';
@@ -9,7 +11,6 @@ import { Access, splitAuthority } from './access.ts';
 import type { Role } from '../api/shapes.ts';
 import { follow } from './feeds.ts';
 import { HttpError, SECURITY_HEADERS, sendJson, statusOf } from './http.ts';
-import { RateLimit } from './rate.ts';
 import { type Route, routesOf } from './routes.ts';
 
 export interface WebOptions {
@@ -32,6 +33,9 @@ const LIMITS = { headersTimeout: 10_000, requestTimeout: 15_000, connectionsChec
 const IDLE_MS = 120_000;
 /** A wrong token uses up a second's worth of requests. */
 const WRONG_TOKEN_POINTS = 99;
+/** For each source address. A plain request costs one point. */
+const POINTS: Rate = { perSecond: 100, burst: 400 };
+const MAX_SOURCES = 10_000;
 
 const LISTEN_FAULTS: Readonly<Record<string, string | undefined>> = {
   EADDRINUSE: 'the port is in use',
@@ -69,14 +73,15 @@ export async function serveWeb(fleet: Fleet, options: WebOptions): Promise<WebSe
 class Dispatcher {
   readonly #routes: ReadonlyMap<string, Route>;
   readonly #access: Access;
-  readonly #rate: RateLimit;
+  readonly #limiter = new RateLimiter(POINTS, MAX_SOURCES);
+  readonly #clock: Clock;
   readonly #log: FleetLog;
   readonly #warnOfRefusal: (count: number, fields: object) => void;
 
   constructor(routes: ReadonlyMap<string, Route>, access: Access, { clock }: Fleet, log: FleetLog) {
     this.#routes = routes;
     this.#access = access;
-    this.#rate = new RateLimit(clock);
+    this.#clock = clock;
     this.#log = log;
     this.#warnOfRefusal = tally(log, clock, 'HTTP requests were refused');
   }
@@ -118,11 +123,14 @@ class Dispatcher {
 
   /** The limit comes before the token is looked at, so that a guess over the limit learns nothing. */
   #charge({ headers }: IncomingMessage, source: string, route: Route | undefined): Role {
-    this.#rate.spend(source, 1 + (route?.points ?? 0));
+    const now = this.#clock.now();
+    if (!this.#limiter.admits(source, now, 1 + (route?.points ?? 0))) {
+      throw new HttpError(429, 'too-many-requests', 'too many requests; slow down');
+    }
     try {
       return this.#access.roleOf(headers);
     } catch (error) {
-      this.#rate.penalize(source, WRONG_TOKEN_POINTS);
+      this.#limiter.penalize(source, now, WRONG_TOKEN_POINTS);
       throw error;
     }
   }

@@ -1,6 +1,6 @@
 import { trapControl } from '../../../mibs/generated/ntcip1103.ts';
 import { snmpEnableAuthenTraps } from '../../../mibs/generated/system.ts';
-import { RateLimiter } from '../../security/rate-limit.ts';
+import { RateLimiter } from '../../../host/rate-limit.ts';
 import { type Device, perDevice } from '../../device/device.ts';
 import { TRAP_CHANNELS } from './limits.ts';
 import { channelStatus } from './trap-dispatch.ts';

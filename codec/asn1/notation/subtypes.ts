@@ -1,4 +1,4 @@
-import { ALPHABETS } from '../contents/string.ts';
+import { ALPHABETS } from '../alphabets.ts';
 import { listNames } from '../describe.ts';
 import { permittedAlphabet } from '../effective.ts';
 import type { Alternative, Component, ComponentConstraint, Constraint, Range, Type } from '../model.ts';

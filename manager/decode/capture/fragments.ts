@@ -1,4 +1,4 @@
-import { BoundedMap } from '../bounded-map.ts';
+import QuickLRU from 'quick-lru';
 import { type IpPacket, pastExtensions } from './ip.ts';
 
 const MAX_DATAGRAMS = 256;
@@ -17,11 +17,11 @@ interface Unfinished {
 /** Joins the fragments of IPv4 and IPv6 datagrams, in any order. */
 export class Fragments {
   #abandoned = 0;
-  readonly #open = new BoundedMap<string, Unfinished>(MAX_DATAGRAMS, () => this.#abandoned++);
+  readonly #open = new QuickLRU<string, Unfinished>({ maxSize: MAX_DATAGRAMS, onEviction: () => this.#abandoned++ });
 
   /** How many datagrams never became whole. */
   get incomplete(): number {
-    return this.#abandoned + this.#open.values().length;
+    return this.#abandoned + [...this.#open.keys()].length;
   }
 
   /** The whole packet, once this one completes it. */
@@ -37,7 +37,7 @@ export class Fragments {
     if (!fragment.more) datagram.length = end;
     const whole = join(datagram);
     if (!whole) return undefined;
-    this.#open.take(key);
+    this.#open.delete(key);
     return pastExtensions({ ...packet, payload: whole, fragment: undefined });
   }
 
@@ -46,7 +46,11 @@ export class Fragments {
     if (known && time - known.begun < LIFETIME_MS && known.pieces.size < MAX_PIECES && known.held <= MAX_OCTETS)
       return known;
     if (known) this.#abandoned++;
-    return this.#open.set(key, { begun: time, pieces: new Map(), held: 0 });
+    const datagram: Unfinished = { begun: time, pieces: new Map(), held: 0 };
+    // A look-up may have aged the entry that this replaces, and it must not be counted again when it is evicted.
+    this.#open.delete(key);
+    this.#open.set(key, datagram);
+    return datagram;
   }
 }
 

@@ -1,4 +1,4 @@
-import { BoundedMap } from '../bounded-map.ts';
+import QuickLRU from 'quick-lru';
 import { NTCIP_PORTS } from '../devices.ts';
 import { type DecodeOptions, type Endpoint, formatEndpoint, plural, type Sighting } from '../model.ts';
 import type { Sink } from '../streams.ts';
@@ -21,9 +21,12 @@ export class Network {
   readonly #sink: Sink;
   readonly #options: DecodeOptions;
   readonly #fragments = new Fragments();
-  readonly #conversations = new BoundedMap<string, [Flow, Flow]>(MAX_CONVERSATIONS, (flows) => this.#close(flows));
+  readonly #conversations = new QuickLRU<string, [Flow, Flow]>({
+    maxSize: MAX_CONVERSATIONS,
+    onEviction: (_, flows) => this.#close(flows),
+  });
   /** Endpoints that have been seen to speak NTCIP. */
-  readonly #trusted = new BoundedMap<string, true>(MAX_TRUSTED);
+  readonly #trusted = new QuickLRU<string, true>({ maxSize: MAX_TRUSTED });
   readonly #unknownLinks = new Set<number>();
   #passedOver = 0;
 
@@ -48,7 +51,7 @@ export class Network {
   }
 
   end(): void {
-    for (const flows of this.#conversations.values()) this.#close(flows);
+    for (const [, flows] of this.#conversations.entriesAscending()) this.#close(flows);
     const { onNotice } = this.#options;
     const { incomplete } = this.#fragments;
     for (const type of this.#unknownLinks) onNotice?.(`packets of link type ${type} cannot be read`);
@@ -72,7 +75,8 @@ export class Network {
         trusted: () => named || ends.some((end) => this.#trusted.get(end)),
         trust: () => ends.forEach((end) => this.#trusted.set(end, true)),
       };
-      flows = this.#conversations.set(key, [new Flow(this.#sink, conversation), new Flow(this.#sink, conversation)]);
+      flows = [new Flow(this.#sink, conversation), new Flow(this.#sink, conversation)];
+      this.#conversations.set(key, flows);
     }
     return forward ? flows : [flows[1], flows[0]];
   }

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { EngineIdentity } from '../../../agent/security/engine-identity.ts';
 import { isLoopback } from '../../../agent/security/origin.ts';
 import { Policy } from '../../../agent/security/policy.ts';
-import { RateLimiter } from '../../../agent/security/rate-limit.ts';
+import { RateLimiter } from '../../../host/rate-limit.ts';
 import { ReplayGuard } from '../../../agent/security/replay.ts';
 import { permissionsOf } from '../../../agent/security/rights.ts';
 import { MemoryStorage } from '../../../agent/state/storage.ts';
@@ -89,12 +89,6 @@ describe('the rate limit', () => {
   it('needs a whole token, and saves up no more than the burst', () => {
     const limiter = new RateLimiter(rate);
     expect([0, 500, 60_000, 60_000].map((now) => limiter.admits('a', now))).toEqual([true, false, true, false]);
-  });
-
-  it('keeps 4,096 sources, and forgets the first', () => {
-    const limiter = new RateLimiter(rate);
-    for (let source = 0; source <= 4096; source++) limiter.admits(`${source}`, 0);
-    expect([limiter.admits('1', 0), limiter.admits('0', 0)]).toEqual([false, true]);
   });
 });
 

@@ -1,7 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { Access } from '../../../manager/web/access.ts';
 import { LineGate } from '../../../manager/web/line-gate.ts';
-import { RateLimit } from '../../../manager/web/rate.ts';
 import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 const code = (code: string) => expect.objectContaining({ code });
@@ -22,14 +21,6 @@ describe('access', () => {
   it.each(['sixteen or more letters', 'sechzehn-oder-größer'])('refuses the token "%s" at the start', (token) => {
     expect(() => new Access('127.0.0.1', [], token)).toThrow(code('bad-token'));
   });
-});
-
-it('the rate limit keeps 10,000 sources, and forgets the idlest', () => {
-  const limit = new RateLimit(new VirtualClock());
-  for (const source of ['busy', 'idle', 'busy']) limit.penalize(source, 1000);
-  for (let i = 0; i < 9999; i++) limit.spend(`${i}`, 1);
-  expect(() => limit.spend('busy', 1)).toThrow(code('too-many-requests'));
-  expect(() => limit.spend('idle', 1)).not.toThrow();
 });
 
 describe('the gate of a line', () => {
