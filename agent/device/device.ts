@@ -101,10 +101,31 @@ export class Device implements Host {
   }
 }
 
-let slotCount = 0;
+/** Gets the state that `Owner` holds for one service, and makes it on first use. */
+export interface Slot<Owner, T> {
+  (owner: Owner): T;
+  /** The state if there is any yet. It makes none. */
+  peek(owner: Owner): T | undefined;
+}
+
+interface HasSlots {
+  readonly slots: unknown[];
+}
+
+let deviceSlots = 0;
+let modelSlots = 0;
 
 /** Gives a service its own state in each device, made on first use, so that an unused service costs no memory. */
-export function perDevice<T extends object>(create: (device: Device) => T): (device: Device) => T {
-  const slot = slotCount++;
-  return (device) => (device.slots[slot] ??= create(device)) as T;
+export function perDevice<T extends object>(create: (device: Device) => T): Slot<Device, T> {
+  return slotAt(deviceSlots++, create);
+}
+
+/** The same, for state that all the devices of one model share. It is kept in their registry. */
+export function perModel<T extends object>(create: () => T): Slot<HasSlots, T> {
+  return slotAt<HasSlots, T>(modelSlots++, create);
+}
+
+function slotAt<Owner extends HasSlots, T>(slot: number, create: (owner: Owner) => T): Slot<Owner, T> {
+  const peek = (owner: Owner): T | undefined => owner.slots[slot] as T | undefined;
+  return Object.assign((owner: Owner): T => (owner.slots[slot] ??= create(owner)) as T, { peek });
 }

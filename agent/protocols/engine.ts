@@ -1,8 +1,8 @@
 import { messageOf } from '../../codec/errors.ts';
 import type { MibValue, Oid } from '../../mibs/model.ts';
-import { type Binding, type Instance, Refusal, type Registry } from '../../mibs/registry/index.ts';
+import { type Binding, type Instance, Refusal } from '../../mibs/registry/index.ts';
 import type { Clock } from '../../host/time/clock.ts';
-import type { Device } from '../device/device.ts';
+import { type Device, perDevice, perModel } from '../device/device.ts';
 import { type Audit, type AuditEntry, describeRefusal, describeWrites } from '../security/audit.ts';
 import { findCommunity } from '../security/communities.ts';
 import type { Origin } from '../security/origin.ts';
@@ -34,12 +34,12 @@ export interface Caller {
 
 const MAX_RESOLVED = 4096;
 const MAX_RESOLVED_LENGTH = 100;
-const resolvedByRegistry = new WeakMap<Registry<Device>, Map<Oid, Instance<Device>>>();
-const engines = new WeakMap<Device, Engine>();
+const resolvedOf = perModel(() => new Map<Oid, Instance<Device>>());
+const servedBy = perDevice((): { engine?: Engine } => ({}));
 
 /** Undefined for a device that no agent serves. */
 export function engineOf(device: Device): Engine | undefined {
-  return engines.get(device);
+  return servedBy.peek(device)?.engine;
 }
 
 /** What the protocols share for one running device: its policy, and guarded reads and writes. */
@@ -60,9 +60,8 @@ export class Engine {
     this.policy = policy;
     this.clock = clock;
     this.#audit = audit;
-    this.#resolved = resolvedByRegistry.get(device.registry) ?? new Map<Oid, Instance<Device>>();
-    resolvedByRegistry.set(device.registry, this.#resolved);
-    engines.set(device, this);
+    this.#resolved = resolvedOf(device.registry);
+    servedBy(device).engine = this;
   }
 
   /** Notes a valid request. Devices fall back to local control when these stop. */

@@ -23,6 +23,8 @@ export interface Table<D> {
 
 /** Maps OIDs to handlers. One registry serves every device of a kind; handlers are given the device. */
 export class Registry<D extends Host> {
+  /** State that the devices of one model share. */
+  readonly slots: unknown[] = [];
   /** In OID order. */
   readonly #entries: Entry<D>[] = [];
   readonly #byObject = new Map<MibObject, Entry<D>>();

@@ -4,7 +4,7 @@ import type { Column, Index, Oid } from '../../../mibs/model.ts';
 import { isUnder, NULL_OID } from '../../../mibs/oid.ts';
 import { grid, type Host, Refusal, type Registry, type Values } from '../../../mibs/registry/index.ts';
 import type { Cancel } from '../../../host/time/clock.ts';
-import { type Device, perDevice } from '../../device/device.ts';
+import { type Device, perDevice, perModel } from '../../device/device.ts';
 import { localSeconds } from './time.ts';
 import { DAY_PLAN_EVENTS, DAY_PLANS, type Occurrence, SCHEDULE_ENTRIES, Timetable } from './timetable.ts';
 
@@ -14,7 +14,7 @@ interface Target {
   run(device: Host, row: Index | undefined): void;
 }
 
-const targets = new WeakMap<object, Target>();
+const scheduleOf = perModel((): { target?: Target } => ({}));
 
 const timetableOf = (values: Values): Timetable => new Timetable(values);
 
@@ -27,7 +27,7 @@ export function serveSchedule<D extends Device>(
   column: Column,
   run: (device: D, row: Index | undefined) => void,
 ): void {
-  targets.set(registry, { column, run });
+  scheduleOf(registry).target = { column, run };
 }
 
 /** Follows the timetable of one device. It has a timer only while a schedule is enabled. */
@@ -64,7 +64,7 @@ class Scheduler {
     this.#inForce = due;
     const { registry, log } = this.#device;
     try {
-      targets.get(registry)?.run(this.#device, due && registry.resolve(due.action)?.index);
+      scheduleOf(registry).target?.run(this.#device, due && registry.resolve(due.action)?.index);
     } catch (error) {
       log.error(`a scheduled action failed: ${messageOf(error)}`);
     }
@@ -113,7 +113,7 @@ export function serveTimebase(registry: Registry<Device>): void {
 function checkAction(device: Device, action: Oid): void {
   if (action === NULL_OID) return;
   const { registry } = device;
-  const column = targets.get(registry)?.column;
+  const column = scheduleOf(registry).target?.column;
   if (!column) throw Refusal.genErr('this device has no actions to schedule');
   if (!isUnder(action, column.oid) || registry.get(device, action) === undefined) {
     throw Refusal.genErr(`a day plan may point only at an instance of ${column.name}`);

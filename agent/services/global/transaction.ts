@@ -31,7 +31,7 @@ interface Transaction {
 const transactionOf = perDevice((): Transaction => ({ state: normal, status: notDone, error: '' }));
 
 /** The command that a set gives, if it gives one. */
-const commands = new WeakMap<Change, number>();
+const commandsOf = perDevice(() => new WeakMap<Change, number>());
 
 export function serveTransactions(registry: Registry<Device>): void {
   registry
@@ -44,6 +44,7 @@ export function serveTransactions(registry: Registry<Device>): void {
 function checkCommand(device: Device, command: number, _: unknown, change: Change): void {
   const { state, owner } = transactionOf(device);
   const { principal, administrator } = change.requester;
+  const commands = commandsOf(device);
   // Note 9 of the state table.
   if (principal === undefined && !administrator) throw Refusal.genErr('a transaction needs a community name');
   if ((state === transaction || state === done) && principal !== owner && !administrator) throw notTheOwner();
@@ -55,7 +56,7 @@ function checkCommand(device: Device, command: number, _: unknown, change: Chang
 }
 
 function routeDatabaseWrites(device: Device, change: Change): void {
-  const command = commands.get(change);
+  const command = commandsOf.peek(device)?.get(change);
   const writes = change.values.withdraw(isDatabaseObject);
   if (writes.length === 0 && command === undefined) return;
   const open = transactionOf(device);

@@ -26,7 +26,7 @@ export function serveClearCommands(registry: Registry<Device>): void {
   command(tmp.eventClearClasses, clearClasses);
   command(tmp.eventClearConfiguration, clearConfigs);
   button(tmp.eventClearLog, tmp.eventClassClearTime, (change, device) =>
-    EventLog.peek(device)?.remove(change, () => true),
+    EventLog.of.peek(device)?.remove(change, () => true),
   );
   button(tmp.clearReportObjects, tmp.reportStatus, (change) => reportBlocks.clearAll(change));
   button(tmp.clearReportBlockTable, tmp.reportBlockStatus, (change) => reportBlocks.clearBlocks(change));
@@ -41,12 +41,12 @@ function clearClasses(change: Change, device: Device, chosen: number): void {
   for (const id of rowsChosen(0, EVENT_CONFIGS)) {
     if (classes.includes(change.values.get(tmp.eventConfigClass, [id]))) reset(change, EVENT_CONFIG_COLUMNS, [id]);
   }
-  EventLog.peek(device)?.remove(change, ({ eventClass }) => classes.includes(eventClass));
+  EventLog.of.peek(device)?.remove(change, ({ eventClass }) => classes.includes(eventClass));
 }
 
 function clearConfigs(change: Change, device: Device, chosen: number): void {
   for (const id of rowsChosen(chosen, EVENT_CONFIGS)) reset(change, EVENT_CONFIG_COLUMNS, [id]);
-  EventLog.peek(device)?.remove(change, ({ id }) => chosen === 0 || id === chosen);
+  EventLog.of.peek(device)?.remove(change, ({ id }) => chosen === 0 || id === chosen);
 }
 
 function clearTraps(change: Change): void {

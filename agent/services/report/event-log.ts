@@ -2,7 +2,7 @@ import { messageOf } from '../../../codec/errors.ts';
 import { eventClassClearTime, eventClassLimit } from '../../../mibs/generated/ntcip1103.ts';
 import type { Change, ValueReader } from '../../../mibs/registry/index.ts';
 import type { Cancel } from '../../../host/time/clock.ts';
-import type { Device } from '../../device/device.ts';
+import { type Device, perDevice, type Slot } from '../../device/device.ts';
 import { EVENT_CLASSES } from './limits.ts';
 import { loadEntries, type LogEntry, recordsToMatch } from './log-records.ts';
 
@@ -10,10 +10,10 @@ import { loadEntries, type LogEntry, recordsToMatch } from './log-records.ts';
 const SAVE_PERIOD_MS = 10_000;
 const SAVE_BURST = 10;
 
-const logs = new WeakMap<Device, EventLog>();
-
 /** The entries of one device. It exists only once there has been an event. */
 export class EventLog {
+  static readonly of: Slot<Device, EventLog> = perDevice((device) => new EventLog(device));
+
   /** Events since the start, by class from 1; the total is at 0. */
   readonly counts = new Uint16Array(EVENT_CLASSES + 1);
   readonly #device: Device;
@@ -35,16 +35,6 @@ export class EventLog {
       this.#cancelSave?.();
       if (this.#unsaved && !this.#write()) device.log.error('the latest entries of the event log are lost');
     });
-  }
-
-  static peek(device: Device): EventLog | undefined {
-    return logs.get(device);
-  }
-
-  static of(device: Device): EventLog {
-    const log = logs.get(device) ?? new EventLog(device);
-    logs.set(device, log);
-    return log;
   }
 
   static restore(device: Device): void {

@@ -54,11 +54,11 @@ export function serveLogTables(registry: Registry<Device>, factory: Draft): void
 }
 
 function countOf(device: Device, eventClass: number): number {
-  return EventLog.peek(device)?.counts[eventClass] ?? 0;
+  return EventLog.of.peek(device)?.counts[eventClass] ?? 0;
 }
 
 function rowsIn(device: Device, [eventClass]: Index): number {
-  return EventLog.peek(device)?.entriesOf(eventClass).length ?? 0;
+  return EventLog.of.peek(device)?.entriesOf(eventClass).length ?? 0;
 }
 
 function secondsOf({ timeMs }: LogEntry): number {
@@ -68,7 +68,7 @@ function secondsOf({ timeMs }: LogEntry): number {
 /** An entry is there only for those who may read what it watched and what it recorded. */
 function field<V>(read: (entry: LogEntry, index: Index) => V): Handler<Device, V>['get'] {
   return (device, index, requester) => {
-    const entry = EventLog.peek(device)?.entriesOf(index[0])[index[1] - 1];
+    const entry = EventLog.of.peek(device)?.entriesOf(index[0])[index[1] - 1];
     return entry && mayReadAll(device, entry.sources, requester) ? read(entry, index) : undefined;
   };
 }
@@ -80,11 +80,11 @@ function checkLimits(device: Device, change: Change): void {
     if (sum > LOG_ENTRIES) throw Refusal.genErr(`the class limits add up to ${sum}, and the log holds ${LOG_ENTRIES}`);
   });
   // Removing nothing still cuts each class to its new limit.
-  EventLog.peek(device)?.remove(change, () => false);
+  EventLog.of.peek(device)?.remove(change, () => false);
 }
 
 function clearUpTo(device: Device, seconds: number, [eventClass]: Index, change: Change): void {
-  EventLog.peek(device)?.remove(change, (entry) => entry.eventClass === eventClass && secondsOf(entry) <= seconds);
+  EventLog.of.peek(device)?.remove(change, (entry) => entry.eventClass === eventClass && secondsOf(entry) <= seconds);
 }
 
 function checkDescription(text: Uint8Array): void {

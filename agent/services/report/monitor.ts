@@ -4,7 +4,7 @@ import type { MibValue } from '../../../mibs/model.ts';
 import { isUnder } from '../../../mibs/oid.ts';
 import type { Cell, Registry } from '../../../mibs/registry/index.ts';
 import type { Cancel } from '../../../host/time/clock.ts';
-import type { Device } from '../../device/device.ts';
+import { type Device, perDevice } from '../../device/device.ts';
 import { utcMillis } from '../global/time.ts';
 import { type EventConfig, eventConfigOf } from './event-config.ts';
 import { EventLog } from './event-log.ts';
@@ -19,19 +19,19 @@ interface Watch {
   readonly witness: Witness;
 }
 
-const monitors = new WeakMap<Device, Monitor>();
+const monitorOf = perDevice((device) => new Monitor(device));
 
-/** Looks for the configured events. A device that has none has no monitor, and so no timer. */
+/** Looks for the configured events. A device that has none has no timer. */
 export function serveMonitor(registry: Registry<Device>): void {
   registry
     .onStart((device) => {
-      device.onStop(() => monitors.get(device)?.watch([]));
+      device.onStop(() => monitorOf.peek(device)?.watch([]));
       reconfigure(device);
     })
     .onChange((device, changed) => {
       if (changed.some(shapesEvents)) reconfigure(device);
       // A value that is set and set back between two ticks is still seen.
-      monitors.get(device)?.sample(0);
+      monitorOf.peek(device)?.sample(0);
     });
 }
 
@@ -45,18 +45,16 @@ function reconfigure(device: Device): void {
     const config = eventConfigOf(device, id);
     if (config) configs.push(config);
   }
-  if (configs.length > 0 && !monitors.has(device)) monitors.set(device, new Monitor(device));
-  monitors.get(device)?.watch(configs);
+  if (configs.length > 0 || monitorOf.peek(device)) monitorOf(device).watch(configs);
 }
 
 class Monitor {
   readonly #device: Device;
-  readonly #cancel: Cancel;
+  #cancel: Cancel | undefined;
   #watches: readonly Watch[] = [];
 
   constructor(device: Device) {
     this.#device = device;
-    this.#cancel = device.clock.every(SAMPLE_MS, (lateMs) => this.sample(lateMs));
   }
 
   /** An event whose condition is as it was keeps its memory, so that editing one row does not set off the others. */
@@ -68,18 +66,22 @@ class Monitor {
       }
       return { ...old, config, witness: old.config.logged?.oid === config.logged?.oid ? old.witness : new Witness() };
     });
-    if (configs.length > 0) return;
-    this.#cancel();
-    monitors.delete(this.#device);
+    if (configs.length > 0) {
+      this.#cancel ??= this.#device.clock.every(SAMPLE_MS, (lateMs) => this.sample(lateMs));
+    } else {
+      this.#cancel?.();
+      this.#cancel = undefined;
+    }
   }
 
   sample(lateMs: number): void {
+    if (this.#watches.length === 0) return;
     const device = this.#device;
     const nowMs = device.clock.now() - lateMs;
     for (const watch of this.#watches) {
       if (watch.trigger(watch.witness.read(device, watch.config.watched), nowMs)) this.#record(watch);
     }
-    EventLog.peek(device)?.save();
+    EventLog.of.peek(device)?.save();
   }
 
   #record({ config, witness }: Watch): void {

@@ -3,7 +3,7 @@ import { encodeTrapEvent } from '../../../mibs/encoding/trap-data.ts';
 import * as tmp from '../../../mibs/generated/ntcip1103.ts';
 import type { MibValue, Oid, Syntax } from '../../../mibs/model.ts';
 import { misfitOf } from '../../../mibs/syntax.ts';
-import type { Device } from '../../device/device.ts';
+import { type Device, perDevice, type Slot } from '../../device/device.ts';
 import { TRAP_CHANNELS } from './limits.ts';
 import { RowStatus } from './row-status.ts';
 import type { Notice } from './trap-chain.ts';
@@ -26,7 +26,7 @@ interface Traps {
   last?: { readonly data: Uint8Array; readonly sources: readonly Oid[] };
 }
 
-export const trapsOf = new WeakMap<Device, Traps>();
+export const trapsOf: Slot<Device, Traps> = perDevice(start);
 
 export const channelStatus = new RowStatus(tmp.trapMgmtRowStatus, (values, index) => {
   const udp = values.get(tmp.trapMgmtTransportProtocol, index) === tmp.trapMgmtTransportProtocol.syntax.labels.udp;
@@ -40,7 +40,7 @@ export function raiseTraps(device: Device, event: Occurrence): void {
   for (let channel = 1; channel <= TRAP_CHANNELS; channel++) {
     const index = [event.id, channel];
     if (values.get(tmp.trapDestEnable, index) !== 1 || !channelStatus.isAvailable(values, channel)) continue;
-    const traps = trapsOf.get(device) ?? start(device);
+    const traps = trapsOf(device);
     const aggregationMs = values.get(tmp.trapAggregationTime, index) * 1000;
     const taken = channelOf(device, traps, channel).offer(
       noticeOf(event),
@@ -53,7 +53,7 @@ export function raiseTraps(device: Device, event: Occurrence): void {
 
 /** Brings the channels into line with their settings. One that is activated again numbers its traps from 1. */
 export function refreshChannels(device: Device): void {
-  for (const [number, channel] of trapsOf.get(device)?.channels ?? []) {
+  for (const [number, channel] of trapsOf.peek(device)?.channels ?? []) {
     const available = channelStatus.isAvailable(device.values, number);
     if (available && device.values.get(tmp.trapControl) === 1) channel.refresh();
     else channel.flush();
@@ -63,7 +63,6 @@ export function refreshChannels(device: Device): void {
 
 function start(device: Device): Traps {
   const traps: Traps = { channels: new Map(), counters: new Map() };
-  trapsOf.set(device, traps);
   device.onStop(() => traps.channels.forEach((channel) => channel.flush()));
   return traps;
 }

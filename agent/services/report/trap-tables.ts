@@ -36,7 +36,7 @@ export function serveTraps(registry: Registry<Device>): void {
   registry
     .table(grid(EVENT_CONFIGS, TRAP_CHANNELS))
     .stored([tmp.trapDestEnable, tmp.trapMode, tmp.trapAggregationTime])
-    .column(tmp.trapCounter, (device, index) => (trapsOf.get(device)?.counters.get(index.join('.')) ?? 0) >>> 0);
+    .column(tmp.trapCounter, (device, index) => (trapsOf.peek(device)?.counters.get(index.join('.')) ?? 0) >>> 0);
 }
 
 function serveChannels(registry: Registry<Device>): void {
@@ -62,11 +62,11 @@ function serveChannels(registry: Registry<Device>): void {
 }
 
 function channelAt(device: Device, [number]: Index): TrapChannel | undefined {
-  return trapsOf.get(device)?.channels.get(number);
+  return trapsOf.peek(device)?.channels.get(number);
 }
 
 function lastTrapData(device: Device, requester: Requester): Uint8Array | undefined {
-  const last = trapsOf.get(device)?.last;
+  const last = trapsOf.peek(device)?.last;
   if (!last) return NO_TRAP;
   return mayReadAll(device, last.sources, requester) ? last.data : undefined;
 }
