@@ -13,7 +13,6 @@ import { bufferingOf, describeBuffered, findBuffered, isTransactionOpen } from '
 import type { CommandRule } from '../kinds/kind.ts';
 import { type KindCommand, type KindName, KINDS } from '../kinds/kinds.ts';
 import { isDeviceError } from '../links/errors.ts';
-import type { Station } from '../links/station.ts';
 import type { AuditEntry, CommandResult, FleetCommand } from './model.ts';
 
 const MAX_OBJECTS = 100;
@@ -22,9 +21,6 @@ const NAMES = [...new Set(['set', ...RULES.map(({ name }) => name)])];
 export const HIDDEN = '(hidden)';
 /** usmUserTable (RFC 3414) and snmpCommunityTable (RFC 3584) beside NTCIP's own. */
 const SECRET_NODES: readonly Oid[] = [security, chap, '1.3.6.1.6.3.15.1.2', '1.3.6.1.6.3.18'];
-
-/** The devices on which a command opened a transaction, so that later commands may fill it. */
-const transacting = new WeakSet<Station>();
 
 export function holdsSecret(oid: Oid): boolean {
   return SECRET_NODES.some((node) => isUnder(oid, node));
@@ -141,16 +137,16 @@ async function write(
   const written = assignments.map(([instance, value, as]) => writeOf(instance, value, peer, true, as));
   const order = written.find(({ oid }) => isUnder(oid, dbCreateTransaction.oid))?.value;
   if (written.some((each) => bufferingOf(each) === 'always')) {
-    if (!(await isTransactionOpen(client))) transacting.delete(station);
+    if (!(await isTransactionOpen(client))) station.ownsTransaction = false;
     // The value would lie in wait, and take effect whenever the other manager commits.
-    else if (!transacting.has(station) || order === dbCreateTransaction.syntax.labels.normal) {
+    else if (!station.ownsTransaction || order === dbCreateTransaction.syntax.labels.normal) {
       const reason = 'the device has a transaction open, so the values would not take effect; nothing was written';
       return resultOf(new NtcipError('transaction-open', reason), false);
     }
   }
   await client.set(assignments);
-  if (order === dbCreateTransaction.syntax.labels.transaction) transacting.add(station);
-  if (order === dbCreateTransaction.syntax.labels.normal) transacting.delete(station);
+  if (order === dbCreateTransaction.syntax.labels.transaction) station.ownsTransaction = true;
+  if (order === dbCreateTransaction.syntax.labels.normal) station.ownsTransaction = false;
   const buffered = await findBuffered(client, written);
   if (buffered.length === 0) return { outcome: 'done' };
   return { outcome: 'unconfirmed', code: 'buffered', error: describeBuffered(buffered) };

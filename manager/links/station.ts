@@ -36,6 +36,8 @@ export class Station {
   quietAt = 0;
   /** The request whose reply is in doubt. Its own retries may go ahead, as any reply to them is the right one. */
   doubted: object | undefined;
+  /** A fleet command opened the device's transaction, so later commands may fill it. */
+  ownsTransaction = false;
   #sequence = Math.floor(Math.random() * 2 ** 30);
 
   constructor(name: string, drop?: number, group = false) {

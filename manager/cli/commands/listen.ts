@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import QuickLRU from 'quick-lru';
 import { messageOf } from '../../../codec/errors.ts';
 import { isPmppAddress, linkName } from '../../../codec/ntcip/address.ts';
 import { toHex } from '../../../codec/text/hex.ts';
@@ -52,7 +53,9 @@ export function define(command: Command, terminal: Terminal): void {
 async function listen(addresses: readonly string[], flags: Flags, terminal: Terminal): Promise<void> {
   const catalog = await catalogFor(flags, terminal);
   const options = clientOptions(flags, terminal);
-  const trace = flags.trace ? (await import('../../terminal/trace.ts')).tracer(terminal, catalog, options.community) : undefined;
+  const trace = flags.trace
+    ? (await import('../../terminal/trace.ts')).tracer(terminal, catalog, options.community)
+    : undefined;
   const manager = new Manager({ catalog });
   const done = new AbortController();
   const stopped = AbortSignal.any([terminal.signal, done.signal]);
@@ -97,17 +100,16 @@ function printer(terminal: Terminal, { json, count = Infinity }: Flags, done: Ab
 
 /** Anyone can send a trap, so a sender is told no community but the one that it sent. */
 function senders(manager: Manager, options: ClientOptions, port: number): (host: string, name: Uint8Array) => Client {
-  const clients = new Map<string, Client>();
+  const clients = new QuickLRU<string, Client>({
+    maxSize: MAX_DEVICES,
+    onEviction: (_, client) => void client.close(),
+  });
   return (host, community) => {
     const key = `${host} ${toHex(community)}`;
-    const client =
-      clients.get(key) ?? manager.connect(linkName({ scheme: 'udp', host, port }), { ...options, community });
+    const known = clients.get(key);
+    if (known) return known;
+    const client = manager.connect(linkName({ scheme: 'udp', host, port }), { ...options, community });
     clients.set(key, client);
-    if (clients.size > MAX_DEVICES) {
-      const [[oldestKey, oldest]] = clients;
-      clients.delete(oldestKey);
-      void oldest.close();
-    }
     return client;
   };
 }
