@@ -1,15 +1,18 @@
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { QUICK_FILE } from '../../manager/cli/quick.ts';
 import { noticesFor } from './notices.ts';
-import { precompile } from './precompile.ts';
 
 const OUT = 'dist/manager/cli';
+const REHEARSAL = resolve('dist/deploy/rehearsal.cjs');
 
 /** What manager/cli/launcher.ts never sends to the quick file: other commands, `--mib` and `--trace`. */
 const UNREACHED = [
   /manager[\\/]cli[\\/]commands[\\/](?!(get|set|index)\.ts)/,
-  /manager[\\/]cli[\\/]trace\.ts$/,
-  /manager[\\/]kinds[\\/].*command\.ts$/,
+  /manager[\\/]terminal[\\/]trace\.ts$/,
+  /manager[\\/]kinds[\\/]\w+[\\/]cli[\\/](?!index\.ts)/,
   /mibs[\\/](catalog[\\/]load|generated[\\/]descriptions)\.ts$/,
 ];
 
@@ -36,11 +39,15 @@ export async function buildLauncher(): Promise<void> {
   const { metafile } = await build({
     ...COMMON_JS,
     entryPoints: ['manager/cli/main.ts'],
-    outfile: `${OUT}/quick.cjs`,
+    outfile: `${OUT}/${QUICK_FILE}`,
+    // A script that node:vm runs has `require`, but no `import()`.
+    supported: { 'dynamic-import': false },
     external: ['serialport'],
     plugins: [leaveOut],
     metafile: true,
   });
-  await precompile(`${OUT}/quick.cjs`, ['get', '--help']);
+  await build({ ...COMMON_JS, entryPoints: ['deploy/build/rehearsal.ts'], outfile: REHEARSAL });
+  // V8 refuses code that was compiled under other flags, so NODE_OPTIONS stays out.
+  execFileSync(process.execPath, [REHEARSAL, 'get', '--help'], { cwd: OUT, env: {} });
   writeFileSync(`${OUT}/THIRD-PARTY-NOTICES`, noticesFor(Object.keys(metafile.inputs)));
 }

@@ -9,7 +9,7 @@ import { SNMP_TAG } from '../../codec/ntcip/snmp/message.ts';
 import { toOctets } from '../../codec/text/octets.ts';
 import { sysUpTime } from '../../mibs/generated/system.ts';
 import { noticesFor } from '../build/notices.ts';
-import { precompile } from '../build/precompile.ts';
+import { precompile } from './precompile.ts';
 
 export const AGENT_FILE = 'ntcip-agent.cjs';
 

@@ -1,4 +1,6 @@
 import { strictEqual } from 'node:assert/strict';
+import { join } from 'node:path';
+import { ROOT } from '../support/needs.ts';
 import { commandLine, runProgram } from '../support/programs.ts';
 import { inTurn } from './measure.ts';
 import { reportRatio } from './report.ts';
@@ -22,10 +24,13 @@ async function cpuPerRun(command: string[], expected: string) {
 
 export async function run(rig: Rig) {
   const [port] = (await rig.signals(1, 'none')).ports;
-  const get = [...commandLine('ntcip'), 'get', `127.0.0.1:${port}`, 'phaseStatusGroupGreens.1'];
+  const get = (program: string[]) => () =>
+    cpuPerRun([...program, 'get', `127.0.0.1:${port}`, 'phaseStatusGroupGreens.1'], 'phaseStatusGroupGreens.1 = 34\n');
   const cpu = await inTurn(ROUNDS, {
     node: () => cpuPerRun([process.execPath, '-e', '0'], ''),
-    get: () => cpuPerRun(get, 'phaseStatusGroupGreens.1 = 34\n'),
+    get: get(commandLine('ntcip')),
+    modules: get([process.execPath, join(ROOT, 'dist/manager/cli/main.js')]),
   });
   reportRatio('`ntcip get`, whole process, against `node -e 0`', cpu.get, cpu.node, 'ms', 2.5);
+  reportRatio('The same without its launcher, from ES modules', cpu.modules, cpu.node, 'ms');
 }

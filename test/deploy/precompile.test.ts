@@ -1,7 +1,7 @@
 import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { CACHE_SUFFIX, precompile } from '../../deploy/build/precompile.ts';
+import { CACHE_SUFFIX, precompile } from '../../deploy/bundle/precompile.ts';
 import { runProgram, scratchFolder } from '../support/programs.ts';
 
 async function precompiled(word: string) {
