@@ -1,11 +1,9 @@
-import type { Glyph } from '../../codec/multi/font.ts';
-import type { SignProfile } from '../../codec/multi/profile.ts';
-import type { Ring } from '../kinds/signal/dialogs/view.ts';
 import type { ClientStatistics } from '../client/client.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
-import type { Coordinates, KindName, DeviceState, FleetStatistics, Values } from '../fleet/model.ts';
+import type { Coordinates, KindName, DeviceState, FleetDevice, FleetStatistics, Values } from '../fleet/model.ts';
 
 // The JSON of the HTTP API, for the server and the page alike. Times are in milliseconds since 1970.
+// What only one kind sends is in that kind's own shapes.ts.
 
 /** What a caller may do. */
 export type Role = 'none' | 'reader' | 'operator';
@@ -19,17 +17,14 @@ export interface SignIn {
   readonly readerToken?: string;
 }
 
-// A glance is what a miniature needs. They are tuples because thousands are sent each second.
-/** In each mask, bit 0 is phase 1. */
-export type SignalGlance = readonly [mode: string | null, reds: number, yellows: number, greens: number];
-export type SignGlance = readonly [multi: string | null, errors: string | null];
-export type WeatherGlance = readonly [air: number | null, surface: string | null, wind: number | null];
-export type Glance = SignalGlance | SignGlance | WeatherGlance;
+/** What a miniature needs, laid out by the device's kind. It is a tuple because thousands are sent each second. */
+export type Glance = readonly (number | string | null)[];
 
 export interface Status {
   readonly state: DeviceState;
   readonly reason?: string;
   readonly since: number;
+  readonly alarms: FleetDevice['alarms'];
 }
 
 export interface DeviceSummary extends Status {
@@ -73,7 +68,7 @@ export interface Snapshot extends StreamMessage {
   readonly devices: readonly DeviceSummary[];
 }
 
-/** A device's place in the snapshot, and what is new of it. */
+/** A device's place in the snapshot, and what is new of it. The status comes when its state or alarms changed. */
 export type Change = readonly [index: number, glance: Glance, status?: Status];
 
 export interface Delta extends StreamMessage {
@@ -87,26 +82,6 @@ export type Sample = readonly [time: number, ...values: (number | null)[]];
 export interface Trail {
   readonly names: readonly string[];
   readonly samples: readonly Sample[];
-}
-
-export interface Rings {
-  readonly rings: readonly Ring[];
-  readonly ringNumbers: readonly number[];
-}
-
-type Hex<T extends { readonly bitmap: Uint8Array }> = Omit<T, 'bitmap'> & { readonly bitmap: string };
-
-/** What `renderMulti` needs to draw a sign's face, with bitmaps in hexadecimal. */
-export interface Face {
-  /** With its fields filled in. */
-  readonly multi: string;
-  readonly approximate: boolean;
-  readonly profile: Omit<SignProfile, 'fonts' | 'graphics'> & {
-    readonly fonts: readonly (Omit<SignProfile['fonts'][number], 'glyphs'> & {
-      readonly glyphs: readonly (readonly [code: number, glyph: Hex<Glyph>])[];
-    })[];
-    readonly graphics: readonly Hex<SignProfile['graphics'][number]>[];
-  };
 }
 
 export interface MibEntry {

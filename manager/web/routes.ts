@@ -11,7 +11,7 @@ import { HttpError, readJson, sendJson } from './http.ts';
 import { backgroundClient, LineGate } from './line-gate.ts';
 import { MibTree } from './mib-tree.ts';
 import { readObjects } from './objects.ts';
-import { Pictures } from './pictures.ts';
+import { PICTURE_KINDS, Pictures } from './pictures.ts';
 import { detailOf, summaryOf } from './views.ts';
 
 export interface Call {
@@ -94,16 +94,18 @@ function deviceRoutes(fleet: Fleet, { events, trails }: Feeds, gate: LineGate): 
     const [client, node] = [backgroundClient(device(call)), required(call, 'node')];
     return gate.pass(device(call), () => readObjects(client, node, call.query.get('after') ?? undefined));
   };
+  const pictureRoutes = Array.from(PICTURE_KINDS.keys(), (picture): [string, Route] => [
+    `/api/devices/*/${picture}`,
+    { answer: (call) => pictures.take(device(call), picture, (name) => required(call, name)) },
+  ]);
   return {
+    ...Object.fromEntries(pictureRoutes),
     '/api/devices/*': { answer: (call) => detailOf(device(call)) },
     '/api/devices/*/events': {
       points: HEAVY,
       answer: async (call) => ({ events: await events.of(device(call).name) }),
     },
     '/api/devices/*/trail': { answer: (call) => trails.of(device(call), time(call, 'since')) },
-    '/api/devices/*/rings': { answer: (call) => pictures.rings(device(call)) },
-    '/api/devices/*/face': { answer: (call) => pictures.face(device(call)) },
-    '/api/devices/*/preview': { answer: (call) => pictures.preview(device(call), required(call, 'multi')) },
     '/api/devices/*/objects': { answer: objects },
     '/api/devices/*/commands': {
       method: 'POST',

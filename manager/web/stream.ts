@@ -28,6 +28,8 @@ export class Streams {
   readonly #events: EventLog;
   readonly #subscribers = new Set<Subscriber>();
   #indexes = new Map<FleetDevice, number>();
+  /** The alarms that each device had at its last change. */
+  #alarms = new Map<FleetDevice, FleetDevice['alarms']>();
   #changed: Changed = new Map();
   #stopTicking: Cancel | undefined;
 
@@ -42,11 +44,14 @@ export class Streams {
   }
 
   changed(device: FleetDevice, status: boolean): void {
-    if (this.#stopTicking) mark(this.#changed, device, status);
+    const alarmed = !sameAlarms(this.#alarms.get(device) ?? [], device.alarms);
+    if (alarmed) this.#alarms.set(device, device.alarms);
+    if (this.#stopTicking) mark(this.#changed, device, status || alarmed);
   }
 
   reloaded(): void {
     this.#indexes = new Map(this.#fleet.devices.map((device, index) => [device, index]));
+    this.#alarms = new Map(this.#fleet.devices.map((device) => [device, device.alarms]));
     for (const subscriber of this.#subscribers) subscriber.needsSnapshot = true;
   }
 
@@ -117,6 +122,10 @@ export class Streams {
     const fleet = this.#fleet;
     return { time: fleet.clock.wall(), statistics: fleet.statistics(), events: this.#events.latest(eventCount) };
   }
+}
+
+function sameAlarms(a: FleetDevice['alarms'], b: FleetDevice['alarms']): boolean {
+  return a.length === b.length && a.every(({ alarm, text }, i) => alarm === b[i].alarm && text === b[i].text);
 }
 
 function mark(changed: Changed, device: FleetDevice, status: boolean): void {

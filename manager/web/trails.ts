@@ -1,16 +1,9 @@
 import type { Fleet } from '../fleet/fleet.ts';
 import type { HistoryRecord } from '../fleet/history/schema.ts';
-import type { KindName, FleetDevice } from '../fleet/model.ts';
+import type { FleetDevice } from '../fleet/model.ts';
 import type { Sample, Trail } from '../api/shapes.ts';
-import { numeric, PHASE_COLUMNS, phaseMask } from '../kinds/signal/phase-masks.ts';
-
-type Polled = Pick<FleetDevice, 'values' | 'readings'>;
-
-interface Recipe {
-  readonly names: readonly string[];
-  readonly keepMs: number;
-  pick(polled: Polled): (number | null)[];
-}
+import type { TrailRecipe } from '../api/kind-service.ts';
+import { KIND_SERVICES } from '../kinds/web.ts';
 
 const MINUTE_MS = 60_000;
 /** So many devices have a trail from the start. Any other gets one when it is looked at. */
@@ -19,41 +12,19 @@ const MAX_SAMPLES = 1000;
 const FINE_MS = 60 * MINUTE_MS;
 const COARSE_STEP_MS = 2 * MINUTE_MS;
 
-const PLOTTED = [
-  'airTemperature',
-  'dewPoint',
-  'surfaceTemperature',
-  'windSpeed',
-  'gustSpeed',
-  'humidity',
-  'precipitationRate',
-  'visibility',
-  'pressure',
-];
-
-const RECIPES: Readonly<Record<KindName, Recipe | undefined>> = {
-  signal: {
-    names: PHASE_COLUMNS,
-    keepMs: 5 * MINUTE_MS,
-    pick: ({ values }) => PHASE_COLUMNS.map((column) => phaseMask(values, column)),
-  },
-  weather: {
-    names: PLOTTED,
-    keepMs: 24 * 60 * MINUTE_MS,
-    pick: ({ readings }) => PLOTTED.map((name) => numeric(readings[name]?.value)),
-  },
-  sign: undefined,
-  other: undefined,
-};
+/** The kinds whose trails take longest to fill come first. */
+const KINDS_BY_NEED = Object.entries(KIND_SERVICES)
+  .sort(([, a], [, b]) => (b.trail?.keepMs ?? 0) - (a.trail?.keepMs ?? 0))
+  .map(([kind]) => kind);
 
 interface Recording {
-  readonly recipe: Recipe;
+  readonly recipe: TrailRecipe;
   samples: Sample[];
   /** Settles once what the history holds has been put in front. */
   recalled?: Promise<void>;
 }
 
-/** The recent past of signals and weather stations, for timelines and plots. */
+/** The recent past of devices, for timelines and plots. */
 export class Trails {
   readonly #fleet: Fleet;
   /** The one looked at longest ago comes first. */
@@ -69,8 +40,7 @@ export class Trails {
     for (const device of this.#recordings.keys()) {
       if (this.#fleet.device(device.name) !== device) this.#recordings.delete(device);
     }
-    // A signal's timeline fills in minutes, and a station's plots take a day.
-    for (const kind of ['weather', 'signal']) {
+    for (const kind of KINDS_BY_NEED) {
       for (const device of devices) if (device.kind === kind && this.#recordings.size < MAX_TRAILS) this.#open(device);
     }
   }
@@ -102,7 +72,7 @@ export class Trails {
   }
 
   #open(device: FleetDevice): Recording | undefined {
-    const recipe = RECIPES[device.kind];
+    const recipe = KIND_SERVICES[device.kind].trail;
     if (recipe && !this.#recordings.has(device)) {
       this.#recordings.set(device, { recipe, samples: [] });
       this.record(device);
@@ -122,7 +92,7 @@ export class Trails {
 }
 
 /** The history holds only changes, so a value is known from its first change, or all along if it had none. */
-function replay(records: readonly HistoryRecord[], device: FleetDevice, recipe: Recipe, until: number): Sample[] {
+function replay(records: readonly HistoryRecord[], device: FleetDevice, recipe: TrailRecipe, until: number): Sample[] {
   const changes = records.flatMap((record) => (record.kind === 'change' ? record.data : []));
   const values = unchanged(
     device.values,
@@ -154,7 +124,7 @@ function unchanged<T>(current: Readonly<Record<string, T>>, changes: readonly ob
   return Object.fromEntries(Object.entries(current).filter(([name]) => !names.has(name)));
 }
 
-function gap({ names }: Recipe, time: number): Sample {
+function gap({ names }: TrailRecipe, time: number): Sample {
   return [time, ...names.map(() => null)];
 }
 

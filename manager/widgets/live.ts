@@ -1,7 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { FleetStatistics } from '../fleet/model.ts';
 import type { Delta, DeviceSummary, FleetEvent, SignIn, Snapshot } from '../api/shapes.ts';
-import { alarmOf } from '../web/page/fleet/alarm.ts';
 import { getJson, request, ServiceError, tokens } from './service.ts';
 
 /** The service sends twice a second, so this much silence means that it is gone. */
@@ -20,7 +19,7 @@ class Live {
   shard: string | undefined;
   /** A new array with each snapshot. A device that changes is replaced in it. */
   devices: DeviceSummary[] = [];
-  /** Goes up when any device's status or alarm changes, which is seldom, unlike its glance. */
+  /** Goes up when any device's state or alarms change, which is seldom, unlike its glance. */
   statusVersion = 0;
   events: readonly FleetEvent[] = [];
   statistics: FleetStatistics | undefined;
@@ -89,7 +88,7 @@ class Live {
     for (const [index, glance, status] of 'changes' in message ? message.changes : []) {
       const before = this.devices[index];
       this.devices[index] = { ...before, glance, ...(status && { reason: undefined, ...status }) };
-      if (status || alarmOf(before) !== alarmOf(this.devices[index])) this.statusVersion++;
+      if (status) this.statusVersion++;
     }
     const { time, statistics, events } = message;
     if (events.length > 0) this.events = [...events, ...this.events].slice(0, EVENTS_KEPT);

@@ -3,10 +3,10 @@ import { useEffect } from 'preact/hooks';
 import type { Frame } from '../../../../codec/multi/paint.ts';
 import { type RenderedMessage, renderMulti } from '../../../../codec/multi/render.ts';
 import { fromHex } from '../../../../codec/text/hex.ts';
-import type { Face } from '../../../api/shapes.ts';
 import { type Resource, useLoaded } from '../../../widgets/resource.ts';
 import { devicePath, getJson } from '../../../widgets/service.ts';
 import { useSize } from '../../../widgets/size.ts';
+import type { Face } from '../shapes.ts';
 
 /** A face that is laid out, and ready to draw. */
 export interface Drawable {

@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import type { Measurements } from '../../../dialogs/measurements.ts';
-import type { DeviceDetail, SignGlance } from '../../../api/shapes.ts';
+import type { DeviceDetail } from '../../../api/shapes.ts';
 import { mayWrite } from '../../../widgets/confirm.tsx';
 import { count, NOTHING, reading } from '../../../widgets/format.ts';
 import { Card, Facts, Problem } from '../../../widgets/parts.tsx';
 import { Composer } from './composer.tsx';
 import { type Drawable, FaceCanvas, useFace } from './face.tsx';
+import type { SignGlance } from '../shapes.ts';
 
 export function SignPanel({ device: { name, readings, glance } }: { device: DeviceDetail }): VNode {
   const [multi] = glance as SignGlance;

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { DeviceDetail, Rings } from '../../../api/shapes.ts';
+import type { DeviceDetail } from '../../../api/shapes.ts';
 import { words } from '../../../widgets/format.ts';
 import { Card, Choice, Problem } from '../../../widgets/parts.tsx';
 import { useJson, useTrail } from '../../../widgets/resource.ts';
@@ -9,6 +9,7 @@ import { Intersection } from './intersection.tsx';
 import { has, masksOfSample, masksOfValues, PHASES } from './phase.ts';
 import { PhaseTable, RingDiagram } from './rings.tsx';
 import { Timeline, TimelineKey } from './timeline.tsx';
+import type { Rings } from '../shapes.ts';
 
 const SPANS = [
   [60_000, '1 min'],
@@ -18,7 +19,7 @@ const SPANS = [
 
 const NO_RINGS: Rings = { rings: [], ringNumbers: [] };
 
-export function SignalPanel({ device: { name, values, readings, time, state } }: { device: DeviceDetail }): VNode {
+export function SignalPanel({ device: { name, values, readings, time, state, alarms } }: { device: DeviceDetail }): VNode {
   const [spanMs, setSpanMs] = useState<number>(120_000);
   const trail = useTrail(name, 300_000, 500).data;
   const layout = useJson<Rings>(devicePath(name, 'rings'), { key: values['coordPatternStatus.0'], everyMs: 60_000 });
@@ -47,7 +48,7 @@ export function SignalPanel({ device: { name, values, readings, time, state } }:
       </Card>
       <Card
         title="Phases"
-        aside={mode && <span class={mode.startsWith('flash') ? 'pill alarm' : 'pill'}>{words(mode)}</span>}
+        aside={mode && <span class={alarms.some(({ alarm }) => alarm === 'flash') ? 'pill alarm' : 'pill'}>{words(mode)}</span>}
       >
         <RingDiagram {...rings} masks={masks} />
         {state !== 'offline' && <Problem text={layout.error && `The sequence could not be read: ${layout.error}`} />}

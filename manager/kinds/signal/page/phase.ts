@@ -1,6 +1,6 @@
 import type { Values } from '../../../fleet/model.ts';
 import type { Sample } from '../../../api/shapes.ts';
-import { PHASE_COLUMNS, type PhaseColumn, phaseMask } from '../phase-masks.ts';
+import { PHASE_COLUMNS, type PhaseColumn, phaseMask } from '../shapes.ts';
 
 /** A signal at one moment: for each column, a bit for each phase. */
 export type Masks = Readonly<Record<PhaseColumn, number>>;

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import type { Rings } from '../../../api/shapes.ts';
 import { NOTHING, span } from '../../../widgets/format.ts';
 import { LampIcon } from './lamp.tsx';
 import { colorOf, crossingOf, has, type Masks } from './phase.ts';
 import { type Moment, runsOf } from './runs.ts';
+import type { Rings } from '../shapes.ts';
 
 const CROSSINGS = { walk: 'Walk', clear: 'Clear', wait: 'Wait', none: '' };
 

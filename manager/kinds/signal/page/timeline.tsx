@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
-import type { Rings } from '../../../api/shapes.ts';
 import { timeOfDay } from '../../../widgets/format.ts';
 import { useSize } from '../../../widgets/size.ts';
 import { colorOf, crossingOf, has, type Masks } from './phase.ts';
 import { barrierCrossings, type Moment, type Run, runsOf, timingPhase } from './runs.ts';
+import type { Rings } from '../shapes.ts';
 
 interface TimelineProps extends Rings {
   readonly phases: readonly number[];

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import type { Measurements } from '../../../dialogs/measurements.ts';
 import type { DeviceDetail, Sample, Trail } from '../../../api/shapes.ts';
-import { numeric } from '../../signal/phase-masks.ts';
+import { numeric } from '../../../api/values.ts';
 import { converted, reading, words } from '../../../widgets/format.ts';
 import { Card, Choice, Facts, Problem, Tile } from '../../../widgets/parts.tsx';
 import { preferences } from '../../../widgets/preferences.ts';

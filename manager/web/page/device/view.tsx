@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { DeviceDetail, DeviceSummary, FleetEvent } from '../../../api/shapes.ts';
+import { KIND_PAGES } from '../../../kinds/pages.ts';
 import { Events } from '../events.tsx';
 import { ago, moment, span } from '../../../widgets/format.ts';
 import { live } from '../../../widgets/live.ts';
@@ -8,13 +9,9 @@ import { Card, Mark, NAMES, Problem } from '../../../widgets/parts.tsx';
 import { linkTo, type Place } from '../place.ts';
 import { useJson } from '../../../widgets/resource.ts';
 import { devicePath } from '../../../widgets/service.ts';
-import { SignPanel } from '../../../kinds/sign/page/panel.tsx';
-import { SignalPanel } from '../../../kinds/signal/page/panel.tsx';
-import { WeatherPanel } from '../../../kinds/weather/page/panel.tsx';
 import { LinkPanel } from './link.tsx';
 
 const TABS = { live: 'Live', mib: 'MIB browser', link: 'Link', events: 'Events' };
-const PANELS = { signal: SignalPanel, sign: SignPanel, weather: WeatherPanel, other: LinkPanel };
 /** The details are asked for twice a second. Further behind the stream than this, they are not to be trusted. */
 const LAG_MS = 5000;
 
@@ -29,7 +26,7 @@ export function DeviceView({ name, place }: { name: string; place: Place }): VNo
     );
   }
   const tab = place.tab !== undefined && Object.hasOwn(TABS, place.tab) ? place.tab : 'live';
-  const Panel = PANELS[summary.kind];
+  const { Panel } = KIND_PAGES[summary.kind];
   const lagging = detail !== undefined && live.time - detail.time > LAG_MS;
   return (
     <div class={`device ${summary.state === 'offline' || lagging ? 'old' : ''}`}>

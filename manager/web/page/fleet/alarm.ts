@@ -1,13 +1,6 @@
-import type { DeviceSummary, SignalGlance, SignGlance } from '../../../api/shapes.ts';
-import { words } from '../../../widgets/format.ts';
+import type { DeviceSummary } from '../../../api/shapes.ts';
 
-/** What is wrong at a device that answers well enough: a signal in flash, or a sign's errors. */
-export function alarmOf({ kind, glance }: DeviceSummary): string | undefined {
-  if (kind === 'weather') return undefined;
-  if (kind === 'sign') {
-    const [, errors] = glance as SignGlance;
-    return errors ? `Errors: ${words(errors).toLowerCase()}` : undefined;
-  }
-  const [mode] = glance as SignalGlance;
-  return mode?.startsWith('flash') ? words(mode) : undefined;
+/** The service's alarms for a device, as one line. */
+export function alarmOf({ alarms }: DeviceSummary): string | undefined {
+  return alarms.map(({ text }) => text.charAt(0).toUpperCase() + text.slice(1)).join(' · ') || undefined;
 }

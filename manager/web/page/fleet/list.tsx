@@ -1,6 +1,7 @@
 import type { RefObject, VNode } from 'preact';
-import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { DeviceSummary } from '../../../api/shapes.ts';
+import { KIND_PAGES } from '../../../kinds/pages.ts';
 import { count, span } from '../../../widgets/format.ts';
 import { live } from '../../../widgets/live.ts';
 import { Choice, Mark, NAMES } from '../../../widgets/parts.tsx';
@@ -8,7 +9,7 @@ import { linkTo } from '../place.ts';
 import { useSize } from '../../../widgets/size.ts';
 import { alarmOf } from './alarm.ts';
 import { type Filter, NO_FILTER } from './filter.ts';
-import { captionOf, Miniature } from './miniature.tsx';
+import { Miniature } from './miniature.tsx';
 
 interface ListProps {
   /** Places in `live.devices`. */
@@ -20,12 +21,6 @@ interface ListProps {
 
 const ROW_REM = 4;
 const SPARE_ROWS = 4;
-const KINDS = [
-  [undefined, 'All'],
-  ['signal', 'Signals'],
-  ['sign', 'Signs'],
-  ['weather', 'Weather'],
-] as const;
 
 /** Only the rows in view exist. The arrow keys move through all of them, from the search box or the list. */
 export function DeviceList({ shown, current, filter, onFilter }: ListProps): VNode {
@@ -33,6 +28,7 @@ export function DeviceList({ shown, current, filter, onFilter }: ListProps): VNo
   const search = useSearchKey();
   const [top, setTop] = useState(0);
   const [cursor, setCursor] = useState(0);
+  const kinds = useMemo(() => kindChoices(filter.kind), [live.devices, filter.kind]);
   const rowPx = ROW_REM * rem;
   const active = Math.min(cursor, shown.length - 1);
   const moveTo = (row: number): void => {
@@ -79,7 +75,7 @@ export function DeviceList({ shown, current, filter, onFilter }: ListProps): VNo
           onInput={(event) => onFilter({ ...filter, text: event.currentTarget.value })}
           {...steering}
         />
-        <Choice label="Kind" choices={KINDS} value={filter.kind} onChoose={(kind) => onFilter({ ...filter, kind })} />
+        <Choice label="Kind" choices={kinds} value={filter.kind} onChoose={(kind) => onFilter({ ...filter, kind })} />
       </div>
       <div
         ref={scroller}
@@ -95,6 +91,13 @@ export function DeviceList({ shown, current, filter, onFilter }: ListProps): VNo
       <Tally shown={shown.length} onClear={() => onFilter(NO_FILTER)} />
     </nav>
   );
+}
+
+/** Only the kinds that the fleet has, and the one that is chosen. */
+function kindChoices(chosen: Filter['kind']): (readonly [Filter['kind'], string])[] {
+  const present = new Set([chosen, ...live.devices.map(({ kind }) => kind)]);
+  const kinds = (Object.keys(KIND_PAGES) as DeviceSummary['kind'][]).filter((kind) => present.has(kind));
+  return [[undefined, 'All'], ...kinds.map((kind) => [kind, KIND_PAGES[kind].label] as const)];
 }
 
 function Tally({ shown, onClear }: { shown: number; onClear: () => void }): VNode {
@@ -125,7 +128,7 @@ interface RowProps {
 function Row({ device, row, rows, active, current }: RowProps): VNode {
   const { name, state, since, description } = device;
   const alarm = alarmOf(device);
-  const doing = alarm ? `⚠ ${alarm}` : captionOf(device);
+  const doing = alarm ? `⚠ ${alarm}` : KIND_PAGES[device.kind].caption(device.glance);
   const trouble = state === 'unknown' ? NAMES.unknown : `${NAMES[state]} for ${span(live.time - since)}`;
   return (
     <a

@@ -5,12 +5,11 @@ import { Card, Facts, Problem } from '../../../widgets/parts.tsx';
 import { linkTo } from '../place.ts';
 import { useJson } from '../../../widgets/resource.ts';
 import { ObjectValues } from './values.tsx';
-
-const FIRST_NODES = { signal: 'asc', sign: 'dms', weather: 'ess', other: 'system' };
+import { KIND_PAGES } from '../../../kinds/pages.ts';
 
 export function MibBrowser({
   device,
-  node = FIRST_NODES[device.kind],
+  node = KIND_PAGES[device.kind].mibNode,
 }: {
   device: DeviceSummary;
   node?: string;

@@ -1,6 +1,15 @@
 import type { Values } from '../../fleet/model.ts';
+import type { Ring } from './dialogs/view.ts';
 
-// Numbers out of what was polled, for the server and the page alike.
+// A signal in the HTTP API, for the server and the page alike.
+
+/** In each mask, bit 0 is phase 1. */
+export type SignalGlance = readonly [mode: string | null, reds: number, yellows: number, greens: number];
+
+export interface Rings {
+  readonly rings: readonly Ring[];
+  readonly ringNumbers: readonly number[];
+}
 
 /** The columns of phaseStatusGroupTable (NTCIP 1202) that the page draws. */
 export const PHASE_COLUMNS = [
@@ -28,8 +37,4 @@ export function phaseMask(values: Values, column: PhaseColumn): number {
 
 function octetOf(value: Values[string]): number {
   return typeof value === 'number' ? value & 0xff : 0;
-}
-
-export function numeric(value: unknown): number | null {
-  return typeof value === 'number' ? value : null;
 }

@@ -1,0 +1,14 @@
+import type { KindService } from '../api/kind-service.ts';
+import type { KindName } from '../fleet/model.ts';
+import { otherService } from './other/web.ts';
+import { signService } from './sign/web.ts';
+import { signalService } from './signal/web.ts';
+import { weatherService } from './weather/web.ts';
+
+/** The kinds, for the web service. */
+export const KIND_SERVICES: Readonly<Record<KindName, KindService>> = {
+  signal: signalService,
+  sign: signService,
+  weather: weatherService,
+  other: otherService,
+};
