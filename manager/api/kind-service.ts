@@ -1,8 +1,12 @@
 import type { Client } from '../client/client.ts';
-import type { FleetDevice } from '../fleet/model.ts';
+import type { Measurements } from '../dialogs/measurements.ts';
+import type { Values } from './fleet.ts';
 import type { Glance } from './shapes.ts';
 
-export type Polled = Pick<FleetDevice, 'values' | 'readings'>;
+export interface Polled {
+  readonly values: Values;
+  readonly readings: Measurements;
+}
 
 /** A kind's share of the web service. */
 export interface KindService {
@@ -25,7 +29,7 @@ export type Picture = (source: PictureSource, parameter: (name: string) => strin
 
 /** A way to read one device that leaves its line to the polls and commands. */
 export interface PictureSource {
-  readonly device: FleetDevice;
+  readonly device: Polled;
   /** For use inside `read` and `shared`. */
   readonly client: Client;
   /** Waits for a turn on the line. */

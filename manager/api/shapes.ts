@@ -1,6 +1,6 @@
 import type { ClientStatistics } from '../client/client.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
-import type { Coordinates, KindName, DeviceState, FleetDevice, FleetStatistics, Values } from '../fleet/model.ts';
+import type { Alarm, Coordinates, DeviceState, FleetStatistics, Values } from './fleet.ts';
 
 // The JSON of the HTTP API, for the server and the page alike. Times are in milliseconds since 1970.
 // What only one kind sends is in that kind's own shapes.ts.
@@ -24,12 +24,13 @@ export interface Status {
   readonly state: DeviceState;
   readonly reason?: string;
   readonly since: number;
-  readonly alarms: FleetDevice['alarms'];
+  readonly alarms: readonly Alarm[];
 }
 
 export interface DeviceSummary extends Status {
   readonly name: string;
-  readonly kind: KindName;
+  /** As in the inventory. */
+  readonly kind: string;
   readonly address: string;
   readonly description?: string;
   readonly coordinates?: Coordinates;

@@ -1,21 +1,14 @@
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
+import type { Alarm, Coordinates, DeviceState, FleetStatistics, Values } from '../api/fleet.ts';
 import type { Client } from '../client/client.ts';
 import type { Instance } from '../client/objects.ts';
 import type { ClientOptions } from '../client/options.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
-import type { Alarm, PollGroup } from '../kinds/kind.ts';
+import type { PollGroup } from '../kinds/kind.ts';
 import type { KindCommand, KindName } from '../kinds/kinds.ts';
 import type { Trap } from '../traps/trap.ts';
 
-export type { Alarm, KindName, PollGroup };
-
-/** `unknown` lasts only until the first poll has ended. */
-export type DeviceState = 'unknown' | 'online' | 'degraded' | 'offline';
-
-export interface Coordinates {
-  readonly latitude: number;
-  readonly longitude: number;
-}
+export type { Alarm, Coordinates, DeviceState, FleetStatistics, KindName, PollGroup, Values };
 
 /** One row of an inventory. */
 export interface DeviceSettings extends Pick<
@@ -34,9 +27,6 @@ export interface DeviceSettings extends Pick<
   /** How often a station on a PMPP line is asked for its traps. 0 means never. */
   readonly trapsEveryMs?: number;
 }
-
-/** By instance name, as `ntcip poll --json` gives them. Null where the device lacks the object. */
-export type Values = Readonly<Record<string, number | string | null>>;
 
 /** A live view of one device. It holds no credentials. Times are in milliseconds since 1970. */
 export interface FleetDevice {
@@ -139,24 +129,6 @@ export interface FleetEvents {
   trap: [FleetTrap];
   audit: [AuditEntry];
   reload: [Reload];
-}
-
-/** Counts since the start. */
-export interface FleetStatistics {
-  readonly devices: number;
-  /** Polls that have ended, well or badly. */
-  readonly polls: number;
-  readonly failed: number;
-  /** From when a poll was due until it had its line. */
-  readonly lateP99Ms: number;
-  readonly lateMaxMs: number;
-  /** Turns that were dropped because the poll before was still waiting or under way. */
-  readonly shed: number;
-  readonly changes: number;
-  readonly traps: number;
-  readonly states: Readonly<Record<DeviceState, number>>;
-  /** Why the history cannot be written, while that is so. */
-  readonly historyFault?: string;
 }
 
 export interface MqttStatistics {

@@ -1,5 +1,8 @@
+import type { Alarm } from '../api/fleet.ts';
 import type { Client } from '../client/client.ts';
 import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
+
+export type { Alarm };
 
 /** What the manager knows of one kind of device. Each is the `index.ts` of a folder here, and is listed in `kinds.ts`. */
 export interface Kind {
@@ -26,13 +29,6 @@ export interface PollGroup {
   readonly optional?: boolean;
   /** Asks the device which objects to poll, in place of `objects`. */
   readonly discover?: (client: Client) => Promise<readonly string[]>;
-}
-
-export interface Alarm {
-  /** A stable word for programs, such as `flash`. */
-  readonly alarm: string;
-  /** For people, such as `Flash (local manual)`. */
-  readonly text: string;
 }
 
 /** One command of the fleet, such as `{ "show": "ROAD WORK", "minutes": 30 }`. */

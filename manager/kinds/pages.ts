@@ -1,4 +1,4 @@
-import type { KindName } from '../fleet/model.ts';
+import type { KindName } from './kinds.ts';
 import type { KindPage } from '../widgets/kind-page.ts';
 import { otherPage } from './other/page/index.tsx';
 import { signPage } from './sign/page/index.tsx';
@@ -12,3 +12,8 @@ export const KIND_PAGES: Readonly<Record<KindName, KindPage>> = {
   weather: weatherPage,
   other: otherPage,
 };
+
+/** The service and its page are built together, so every kind that it sends is listed. */
+export function pageOf(kind: string): KindPage {
+  return KIND_PAGES[kind as KindName];
+}

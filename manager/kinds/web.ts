@@ -1,5 +1,5 @@
 import type { KindService } from '../api/kind-service.ts';
-import type { KindName } from '../fleet/model.ts';
+import type { KindName } from './kinds.ts';
 import { otherService } from './other/web.ts';
 import { signService } from './sign/web.ts';
 import { signalService } from './signal/web.ts';

@@ -9,7 +9,9 @@ const KEEP_FAILURE_MS = 5000;
 
 /** By the name of a picture, a kind that has it. */
 export const PICTURE_KINDS: ReadonlyMap<string, string> = new Map(
-  Object.entries(KIND_SERVICES).flatMap(([kind, { pictures = {} }]) => Object.keys(pictures).map((name) => [name, kind])),
+  Object.entries(KIND_SERVICES).flatMap(([kind, { pictures = {} }]) =>
+    Object.keys(pictures).map((name) => [name, kind]),
+  ),
 );
 
 interface Kept {
@@ -45,7 +47,11 @@ export class Pictures {
   }
 
   #sourceOf(device: FleetDevice, name: string): PictureSource {
-    const album: Album = this.#albums.get(device) ?? { client: backgroundClient(device), kept: new Map(), made: new Map() };
+    const album: Album = this.#albums.get(device) ?? {
+      client: backgroundClient(device),
+      kept: new Map(),
+      made: new Map(),
+    };
     this.#albums.set(device, album);
     const { client, kept, made } = album;
     const { clock } = client;
@@ -55,7 +61,8 @@ export class Pictures {
       read: (work) => this.#gate.pass(device, work),
       shared: <T>(key: unknown, keepMs: number, work: () => Promise<T>) => {
         const old = kept.get(name);
-        if (old && old.key === key && (clock.now() < old.until || device.state === 'offline')) return old.value as Promise<T>;
+        if (old && old.key === key && (clock.now() < old.until || device.state === 'offline'))
+          return old.value as Promise<T>;
         const fresh = { key, value: this.#gate.pass(device, work), until: Infinity };
         fresh.value.then(
           () => (fresh.until = clock.now() + keepMs),

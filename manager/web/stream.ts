@@ -28,7 +28,7 @@ export class Streams {
   readonly #events: EventLog;
   readonly #subscribers = new Set<Subscriber>();
   #indexes = new Map<FleetDevice, number>();
-  /** The alarms that each device had at its last change. */
+  /** The alarms that each device had at its last change. It gets a new list only when they differ. */
   #alarms = new Map<FleetDevice, FleetDevice['alarms']>();
   #changed: Changed = new Map();
   #stopTicking: Cancel | undefined;
@@ -44,7 +44,7 @@ export class Streams {
   }
 
   changed(device: FleetDevice, status: boolean): void {
-    const alarmed = !sameAlarms(this.#alarms.get(device) ?? [], device.alarms);
+    const alarmed = this.#alarms.get(device) !== device.alarms;
     if (alarmed) this.#alarms.set(device, device.alarms);
     if (this.#stopTicking) mark(this.#changed, device, status || alarmed);
   }
@@ -122,10 +122,6 @@ export class Streams {
     const fleet = this.#fleet;
     return { time: fleet.clock.wall(), statistics: fleet.statistics(), events: this.#events.latest(eventCount) };
   }
-}
-
-function sameAlarms(a: FleetDevice['alarms'], b: FleetDevice['alarms']): boolean {
-  return a.length === b.length && a.every(({ alarm, text }, i) => alarm === b[i].alarm && text === b[i].text);
 }
 
 function mark(changed: Changed, device: FleetDevice, status: boolean): void {

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { messageOf } from '../../codec/errors.ts';
-import type { FleetCommand } from '../fleet/model.ts';
 import { live } from './live.ts';
 import { Problem } from './parts.tsx';
 import { devicePath, request, ServiceError } from './service.ts';
 
 /** A write that waits for the operator's word. */
 export interface Order {
-  readonly command: FleetCommand;
+  /** The body of the request, which the service checks. */
+  readonly command: object;
   readonly question: string;
   readonly detail?: string;
 }

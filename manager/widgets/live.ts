@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { FleetStatistics } from '../fleet/model.ts';
+import type { FleetStatistics } from '../api/fleet.ts';
 import type { Delta, DeviceSummary, FleetEvent, SignIn, Snapshot } from '../api/shapes.ts';
 import { getJson, request, ServiceError, tokens } from './service.ts';
 

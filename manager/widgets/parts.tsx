@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { DeviceState } from '../fleet/model.ts';
+import type { DeviceState } from '../api/fleet.ts';
 import type { FleetEvent } from '../api/shapes.ts';
 
 type Marked = FleetEvent['kind'];

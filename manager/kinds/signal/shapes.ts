@@ -1,4 +1,4 @@
-import type { Values } from '../../fleet/model.ts';
+import type { Values } from '../../api/fleet.ts';
 import type { Ring } from './dialogs/view.ts';
 
 // A signal in the HTTP API, for the server and the page alike.

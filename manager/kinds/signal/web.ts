@@ -6,7 +6,12 @@ import { PHASE_COLUMNS, phaseMask, type Rings, type SignalGlance } from './shape
 const KEEP_MS = 300_000;
 
 export const signalService: KindService = {
-  glance: ({ values, readings }): SignalGlance => [textual(readings.mode?.value), phaseMask(values, 'Reds'), phaseMask(values, 'Yellows'), phaseMask(values, 'Greens')],
+  glance: ({ values, readings }): SignalGlance => [
+    textual(readings.mode?.value),
+    phaseMask(values, 'Reds'),
+    phaseMask(values, 'Yellows'),
+    phaseMask(values, 'Greens'),
+  ],
   trail: {
     names: PHASE_COLUMNS,
     keepMs: KEEP_MS,

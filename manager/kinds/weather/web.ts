@@ -17,7 +17,11 @@ const PLOTTED = [
 ];
 
 export const weatherService: KindService = {
-  glance: ({ readings }): WeatherGlance => [numeric(readings.airTemperature?.value), textual(readings.surfaceCondition?.value), numeric(readings.windSpeed?.value)],
+  glance: ({ readings }): WeatherGlance => [
+    numeric(readings.airTemperature?.value),
+    textual(readings.surfaceCondition?.value),
+    numeric(readings.windSpeed?.value),
+  ],
   trail: {
     names: PLOTTED,
     keepMs: DAY_MS,

@@ -74,6 +74,23 @@ describeNeeding(['chromium'], 'the page in Chromium', () => {
     await page.getByRole('option').first().getByText('Errors: door open').waitFor();
     await page.getByLabel('Search the devices').fill('door');
     await page.getByText('1 of 3 devices').waitFor();
+    sign.hardware.setDoorOpen(false);
+    await clock.advanceAsync(6000);
+    await page.getByText('0 of 3 devices').waitFor();
+  });
+
+  it('shows a device of no known kind by its state, uptime and objects, and raises no alarm for it', async () => {
+    const { web, clock, fleet, inventory, signal } = await town();
+    const objects = ['sysUpTime.0', 'maxPhases.0'];
+    const groups = [{ name: 'listed', everyMs: 1000, objects }];
+    fleet.reload([{ name: 'camera', kind: 'other', address: signal.address, groups }, inventory[1]]);
+    const page = await open(web.url, clock);
+    await button(page, 'Other').click();
+    expect(await button(page, 'Signals').count()).toBe(0);
+    await page.getByRole('option', { name: /camera Up for \d+ s/ }).click();
+    await page.locator('.panel.other .tile', { hasText: /Uptime\d+ s/ }).waitFor();
+    await page.locator('.facts div', { hasText: `maxPhases.0${signal.get('maxPhases.0')}` }).waitFor();
+    expect(await page.locator('.alarmed').count()).toBe(0);
   });
 
   it('says when a device or the service has gone, and recovers', async () => {

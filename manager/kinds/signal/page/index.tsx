@@ -32,4 +32,3 @@ function Miniature({ device }: { device: DeviceSummary }): VNode {
     </svg>
   );
 }
-

@@ -19,7 +19,11 @@ const SPANS = [
 
 const NO_RINGS: Rings = { rings: [], ringNumbers: [] };
 
-export function SignalPanel({ device: { name, values, readings, time, state, alarms } }: { device: DeviceDetail }): VNode {
+export function SignalPanel({
+  device: { name, values, readings, time, state, alarms },
+}: {
+  device: DeviceDetail;
+}): VNode {
   const [spanMs, setSpanMs] = useState<number>(120_000);
   const trail = useTrail(name, 300_000, 500).data;
   const layout = useJson<Rings>(devicePath(name, 'rings'), { key: values['coordPatternStatus.0'], everyMs: 60_000 });
@@ -48,7 +52,11 @@ export function SignalPanel({ device: { name, values, readings, time, state, ala
       </Card>
       <Card
         title="Phases"
-        aside={mode && <span class={alarms.some(({ alarm }) => alarm === 'flash') ? 'pill alarm' : 'pill'}>{words(mode)}</span>}
+        aside={
+          mode && (
+            <span class={alarms.some(({ alarm }) => alarm === 'flash') ? 'pill alarm' : 'pill'}>{words(mode)}</span>
+          )
+        }
       >
         <RingDiagram {...rings} masks={masks} />
         {state !== 'offline' && <Problem text={layout.error && `The sequence could not be read: ${layout.error}`} />}

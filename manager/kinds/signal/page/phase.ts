@@ -1,4 +1,4 @@
-import type { Values } from '../../../fleet/model.ts';
+import type { Values } from '../../../api/fleet.ts';
 import type { Sample } from '../../../api/shapes.ts';
 import { PHASE_COLUMNS, type PhaseColumn, phaseMask } from '../shapes.ts';
 

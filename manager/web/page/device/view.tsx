@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { DeviceDetail, DeviceSummary, FleetEvent } from '../../../api/shapes.ts';
-import { KIND_PAGES } from '../../../kinds/pages.ts';
+import { pageOf } from '../../../kinds/pages.ts';
 import { Events } from '../events.tsx';
 import { ago, moment, span } from '../../../widgets/format.ts';
 import { live } from '../../../widgets/live.ts';
@@ -26,7 +26,7 @@ export function DeviceView({ name, place }: { name: string; place: Place }): VNo
     );
   }
   const tab = place.tab !== undefined && Object.hasOwn(TABS, place.tab) ? place.tab : 'live';
-  const { Panel } = KIND_PAGES[summary.kind];
+  const { Panel } = pageOf(summary.kind);
   const lagging = detail !== undefined && live.time - detail.time > LAG_MS;
   return (
     <div class={`device ${summary.state === 'offline' || lagging ? 'old' : ''}`}>

@@ -2,5 +2,5 @@ import type { DeviceSummary } from '../../../api/shapes.ts';
 
 /** The service's alarms for a device, as one line. */
 export function alarmOf({ alarms }: DeviceSummary): string | undefined {
-  return alarms.map(({ text }) => text.charAt(0).toUpperCase() + text.slice(1)).join(' · ') || undefined;
+  return alarms.map(({ text }) => text).join(' · ') || undefined;
 }

@@ -1,10 +1,10 @@
-import type { KindName, DeviceState } from '../../../fleet/model.ts';
+import type { DeviceState } from '../../../api/fleet.ts';
 import type { DeviceSummary } from '../../../api/shapes.ts';
 import { alarmOf } from './alarm.ts';
 
 export interface Filter {
   readonly text: string;
-  readonly kind?: KindName;
+  readonly kind?: string;
   readonly state?: DeviceState;
 }
 

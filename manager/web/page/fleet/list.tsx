@@ -1,7 +1,7 @@
 import type { RefObject, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { DeviceSummary } from '../../../api/shapes.ts';
-import { KIND_PAGES } from '../../../kinds/pages.ts';
+import { KIND_PAGES, pageOf } from '../../../kinds/pages.ts';
 import { count, span } from '../../../widgets/format.ts';
 import { live } from '../../../widgets/live.ts';
 import { Choice, Mark, NAMES } from '../../../widgets/parts.tsx';
@@ -96,8 +96,8 @@ export function DeviceList({ shown, current, filter, onFilter }: ListProps): VNo
 /** Only the kinds that the fleet has, and the one that is chosen. */
 function kindChoices(chosen: Filter['kind']): (readonly [Filter['kind'], string])[] {
   const present = new Set([chosen, ...live.devices.map(({ kind }) => kind)]);
-  const kinds = (Object.keys(KIND_PAGES) as DeviceSummary['kind'][]).filter((kind) => present.has(kind));
-  return [[undefined, 'All'], ...kinds.map((kind) => [kind, KIND_PAGES[kind].label] as const)];
+  const kinds = Object.keys(KIND_PAGES).filter((kind) => present.has(kind));
+  return [[undefined, 'All'], ...kinds.map((kind) => [kind, pageOf(kind).label] as const)];
 }
 
 function Tally({ shown, onClear }: { shown: number; onClear: () => void }): VNode {
@@ -128,7 +128,7 @@ interface RowProps {
 function Row({ device, row, rows, active, current }: RowProps): VNode {
   const { name, state, since, description } = device;
   const alarm = alarmOf(device);
-  const doing = alarm ? `⚠ ${alarm}` : KIND_PAGES[device.kind].caption(device.glance);
+  const doing = alarm ? `⚠ ${alarm}` : pageOf(device.kind).caption(device.glance);
   const trouble = state === 'unknown' ? NAMES.unknown : `${NAMES[state]} for ${span(live.time - since)}`;
   return (
     <a

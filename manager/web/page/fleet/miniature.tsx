@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import type { DeviceSummary } from '../../../api/shapes.ts';
-import { KIND_PAGES } from '../../../kinds/pages.ts';
+import { pageOf } from '../../../kinds/pages.ts';
 
 export function Miniature({ device }: { device: DeviceSummary }): VNode {
   const { kind, state } = device;
-  const page = KIND_PAGES[kind];
+  const page = pageOf(kind);
   return (
     <span class={`miniature ${kind} ${state === 'offline' ? 'stale' : ''}`} aria-hidden="true">
       <page.Miniature device={device} />

@@ -5,11 +5,11 @@ import { Card, Facts, Problem } from '../../../widgets/parts.tsx';
 import { linkTo } from '../place.ts';
 import { useJson } from '../../../widgets/resource.ts';
 import { ObjectValues } from './values.tsx';
-import { KIND_PAGES } from '../../../kinds/pages.ts';
+import { pageOf } from '../../../kinds/pages.ts';
 
 export function MibBrowser({
   device,
-  node = KIND_PAGES[device.kind].mibNode,
+  node = pageOf(device.kind).mibNode,
 }: {
   device: DeviceSummary;
   node?: string;
