@@ -1,29 +1,29 @@
 import { Catalog } from '../../mibs/catalog/catalog.ts';
 import { security } from '../../mibs/generated/ntcip1103.ts';
-import { defaultBackgroundColor, defaultForegroundColor } from '../../mibs/generated/ntcip1203.ts';
 import { chap } from '../../mibs/generated/ntcip8004.ts';
 import type { MibObject } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
-import { signTableOf } from '../kinds/sign/backup.ts';
+import type { BackupRules } from '../kinds/rule-model.ts';
+import { BACKUP_RULES } from '../kinds/rules.ts';
+import { stagedTableOf } from './tables.ts';
 
 /**
  * What a backup makes of an object. `assumed` and `doubtful` are the writable objects of MIBs that give no roles:
  * the first is taken for configuration, and the second looks like a command.
  */
-export type ObjectClass = 'database' | 'setting' | 'sign-table' | 'secret' | 'assumed' | 'doubtful' | 'none';
+export type ObjectClass = 'database' | 'setting' | 'staged' | 'secret' | 'assumed' | 'doubtful' | 'none';
 
 const SECRET_WORDS = /\b(pass(word|wd|phrase|code)|pwd|secret|community|key|pin|psk|token|credentials?)\b/;
 const COMMAND_WORDS =
   /\b(reset|reboot|restart|shutdown|clear|erase|delete|format|activat\w+|test|command|cmd|control|ctrl|force|hold|omit|call|actuation|trigger|execute|run|start|stop|save|commit|apply|upload|download|upgrade|request|req|goto|position|transaction|manual|override|output|relay|status|state|clock|now|(current|local|system|global) time)\b/;
 
-/** A sign of v01 has no other default colours. On later ones they only mirror the RGB objects. */
-export const CLASSIC_COLORS: readonly string[] = [defaultBackgroundColor.oid, defaultForegroundColor.oid];
+export const MIRRORS: NonNullable<BackupRules['mirrors']> = BACKUP_RULES.flatMap(({ mirrors = [] }) => mirrors);
 
 export function classOf(object: MibObject): ObjectClass {
   if (object.access !== 'read-write') return 'none';
   if (isUnder(object.oid, security) || isUnder(object.oid, chap)) return 'secret';
-  if (signTableOf(object)) return 'sign-table';
-  if (CLASSIC_COLORS.includes(object.oid)) return 'setting';
+  if (stagedTableOf(object)) return 'staged';
+  if (MIRRORS.some((mirror) => mirror.object.oid === object.oid)) return 'setting';
   const role = object.role ?? builtInTwin(object)?.role;
   if (role) return role === 'command' ? 'none' : role === 'setting' ? 'setting' : 'database';
   if (SECRET_WORDS.test(wordsOf(object.name))) return 'secret';

@@ -12,7 +12,7 @@ export interface Setting extends Instance {
 }
 
 export interface Backup {
-  /** `signal`, `sign` or `weather`; several joined by `+`; or `other`. */
+  /** A kind such as `signal`; several joined by `+`; or `other`. */
   readonly kind: string;
   /** The device's sysDescr, as a note for people. */
   readonly description?: string;

@@ -2,13 +2,12 @@ import { isMap, isScalar, type Pair, type ParsedNode } from 'yaml';
 import { InputError, type Place } from '../../codec/errors.ts';
 import { Catalog } from '../../mibs/catalog/catalog.ts';
 import { parseYaml, warningsOf } from '../../host/yaml.ts';
-import { KIND_NODES } from '../dialogs/sweep.ts';
-import { MEMORY } from '../kinds/sign/dialogs/slots.ts';
+import { STANDARD_KINDS } from '../kinds/rules.ts';
 import { classOf } from './classes.ts';
 import { FORMAT, FORMAT_VERSION, SECTIONS } from './format.ts';
 import { type Backup, indexOf, inRowOrder, type Setting } from './model.ts';
 import { parseValue } from './notation.ts';
-import { MESSAGES, signTableOf } from '../kinds/sign/backup.ts';
+import { stagedTableOf } from './tables.ts';
 
 export interface ParseOptions {
   readonly catalog?: Catalog;
@@ -23,7 +22,7 @@ interface Entry {
 }
 
 const KEYS = ['format', 'version', 'kind', 'description', ...Object.keys(SECTIONS)];
-const KINDS = [...Object.keys(KIND_NODES), 'other'];
+const KINDS = [...STANDARD_KINDS, 'other'];
 
 /** Reads the text of a backup file. An error gives the line. */
 export function parseBackup(text: string, { catalog = Catalog.builtIn, file }: ParseOptions = {}): Backup {
@@ -109,9 +108,8 @@ function settingOf({ key, node, place }: Entry, catalog: Catalog): Setting {
       throw bad('put the text in quotes, as it is unclear whether the # is part of it', {});
     }
     const setting = { name, oid, object, value, place };
-    if (signTableOf(object) === MESSAGES && indexOf(setting)[0] !== MEMORY.changeable) {
-      throw bad(`a backup holds only changeable messages, whose index begins with ${MEMORY.changeable}`, {});
-    }
+    const fault = stagedTableOf(object)?.faultOf?.(indexOf(setting));
+    if (fault) throw bad(fault, {});
     return setting;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

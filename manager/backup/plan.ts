@@ -1,15 +1,16 @@
 import { InputError } from '../../codec/errors.ts';
 import { communityNameAdmin } from '../../mibs/generated/ntcip1103.ts';
-import { dmsIllumControl, dmsIllumManLevel } from '../../mibs/generated/ntcip1203.ts';
 import type { MibValue } from '../../mibs/model.ts';
 import { misfitOf } from '../../mibs/syntax.ts';
 import type { Client } from '../client/client.ts';
-import { findKinds, kindName, type Progress } from '../dialogs/sweep.ts';
+import type { Progress } from '../dialogs/sweep.ts';
+import type { RowIndex, StagedTable } from '../kinds/rule-model.ts';
+import { BACKUP_RULES, findKinds, kindName } from '../kinds/rules.ts';
 import { DeviceError } from '../links/errors.ts';
 import { classOf, isRowStatus } from './classes.ts';
 import { compareBackups, type Difference, holds, ROW_STATUS } from './compare.ts';
-import { type Backup, groupBy, rowOf, type Setting } from './model.ts';
-import { SIGN_TABLES, signRowOf, type SignTable, signTableOf } from '../kinds/sign/backup.ts';
+import { type Backup, groupBy, indexOf, rowOf, type Setting } from './model.ts';
+import { STAGED_TABLES, stagedTableOf } from './tables.ts';
 import { noSecrets, readSettings } from './take.ts';
 
 export interface RestoreOptions {
@@ -28,19 +29,19 @@ export interface RestoreOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-/** A font, graphic or message to write afresh or, with no cells, to delete. */
-export interface SignRow {
-  readonly table: SignTable;
-  readonly row: [number, ...number[]];
+/** A row of a staged table to write afresh or, with no cells, to delete. */
+export interface StagedRow {
+  readonly table: StagedTable;
+  readonly row: RowIndex;
   readonly cells: readonly Setting[];
   readonly changes: readonly Difference[];
 }
 
 export interface RestorePlan {
   readonly changes: readonly Difference[];
-  /** What to set outside a sign's tables: the changes, and the values that must go with them. */
+  /** What to set outside the staged tables: the changes, and the values that must go with them. */
   readonly writes: readonly Setting[];
-  readonly signRows: readonly SignRow[];
+  readonly stagedRows: readonly StagedRow[];
   /** In the backup, but not on the device. */
   readonly missing: readonly string[];
   /** Messages, fonts and graphics on the device alone, which stay. */
@@ -60,28 +61,28 @@ export async function planRestore(client: Client, backup: Backup, options: Resto
   }
   const wanted = backup.settings.filter(({ object }) => options.secrets || classOf(object) !== 'secret');
   const objects = new Set(wanted.map(({ object }) => object));
-  if (options.prune) for (const { columns } of SIGN_TABLES) objects.add(columns[0]);
+  if (options.prune) for (const { columns } of STAGED_TABLES) objects.add(columns[0]);
   const { settings: present } = await readSettings(client, [...objects], options.onProgress);
   const held = new Map(present.map(({ oid, value }) => [oid, value]));
 
-  const plain = wanted.filter(({ object }) => !signTableOf(object));
+  const plain = wanted.filter(({ object }) => !stagedTableOf(object));
   const missing = plain.filter(({ oid }) => !held.has(oid));
   if (!options.skipMissing) checkNoneMissing(missing, present);
   const changed = plain.filter((setting) => held.has(setting.oid) && !holds(setting, held.get(setting.oid)));
-  const rows = planSignRows(present, wanted);
-  const signRows = rows.filter(({ cells }) => options.prune || cells.length > 0);
+  const rows = planStagedRows(present, wanted);
+  const stagedRows = rows.filter(({ cells }) => options.prune || cells.length > 0);
   const changes = [
     ...changed.map(({ value, ...instance }) => ({ ...instance, from: held.get(instance.oid), to: value })),
-    ...signRows.flatMap((row) => row.changes),
+    ...stagedRows.flatMap((row) => row.changes),
   ];
   for (const change of changes) checkValue(change, options.check ?? true);
   return {
     changes,
     writes: withCompanions(changed, plain, held),
-    signRows,
+    stagedRows,
     missing: missing.map(({ name }) => name),
     kept: rows
-      .filter((row) => !signRows.includes(row))
+      .filter((row) => !stagedRows.includes(row))
       .map(({ table, row }) => [table.columns[0].name, ...row].join('.')),
   };
 }
@@ -106,12 +107,12 @@ function checkValue({ name, object, to, place }: Difference, checkRange: boolean
   }
 }
 
-function planSignRows(present: readonly Setting[], wanted: readonly Setting[]): SignRow[] {
-  return SIGN_TABLES.flatMap((table) => {
+function planStagedRows(present: readonly Setting[], wanted: readonly Setting[]): StagedRow[] {
+  return STAGED_TABLES.flatMap((table) => {
     const [before, after] = [present, wanted].map((settings) =>
       groupBy(
-        settings.filter(({ object }) => signTableOf(object) === table),
-        (setting) => signRowOf(setting).join('.'),
+        settings.filter(({ object }) => stagedTableOf(object) === table),
+        (setting) => table.rowOf(indexOf(setting)).join('.'),
       ),
     );
     return [...new Map([...before, ...after])].flatMap(([key, [first]]) => {
@@ -120,7 +121,7 @@ function planSignRows(present: readonly Setting[], wanted: readonly Setting[]): 
       const unsaid = old.filter(({ object }) => !given.some((cell) => cell.object.oid === object.oid));
       const cells = given.length > 0 ? [...given, ...unsaid] : [];
       const changes = compareBackups({ settings: old }, { settings: cells });
-      return changes.length > 0 ? { table, row: signRowOf(first), cells, changes } : [];
+      return changes.length > 0 ? { table, row: table.rowOf(indexOf(first)), cells, changes } : [];
     });
   });
 }
@@ -136,9 +137,10 @@ function withCompanions(
   // A row that has never been written cannot be activated, and one that is being written may drop to standby.
   const active = all.filter(({ object, value }) => isRowStatus(object) && value === ROW_STATUS.available);
   const activated = new Set(active.map(rowOf).filter((row) => touched.has(row)));
-  // Going to manual control takes over the present level (NTCIP 1203 5.8.1).
-  const levelMoves = changed.some(({ object }) => object.oid === dmsIllumControl.oid);
+  const disturbed = BACKUP_RULES.flatMap(({ companions = [] }) => companions).filter(({ of }) =>
+    changed.some(({ object }) => object.oid === of.oid),
+  );
   const isCompanion = (setting: Setting): boolean =>
-    activated.has(rowOf(setting)) || (levelMoves && setting.object.oid === dmsIllumManLevel.oid);
+    activated.has(rowOf(setting)) || disturbed.some(({ object }) => object.oid === setting.object.oid);
   return all.filter((setting) => chosen.has(setting) || (held.has(setting.oid) && isCompanion(setting)));
 }

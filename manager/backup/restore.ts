@@ -3,7 +3,6 @@ import { communityNameAdmin } from '../../mibs/generated/ntcip1103.ts';
 import { sameValue } from '../../mibs/syntax.ts';
 import type { Client } from '../client/client.ts';
 import { bufferingOf, isTransactionOpen } from '../dialogs/buffered.ts';
-import { SignError } from '../kinds/sign/dialogs/errors.ts';
 import { discardTransaction, hasTransactions, inTransaction, TransactionError } from '../dialogs/transaction.ts';
 import { unabortable, underCommunity } from '../dialogs/views.ts';
 import { isDeviceError } from '../links/errors.ts';
@@ -11,8 +10,8 @@ import { classOf, isRowStatus, type ObjectClass } from './classes.ts';
 import { type Difference, holds, ROW_STATUS } from './compare.ts';
 import { Ledger, type RestoredChange } from './ledger.ts';
 import { type Backup, inRowOrder, type Setting } from './model.ts';
-import { type RestorePlan, planRestore, type RestoreOptions, type SignRow } from './plan.ts';
-import { MESSAGES, signTableOf } from '../kinds/sign/backup.ts';
+import { type RestorePlan, planRestore, type RestoreOptions, type StagedRow } from './plan.ts';
+import { stagedTableOf } from './tables.ts';
 import { readSettings } from './take.ts';
 import { type Witness, writeSettings } from './writer.ts';
 
@@ -96,10 +95,9 @@ async function writeConfiguration(
 
   if (transactions) await writeInTransaction(client, of('database'), ledger);
   await writeSettings(client, falling, ledger);
-  // A message is validated against the fonts, graphics and defaults.
-  for (const row of plan.signRows) if (row.table !== MESSAGES) await writeSignRow(client, row, ledger);
+  for (const row of plan.stagedRows) if (!row.table.late) await writeStagedRow(client, row, ledger);
   await writeSettings(client, direct, ledger);
-  for (const row of plan.signRows) if (row.table === MESSAGES) await writeSignRow(client, row, ledger);
+  for (const row of plan.stagedRows) if (row.table.late) await writeStagedRow(client, row, ledger);
   // A value may have been refused only because another had yet to be written.
   for (let before = Infinity; refused().length < before;) {
     before = refused().length;
@@ -137,14 +135,18 @@ function strict(ledger: Ledger): Witness {
   };
 }
 
-async function writeSignRow(client: Client, { table, row, cells, changes }: SignRow, ledger: Ledger): Promise<void> {
+async function writeStagedRow(
+  client: Client,
+  { table, row, cells, changes }: StagedRow,
+  ledger: Ledger,
+): Promise<void> {
   const fill = (): Promise<void> => writeSettings(client, inRowOrder(cells), strict(new Ledger([])));
   ledger.mark(changes, 'unconfirmed', 'its row was being rewritten, and may be empty or unfinished');
   try {
     await table.rewrite(client, row, cells.length > 0 ? fill : undefined);
     ledger.accepted(changes);
   } catch (error) {
-    if (!(error instanceof SignError) && !isDeviceError(error, 'refused')) throw error;
+    if (!table.isRefusal(error) && !isDeviceError(error, 'refused')) throw error;
     ledger.mark(changes, 'unconfirmed', error.message);
   }
 }
@@ -168,11 +170,11 @@ async function writeSecrets(client: Client, secrets: readonly Setting[], ledger:
 /** Settles the outcome of everything that was sent, by what the device now holds. */
 async function readBack(client: Client, ledger: Ledger): Promise<void> {
   const sent = ledger.changes.filter((change) => ledger.is(change, 'accepted', 'unconfirmed'));
-  const plain = sent.filter(({ object }) => !signTableOf(object));
+  const plain = sent.filter(({ object }) => !stagedTableOf(object));
   for (const [i, outcome] of (await client.read(plain, { probe: false })).entries()) {
     if (!outcome.error) settle(plain[i], outcome.value, ledger);
   }
-  const cells = sent.filter(({ object }) => signTableOf(object));
+  const cells = sent.filter(({ object }) => stagedTableOf(object));
   const { settings } = await readSettings(client, [...new Set(cells.map(({ object }) => object))]);
   const held = new Map(settings.map(({ oid, value }) => [oid, value]));
   for (const change of cells) settle(change, held.get(change.oid), ledger);

@@ -1,7 +1,6 @@
 import { InputError } from '../../codec/errors.ts';
 import { fromOctets } from '../../codec/text/octets.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
-import { defaultBackgroundRGB } from '../../mibs/generated/ntcip1203.ts';
 import { sysDescr } from '../../mibs/generated/system.ts';
 import type { MibObject } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
@@ -9,11 +8,12 @@ import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import { type Reading, typedValue } from '../client/values.ts';
 import { isTransactionOpen } from '../dialogs/buffered.ts';
-import { findKinds, type Kind, KIND_NODES, kindName, type Progress, sweep } from '../dialogs/sweep.ts';
+import { type Progress, sweep } from '../dialogs/sweep.ts';
+import { findKinds, foreignNodes, kindName } from '../kinds/rules.ts';
 import { DeviceError } from '../links/errors.ts';
-import { CLASSIC_COLORS, classOf } from './classes.ts';
+import { classOf, MIRRORS } from './classes.ts';
 import { type Backup, inRowOrder, type Setting } from './model.ts';
-import { SIGN_TABLES, signTableOf } from '../kinds/sign/backup.ts';
+import { STAGED_TABLES, stagedTableOf } from './tables.ts';
 
 export interface BackupOptions {
   /** Takes community names and passwords too. The device shows these only to its administrator. */
@@ -44,12 +44,12 @@ export async function takeBackup(client: Client, options: BackupOptions = {}): P
   const include = underAny(catalog, options.include);
   const chosen = objectFilter(catalog, options);
   const kinds = await findKinds(client);
-  const foreign = Object.entries(KIND_NODES).filter(([kind]) => !kinds.includes(kind as Kind));
+  const foreign = foreignNodes(kinds);
   const candidates = catalog
     .definitions()
     .flatMap(({ object }) => object ?? [])
     .filter(chosen)
-    .filter(({ oid }) => !foreign.some(([, node]) => isUnder(oid, node)));
+    .filter(({ oid }) => !foreign.some((node) => isUnder(oid, node)));
   const wanted = candidates.filter((object) => {
     const kind = classOf(object);
     return kind === 'secret' ? options.secrets : kind === 'doubtful' ? include(object) : kind !== 'none';
@@ -58,12 +58,12 @@ export async function takeBackup(client: Client, options: BackupOptions = {}): P
   const { settings, mistyped } = await readSettings(client, wanted, options.onProgress);
   const taken = [...new Set(settings.map(({ object }) => object))];
   if (options.secrets && !taken.some((object) => classOf(object) === 'secret')) throw noSecrets();
-  const hasRgb = taken.some(({ oid }) => oid === defaultBackgroundRGB.oid);
+  const needless = MIRRORS.filter(({ of }) => taken.some(({ oid }) => oid === of.oid)).map(({ object }) => object.oid);
   const description = (await sweep(client, [sysDescr.oid])).at(0)?.value;
   return {
     kind: kindName(kinds),
     description: description instanceof Uint8Array ? fromOctets(description) : undefined,
-    settings: settings.filter(({ object }) => !hasRgb || !CLASSIC_COLORS.includes(object.oid)),
+    settings: settings.filter(({ object }) => !needless.includes(object.oid)),
     assumed: taken.filter((object) => classOf(object) === 'assumed').map(({ name }) => name),
     doubtful: candidates.filter((each) => classOf(each) === 'doubtful' && !include(each)).map(({ name }) => name),
     mistyped,
@@ -75,17 +75,17 @@ export function noSecrets(): DeviceError {
   return new DeviceError('refused', "the device shows no secrets; use its administrator's community or user");
 }
 
-/** Every instance of these objects. A sign's font, graphic or message table is read whole if any column is named. */
+/** Every instance of these objects. A staged table is read whole if any column is named. */
 export async function readSettings(
   client: Client,
   objects: readonly MibObject[],
   onProgress?: (progress: Progress) => void,
 ): Promise<{ settings: Setting[]; mistyped: string[] }> {
-  const roots = objects.filter((object) => !signTableOf(object)).map(({ oid }) => oid);
+  const roots = objects.filter((object) => !stagedTableOf(object)).map(({ oid }) => oid);
   const readings: Reading[][] = [await sweep(client, roots.sort(compareOids), { onProgress })];
-  const tables = SIGN_TABLES.filter((table) => objects.some((object) => signTableOf(object) === table));
+  const tables = STAGED_TABLES.filter((table) => objects.some((object) => stagedTableOf(object) === table));
   for (const [done, table] of tables.entries()) {
-    onProgress?.({ stage: "reading the sign's tables", done, total: tables.length });
+    onProgress?.({ stage: 'reading tables', done, total: tables.length });
     readings.push(await table.read(client));
   }
   const settings: Setting[] = [];

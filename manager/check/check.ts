@@ -4,10 +4,11 @@ import { fromOctets } from '../../codec/text/octets.ts';
 import { sysDescr } from '../../mibs/generated/system.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
-import { kindName } from '../dialogs/sweep.ts';
+import { samplesOf, type Survey } from '../conformance/survey.ts';
+import { CHECK_RULES, kindName } from '../kinds/rules.ts';
 import { DeviceError } from '../links/errors.ts';
-import type { CheckOptions, CheckReport, TestResult, TestStatus } from './model.ts';
-import { samplesOf, type Survey, surveyDevice } from './survey.ts';
+import type { CheckOptions, CheckReport, TestResult, TestStatus } from '../conformance/model.ts';
+import { surveyDevice } from './survey.ts';
 import { dynamicObjects } from './tests/dynamic-objects.ts';
 import { health } from './tests/health.ts';
 import { LINK_TESTS } from './tests/link.ts';
@@ -15,11 +16,10 @@ import { OBJECT_TESTS } from './tests/objects.ts';
 import { openTransaction } from './tests/open-transaction.ts';
 import { PROTOCOL_TESTS } from './tests/protocols.ts';
 import { SET_TESTS } from './tests/sets.ts';
-import { SIGN_TESTS } from '../kinds/sign/check.ts';
 import { SNMP_TESTS } from './tests/snmp.ts';
 import { timeWindow } from './tests/time-window.ts';
 import { transactions } from './tests/transactions.ts';
-import { Skip, type Test, TestRun } from './test-run.ts';
+import { Skip, type Test, TestRun } from '../conformance/test-run.ts';
 
 const TESTS: readonly Test[] = [
   ...LINK_TESTS,
@@ -32,7 +32,7 @@ const TESTS: readonly Test[] = [
   ...SET_TESTS,
   transactions,
   dynamicObjects,
-  ...SIGN_TESTS,
+  ...CHECK_RULES.flatMap(({ tests = [] }) => tests),
 ];
 
 /** Tests a device against the standards. It throws only if the device cannot be read at all, or the caller aborts. */

@@ -1,40 +1,22 @@
-import * as asc from '../../mibs/generated/ntcip1202.ts';
 import type { MibObject, Oid } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { classOf } from '../backup/classes.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import type { Reading } from '../client/values.ts';
-import { findKinds, type Kind, KIND_NODES, sweep } from '../dialogs/sweep.ts';
+import type { Sample, Survey } from '../conformance/survey.ts';
+import { sweep } from '../dialogs/sweep.ts';
+import { CHECK_RULES, findKinds, foreignNodes } from '../kinds/rules.ts';
 import { type DeviceError, isDeviceError } from '../links/errors.ts';
-import type { Frames } from './evidence.ts';
-import type { CheckOptions } from './model.ts';
-import { TestRun } from './test-run.ts';
-
-export interface Sample extends Reading {
-  readonly object: MibObject;
-  readonly frames: Frames;
-}
-
-/** What reading the device once showed. Most tests judge this, and send little of their own. */
-export interface Survey {
-  readonly kinds: readonly Kind[];
-  /** Those that were looked for. */
-  readonly objects: readonly MibObject[];
-  /** By the OID of their object. */
-  readonly samples: ReadonlyMap<Oid, readonly Sample[]>;
-  readonly faults: readonly { readonly error: DeviceError; readonly frames: Frames }[];
-  readonly exchanges: readonly Frames[];
-  /** Frames that answered nothing, those between requests included. */
-  readonly discarded: number;
-}
+import type { Frames } from '../conformance/evidence.ts';
+import type { CheckOptions } from '../conformance/model.ts';
+import { TestRun } from '../conformance/test-run.ts';
 
 export const DEFAULT_ROWS = 16;
 
-/** Reading these clears bits that the central system is waiting for (NTCIP 1202 2.4.7 and 2.4.9). */
-const CLEARED_BY_READING = [asc.unitAlarmStatus2.oid, asc.shortAlarmStatus.oid];
-/** A get-next from near them might land on them. */
-const NEAR_CLEARED = [asc.unitControlStatus.oid, asc.unitFlashStatus.oid, asc.unitAlarmStatus1.oid];
+const CLEARED = CHECK_RULES.flatMap(({ clearedByReading }) => clearedByReading ?? []);
+const CLEARED_BY_READING = CLEARED.flatMap(({ objects }) => objects.map(({ oid }) => oid));
+const NEAR_CLEARED = CLEARED.flatMap(({ neighbours }) => neighbours.map(({ oid }) => oid));
 
 /** The loss of a line is a finding, and should not end the check. */
 const SURVEY_RETRIES = 5;
@@ -44,15 +26,7 @@ export function clearsWhenRead(oid: Oid): boolean {
 }
 
 export function mayLeadToCleared(oid: Oid): boolean {
-  return isUnder(oid, asc.unit);
-}
-
-export function samplesOf({ samples }: Survey, { oid }: MibObject): readonly Sample[] {
-  return samples.get(oid) ?? [];
-}
-
-export function allSamples({ samples }: Survey): Sample[] {
-  return [...samples.values()].flat();
+  return CLEARED.some(({ node }) => isUnder(oid, node));
 }
 
 export async function surveyDevice(device: Client, options: CheckOptions): Promise<Survey> {
@@ -87,9 +61,9 @@ export async function surveyDevice(device: Client, options: CheckOptions): Promi
   return { kinds, objects, samples, faults, exchanges: [...exchanges], discarded };
 }
 
-function objectsToRead(client: Client, kinds: readonly Kind[]): MibObject[] {
+function objectsToRead(client: Client, kinds: readonly string[]): MibObject[] {
   const { names, session } = internalsOf(client);
-  const foreign = Object.entries(KIND_NODES).flatMap(([kind, node]) => (kinds.includes(kind as Kind) ? [] : node));
+  const foreign = foreignNodes(kinds);
   return names.catalog
     .definitions()
     .flatMap(({ object }) => object ?? [])

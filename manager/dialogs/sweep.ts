@@ -1,5 +1,4 @@
 import { ERROR_STATUS, errorName, SNMP_TAG, type Varbind } from '../../codec/ntcip/snmp/message.ts';
-import * as nodes from '../../mibs/generated/ntcip8004.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import type { Client } from '../client/client.ts';
@@ -98,18 +97,4 @@ export async function sweep(client: Client, roots: readonly Oid[], options: Swee
 
 function badReply(reason: string, object: string): DeviceError {
   return new DeviceError('bad-reply', reason, { object });
-}
-
-export const KIND_NODES = { signal: nodes.asc, sign: nodes.dms, weather: nodes.ess } as const;
-
-export type Kind = keyof typeof KIND_NODES;
-
-/** The standards under whose nodes the device has objects. One controller may be both a sign and a weather station. */
-export async function findKinds(client: Client, onFault?: SweepOptions['onFault']): Promise<Kind[]> {
-  const found = await sweep(client, Object.values(KIND_NODES), { rows: 1, onFault });
-  return (Object.keys(KIND_NODES) as Kind[]).filter((kind) => found.some(({ oid }) => isUnder(oid, KIND_NODES[kind])));
-}
-
-export function kindName(kinds: readonly Kind[]): string {
-  return kinds.join('+') || 'other';
 }

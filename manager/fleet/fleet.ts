@@ -6,7 +6,7 @@ import { Catalog } from '../../mibs/catalog/catalog.ts';
 import { type Cancel, type Clock, systemClock } from '../../host/time/clock.ts';
 import { Manager, type ManagerOptions } from '../client/manager.ts';
 import type { Presentable } from '../client/present.ts';
-import { usualGroups } from '../kinds/kinds.ts';
+import { KINDS, usualGroups } from '../kinds/kinds.ts';
 import type { LineStatistics } from '../links/links.ts';
 import { checkKind, HIDDEN, holdsSecret, perform, resultOf, withoutSecrets } from './commands.ts';
 import { Device, jsonValue } from './device.ts';
@@ -226,7 +226,12 @@ export class Fleet extends EventEmitter<FleetEvents> {
 
   #schedule(member: Member): void {
     const { device, settings } = member;
-    const { kind, groups = usualGroups(kind), protocol = 'auto', trapsEveryMs = TRAPS_EVERY_MS } = settings;
+    const {
+      kind,
+      groups = usualGroups(kind),
+      protocol = KINDS[kind].protocol ?? 'auto',
+      trapsEveryMs = TRAPS_EVERY_MS,
+    } = settings;
     const tasks: Task[] = groups.map((group) => new PollTask(device, group, protocol, this.#supervisor));
     if (isPmppAddress(device.client.address) && trapsEveryMs > 0) {
       tasks.push(new TrapTask(device, trapsEveryMs, this.#traps.receiver));
@@ -235,7 +240,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
   }
 
   async #pollOnce({ device, settings }: Member): Promise<void> {
-    const { kind, groups = usualGroups(kind), protocol = 'auto' } = settings;
+    const { kind, groups = usualGroups(kind), protocol = KINDS[kind].protocol ?? 'auto' } = settings;
     for (const group of groups) {
       await new PollTask(device, group, protocol === 'auto' ? 'snmp' : protocol, this.#supervisor).read();
       if (!device.health.answering) return;

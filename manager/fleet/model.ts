@@ -22,7 +22,7 @@ export interface DeviceSettings extends Pick<
   readonly coordinates?: Coordinates;
   /** The usual group of its kind unless told. */
   readonly groups?: readonly PollGroup[];
-  /** `auto` unless told: STMP where it can be had. With `snmp`, polling never writes to the device. */
+  /** Unless told, `auto` (STMP where it can be had), or `snmp` for `other`. With `snmp`, polling never writes to the device. */
   readonly protocol?: 'auto' | Protocol;
   /** How often a station on a PMPP line is asked for its traps. 0 means never. */
   readonly trapsEveryMs?: number;

@@ -76,7 +76,7 @@ export class PollTask implements Task {
       return this.#fail(error, began);
     }
     const unread = result.outcomes.some(isUnread) ? result.outcomes.filter(isUnread) : undefined;
-    const nothing = unread?.length === result.outcomes.length;
+    const nothing = unread?.length === result.outcomes.length && !this.#group.mayBeEmpty;
     health.answered(this.#group.name, unread && this.#faultOf(unread, nothing));
     this.#supervisor.polled(this.#device, result, nothing);
   }

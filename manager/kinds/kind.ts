@@ -1,3 +1,4 @@
+import type { Protocol } from '../../codec/ntcip/protocol.ts';
 import type { Alarm } from '../api/fleet.ts';
 import type { Client } from '../client/client.ts';
 import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
@@ -13,6 +14,10 @@ export interface Kind {
    * that from the central system.
    */
   readonly groups: readonly PollGroup[];
+  /** What a row lists is polled beside the usual group, and not in its place. */
+  readonly keepsUsualGroup?: boolean;
+  /** How it is polled unless told, where that is not `auto`. */
+  readonly protocol?: Protocol;
   readings(values: PolledValues): Measurements;
   /** What is wrong at the device itself. A value that was not polled raises nothing. */
   alarms(values: PolledValues): readonly Alarm[];
@@ -27,6 +32,8 @@ export interface PollGroup {
   readonly objects: readonly string[];
   /** The device need not have them all. */
   readonly optional?: boolean;
+  /** The device need not have any of them: an answer is enough. */
+  readonly mayBeEmpty?: boolean;
   /** Asks the device which objects to poll, in place of `objects`. */
   readonly discover?: (client: Client) => Promise<readonly string[]>;
 }

@@ -1,5 +1,5 @@
 import { VERSION } from '../../../host/version.ts';
-import type { CheckReport, Finding, TestResult } from '../model.ts';
+import type { CheckReport, Finding, TestResult } from '../../conformance/model.ts';
 import { escapeMarkup } from './markup.ts';
 import { byteLines, summaryOf } from './text.ts';
 

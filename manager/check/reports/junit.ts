@@ -1,4 +1,4 @@
-import type { CheckReport, TestResult } from '../model.ts';
+import type { CheckReport, TestResult } from '../../conformance/model.ts';
 import { escapeMarkup } from './markup.ts';
 import { findingLines } from './text.ts';
 

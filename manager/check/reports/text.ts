@@ -1,4 +1,4 @@
-import type { CheckReport, Exchanged, Finding, TestResult } from '../model.ts';
+import type { CheckReport, Exchanged, Finding, TestResult } from '../../conformance/model.ts';
 
 const OCTETS_PER_LINE = 32;
 

@@ -3,11 +3,11 @@ import { dynObjConfigOwner, dynObjConfigStatus, dynObjVariable } from '../../../
 import type { MibValue } from '../../../mibs/model.ts';
 import type { Client } from '../../client/client.ts';
 import { at, type Instance } from '../../client/objects.ts';
+import { samplesOf } from '../../conformance/survey.ts';
 import { readSlots, STATUS } from '../../poll/table.ts';
-import { samplesOf } from '../survey.ts';
-import { Skip, type Test } from '../test-run.ts';
+import { Skip, type Test } from '../../conformance/test-run.ts';
 import { checkUndefined, compareStmp } from './protocols.ts';
-import { puttingBack } from './put-back.ts';
+import { puttingBack } from '../../conformance/put-back.ts';
 import { variedSamples } from './samples.ts';
 import { bindingOf } from './subjects.ts';
 

@@ -2,8 +2,8 @@ import { sameOctets } from '../../../codec/text/octets.ts';
 import { internalsOf } from '../../client/internals.ts';
 import { nullBinding, probe } from '../../client/snmp.ts';
 import { isDeviceError } from '../../links/errors.ts';
-import type { Frames } from '../evidence.ts';
-import { Skip, type Test } from '../test-run.ts';
+import type { Frames } from '../../conformance/evidence.ts';
+import { Skip, type Test } from '../../conformance/test-run.ts';
 import { steadySamples } from './samples.ts';
 
 export const DEFAULT_MAX_RESPONSE_MS = 1000;

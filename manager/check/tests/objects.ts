@@ -9,10 +9,12 @@ import { parentOf } from '../../backup/model.ts';
 import { internalsOf } from '../../client/internals.ts';
 import { at } from '../../client/objects.ts';
 import { typedValue } from '../../client/values.ts';
+import { allSamples, type Sample, samplesOf, type Survey } from '../../conformance/survey.ts';
+import { CHECK_RULES } from '../../kinds/rules.ts';
 import { isDeviceError } from '../../links/errors.ts';
-import { CORE_OBJECTS, TABLE_SIZES } from '../expected.ts';
-import { allSamples, clearsWhenRead, mayLeadToCleared, type Sample, samplesOf, type Survey } from '../survey.ts';
-import type { Test, TestRun } from '../test-run.ts';
+import { coreObjects, TABLE_SIZES } from '../expected.ts';
+import { clearsWhenRead, mayLeadToCleared } from '../survey.ts';
+import type { Test, TestRun } from '../../conformance/test-run.ts';
 
 const GET_NEXT_PROBES = 20;
 
@@ -34,7 +36,7 @@ const mandatory: Test = {
 function requiredObjects({ client, options }: TestRun, survey: Survey): MibObject[] {
   const { names, session } = internalsOf(client);
   const nodes = (options.require ?? []).map((name) => names.node(name));
-  const core = new Set(['any' as const, ...survey.kinds].flatMap((kind) => CORE_OBJECTS[kind]).map(({ oid }) => oid));
+  const core = new Set(coreObjects(survey.kinds).map(({ oid }) => oid));
   const present = survey.objects.filter(({ oid }) => survey.samples.has(oid));
   const filled = new Set(present.map(parentOf));
   const vendors = new Set(present.filter(isVendors).map(({ module }) => module));
@@ -79,7 +81,7 @@ const readable: Test = {
 
 /** Their rows come and go. */
 function isFleeting({ name }: MibObject): boolean {
-  return /^(eventLog|pixelFailure|statMulti)/.test(name);
+  return name.startsWith('eventLog') || CHECK_RULES.some(({ fleeting }) => fleeting?.test(name));
 }
 
 function wentBack(error: unknown): boolean {

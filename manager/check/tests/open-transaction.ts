@@ -1,7 +1,7 @@
 import { dbCreateTransaction } from '../../../mibs/generated/ntcip1201.ts';
 import { describeValue } from '../../client/present.ts';
-import { samplesOf } from '../survey.ts';
-import { Skip, type Test } from '../test-run.ts';
+import { samplesOf } from '../../conformance/survey.ts';
+import { Skip, type Test } from '../../conformance/test-run.ts';
 
 export const openTransaction: Test = {
   id: 'device.transaction',

@@ -12,10 +12,11 @@ import { describeValue } from '../../client/present.ts';
 import { exchangeStmp, stmpExchange } from '../../client/raw.ts';
 import { extentOf, readSfmp } from '../../client/sfmp.ts';
 import type { Outcome } from '../../client/values.ts';
+import { samplesOf } from '../../conformance/survey.ts';
 import { readMembers, readSlots, STATUS } from '../../poll/table.ts';
-import type { Frames } from '../evidence.ts';
-import { clearsWhenRead, samplesOf } from '../survey.ts';
-import { ABSENT_OID, Skip, type Test, type TestRun } from '../test-run.ts';
+import type { Frames } from '../../conformance/evidence.ts';
+import { clearsWhenRead } from '../survey.ts';
+import { ABSENT_OID, Skip, type Test, type TestRun } from '../../conformance/test-run.ts';
 import { unlessSilent, variedSamples } from './samples.ts';
 
 const SFMP_SAMPLES = 24;

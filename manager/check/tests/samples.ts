@@ -2,9 +2,9 @@ import { isSfmpOid } from '../../../codec/ntcip/sfmp.ts';
 import { snmpTagOf } from '../../../mibs/encoding/snmp.ts';
 import { misfitOf } from '../../../mibs/syntax.ts';
 import { classOf } from '../../backup/classes.ts';
+import type { Sample, Survey } from '../../conformance/survey.ts';
 import { isDeviceError } from '../../links/errors.ts';
-import type { Sample, Survey } from '../survey.ts';
-import { Skip } from '../test-run.ts';
+import { Skip } from '../../conformance/test-run.ts';
 
 /** One sound instance of each object that holds still: capacities and configuration. Numbers come first. */
 export function steadySamples({ samples }: Survey): Sample[] {

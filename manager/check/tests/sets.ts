@@ -1,7 +1,7 @@
 import { ERROR_STATUS, SNMP_TAG, type Varbind } from '../../../codec/ntcip/snmp/message.ts';
 import { sameValue } from '../../../mibs/syntax.ts';
-import { ABSENT_OID, Skip, type Test, type TestRun } from '../test-run.ts';
-import { keepingValue, writeBack } from './put-back.ts';
+import { ABSENT_OID, Skip, type Test, type TestRun } from '../../conformance/test-run.ts';
+import { keepingValue, writeBack } from '../../conformance/put-back.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 import { bindingOf, harmlessSubject, type Subject } from './subjects.ts';
 

@@ -6,8 +6,8 @@ import { internalsOf } from '../../client/internals.ts';
 import { nullBinding, probe, snmpCodec, uniqueId } from '../../client/snmp.ts';
 import { underCommunity } from '../../dialogs/views.ts';
 import { isDeviceError } from '../../links/errors.ts';
-import type { Frames } from '../evidence.ts';
-import { ABSENT_OID, Skip, type Test, type TestRun } from '../test-run.ts';
+import type { Frames } from '../../conformance/evidence.ts';
+import { ABSENT_OID, Skip, type Test, type TestRun } from '../../conformance/test-run.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 
 /** Each side of every width at which an INTEGER needs a sign octet. */

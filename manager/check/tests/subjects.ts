@@ -3,15 +3,15 @@ import { toOctets } from '../../../codec/text/octets.ts';
 import { snmpTagOf } from '../../../mibs/encoding/snmp.ts';
 import * as global from '../../../mibs/generated/ntcip1201.ts';
 import { eventClassDescription } from '../../../mibs/generated/ntcip1103.ts';
-import { essNtcipSiteDescription } from '../../../mibs/generated/ntcip1204.ts';
 import { sysContact, sysLocation } from '../../../mibs/generated/system.ts';
 import type { MibValue } from '../../../mibs/model.ts';
 import { NULL_OID } from '../../../mibs/oid.ts';
 import { rangesOf, sameValue, sizesOf } from '../../../mibs/syntax.ts';
 import { at, type Instance } from '../../client/objects.ts';
 import type { Reading } from '../../client/values.ts';
-import { samplesOf, type Survey } from '../survey.ts';
-import { Skip, type TestRun } from '../test-run.ts';
+import { samplesOf, type Survey } from '../../conformance/survey.ts';
+import { Skip, type TestRun } from '../../conformance/test-run.ts';
+import { CHECK_RULES } from '../../kinds/rules.ts';
 
 /** An instance whose value has no bearing on what the device does, with values to try on it. */
 export interface Subject {
@@ -22,7 +22,7 @@ export interface Subject {
   readonly wrongType: Varbind;
 }
 
-const NOTES = [sysLocation, sysContact, eventClassDescription, essNtcipSiteDescription];
+const NOTES = [sysLocation, sysContact, eventClassDescription, ...CHECK_RULES.flatMap(({ notes = [] }) => notes)];
 const MAX_TRIED_OCTETS = 256;
 
 export function bindingOf({ oid, object }: Instance, value: MibValue): Varbind {

@@ -3,7 +3,7 @@ import type { Pdu } from '../../../codec/ntcip/snmp/message.ts';
 import { TIME_WINDOW_SECONDS } from '../../../host/usm/protocols.ts';
 import { UsmUser } from '../../../host/usm/user.ts';
 import { nullBinding, uniqueId } from '../../client/snmp.ts';
-import { Skip, type Test, type TestRun } from '../test-run.ts';
+import { Skip, type Test, type TestRun } from '../../conformance/test-run.ts';
 import { steadySamples, unlessSilent } from './samples.ts';
 
 const codec = new SnmpV3Codec();

@@ -2,10 +2,10 @@ import { dbCreateTransaction } from '../../../mibs/generated/ntcip1201.ts';
 import { sameValue } from '../../../mibs/syntax.ts';
 import type { Client } from '../../client/client.ts';
 import { describeValue } from '../../client/present.ts';
+import { samplesOf } from '../../conformance/survey.ts';
 import { discardTransaction, inTransaction } from '../../dialogs/transaction.ts';
-import { samplesOf } from '../survey.ts';
-import { Skip, type Test, type TestRun } from '../test-run.ts';
-import { puttingBack, writeBack } from './put-back.ts';
+import { Skip, type Test, type TestRun } from '../../conformance/test-run.ts';
+import { puttingBack, writeBack } from '../../conformance/put-back.ts';
 import { bindingOf, idleDayPlanEvent, type Subject } from './subjects.ts';
 
 const { normal, transaction, verify } = dbCreateTransaction.syntax.labels;

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
 import { checkWritable, type FileKind, replaceFile } from '../../../host/save-file.ts';
 import { checkDevice } from '../../check/check.ts';
-import type { CheckOptions } from '../../check/model.ts';
+import type { CheckOptions } from '../../conformance/model.ts';
 import { htmlReport } from '../../check/reports/html.ts';
 import { junitReport } from '../../check/reports/junit.ts';
 import { reportLines } from '../../check/reports/text.ts';

@@ -1,6 +1,7 @@
 import type { Fleet } from '../../fleet/fleet.ts';
 import type { FleetDevice } from '../../fleet/model.ts';
 import { trapJson } from '../../fleet/traps.ts';
+import { KINDS } from '../../kinds/kinds.ts';
 import { describeTrap } from '../../traps/present.ts';
 import { printJson, printLine } from '../../terminal/output.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
@@ -25,11 +26,12 @@ export function printDevices({ devices }: Fleet, { json }: FleetFlags, terminal:
   }
 }
 
-/** Its readings or, if its poll list makes none, its values. */
-function describeDevice({ readings, values }: FleetDevice): string {
+/** Its readings, and its values where the readings do not stand for them. */
+function describeDevice({ kind, readings, values }: FleetDevice): string {
   const known = Object.entries(readings).filter(([, { value }]) => value !== null && value !== '');
   if (known.length === 0) return describeValues(values);
-  return known.map(([name, { value, unit }]) => `${name} = ${value}${unit ? ` ${unit}` : ''}`).join('; ');
+  const told = known.map(([name, { value, unit }]) => `${name} = ${value}${unit ? ` ${unit}` : ''}`).join('; ');
+  return KINDS[kind].keepsUsualGroup ? `${told}; ${describeValues(values)}` : told;
 }
 
 function describeValues(values: FleetDevice['values']): string {

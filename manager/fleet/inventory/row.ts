@@ -138,7 +138,8 @@ function degrees(fields: Fields, field: Field, limit: number, [positive, negativ
 function groupsOf(kind: KindName, fields: Fields, { groups }: RowContext): PollGroup[] {
   const names = [...new Set([...namesIn(fields.poll), ...namesIn(fields.objects)])];
   const every = duration(fields, 'every');
-  const named = (names.length > 0 ? names : [kind]).flatMap((name) => groups.get(name.toLowerCase()) ?? []);
+  const usual = names.length === 0 || KINDS[kind].keepsUsualGroup ? [kind] : [];
+  const named = [...new Set([...usual, ...names].flatMap((name) => groups.get(name.toLowerCase()) ?? []))];
   const objects = names.filter((name) => !groups.has(name.toLowerCase()));
   const listed = { name: 'objects', objects, everyMs: every ?? groups.get(kind)?.everyMs ?? 0 };
   return [

@@ -11,8 +11,11 @@ function readings(values: PolledValues): Measurements {
 
 /** Anything else that speaks SNMP, such as a camera, a roadside unit or a switch. */
 export const other: Kind = {
-  aliases: ['others', 'generic', 'snmp'],
-  groups: [{ name: 'other', everyMs: 10_000, objects: [UPTIME], optional: true }],
+  aliases: ['others', 'generic'],
+  groups: [{ name: 'other', everyMs: 10_000, objects: [UPTIME], optional: true, mayBeEmpty: true }],
+  keepsUsualGroup: true,
+  // Setting STMP up means writing, and nothing says that this device is an NTCIP one.
+  protocol: 'snmp',
   readings,
   alarms: () => [],
 };

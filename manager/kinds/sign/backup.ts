@@ -6,33 +6,24 @@ import { labelOf } from '../../../mibs/syntax.ts';
 import type { Client } from '../../client/client.ts';
 import { at } from '../../client/objects.ts';
 import type { Reading } from '../../client/values.ts';
+import type { BackupRules, RowIndex, StagedTable } from '../rule-model.ts';
 import { rewriteRow } from './dialogs/assets.ts';
-import { whyInvalid } from './dialogs/errors.ts';
+import { SignError, whyInvalid } from './dialogs/errors.ts';
 import { listFonts } from './dialogs/fonts.ts';
 import { listGraphics } from './dialogs/graphics.ts';
 import { moveRow, ROW_DATA } from './dialogs/row-state.ts';
 import { MEMORY, multiOf } from './dialogs/slots.ts';
 import { sweep } from '../../dialogs/sweep.ts';
-import { indexOf, type Setting } from '../../backup/model.ts';
 
 // The tables of a sign that stand behind a state machine (NTCIP 1203 4.3). A backup holds their finished rows.
-
-type Row = [number, ...number[]];
-
-export interface SignTable {
-  readonly status: Column<number>;
-  readonly columns: readonly Column[];
-  /** The columns of the table of characters or blocks that belong to a row. */
-  readonly parts: readonly Column[];
-  read(client: Client): Promise<Reading[]>;
-  /** Empties the row and, if given a way to fill it, brings it back to its finished state. */
-  rewrite(client: Client, row: Row, fill?: () => Promise<void>): Promise<void>;
-}
 
 /** A sign of v01 has no status. Permanent rows cannot be written, so they are left out. */
 const FINISHED = [null, 'readyForUse', 'inUse', 'unmanaged'];
 
-export const FONTS: SignTable = {
+const ASSET = { rowOf: ([row]: Index): RowIndex => [row], isRefusal };
+
+const FONTS: StagedTable = {
+  ...ASSET,
   status: dms.fontStatus,
   columns: [dms.fontNumber, dms.fontName, dms.fontHeight, dms.fontCharSpacing, dms.fontLineSpacing],
   parts: [dms.characterWidth, dms.characterBitmap],
@@ -55,7 +46,8 @@ export const FONTS: SignTable = {
   },
 };
 
-export const GRAPHICS: SignTable = {
+const GRAPHICS: StagedTable = {
+  ...ASSET,
   status: dms.dmsGraphicStatus,
   columns: [
     dms.dmsGraphicNumber,
@@ -82,7 +74,7 @@ export const GRAPHICS: SignTable = {
   rewrite: (client, row, fill) => rewriteAsset(client, GRAPHICS, row, fill),
 };
 
-export const MESSAGES: SignTable = {
+const MESSAGES: StagedTable = {
   status: dms.dmsMessageStatus,
   columns: [
     dms.dmsMessageMultiString,
@@ -92,6 +84,14 @@ export const MESSAGES: SignTable = {
     dms.dmsMessageRunTimePriority,
   ],
   parts: [],
+  // A message is validated against the fonts, graphics and defaults.
+  late: true,
+  isRefusal,
+  rowOf: ([memory, ...rest]) => [memory, ...rest],
+  faultOf: ([memory]) =>
+    memory === MEMORY.changeable
+      ? undefined
+      : `a backup holds only changeable messages, whose index begins with ${MEMORY.changeable}`,
   async read(client) {
     const statuses = await sweep(client, [`${dms.dmsMessageStatus.oid}.${MEMORY.changeable}`]);
     const valid = statuses.filter(({ value }) => labelOf(dms.dmsMessageStatus.syntax, Number(value)) === 'valid');
@@ -109,23 +109,27 @@ export const MESSAGES: SignTable = {
   },
 };
 
-export const SIGN_TABLES: readonly SignTable[] = [FONTS, GRAPHICS, MESSAGES];
+export const SIGN_BACKUP: BackupRules = {
+  tables: [FONTS, GRAPHICS, MESSAGES],
+  // A sign of v01 has no other default colours.
+  mirrors: [dms.defaultBackgroundColor, dms.defaultForegroundColor].map((object) => ({
+    object,
+    of: dms.defaultBackgroundRGB,
+  })),
+  // Going to manual control takes over the present level (NTCIP 1203 5.8.1).
+  companions: [{ object: dms.dmsIllumManLevel, of: dms.dmsIllumControl }],
+};
 
-const BY_COLUMN = new Map(
-  SIGN_TABLES.flatMap((table) => [...table.columns, ...table.parts].map(({ oid }) => [oid, table] as const)),
-);
-
-export function signTableOf({ oid }: MibObject): SignTable | undefined {
-  return BY_COLUMN.get(oid);
+function isRefusal(error: unknown): error is SignError {
+  return error instanceof SignError;
 }
 
-/** The index of the font, graphic or message that a setting is part of. */
-export function signRowOf(setting: Setting): Row {
-  const [first, ...rest] = indexOf(setting);
-  return signTableOf(setting.object) === MESSAGES ? [first, ...rest] : [first];
-}
-
-async function rewriteAsset(client: Client, table: SignTable, row: Row, fill?: () => Promise<void>): Promise<void> {
+async function rewriteAsset(
+  client: Client,
+  table: StagedTable,
+  row: RowIndex,
+  fill?: () => Promise<void>,
+): Promise<void> {
   const status = at(table.status, ...row);
   if (fill) await rewriteRow(client, status, fill);
   else await moveRow(client, status, 'notUsedReq', 'notUsed');
@@ -140,7 +144,7 @@ function instancesOf(columns: readonly Column[], rows: readonly (number | Index)
 }
 
 /** Of those columns that the sign has. */
-async function readRows(client: Client, table: SignTable, rows: readonly (number | Index)[]): Promise<Reading[]> {
+async function readRows(client: Client, table: StagedTable, rows: readonly (number | Index)[]): Promise<Reading[]> {
   if (rows.length === 0) return [];
   const roots = table.columns.map(({ oid }) => oid);
   const found = new Set((await sweep(client, roots, { rows: 1 })).map(({ object }) => object?.oid));

@@ -3,12 +3,12 @@ import * as dms from '../../../mibs/generated/ntcip1203.ts';
 import { arcsOf } from '../../../mibs/oid.ts';
 import { labelOf } from '../../../mibs/syntax.ts';
 import { at } from '../../client/objects.ts';
+import type { Survey } from '../../conformance/survey.ts';
 import { failureOf, moveRow, ROW_DATA, settledState } from './dialogs/row-state.ts';
 import { MEMORY } from './dialogs/slots.ts';
 import { sweep } from '../../dialogs/sweep.ts';
-import type { Survey } from '../../check/survey.ts';
-import { Skip, type Test, type TestRun } from '../../check/test-run.ts';
-import { puttingBack } from '../../check/tests/put-back.ts';
+import { Skip, type Test, type TestRun } from '../../conformance/test-run.ts';
+import { puttingBack } from '../../conformance/put-back.ts';
 
 type Row = [memory: number, number: number];
 

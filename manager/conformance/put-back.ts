@@ -1,11 +1,11 @@
-import { messageOf } from '../../../codec/errors.ts';
-import { sameValue } from '../../../mibs/syntax.ts';
-import type { Client } from '../../client/client.ts';
-import { describeValue } from '../../client/present.ts';
-import type { Reading } from '../../client/values.ts';
-import { unabortable } from '../../dialogs/views.ts';
-import { DeviceError } from '../../links/errors.ts';
-import type { TestRun } from '../test-run.ts';
+import { messageOf } from '../../codec/errors.ts';
+import { sameValue } from '../../mibs/syntax.ts';
+import type { Client } from '../client/client.ts';
+import { describeValue } from '../client/present.ts';
+import type { Reading } from '../client/values.ts';
+import { unabortable } from '../dialogs/views.ts';
+import { DeviceError } from '../links/errors.ts';
+import type { TestRun } from './test-run.ts';
 
 const RETRIES = 5;
 

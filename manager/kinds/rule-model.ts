@@ -1,0 +1,73 @@
+import type { Column, Index, MibObject, Oid, Scalar } from '../../mibs/model.ts';
+import type { Client } from '../client/client.ts';
+import type { Reading } from '../client/values.ts';
+import type { Test } from '../conformance/test-run.ts';
+import type { Judge } from '../conformance/verdicts.ts';
+
+/** What backup and check know of one kind. Each is the `rules.ts` of a folder here, and is listed in `rules.ts`. */
+export interface KindRules {
+  /** A device is of the kind if it has any object under this node. */
+  readonly node: Oid;
+  readonly backup?: BackupRules;
+  readonly check: CheckRules;
+}
+
+/** What the roles in the MIB do not say. */
+export interface BackupRules {
+  readonly tables?: readonly StagedTable[];
+  /** Settings that only mirror another object where the device has that, and are then left out. */
+  readonly mirrors?: readonly { readonly object: MibObject; readonly of: MibObject }[];
+  /** Settings that are written again, although right already, when another one changes. */
+  readonly companions?: readonly { readonly object: MibObject; readonly of: MibObject }[];
+}
+
+export type RowIndex = [number, ...number[]];
+
+/** A table whose rows stand behind a state machine. A backup holds its finished rows. */
+export interface StagedTable {
+  readonly status: Column<number>;
+  readonly columns: readonly Column[];
+  /** The columns of another table, whose rows belong to a row of this one. */
+  readonly parts: readonly Column[];
+  /** The device validates its rows against the other settings, so they are written after those. */
+  readonly late?: boolean;
+  /** The row that a cell or part with this index belongs to. */
+  rowOf(index: Index): RowIndex;
+  /** Why a backup cannot hold a cell with this index, if that is so. */
+  faultOf?(index: Index): string | undefined;
+  read(client: Client): Promise<Reading[]>;
+  /** Empties the row and, if given a way to fill it, brings it back to its finished state. */
+  rewrite(client: Client, row: RowIndex, fill?: () => Promise<void>): Promise<void>;
+  /** Whether an error of `rewrite` concerns that row alone, so that a restore may go on. */
+  isRefusal(error: unknown): error is Error;
+}
+
+/** A column of a table, and the scalars that give the extent of each of its indexes. */
+export type TableSize = readonly [Column, ...Scalar<number>[]];
+
+export interface CheckRules {
+  /**
+   * The NTCIP MIBs call nearly every object mandatory, which means only "if its group is supported". These are the
+   * objects without which a device of the kind, of any edition, cannot be run.
+   */
+  readonly core: readonly MibObject[];
+  readonly tableSizes: readonly TableSize[];
+  /** The objects that report faults of the hardware. */
+  readonly indicators: readonly (readonly [MibObject, Judge])[];
+  /** Text that has no bearing on what the device does, and so may be written in a test. */
+  readonly notes?: readonly MibObject[];
+  /** The names of columns whose rows come and go. */
+  readonly fleeting?: RegExp;
+  readonly clearedByReading?: ClearedByReading;
+  /** They are listed for every device, and skip on one of another kind. */
+  readonly tests?: readonly Test[];
+}
+
+/** Reading these objects clears bits that the central system is waiting for. */
+export interface ClearedByReading {
+  readonly objects: readonly MibObject[];
+  /** Scalars that are read by get alone, as a get-next from them might land on those. */
+  readonly neighbours: readonly MibObject[];
+  /** The node that holds them all. */
+  readonly node: Oid;
+}

@@ -1,0 +1,39 @@
+import type { Oid } from '../../mibs/model.ts';
+import { isUnder } from '../../mibs/oid.ts';
+import type { Client } from '../client/client.ts';
+import { sweep, type SweepOptions } from '../dialogs/sweep.ts';
+import type { KindName } from './kinds.ts';
+import type { BackupRules, CheckRules, KindRules } from './rule-model.ts';
+import { signRules } from './sign/rules.ts';
+import { signalRules } from './signal/rules.ts';
+import { weatherRules } from './weather/rules.ts';
+
+// Apart from kinds.ts, so that these load only with backup and check.
+
+/** A kind that has a standard of its own. A device with none of these is `other`. */
+export type StandardKind = Exclude<KindName, 'other'>;
+
+export const RULES: Readonly<Record<StandardKind, KindRules>> = {
+  signal: signalRules,
+  sign: signRules,
+  weather: weatherRules,
+};
+
+export const STANDARD_KINDS = Object.keys(RULES) as readonly StandardKind[];
+export const BACKUP_RULES: readonly BackupRules[] = Object.values(RULES).flatMap(({ backup }) => backup ?? []);
+export const CHECK_RULES: readonly CheckRules[] = Object.values(RULES).map(({ check }) => check);
+
+/** The standards under whose nodes the device has objects. One controller may be of several kinds. */
+export async function findKinds(client: Client, onFault?: SweepOptions['onFault']): Promise<StandardKind[]> {
+  const found = await sweep(client, foreignNodes([]), { rows: 1, onFault });
+  return STANDARD_KINDS.filter((kind) => found.some(({ oid }) => isUnder(oid, RULES[kind].node)));
+}
+
+/** The nodes of all kinds but these. */
+export function foreignNodes(kinds: readonly string[]): Oid[] {
+  return STANDARD_KINDS.filter((kind) => !kinds.includes(kind)).map((kind) => RULES[kind].node);
+}
+
+export function kindName(kinds: readonly string[]): string {
+  return kinds.join('+') || 'other';
+}

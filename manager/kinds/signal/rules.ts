@@ -1,0 +1,70 @@
+import * as asc from '../../../mibs/generated/ntcip1202.ts';
+import * as nodes from '../../../mibs/generated/ntcip8004.ts';
+import { bits, fail, states, warn } from '../../conformance/verdicts.ts';
+import type { KindRules } from '../rule-model.ts';
+
+const DETECTOR = bits({
+  0: fail('the detector shows no activity'),
+  1: fail('the detector is stuck on'),
+  2: fail('the detector is erratic'),
+  3: fail('the detector does not communicate'),
+  4: fail('the detector is wrongly configured'),
+  7: fail('the detector has a fault'),
+});
+
+export const signalRules: KindRules = {
+  node: nodes.asc,
+  check: {
+    core: [
+      ...[asc.maxPhases, asc.phaseNumber, asc.phaseWalk, asc.phasePedestrianClear, asc.phaseMinimumGreen],
+      ...[asc.phasePassage, asc.phaseMaximum1, asc.phaseMaximum2, asc.phaseYellowChange, asc.phaseRedClear],
+      ...[asc.phaseStartup, asc.phaseOptions, asc.phaseRing, asc.phaseConcurrency, asc.maxPhaseGroups],
+      ...[asc.phaseStatusGroupReds, asc.phaseStatusGroupYellows, asc.phaseStatusGroupGreens],
+      ...[asc.phaseStatusGroupDontWalks, asc.phaseStatusGroupPedClears, asc.phaseStatusGroupWalks],
+      ...[asc.phaseStatusGroupVehCalls, asc.phaseStatusGroupPedCalls, asc.phaseStatusGroupPhaseOns],
+      ...[asc.maxVehicleDetectors, asc.vehicleDetectorOptions, asc.vehicleDetectorCallPhase],
+      ...[asc.maxPedestrianDetectors, asc.pedestrianDetectorCallPhase],
+    ],
+    tableSizes: [
+      [asc.phaseWalk, asc.maxPhases],
+      [asc.phaseStatusGroupGreens, asc.maxPhaseGroups],
+      [asc.vehicleDetectorOptions, asc.maxVehicleDetectors],
+      [asc.pedestrianDetectorCallPhase, asc.maxPedestrianDetectors],
+      [asc.patternCycleTime, asc.maxPatterns],
+      [asc.splitTime, asc.maxSplits, asc.maxPhases],
+      [asc.timebaseAscPattern, asc.maxTimebaseAscActions],
+      [asc.preemptControl, asc.maxPreempts],
+      [asc.sequenceData, asc.maxSequences, asc.maxRings],
+      [asc.channelControlSource, asc.maxChannels],
+      [asc.overlapType, asc.maxOverlaps],
+    ],
+    indicators: [
+      [
+        asc.unitFlashStatus,
+        states({
+          mmu: fail('the conflict monitor has put the signal in flash'),
+          faultMonitor: fail('a fault of the controller has put the signal in flash'),
+          localManual: warn('the signal was put in flash at the cabinet'),
+        }),
+      ],
+      [
+        asc.unitAlarmStatus1,
+        bits({
+          0: fail('cycle fault'),
+          1: fail('coordination fault'),
+          2: fail('coordination failure'),
+          3: fail('cycle failure'),
+        }),
+      ],
+      [asc.vehicleDetectorAlarms, DETECTOR],
+      [asc.pedestrianDetectorAlarms, DETECTOR],
+      [asc.alarmGroupState, (value) => (value ? [warn('an alarm input is on')] : [])],
+    ],
+    // NTCIP 1202 2.4.7 and 2.4.9.
+    clearedByReading: {
+      objects: [asc.unitAlarmStatus2, asc.shortAlarmStatus],
+      neighbours: [asc.unitControlStatus, asc.unitFlashStatus, asc.unitAlarmStatus1],
+      node: asc.unit,
+    },
+  },
+};
