@@ -38,7 +38,8 @@ describe('alarms', () => {
     city.start();
     for (const pattern of [254, 255, 254]) {
       const sent = city.command('signal1', { set: { systemPatternControl: pattern } }, { source: 'test' });
-      await clock.run(Promise.all([sent, clock.sleep(90_000)]));
+      await clock.advanceAsync(90_000);
+      expect((await sent).outcome).toBe('done');
     }
     expect(seen.filter((each, i) => each !== seen[i - 1])).toEqual(['', 'flash', '']);
   });
@@ -66,7 +67,7 @@ describe('a device of the kind other', () => {
     const writes: unknown[] = [];
     city.on('audit', (entry) => writes.push(entry));
     city.start();
-    await clock.run(clock.sleep(35_000));
+    await clock.advanceAsync(35_000);
     expect(city.devices[0]).toMatchObject({ state: 'online', protocol: 'snmp', readings: { uptime: { value: 30 } } });
     expect(writes).toEqual([]);
     expect(await city.command('sign1', { blank: true }, { source: 'test' })).toMatchObject({ code: 'not-a-sign' });
