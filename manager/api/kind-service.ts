@@ -14,6 +14,8 @@ export interface KindService {
   readonly trail?: TrailRecipe;
   /** What its panel needs beyond the polls. Each is served as `/api/devices/NAME/KEY`. */
   readonly pictures?: Readonly<Record<string, Picture>>;
+  /** Words for the list of events, if the command is one of this kind's. */
+  describeCommand?(command: object): string | undefined;
 }
 
 /** The numbers to keep for a timeline or plots. */

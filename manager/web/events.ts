@@ -3,6 +3,7 @@ import type { Fleet } from '../fleet/fleet.ts';
 import type { HistoryData, HistoryRecord } from '../fleet/history/schema.ts';
 import type { FleetCommand } from '../fleet/model.ts';
 import type { FleetEvent } from '../api/shapes.ts';
+import { KIND_SERVICES } from '../kinds/web.ts';
 
 const KEPT = 1000;
 const LISTED = 100;
@@ -80,8 +81,10 @@ function describeWrite({ command, outcome, error, source, actor }: HistoryData['
 
 function describeCommand(command: FleetCommand | undefined): string {
   if (!command) return 'a command';
-  if ('show' in command) return `show ${command.show}`;
-  if ('blank' in command) return 'blank the sign';
+  if (!('set' in command)) {
+    const texts = Object.values(KIND_SERVICES).map((kind) => kind.describeCommand?.(command));
+    return texts.find((text) => text !== undefined) ?? JSON.stringify(command);
+  }
   const writes = Object.entries(command.set).map(([name, value]) => `${name} = ${value}`);
   return `set ${writes.join(', ')}`;
 }

@@ -14,7 +14,13 @@ const FIELD_OR_ESCAPE = new RegExp(String.raw`\[\[|${FIELD.source}`, 'gi');
 export const signService: KindService = {
   glance: ({ readings }): SignGlance => [textual(readings.message?.value), textual(readings.errors?.value)],
   pictures: { face, preview },
+  describeCommand,
 };
+
+function describeCommand(command: object): string | undefined {
+  if ('show' in command) return `show ${String(command.show)}`;
+  return 'blank' in command ? 'blank the sign' : undefined;
+}
 
 function face({ device, shared, once }: PictureSource): Promise<Face> {
   const multi = String(device.readings.message?.value);
