@@ -11,9 +11,8 @@ import type { Quirks } from './quirks.ts';
 import { RawClient } from './raw.ts';
 import { type ReadPolicy, readSnmp } from './read.ts';
 import type { Session } from './session.ts';
-import { INTERNET } from './snmp.ts';
 import { type Outcome, type Reading, requiredValue, typedValue, writeOf } from './values.ts';
-import { walkSnmp } from './walk.ts';
+import { type WalkOptions, walkSnmp } from './walk.ts';
 import { type WriteOptions, writeSnmp } from './write.ts';
 import { InputError } from '../../codec/errors.ts';
 
@@ -119,10 +118,10 @@ export class Client {
     onSet?.(writes);
   }
 
-  /** Reads everything under a node, a table or a column, in order. It always uses SNMP, as SFMP has no get-next. */
-  walk(node: ObjectRef | Oid = INTERNET, options?: RequestOptions): AsyncGenerator<Reading, void> {
+  /** Reads everything under a node, or the whole device, in its order. It always uses SNMP, as SFMP has no get-next. */
+  walk(node?: ObjectRef | Oid, options?: RequestOptions & WalkOptions): AsyncGenerator<Reading, void> {
     const { session, names } = this.#apply(options);
-    return walkSnmp(session, names, names.node(node));
+    return walkSnmp(session, names, node === undefined ? undefined : names.node(node), options);
   }
 
   /** Hands on the traps that a station on a PMPP line gives when it is polled. It returns the way to stop. */

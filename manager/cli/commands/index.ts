@@ -18,6 +18,7 @@ export const COMMANDS: readonly CommandEntry[] = [
   ...KIND_COMMANDS,
   { name: 'fleet', summary: 'poll many devices, with MQTT, history and a web page', load: () => import('./fleet.ts') },
   { name: 'history', summary: "query and export a fleet's history", streams: true, load: () => import('./history.ts') },
+  { name: 'record', summary: 'save a whole device to a .snmprec file', load: () => import('./record.ts') },
   { name: 'backup', summary: "save a device's configuration to a file", load: () => import('./backup.ts') },
   { name: 'diff', summary: 'compare configurations, in files or devices', load: () => import('./diff.ts') },
   { name: 'restore', summary: 'write a saved configuration to a device', load: () => import('./restore.ts') },

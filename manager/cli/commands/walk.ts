@@ -24,14 +24,21 @@ export function define(command: Command, terminal: Terminal): void {
         const readings =
           flags.protocol === 'stmp'
             ? (await import('../../poll/defined.ts')).walkDefined(client, node)
-            : client.walk(node);
+            : client.walk(node, {
+                onNote: (text) => warn(terminal, text),
+                onPassedOver: ({ reason }) => {
+                  warn(terminal, reason);
+                  terminal.exitCode = 1;
+                },
+              });
         let count = 0;
         for await (const reading of readings) {
           printReadings(terminal, [reading], flags.json);
           count++;
         }
         const holder = flags.protocol === 'stmp' ? 'the dynamic objects hold' : 'the device has';
-        if (count === 0) warn(terminal, `${holder} nothing${node === undefined ? '' : ` under ${node}`}`);
+        if (count === 0 && terminal.exitCode === 0)
+          warn(terminal, `${holder} nothing${node === undefined ? '' : ` under ${node}`}`);
       }),
     );
 }
