@@ -15,7 +15,7 @@ export interface Habits {
   /** Get-next of the key gives the value, whatever the order. */
   next?: Record<string, string>;
   /** Called for each object read. True drops the reply. */
-  onRead?: (oid: string) => boolean | void;
+  onRead?: (oid: string) => boolean;
 }
 
 /** An agent on loopback with just these objects, which notes every one that a request touches. */
