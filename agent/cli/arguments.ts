@@ -25,6 +25,8 @@ Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
                       take "public" and "administrator" off loopback
 
 Emulation:
+  --from FILE         what a recorded device serves: .snmprec or snmpwalk -On
+  --mib FILE          its MIB, so that it takes sets and STMP; may be repeated
   --count N           N devices, on consecutive ports or drops (up to 10000)
   --speed FACTOR      run the emulated clock faster
   --seed N            the same seed gives the same traffic and weather
@@ -42,6 +44,8 @@ export interface Arguments {
   readonly device?: KindName;
   readonly listen?: readonly Address[];
   readonly config?: string;
+  readonly from?: string;
+  readonly mibs?: readonly string[];
   readonly state?: string;
   readonly backend?: string;
   readonly audit?: string;
@@ -63,6 +67,8 @@ const OPTIONS = {
   device: { type: 'string' },
   listen: { type: 'string', multiple: true },
   config: { type: 'string' },
+  from: { type: 'string' },
+  mib: { type: 'string', multiple: true },
   state: { type: 'string' },
   backend: { type: 'string' },
   audit: { type: 'string' },
@@ -88,6 +94,8 @@ export function parseArguments(args: readonly string[]): Arguments {
     device: values.device === undefined ? undefined : choice('device', values.device, KIND_NAMES),
     listen: values.listen?.map(parseAddress),
     config: values.config,
+    from: values.from,
+    mibs: values.mib,
     state: values.state,
     backend: values.backend,
     audit: values.audit,

@@ -3,7 +3,7 @@ import { policyOf, snmpV3Of } from '../config/access.ts';
 import { type BackendModule, HANDLER_KIT, loadBackend } from '../config/backend.ts';
 import { type Config, NO_CONFIG } from '../config/config.ts';
 import type { EventSource, KindEntry } from '../kinds/entry.ts';
-import { KIND_NAMES, loadKind } from '../kinds/kinds.ts';
+import { KIND_NAMES, loadKind, openKind } from '../kinds/kinds.ts';
 import type { ConfiguredCell } from '../config/objects.ts';
 import { DeviceModel } from '../model/create.ts';
 import type { SnmpV3 } from '../protocols/snmp-v3.ts';
@@ -31,7 +31,8 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
   const { state = settings.state, audit = settings.audit, eventLog: eventFile = settings.eventLog } = args;
   if (device === undefined) throw usageError(`say which device to be, with --device ${KIND_CHOICES}`);
   if (listen.length === 0) throw usageError('say where to listen, like --listen udp://127.0.0.1:16100');
-  const kind = await loadKind(device);
+  const { from = settings.from, mibs = settings.mibs } = args;
+  const kind = await openKind(device, { from, mibs }, (message) => warn?.(message));
   const eventLog = eventFile === undefined ? undefined : { file: eventFile, source: await eventSourceOf(kind) };
   refuseRepeats(listen);
 

@@ -10,7 +10,7 @@ import { configSchema, FORMAT_VERSION, type Settings } from './schema.ts';
 
 const MAX_BYTES = 1024 * 1024;
 const MAX_ALIASES = 100;
-const PATHS = ['state', 'audit', 'eventLog', 'backend'] as const;
+const PATHS = ['from', 'state', 'audit', 'eventLog', 'backend'] as const;
 
 const SHAPES: Readonly<Record<string, string>> = {
   string: 'a single value; put text with [ ] { } or : in quotes',
@@ -43,6 +43,7 @@ export function readConfig(file: string, warn?: (message: string) => void): Conf
     const path = settings[key];
     if (path !== undefined && path !== '-') settings[key] = resolve(dirname(file), path);
   }
+  if (settings.mibs) settings.mibs = settings.mibs.map((path) => resolve(dirname(file), path));
   return { settings, placeOf };
 }
 

@@ -103,6 +103,8 @@ export const configSchema = section({
   version: z.string(),
   device: oneOf(KIND_NAMES),
   listen: z.array(scalar(parseAddress)),
+  from: path,
+  mibs: z.array(path),
   state: path,
   audit: path,
   eventLog: path,

@@ -47,6 +47,8 @@ export interface EmulatorOptions {
 export interface DeviceKind<D extends Device = Device, B = unknown> {
   readonly name: string;
   readonly identity: Identity;
+  /** Takes the place of the registry that holds the global objects. */
+  ownRegistry?(factory: Draft): Registry<D>;
   /** Declares the kind's own objects. The global ones are already there. */
   serve(registry: Registry<D>): void;
   /** The configuration that a new device has. */

@@ -7,6 +7,15 @@ export interface KindEntry<D extends Device = Device, B = unknown, E extends B =
   emulate(options: EmulatorOptions): E;
   /** A kind that has none refuses `--event-log`. */
   readonly eventLog?: EventSource<D>;
+  /** For a kind that is made from files: reads them, and gives the kind that serves them. */
+  open?(files: KindFiles, warn: (message: string) => void): Promise<KindEntry<D, B, E>>;
+}
+
+export interface KindFiles {
+  /** For a recorded device: a .snmprec file, or the output of `snmpwalk -On`. */
+  readonly from?: string;
+  /** For a recorded device: MIB files. With any, it takes sets and answers STMP. */
+  readonly mibs?: readonly string[];
 }
 
 /** A high-resolution event log, as lines of CSV. */

@@ -1,10 +1,12 @@
-import type { KindEntry, QuirkHooks } from './entry.ts';
+import { InputError } from '../../codec/errors.ts';
+import type { KindEntry, KindFiles, QuirkHooks } from './entry.ts';
 
 /** Every kind of device, loaded on demand. The program, its configuration and `emulate` all work from this list. */
 const KINDS = {
   signal: () => import('./signal/kind.ts'),
   sign: () => import('./sign/kind.ts'),
   weather: () => import('./weather/kind.ts'),
+  recorded: () => import('./recorded/kind.ts'),
 };
 
 /** The quirks that concern one kind's objects. They go by OID, so any device that has those objects can show them. */
@@ -13,6 +15,9 @@ const QUIRKS = [() => import('./signal/emulator/quirks.ts'), () => import('./sig
 export type KindName = keyof typeof KINDS;
 
 export const KIND_NAMES = Object.keys(KINDS) as readonly KindName[];
+
+/** The kinds whose objects are our own, and need no file. */
+export const STANDARD_KINDS = KIND_NAMES.filter((name) => name !== 'recorded');
 
 export type EmulatorOf<K extends KindName> = {
   [N in KindName]: ReturnType<Awaited<ReturnType<(typeof KINDS)[N]>>['entry']['emulate']>;
@@ -29,6 +34,14 @@ type SwitchesOf<List> = List extends readonly [() => Promise<{ hooks: QuirkHooks
 export async function loadKind(name: KindName): Promise<KindEntry> {
   // A kind is only ever handed its own devices and backends, so its types can be forgotten here.
   return (await KINDS[name]()).entry as unknown as KindEntry;
+}
+
+/** Loads a kind, with the files that it is made from if it is such a kind. */
+export async function openKind(name: KindName, files: KindFiles, warn: (message: string) => void): Promise<KindEntry> {
+  const kind = await loadKind(name);
+  if (kind.open) return kind.open(files, warn);
+  if (files.from === undefined && !files.mibs?.length) return kind;
+  throw new InputError('bad-option', `a ${name} device takes no recording or MIB file; those are for a recorded one`);
 }
 
 export function loadQuirks(): Promise<QuirkHooks<KindQuirks>[]> {

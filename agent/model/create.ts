@@ -31,7 +31,7 @@ export interface DeviceOptions<B> {
 /** What all devices of one make share: the registry and the configuration that they start from. */
 export class DeviceModel<D extends Device = Device, B = unknown> {
   readonly kind: DeviceKind<D, B>;
-  readonly registry = new Registry<D>();
+  readonly registry: Registry<D>;
   readonly #identity: Identity;
   readonly #baseline: Values;
 
@@ -39,7 +39,8 @@ export class DeviceModel<D extends Device = Device, B = unknown> {
     this.kind = kind;
     this.#identity = { ...kind.identity, modules };
     const values = new Draft();
-    serveGlobal(this.#generalRegistry, values);
+    this.registry = kind.ownRegistry?.(values) ?? new Registry<D>();
+    if (!kind.ownRegistry) serveGlobal(this.#generalRegistry, values);
     kind.serve(this.registry);
     extend?.(this.registry);
     kind.factorySettings(values);

@@ -1,7 +1,8 @@
 import { type BulkPdu, SNMP_TAG, type Varbind } from '../../codec/ntcip/snmp/message.ts';
 import { snmpTagOf } from '../../mibs/encoding/snmp.ts';
-import type { MibObject, Oid } from '../../mibs/model.ts';
-import { Refusal } from '../../mibs/registry/index.ts';
+import type { MibObject, MibValue, Oid } from '../../mibs/model.ts';
+import { type Instance, Refusal } from '../../mibs/registry/index.ts';
+import type { Device } from '../device/device.ts';
 import type { Caller, Engine } from './engine.ts';
 
 // Get, get-next and get-bulk. Each throws a `Refusal` that names the binding at fault.
@@ -46,7 +47,8 @@ function readOne(engine: Engine, caller: Caller, oid: Oid, position: number, loo
     throw Refusal.genErr(`${oid} could not be read`, position);
   }
   // SNMPv1 has no exceptions, so one missing object fails the request.
-  if (varbind.value === null && caller.protocol === 'snmpV1') throw new Refusal('noSuchName', oid, position);
+  if (varbind.tag >= SNMP_TAG.noSuchObject && caller.protocol === 'snmpV1')
+    throw new Refusal('noSuchName', oid, position);
   return varbind;
 }
 
@@ -56,7 +58,7 @@ function exact(engine: Engine, caller: Caller, oid: Oid): Varbind {
   if (!instance || !canCarry(caller, instance.entry.object)) return { oid, tag: SNMP_TAG.noSuchObject, value: null };
   const { object } = instance.entry;
   const value = device.registry.read(device, instance, caller.rights);
-  if (value !== undefined) return { oid, tag: snmpTagOf(object.syntax), value };
+  if (value !== undefined) return varbindOf(instance, value);
   return { oid, tag: caller.rights.mayRead(object) ? SNMP_TAG.noSuchInstance : SNMP_TAG.noSuchObject, value: null };
 }
 
@@ -64,7 +66,12 @@ function successor({ device }: Engine, caller: Caller, oid: Oid): Varbind {
   let next = device.registry.next(device, oid, caller.rights);
   while (next && !canCarry(caller, next.entry.object)) next = device.registry.next(device, next.oid, caller.rights);
   if (!next) return { oid, tag: SNMP_TAG.endOfMibView, value: null };
-  return { oid: next.oid, tag: snmpTagOf(next.entry.object.syntax), value: next.value };
+  return varbindOf(next, next.value);
+}
+
+function varbindOf({ oid, entry }: Instance<Device>, value: MibValue): Varbind {
+  const tag = entry.tag ?? snmpTagOf(entry.object.syntax);
+  return { oid, tag, value: tag === SNMP_TAG.NULL ? null : value };
 }
 
 /** RFC 3584 4.2.2.1 */

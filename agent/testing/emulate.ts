@@ -4,7 +4,8 @@ import { type Clock, systemClock } from '../../host/time/clock.ts';
 import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import type { AgentOptions } from '../agent.ts';
 import { closeBackend } from '../config/backend.ts';
-import { type EmulatorOf, KIND_NAMES, type KindName, loadKind, loadQuirks } from '../kinds/kinds.ts';
+import type { KindFiles } from '../kinds/entry.ts';
+import { type EmulatorOf, KIND_NAMES, type KindName, loadQuirks, openKind } from '../kinds/kinds.ts';
 import { DeviceModel, type ModelOptions } from '../model/create.ts';
 import type { Device } from '../device/device.ts';
 import { Random } from '../emulator/random.ts';
@@ -19,7 +20,7 @@ import type { Hooks } from './quirks.ts';
 import { openLink } from './sockets.ts';
 import { Wire } from './wire.ts';
 
-export interface EmulateOptions<C extends Clock = VirtualClock> {
+export interface EmulateOptions<C extends Clock = VirtualClock> extends KindFiles {
   /** Any address form; port 0 takes a free port. By default `udp://127.0.0.1:0`. */
   readonly address?: string;
   /** Opens no socket: the address only chooses the framing. Pass a network to share it among several calls. */
@@ -69,8 +70,11 @@ export async function emulateMany<K extends KindName, C extends Clock = VirtualC
   return site.devices as Emulated<K, C>[];
 }
 
-async function modelOf(kind: KindName, { objects = {}, extend }: EmulateOptions<Clock>): Promise<DeviceModel> {
-  return new DeviceModel(await loadKind(kind), {
+async function modelOf(
+  kind: KindName,
+  { objects = {}, extend, from, mibs }: EmulateOptions<Clock>,
+): Promise<DeviceModel> {
+  return new DeviceModel(await openKind(kind, { from, mibs }, (message) => process.emitWarning(message)), {
     extend,
     configure(values, registry) {
       for (const { entry, index, value } of bindingsOf(registry, objects)) {

@@ -86,6 +86,8 @@ export interface Entry<D> {
   readonly get: Handler<D, MibValue>['get'];
   /** Absent when the object cannot be written. */
   readonly stage: Check<D, MibValue> | undefined;
+  /** The tag to send in SNMP, where it may not be that of the syntax. */
+  readonly tag?: number;
   /** Present for stored objects. */
   readonly durable?: (index: Index) => boolean;
 }

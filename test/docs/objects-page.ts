@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { KIND_NAMES, type KindName, loadKind } from '../../agent/kinds/kinds.ts';
+import { STANDARD_KINDS, type KindName, loadKind } from '../../agent/kinds/kinds.ts';
 import { DeviceModel } from '../../agent/model/create.ts';
 import { compareOids } from '../../mibs/oid.ts';
 import { MibLoader } from '../../mibs/smi/loader.ts';
@@ -37,7 +37,7 @@ const asDeployed = (module: MibModule): MibModule => ({
 const STANDARDS: Standard[] = [
   {
     title: 'NTCIP 1103',
-    kinds: KIND_NAMES,
+    kinds: STANDARD_KINDS,
     source: 'v01.25, and v03 as the draft of 1201 v04 restates it',
     modules: () => [
       ...draft1201('SNMPConfig', 'SFMP', 'STMP', 'ProfilesSTMP', 'DynObjMgmt', 'LogicalNames'),
@@ -47,7 +47,7 @@ const STANDARDS: Standard[] = [
   },
   {
     title: 'NTCIP 1201',
-    kinds: KIND_NAMES,
+    kinds: STANDARD_KINDS,
     source: 'v03.15 with its auxiliary I/O, as the draft of v04 restates them',
     // The copy of v03.15 at hand hangs the PMPP objects on the node of STMP, unlike its own text and other editions.
     modules: () => draft1201('Global', 'GlobalV1', 'AuxIOv2'),
@@ -84,14 +84,14 @@ The page is generated from the agent's registry and the published MIBs by \`npx 
 /** The text of docs/objects.md. */
 export async function objectsPage(): Promise<string> {
   const served = new Map<KindName, Set<string>>();
-  for (const kind of KIND_NAMES) {
+  for (const kind of STANDARD_KINDS) {
     const { entries } = new DeviceModel(await loadKind(kind)).registry;
     served.set(kind, new Set(entries.map(({ object }) => object.oid)));
   }
   const membersOf = (modules: readonly MibModule[], kinds: readonly KindName[]) =>
     objectsIn(modules).map((each) => ({ ...each, served: kinds.every((kind) => served.get(kind).has(each.oid)) }));
   const parts = STANDARDS.map((each) => ({ ...each, members: membersOf(each.modules(), each.kinds) }));
-  const internet = membersOf(new MibLoader().load(join(ROOT, 'mibs/modules/SYSTEM.mib')).modules, KIND_NAMES);
+  const internet = membersOf(new MibLoader().load(join(ROOT, 'mibs/modules/SYSTEM.mib')).modules, STANDARD_KINDS);
 
   const listed = new Set([...parts.flatMap(({ members }) => members), ...internet].filter(isServed).map(oidOf));
   const unlisted = [...served.values()].flatMap((oids) => [...oids]).filter((oid) => !listed.has(oid));
@@ -99,7 +99,7 @@ export async function objectsPage(): Promise<string> {
 
   const summary = parts.map(({ title, kinds, source, members }) => [
     `[${title}](#${title.toLowerCase().replace(' ', '-')})`,
-    kinds === KIND_NAMES ? 'All' : kinds.map((kind) => `\`${kind}\``).join(', '),
+    kinds === STANDARD_KINDS ? 'All' : kinds.map((kind) => `\`${kind}\``).join(', '),
     `${members.filter(isServed).length} of ${members.length}`,
     source,
   ]);

@@ -1,6 +1,6 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Agent } from '../../agent/agent.ts';
-import { KIND_NAMES, type KindName, loadKind } from '../../agent/kinds/kinds.ts';
+import { STANDARD_KINDS, type KindName, loadKind } from '../../agent/kinds/kinds.ts';
 import { DeviceModel } from '../../agent/model/create.ts';
 import { MemoryStorage } from '../../agent/state/storage.ts';
 import { SnmpCodec } from '../../codec/ntcip/index.ts';
@@ -18,7 +18,7 @@ import { at, bind, readReply, snmpRequest } from '../agent/rig.ts';
 // Each real kind of device behind the real agent, spoken to in SNMP alone.
 
 const models = new Map<KindName, DeviceModel>();
-for (const kind of KIND_NAMES) models.set(kind, new DeviceModel(await loadKind(kind)));
+for (const kind of STANDARD_KINDS) models.set(kind, new DeviceModel(await loadKind(kind)));
 
 function start(kind: KindName, community = 'public') {
   const [clock, storage, model] = [new VirtualClock(), new MemoryStorage(), models.get(kind)];
@@ -49,7 +49,7 @@ function extremesOf(syntax: Syntax): MibValue[] {
     .map((size) => new Uint8Array(Math.min(size, 300)).fill(0xff));
 }
 
-describe.each(KIND_NAMES)('a %s', (kind) => {
+describe.each(STANDARD_KINDS)('a %s', (kind) => {
   const { registry } = models.get(kind);
 
   it('can write every object that its MIB calls read-write', () => {

@@ -47,7 +47,9 @@ function readField(
   const most = format === 'x' && separator === '' ? 2 * width : 24;
   const digits = new RegExp(`^${digit}+`).exec(text.slice(at, at + most))?.[0];
   if (digits === undefined || width > 8) return undefined;
-  const hex = BigInt(prefix + digits).toString(16).padStart(2 * width, '0');
+  const hex = BigInt(prefix + digits)
+    .toString(16)
+    .padStart(2 * width, '0');
   if (hex.length > 2 * width) return undefined;
   return { octets: Buffer.from(hex, 'hex').toString('latin1'), end: at + digits.length };
 }

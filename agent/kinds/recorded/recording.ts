@@ -31,7 +31,11 @@ export function excerpt(text: string): string {
 
 /** Net-SNMP names the first arc when it has no MIB. */
 export function oidOf(text: string): Oid {
-  const oid = text.replace(/^\./, '').replace(/^iso\b/, '1').replace(/^ccitt\b/, '0').replace(/^joint-iso-ccitt\b/, '2');
+  const oid = text
+    .replace(/^\./, '')
+    .replace(/^iso\b/, '1')
+    .replace(/^ccitt\b/, '0')
+    .replace(/^joint-iso-ccitt\b/, '2');
   if (oid.length > 1500 || !isOid(oid)) throw badRecording(`${excerpt(text)} is not a numeric OID`);
   return oid;
 }

@@ -93,5 +93,10 @@ function wideIntegerOf(text: string): Uint8Array {
   const value = BigInt(text);
   let bits = 8;
   while (BigInt.asIntN(bits, value) !== value) bits += 8;
-  return octetsOf(BigInt.asUintN(bits, value).toString(16).padStart(bits / 4, '0'), 'hex');
+  return octetsOf(
+    BigInt.asUintN(bits, value)
+      .toString(16)
+      .padStart(bits / 4, '0'),
+    'hex',
+  );
 }

@@ -12,7 +12,8 @@ const NO_VALUE = /^(No Such (Object|Instance)|No more variables)/;
 const WRONG_TYPE = /^(Wrong Type \(should be [^)]{1,40}\)|Variable has bad type): ?/;
 const TYPE = /^([A-Za-z][\w -]{1,20}):(?: |$)/;
 const END_OF_WALK = /^End of MIB\s*$/;
-const FAILURE = /^(Timeout: No Response|Error in packet|Error: OID not increasing|Reason: \(|Failed object: |snmp(bulk)?walk: )/;
+const FAILURE =
+  /^(Timeout: No Response|Error in packet|Error: OID not increasing|Reason: \(|Failed object: |snmp(bulk)?walk: )/;
 const PROMPT = /^(PS )?[A-Z]:\\[^>]*>/;
 
 export function readWalk(text: string, collector: Collector, objectAt: (oid: Oid) => MibObject | undefined): void {
@@ -99,7 +100,8 @@ class WalkReader {
     const hint = object?.syntax.displayHint;
     if (hint !== undefined) {
       const octets = undoHint(hint, text);
-      if (octets === undefined) this.#collector.warn('a string does not follow its DISPLAY-HINT, and is served as text');
+      if (octets === undefined)
+        this.#collector.warn('a string does not follow its DISPLAY-HINT, and is served as text');
       return octets ?? text;
     }
     const guess = object?.syntax.convention === 'DisplayString' ? undefined : guessHint(text);

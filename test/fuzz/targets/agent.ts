@@ -1,4 +1,4 @@
-import { KIND_NAMES, type KindName } from '../../../agent/kinds/kinds.ts';
+import { STANDARD_KINDS, type KindName } from '../../../agent/kinds/kinds.ts';
 import { PmppLine } from '../../../agent/links/pmpp-line.ts';
 import { serveMessages } from '../../../agent/links/tcp.ts';
 import { SnmpV3 } from '../../../agent/protocols/snmp-v3.ts';
@@ -151,9 +151,9 @@ const journal: Mutator = (random, seed, seeds) => {
 };
 
 async function stateFiles() {
-  const models = await Promise.all(KIND_NAMES.map(modelOf));
+  const models = await Promise.all(STANDARD_KINDS.map(modelOf));
   const seeds = await Promise.all(
-    KIND_NAMES.map(async (kind, i) => {
+    STANDARD_KINDS.map(async (kind, i) => {
       const rig = await Rig.open(kind);
       rig.clock.advance(3000);
       rig.agent.stop();
@@ -176,7 +176,7 @@ async function stateFiles() {
 const REQUESTS = [...MESSAGES.slice(0, 3), ...STMP, ...SFMP];
 
 export const AGENT_TARGETS: Targets = {
-  ...Object.fromEntries(KIND_NAMES.map((kind) => [`agent-${kind}`, wholeAgent(kind)])),
+  ...Object.fromEntries(STANDARD_KINDS.map((kind) => [`agent-${kind}`, wholeAgent(kind)])),
   'agent-v3': { network: true, open: securedAgent },
   'agent-pmpp': onLink(linesOf(REQUESTS), frames, ({ agent }, send) => new PmppLine([[5, agent]]).connect(send)),
   'agent-tcp': onLink(REQUESTS, stream, ({ agent }, send) => {
