@@ -29,10 +29,11 @@ export function excerpt(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}...` : text);
 }
 
-/** Net-SNMP names the first arc when it has no MIB. */
+/** Net-SNMP names the first arc when it has no MIB, and files made by hand pad arcs with zeros. */
 export function oidOf(text: string): Oid {
   const oid = text
     .replace(/^\./, '')
+    .replace(/\.0+(?=\d)/g, '.')
     .replace(/^iso\b/, '1')
     .replace(/^ccitt\b/, '0')
     .replace(/^joint-iso-ccitt\b/, '2');

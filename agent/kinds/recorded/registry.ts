@@ -5,7 +5,7 @@ import { dynamicObjectTableConfigID, dynObjConfigStatus } from '../../../mibs/ge
 import type { BaseSyntax, MibObject, MibValue, Oid } from '../../../mibs/model.ts';
 import { arcsOf, isUnder } from '../../../mibs/oid.ts';
 import type { Binding, Entry, Instance, Requester } from '../../../mibs/registry/handler.ts';
-import { type Cell, type Draft, LOCAL, Registry } from '../../../mibs/registry/index.ts';
+import { type Cell, type Draft, LOCAL, Refusal, Registry } from '../../../mibs/registry/index.ts';
 import { instanceOid } from '../../../mibs/registry/records.ts';
 import { misfitOf } from '../../../mibs/syntax.ts';
 import type { Device } from '../../device/device.ts';
@@ -112,7 +112,11 @@ export class RecordedRegistry extends Registry<Device> {
       entry = {
         ...entry,
         get: (device, index) => device.values.get(object, index),
-        stage: (_, given, index, change) => change.values.put(object, given, index),
+        stage: (_, given, index, change) => {
+          if (typeof given === 'number' && given < 0 && tag !== SNMP_TAG.INTEGER)
+            throw Refusal.badValue('it was recorded as unsigned');
+          change.values.put(object, given, index);
+        },
         durable: () => true,
       };
     }

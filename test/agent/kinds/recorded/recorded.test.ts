@@ -57,7 +57,7 @@ it('reads a walk as Windows saves it, and gzipped', () => {
 
 it('sorts a .snmprec file, undoes its escapes, and says what becomes of variation modules', () => {
   const warnings: string[] = [];
-  const file = `${N}.10|4e|\\x00\\n|\n${N}.9|2:delay|value=6,wait=9\n${N}.8|4:subprocess|echo\n`;
+  const file = `${N}.10|4e|\\x00\\n|\n${N}.09|2:delay|value=6,wait=9\n${N}.8|4:subprocess|echo\n`;
   expect(read(file, warnings)).toEqual(['2 6', '4 000a7c']);
   expect(warnings).toEqual([
     expect.stringMatching(/:2: .*"delay" is not run/),
