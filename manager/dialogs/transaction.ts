@@ -60,9 +60,16 @@ export async function inTransaction<T>(client: Client, write: () => Promise<T>):
   try {
     await command(unabortable(client), normal, done);
   } catch (error) {
+    // A device that is left in `done`, as by a full disk, refuses every set of its database.
+    if (isDeviceError(error, 'refused') && (await isStillDone(client))) throw await giveUp(client, error);
     throw new TransactionError('in-doubt', messageOf(error), error);
   }
   return result;
+}
+
+async function isStillDone(client: Client): Promise<boolean> {
+  const state = unabortable(client).get(dbCreateTransaction);
+  return (await state.catch(() => undefined)) === done;
 }
 
 /** Throws away the open transaction, whoever's it is, if the device allows. False means that there was none. */

@@ -53,7 +53,8 @@ async function once(service: FleetService, flags: FleetFlags, terminal: Terminal
     terminal.signal.removeEventListener('abort', stop);
     await service.close();
   }
-  if (fleet.devices.some(({ state }) => state !== 'online') || fleet.mqtt?.statistics().buffered) terminal.exitCode = 1;
+  const { buffered = 0, dropped = 0 } = fleet.mqtt?.statistics() ?? {};
+  if (fleet.devices.some(({ state }) => state !== 'online') || buffered + dropped > 0) terminal.exitCode = 1;
 }
 
 async function serve(service: FleetService, flags: FleetFlags, terminal: Terminal, log: FleetLog): Promise<void> {

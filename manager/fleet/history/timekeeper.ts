@@ -39,7 +39,10 @@ export class Timekeeper {
     const wall = clock.wall();
     this.#moment = last ?? { wall, elapsed: 0 };
     const stopMs = wall - this.#moment.wall;
-    const passedMs = stopMs > 0 && stopMs <= this.#maxStopMs ? stopMs : 0;
+    const isLong = stopMs > this.#maxStopMs;
+    // A long stop is a leap in full, yet it ages the earlier leaps, or a weekly run would never expire anything.
+    if (isLong) this.#moment = { ...this.#moment, elapsed: this.#moment.elapsed + this.#maxStopMs };
+    const passedMs = stopMs > 0 && !isLong ? stopMs : 0;
     this.#advance(wall, passedMs, 'the clock has leapt, or the fleet was stopped for long');
   }
 

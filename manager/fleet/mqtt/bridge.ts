@@ -120,6 +120,7 @@ export class Bridge implements MqttLink {
   #greet(session: BrokerSession): void {
     this.#greeted = true;
     this.#announceAt = 0;
+    this.#probeDue = true;
     if (!this.#desk) return;
     // Before the announcement, so that whoever sees it can send a command.
     this.#desk.attend(session.client, this.#messages);

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { createRequire } from 'node:module';
 import { connect, type IClientOptions, type MqttClient } from 'mqtt';
 import { codeOf, messageOf } from '../../../codec/errors.ts';
 import type { Cancel, Clock } from '../../../host/time/clock.ts';
@@ -61,6 +62,7 @@ export class Connection {
   constructor(options: MqttOptions, settings: ConnectionSettings) {
     const endpoint = endpointOf(options);
     checkCertificates(options);
+    allowTooLargeInPuback();
     this.name = `${endpoint.protocol}://${endpoint.host?.includes(':') ? `[${endpoint.host}]` : endpoint.host}:${endpoint.port}`;
     this.#settings = settings;
     this.#options = {
@@ -167,4 +169,18 @@ function concede(terms: Terms, code: Fault['code']): Terms | undefined {
   }
   if (protocolVersion === 5 && (code === undefined || WRONG_VERSION.has(code))) return { ...terms, protocolVersion: 4 };
   return undefined;
+}
+
+/**
+ * Mosquitto answers a payload over its `message_size_limit` with a reason code that MQTT 5 (3.4.2.1) does not give a
+ * PUBACK. The library would hang up on each one, and has no option for it, so the code is added to its parser's table.
+ */
+function allowTooLargeInPuback(): void {
+  try {
+    const fromLibrary = createRequire(createRequire(import.meta.url).resolve('mqtt'));
+    const tables = fromLibrary('mqtt-packet/constants.js') as { MQTT5_PUBACK_PUBREC_CODES: Record<number, string> };
+    tables.MQTT5_PUBACK_PUBREC_CODES[REASON.tooLarge] = 'Packet too large';
+  } catch {
+    // In someone's bundle the table is out of reach. Such a message is then given up after three lost connections.
+  }
 }

@@ -44,6 +44,8 @@ export class Courier {
   readonly #latest = new Map<string, Message>();
   #session: BrokerSession | undefined;
   #trial: { readonly message: Message; readonly bytes: number; readonly sentAt: number } | undefined;
+  /** The smallest payload that this connection has refused as too large, though its CONNACK allowed it. */
+  #refusedBytes = Infinity;
   #strikes = 0;
   #lostAt = -Infinity;
   #waryUntil = -Infinity;
@@ -66,6 +68,7 @@ export class Courier {
 
   up(session: BrokerSession): void {
     this.#session = session;
+    this.#refusedBytes = Infinity;
   }
 
   /** True if a message may have been the cause, and the next connection will tell. */
@@ -150,8 +153,10 @@ export class Courier {
     const { topic } = message;
     const bar = this.#bars.get(topic);
     const barred = bar && this.#clock.now() < bar.until ? bar.bytes : Infinity;
-    if (limit === Infinity && barred === Infinity) return message;
-    const fits = (each: Message): boolean => publishBytes(each, qos) <= limit && publishBytes(each, 1) < barred;
+    if (Math.min(limit, barred, this.#refusedBytes) === Infinity) return message;
+    const isLarge = (each: Message): boolean =>
+      publishBytes(each, qos) > limit || Buffer.byteLength(each.payload) >= this.#refusedBytes;
+    const fits = (each: Message): boolean => !isLarge(each) && publishBytes(each, 1) < barred;
     if (fits(message)) return message;
     const bytes = publishBytes(message, qos);
     const fields = bytes > limit ? { topic, bytes, limit } : { topic, bytes };
@@ -161,7 +166,7 @@ export class Courier {
       return short;
     }
     this.dropped++;
-    this.#warn[bytes > limit ? 'large' : 'barred'](1, fields);
+    this.#warn[isLarge(message) ? 'large' : 'barred'](1, fields);
     return undefined;
   }
 
@@ -171,7 +176,12 @@ export class Courier {
     this.#inFlight.delete(message);
     this.#trial = undefined;
     this.#strikes = 0;
-    if (refusal !== undefined) {
+    if (refusal === REASON.tooLarge) {
+      this.#refusedBytes = Math.min(this.#refusedBytes, Buffer.byteLength(message.payload));
+    }
+    // It is now shortened or dropped, unless it would take the place of a later state.
+    if (refusal === REASON.tooLarge && (isLatest || !message.retain)) this.send(message);
+    else if (refusal !== undefined) {
       this.#warn.refused(1, { topic, ...reasonOf(refusal, remarks) });
       if (refusal === REASON.quotaExceeded && message.retain && isLatest) this.#deferred.set(topic, message);
       else this.dropped++;

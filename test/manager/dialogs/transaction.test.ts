@@ -1,4 +1,5 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
+import { MemoryStorage } from '../../../agent/index.ts';
 import { asn1 } from '../../../codec/asn1/index.ts';
 import { defineBlock } from '../../../manager/dialogs/block.ts';
 import { inTransaction } from '../../../manager/dialogs/transaction.ts';
@@ -21,5 +22,15 @@ it('discards what was buffered when the work throws', async () => {
     throw new Error('second thoughts');
   };
   await expect(run(inTransaction(client, work))).rejects.toMatchObject({ code: 'discarded' });
+  expect([device.get('dayPlanHour.1.1'), device.get('dbCreateTransaction')]).toEqual([0, 1]);
+});
+
+it('leaves no transaction behind when the device cannot save the commit', async () => {
+  const { client, run, device } = await bench('weather');
+  const full = vi.spyOn(MemoryStorage.prototype, 'write').mockImplementation(() => {
+    throw new Error('no space left');
+  });
+  const outcome = run(inTransaction(client, () => client.set([['dayPlanHour.1.1', 9]])));
+  await expect(outcome.finally(() => full.mockRestore())).rejects.toMatchObject({ code: 'discarded' });
   expect([device.get('dayPlanHour.1.1'), device.get('dbCreateTransaction')]).toEqual([0, 1]);
 });

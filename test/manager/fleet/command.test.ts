@@ -6,6 +6,7 @@ import { describeNeeding } from '../../support/needs.ts';
 import { freePort, ntcip, runProgram, scratchFolder, start } from '../../support/programs.ts';
 import { eventually, mosquitto, observer } from './broker.ts';
 import { jsonLines } from './rig.ts';
+import { strictBroker } from './strict-broker.ts';
 
 async function city(count: number, columns = '', cells = '') {
   const devices = await emulateMany('signal', count);
@@ -25,6 +26,15 @@ function service(args: string[]) {
 }
 
 describe('ntcip fleet', () => {
+  it.each([
+    ['takes everything', {}, 0],
+    ['refuses the values', { publish: (topic) => (topic.endsWith('values') ? 0x87 : 0) }, 1],
+    ['has no room for the values', { limits: { maximumPacketSize: 400 } }, 1],
+  ])('with --once and a broker that %s, has the status of that', async (_, rules, status) => {
+    const [{ file }, { url }] = await Promise.all([city(1), strictBroker(rules)]);
+    expect(await ntcip(['fleet', file, '--once', '--mqtt', url])).toMatchObject({ status });
+  });
+
   it('prints a line for each device with --once, and fails if one does not answer', async () => {
     const { devices, file } = await city(2, ',timeout,community', ',300ms,administrator');
     expect(await ntcip(['fleet', file, '--once'])).toMatchObject({

@@ -110,6 +110,22 @@ describe('a history under a wrong clock', () => {
     expect(kept).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
   });
 
+  it('expires the records of a fleet that runs once a week, late but never early', async () => {
+    const [file, keep] = [newFile(), { keepMs: 10 * DAY_MS, keepAuditMs: 10 * DAY_MS }];
+    const counts = [];
+    for (let week = 0; week < 15; week++) counts.push((await run(file, week * 7 * DAY_MS, 'a', keep)).left.length);
+    expect(counts).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 12, 12, 12]);
+  });
+
+  it('keeps a record that is nearly due when the clock leaps between runs', async () => {
+    const [file, keep] = [newFile(), { keepMs: 10 * DAY_MS, keepAuditMs: 10 * DAY_MS }];
+    const { history, note, tick } = await open(file, 0, keep);
+    await note('a');
+    for (let half = 0; half < 19; half++) await tick(DAY_MS / 2);
+    await history.close();
+    expect((await run(file, 400 * DAY_MS, 'b', keep)).left).toEqual(['a', 'b']);
+  });
+
   it('does not take a quiet spell for a leap', async () => {
     const { file, history, note, tick } = await open();
     await note('a');

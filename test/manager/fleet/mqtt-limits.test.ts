@@ -154,13 +154,15 @@ describe("a broker's refusals", () => {
     ]);
   });
 
-  it('of values, which are silent at QoS 0, come to light after a heartbeat', async () => {
+  it('of values, which are silent at QoS 0, come to light at once and after each heartbeat', async () => {
     const { city, link, beat, logged } = await strict({ publish: (topic) => (topic.endsWith('values') ? 0x87 : 0) }, 3);
-    beat();
     await city.pollOnce();
+    await eventually(() => expect(link.statistics()).toMatchObject({ dropped: 1, buffered: 0 }));
+    beat();
+    city.emit('change', { device: city.devices[0], values: {} } as never);
     await link.close();
     expect(logged(/refused/)).toMatchObject([{ topic: 'ntcip/devices/d1/values', reasonCode: 0x87 }]);
-    expect(link.statistics().dropped).toBe(1);
+    expect(link.statistics().dropped).toBe(2);
   });
 
   it('for a quota lead to another try of the latest status, and of no older one', async () => {
@@ -169,7 +171,7 @@ describe("a broker's refusals", () => {
     await eventually(() => expect(link.statistics().connected).toBe(true));
     await city.pollOnce();
     city.emit('state', { device: city.devices[0] } as never);
-    await eventually(() => expect(link.statistics()).toMatchObject({ buffered: 2, dropped: 1 }));
+    await eventually(() => expect(link.statistics()).toMatchObject({ buffered: 3, dropped: 1 }));
     full = false;
     city.reload([settings[0]]);
     beat();
@@ -256,6 +258,20 @@ describeNeeding(['mosquitto'], 'mosquitto', () => {
     expect([link.statistics().dropped, logged(/too large/).length, logged(/^connected/).length]).toEqual([20, 1, 1]);
   });
 
+  it('with message_size_limit, which no CONNACK states, keeps one connection and gets every status', async () => {
+    const { url } = await mosquitto('allow_anonymous true\nmessage_size_limit 1000');
+    const watcher = await observer(url);
+    const { city, link, trap, logged } = await bridged(url, 30, {}, { description: 'x'.repeat(1000) });
+    for (let i = 0; i < 30; i++) trap(1400 - i);
+    await city.pollOnce();
+    await link.close();
+    expect([link.statistics().dropped, logged(/^connected/).length]).toEqual([30, 1]);
+    await eventually(() => {
+      for (const { name } of city.devices)
+        expect(watcher.on(`ntcip/devices/${name}/status`)).toMatchObject([{ state: 'online', shortened: true }]);
+    });
+  });
+
   it.each(['retain_available false', 'max_qos 0', 'retain_available false\nmax_qos 0'])(
     'with %j carries states, commands and the farewell',
     async (setting) => {
@@ -282,7 +298,7 @@ describeNeeding(['mosquitto'], 'mosquitto', () => {
     await eventually(() => expect(link.statistics().connected).toBe(true));
     await city.pollOnce();
     await eventually(() => expect(watcher.on('ntcip/devices/d2/status')).toHaveLength(1));
-    await eventually(() => expect(link.statistics()).toMatchObject({ dropped: 1, buffered: 0 }));
+    await eventually(() => expect(link.statistics()).toMatchObject({ dropped: 2, buffered: 0 }));
     expect(logged(/refused/)).toMatchObject([{ topic: 'ntcip/devices/d1/status', reasonCode: 0x87 }]);
   });
 });
