@@ -1,3 +1,4 @@
+import type { Span } from './text/cursor.ts';
 import type { Integer, Value } from './values.ts';
 
 /**
@@ -38,6 +39,23 @@ export interface Tag {
 /** The words of one encoding instruction; a string keeps its quotes: `['NAME', 'AS', '"id"']`. */
 export type Instruction = readonly string[];
 
+/** The ECN modules of a schema, still as text, and the ASN.1 modules that they may refer to. */
+export interface EcnModules {
+  readonly spans: readonly Span[];
+  /** The ASN.1 modules that define a name. */
+  homesOf(name: string): string[];
+  type(module: string, name: string): Type;
+}
+
+/** One type reference or textual tag in the notation of a type. ECN tells types apart by these (X.692 11.4). */
+export interface Origin {
+  readonly name?: string;
+  readonly tag?: number;
+  readonly module: string;
+  readonly ecn: EcnModules;
+  readonly inner?: Origin;
+}
+
 interface BaseType {
   /** The type reference that the type was written as, perhaps with a tag or constraint added. */
   readonly name?: string;
@@ -50,6 +68,8 @@ interface BaseType {
   readonly constraints?: readonly Constraint[];
   /** The final JER instructions (X.697 13), one of each category, with NOT applied. */
   readonly jer?: readonly Instruction[];
+  /** Outermost first. Kept only in a schema that has ECN modules. */
+  readonly origin?: Origin;
 }
 
 export interface BooleanType extends BaseType {

@@ -14,7 +14,8 @@ export class BitWriter implements Context {
   position = 0;
   private capacity = FIRST_CAPACITY;
   private buffer = new ArrayBuffer(FIRST_CAPACITY);
-  private bytes = new Uint8Array(this.buffer);
+  /** Replaced when it grows. */
+  bytes = new Uint8Array(this.buffer);
   private view = new DataView(this.buffer);
   private static readonly spares: BitWriter[] = [];
 

@@ -18,7 +18,7 @@ import { timeCoder } from './time.ts';
 import type { PerCoder } from './whole-numbers.ts';
 
 /** A place in bits must fit 31 bits, whatever the caller's limit on length. */
-const MAX_OCTETS = 2 ** 28 - 1;
+export const MAX_OCTETS = 2 ** 28 - 1;
 
 /** The ALIGNED variant of BASIC-PER (X.691). */
 export const per = rule('per', true);
@@ -40,7 +40,7 @@ function rule(name: string, aligned: boolean): Rule {
   });
 }
 
-function bareCoder(type: Type, aligned: boolean, coderOf: PerCoderOf): PerCoder {
+export function bareCoder(type: Type, aligned: boolean, coderOf: PerCoderOf): PerCoder {
   switch (type.kind) {
     case 'boolean':
       return { write: (writer, value) => writer.bits(value ? 1 : 0, 1), read: (reader) => reader.bits(1) === 1 };

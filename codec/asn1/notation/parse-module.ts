@@ -1,4 +1,5 @@
-import { Cursor, failAt, wholeOf, type Source } from '../text/cursor.ts';
+import { Cursor, failAt, wholeOf, type Source, type Span } from '../text/cursor.ts';
+import { ECN_HEADERS, skipEcnModule } from './ecn-modules.ts';
 import { bracketed, here, parseInstruction, parseType, skipValue } from './parse-type.ts';
 import type { Assignment, Module, Parameter, Targeted } from './syntax.ts';
 
@@ -11,25 +12,32 @@ const SMI_MACROS = [
   'OBJECT-IDENTITY',
 ];
 
-/** X.680 13. Assignments with no module round them, as NTCIP prints its blocks, are taken to have AUTOMATIC TAGS. */
-export function parseModules(source: Source): Module[] {
+/**
+ * X.680 13. Assignments with no module round them, as NTCIP prints its blocks, are taken to have AUTOMATIC TAGS.
+ * Modules of ECN are added to `ecn`.
+ */
+export function parseModules(source: Source, ecn: Span[] = []): Module[] {
   const cursor = new Cursor(wholeOf(source));
   if (cursor.sees('end')) cursor.fail('there is no ASN.1 here');
-  if (!startsModule(new Cursor(wholeOf(source)))) {
+  if (!startsModule(cursor, ['DEFINITIONS', ...ECN_HEADERS])) {
     const header = { at: here(cursor), name: '', tagging: 'AUTOMATIC', extensibilityImplied: false };
     const module = { ...header, imports: new Map(), assignments: parseAssignments(cursor), jer: [] };
     cursor.expectEnd();
     return [module];
   }
   const modules: Module[] = [];
-  while (!cursor.sees('end')) modules.push(parseModule(cursor));
+  while (!cursor.sees('end')) {
+    if (startsModule(cursor, ECN_HEADERS)) ecn.push(skipEcnModule(cursor));
+    else modules.push(parseModule(cursor));
+  }
   return modules;
 }
 
-function startsModule(cursor: Cursor): boolean {
+function startsModule({ source, token, end }: Cursor, headers: readonly string[]): boolean {
+  const cursor = new Cursor({ source, start: token.start, end });
   cursor.skip();
   while (cursor.at('{') || cursor.sees('string')) cursor.skip();
-  return cursor.at('DEFINITIONS');
+  return cursor.at(...headers);
 }
 
 function parseModule(cursor: Cursor): Module {

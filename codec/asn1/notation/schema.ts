@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.ts';
 import { listNames } from '../describe.ts';
-import type { Type, Typed } from '../model.ts';
-import { Cursor, failAt, wholeOf } from '../text/cursor.ts';
+import type { EcnModules, Type, Typed } from '../model.ts';
+import { Cursor, failAt, wholeOf, type Span } from '../text/cursor.ts';
 import { skipAssignment } from '../text/rule.ts';
 import type { Value } from '../values.ts';
 import { USEFUL_CLASSES } from './keywords.ts';
@@ -44,7 +44,14 @@ const MAX_SCHEMA_LENGTH = 16 * 1024 * 1024;
 /** Compiles one or more modules (X.680 to X.683). Errors give file, line and column. */
 export function compileSchema(sources: string | readonly SchemaSource[], options: SchemaOptions = {}): Schema {
   const { file, objectType = () => undefined } = options;
-  const modules = parseAll(typeof sources === 'string' ? [{ text: sources, file }] : sources);
+  const spans: Span[] = [];
+  const modules = parseAll(typeof sources === 'string' ? [{ text: sources, file }] : sources, spans);
+  const ecn: EcnModules = {
+    spans,
+    homesOf: (name) => [...modules.values()].flatMap((module) => (module.assignments.has(name) ? [module.name] : [])),
+    type: (module, name) => type(`${module}.${name}`),
+  };
+  if (spans.length > 0) for (const [name, module] of modules) modules.set(name, { ...module, ecn });
   const [useful] = parseModules({ text: USEFUL_CLASSES, code: 'bad-schema' });
   let resolver = new ModuleResolver(modules, useful, objectType);
 
@@ -81,13 +88,13 @@ export function compileSchema(sources: string | readonly SchemaSource[], options
   };
 }
 
-function parseAll(sources: readonly SchemaSource[]): Map<string, Module> {
+function parseAll(sources: readonly SchemaSource[], ecn: Span[]): Map<string, Module> {
   const modules = new Map<string, Module>();
   for (const { text, file } of sources) {
     if (text.length > MAX_SCHEMA_LENGTH) {
       throw new InputError('limit', `a schema is longer than the limit of ${MAX_SCHEMA_LENGTH} characters`, { file });
     }
-    for (const module of parseModules({ text, file, code: 'bad-schema' })) {
+    for (const module of parseModules({ text, file, code: 'bad-schema' }, ecn)) {
       if (modules.has(module.name)) {
         failAt(
           module.at,

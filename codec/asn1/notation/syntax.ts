@@ -1,4 +1,4 @@
-import type { Instruction, TagClass, Type } from '../model.ts';
+import type { EcnModules, Instruction, TagClass, Type } from '../model.ts';
 import type { Span } from '../text/cursor.ts';
 
 // What can be parsed before any name is resolved. Values, constraints and objects stay as spans of source.
@@ -111,4 +111,5 @@ export interface Module {
   readonly imports: ReadonlyMap<string, readonly string[]>;
   readonly assignments: ReadonlyMap<string, Assignment>;
   readonly jer: readonly Targeted[];
+  readonly ecn?: EcnModules;
 }

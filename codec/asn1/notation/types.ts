@@ -5,6 +5,7 @@ import type { Constraint, OpenType, SequenceType, Type } from '../model.ts';
 import { builtinName, MAX_TAG_NUMBER, universal, withTag } from '../tags.ts';
 import { Cursor, failAt, placed, type Span } from '../text/cursor.ts';
 import { classNamed, classOf, fieldSpec, type ObjectClass } from './classes.ts';
+import { withOrigin } from './ecn-modules.ts';
 import { inherited, withPrefix, withTargeted } from './instructions.ts';
 import { SIMPLE_TYPES } from './keywords.ts';
 import { buildNumbered, numberIn } from './numbered.ts';
@@ -28,7 +29,7 @@ export function definedType({ name, body, scope, governor }: Definition): Type {
     type = buildType(parseType(cursor), scope, [], name !== undefined);
   }
   cursor.expectEnd();
-  return name === undefined ? type : { ...type, name };
+  return name === undefined ? type : withOrigin({ ...type, name }, scope.module, { name });
 }
 
 /** `assigned` is set for the whole right side of a type assignment, which JER's target ALL means. */
@@ -121,7 +122,11 @@ function buildTagged({ tagClass, number, mode, inner, at }: TaggedSyntax, type: 
   if (mode === 'IMPLICIT' && type.tags.length === 0)
     failAt(at, `an untagged ${builtinName(type)} cannot take an IMPLICIT tag`);
   const explicit = mode ? mode === 'EXPLICIT' : scope.module.tagging === 'EXPLICIT' || isParameter(inner, scope);
-  return withTag(type, { tagClass, number: numberIn(number, scope, 0, MAX_TAG_NUMBER) }, explicit);
+  const tag = { tagClass, number: numberIn(number, scope, 0, MAX_TAG_NUMBER) };
+  const tagged = withTag(type, tag, explicit);
+  // Of several tags in a row, ECN sees the first (X.692 11.3.4.1).
+  const bare = inner.kind === 'tagged' && type.origin ? { ...tagged, origin: type.origin.inner } : tagged;
+  return withOrigin(bare, scope.module, { tag: tag.number });
 }
 
 /** An open type with no table. A value of it may name a built-in type or one of the module. */
@@ -203,8 +208,9 @@ function buildContaining(cursor: Cursor, carrier: Type, scope: Scope, frames: re
   const contained = cursor.accept('CONTAINING') ? parseType(cursor) : undefined;
   if (!contained || cursor.at('ENCODED')) return carrier;
   if (!cursor.at('!')) cursor.expectEnd();
-  const { name, tags, jer } = carrier;
-  return { kind: 'containing', name, tags, jer, carrier, contained: laterMember('', contained, scope, frames) };
+  const { name, tags, jer, origin } = carrier;
+  const member = laterMember('', contained, scope, frames);
+  return { kind: 'containing', name, tags, jer, origin, carrier, contained: member };
 }
 
 /** X.680 51.6. */

@@ -5,6 +5,8 @@ export interface Source {
   readonly file?: string;
   /** The code of a syntax error in it. */
   readonly code: 'bad-schema' | 'bad-encoding';
+  /** The lexical items, if they are not those of ASN.1. */
+  readonly patterns?: typeof PATTERNS;
 }
 
 /** A stretch of source whose meaning is not known until its names have been resolved. */
@@ -23,7 +25,7 @@ export interface Token {
 }
 
 /** X.680 12. Underscores are not ASN.1, but published modules have them. */
-const PATTERNS: readonly (readonly [Token['kind'], RegExp])[] = [
+export const PATTERNS: readonly (readonly [Token['kind'], RegExp])[] = [
   ['symbol', /::=|\.{1,3}|[{}()[\],;:|^<!@-]/y],
   ['identifier', /[a-z][\w-]*/y],
   ['word', /[A-Z][\w-]*/y],
@@ -151,7 +153,7 @@ export class Cursor {
     if (start >= this.end) return { kind: 'end', text: '', start: this.end, end: this.end };
     const { text } = this.source;
     if (text[start] === '"') return this.scanString(start);
-    for (const [kind, pattern] of PATTERNS) {
+    for (const [kind, pattern] of this.source.patterns ?? PATTERNS) {
       pattern.lastIndex = start;
       const match = pattern.exec(text)?.[0];
       if (match === undefined) continue;
