@@ -26,20 +26,38 @@ export interface SignalOutputs {
   readonly greens: number;
   /** The signal is flashing. A cabinet with a flasher of its own should hand over to it. */
   readonly flash: boolean;
+  /** Outside flash, the vehicle channels that are blinking: flashing arrows, and transit bars in their clearance. */
+  readonly flashing?: number;
+  /** Present while dimming is in force. */
+  readonly dimming?: Dimming;
   readonly specialFunctions: number;
   /** timebaseAscAuxiliaryFunction of the scheduled action. */
   readonly auxiliaryFunctions: number;
+}
+
+/** The channels whose lamps the cabinet should dim, from channelDim. */
+export interface Dimming {
+  readonly reds: number;
+  readonly yellows: number;
+  readonly greens: number;
+  /** The channels that take the negative half of the line cycle, to balance the load. */
+  readonly alternate: number;
 }
 
 export class SignalInputs {
   readonly vehicleDetectors = new InputBank('vehicle detector', VEHICLE_DETECTORS);
   readonly pedestrianDetectors = new InputBank('pedestrian detector', PEDESTRIAN_DETECTORS);
   readonly preempts = new InputBank('preempt', PREEMPTS);
+  /** A railway's advance warning and gate-down circuits, by preempt. They are logged, and change no timing. */
+  readonly advanceWarnings = new InputBank('preempt', PREEMPTS);
+  readonly gatesDown = new InputBank('preempt', PREEMPTS);
   readonly alarms = new InputBank('alarm input', ALARM_INPUTS);
   /** What detectors say of their own health, by number, in the bits of vehicleDetectorReportedAlarms. */
   readonly reportedAlarms = new Map<number, number>();
   /** The cabinet's flash switch. */
   localFlash = false;
+  /** The cabinet's dimming input, such as a photocell. */
+  dimming = false;
   /** The cabinet's own monitor has put the signal in flash. */
   monitorFlash = false;
   /** Channels on which the cabinet senses green, if it can. They count towards conflicts as the outputs do. */

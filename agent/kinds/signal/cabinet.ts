@@ -117,7 +117,10 @@ export class Cabinet {
   write(outputs: SignalOutputs, now: number): void {
     const last = this.#written;
     const beginsInterval =
-      outputs.greens !== last?.greens || outputs.yellows !== last.yellows || outputs.flash !== last.flash;
+      outputs.greens !== last?.greens ||
+      outputs.yellows !== last.yellows ||
+      outputs.flash !== last.flash ||
+      outputs.flashing !== last.flashing;
     if (outputs === last && !this.#writes.failed && now - this.#writtenAt < HEARTBEAT_MS - JITTER_MS) return;
     this.#written = outputs;
     this.#writtenAt = now;

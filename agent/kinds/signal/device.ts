@@ -10,7 +10,8 @@ import { Cabinet } from './cabinet.ts';
 import { MINUTE, SECOND, STEP_MS } from './capacity.ts';
 import { type Action, Controller } from './control/controller.ts';
 import { FLASH_STATUS } from './control/flasher.ts';
-import { ConflictMonitor, programCard } from './monitor.ts';
+import { programCard } from './monitor/card.ts';
+import { ConflictMonitor } from './monitor/monitor.ts';
 import { modulo } from './plan/cycle.ts';
 import { planOf } from './plan/plan.ts';
 
@@ -138,7 +139,7 @@ export class SignalDevice extends Device {
       this.#programmed = plan.values;
       this.#monitor.reprogram(plan.values.derive(programCard));
     }
-    if (channels.outputs !== this.#judged || sensedGreens !== this.#sensedGreens) {
+    if (channels.outputs !== this.#judged || sensedGreens !== this.#sensedGreens || channels.outputs.flashing) {
       // Read again, since the backend may have been slow to give its inputs.
       if (!this.#monitor.permits(channels.outputs, sensedGreens, this.clock.now())) this.#trip();
       this.#judged = channels.outputs;

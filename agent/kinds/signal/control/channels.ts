@@ -1,33 +1,38 @@
-import * as asc from '../../../../mibs/generated/ntcip1202.ts';
-import type { SignalOutputs } from '../backend.ts';
+import type { Dimming, SignalOutputs } from '../backend.ts';
 import { OVERLAPS, PHASES, SECOND } from '../capacity.ts';
 import { bit } from '../masks.ts';
+import { type Channel, type Colour, OVERLAP_TYPE, type Overlap } from '../plan/outputs.ts';
 import type { TimingPlan } from '../plan/plan.ts';
 import { CHANNEL_FLASH, type Preempt } from '../plan/tables.ts';
 import type { Display } from './display.ts';
 import { FLASH_STATUS, type Flasher } from './flasher.ts';
 
-const TYPE = asc.channelControlType.syntax.labels;
+/** The bit of timebaseAscAuxiliaryFunction that lets channels dim. */
+const DIMMING_FUNCTION = 1 << 3;
 
-/** The channels that flash yellow in automatic flash. */
-export function automaticYellows({ channels }: TimingPlan): number {
+function channelsWhere({ channels }: TimingPlan, test: (channel: Channel) => unknown): number {
   let mask = 0;
-  for (const { number, type, flash } of channels) {
-    if (flash & CHANNEL_FLASH.yellow && type !== TYPE.phasePedestrian) mask |= bit(number);
-  }
+  for (const channel of channels) if (test(channel)) mask |= bit(channel.number);
   return mask;
 }
 
+/** The channels that flash yellow in automatic flash. */
+export function automaticYellows(plan: TimingPlan): number {
+  return channelsWhere(plan, ({ flash, crossing }) => flash & CHANNEL_FLASH.yellow && !crossing);
+}
+
 /** The channels that flash yellow while a preempt dwells in flash. */
-export function dwellYellows({ channels, overlaps }: TimingPlan, { dwellPhases, dwellOverlaps }: Preempt): number {
-  let carried = 0;
-  for (const overlap of overlaps) if (overlap.included & dwellPhases) carried |= overlap.bit;
-  let mask = 0;
-  for (const { number, type, source } of channels) {
-    const sources = type === TYPE.overlap ? dwellOverlaps & carried : dwellPhases;
-    if (source & sources && type !== TYPE.phasePedestrian) mask |= bit(number);
-  }
-  return mask;
+export function dwellYellows(plan: TimingPlan, { dwellPhases, dwellOverlaps }: Preempt): number {
+  return channelsWhere(plan, ({ source, overlap, crossing }) => {
+    if (crossing) return false;
+    return overlap ? source & dwellOverlaps && overlap.included & dwellPhases : source & dwellPhases;
+  });
+}
+
+/** Bits 0 to 3 of channelDim. */
+function dimmingOf(plan: TimingPlan): Dimming {
+  const [greens, yellows, reds, alternate] = [1, 2, 4, 8].map((flag) => channelsWhere(plan, ({ dim }) => dim & flag));
+  return { reds, yellows, greens, alternate };
 }
 
 /** Maps phases, crossings and overlaps on to load switches. */
@@ -38,22 +43,27 @@ export class Channels {
   #reds = 0;
   #yellows = 0;
   #greens = 0;
+  #flashing = 0;
   // What the lamps were last worked out from. There is no plan here while anything blinks.
   #steadyPlan: TimingPlan | undefined;
   #phases = 0;
   #others = 0;
+  #dimming: Dimming | undefined;
+  #dimmingPlan: TimingPlan | undefined;
 
+  /** `dimmingEnabled` is bit 7 of unitControl, or the cabinet's dimming input. */
   step(
     plan: TimingPlan,
     display: Display,
     flasher: Flasher,
     specialFunctions: number,
     auxiliaryFunctions: number,
+    dimmingEnabled: boolean,
   ): void {
     const lit = this.#steps++ % SECOND < SECOND / 2;
     const flash = flasher.stage === 'flashing';
     if (!this.#isSteady(plan, display, flasher.isTiming)) {
-      this.#reds = this.#yellows = this.#greens = 0;
+      this.#reds = this.#yellows = this.#greens = this.#flashing = 0;
       if (flash) this.#flash(plan, flasher, lit);
       else this.#follow(plan, display, lit);
       if (flasher.stage === 'exitYellow') {
@@ -61,18 +71,27 @@ export class Channels {
         this.#reds &= ~flasher.yellows;
       }
     }
+    const dimming = dimmingEnabled && auxiliaryFunctions & DIMMING_FUNCTION ? this.#dim(plan) : undefined;
     const last = this.outputs;
     const sameLamps = last.reds === this.#reds && last.yellows === this.#yellows && last.greens === this.#greens;
+    const sameManner = last.flash === flash && last.flashing === this.#flashing && last.dimming === dimming;
     const sameFunctions = last.specialFunctions === specialFunctions && last.auxiliaryFunctions === auxiliaryFunctions;
-    if (sameLamps && sameFunctions && last.flash === flash) return;
+    if (sameLamps && sameManner && sameFunctions) return;
     this.outputs = {
       reds: this.#reds,
       yellows: this.#yellows,
       greens: this.#greens,
       flash,
+      flashing: this.#flashing,
+      dimming,
       specialFunctions,
       auxiliaryFunctions,
     };
+  }
+
+  #dim(plan: TimingPlan): Dimming | undefined {
+    if (plan !== this.#dimmingPlan) this.#dimming = dimmingOf((this.#dimmingPlan = plan));
+    return this.#dimming;
   }
 
   /** Whether the lamps are as they were at the last step, as they nearly always are. */
@@ -80,35 +99,52 @@ export class Channels {
     const phases = display.greens | (display.yellows << PHASES);
     const others = display.walks | ((display.overlapGreens | (display.overlapYellows << OVERLAPS)) << PHASES);
     const same = plan === this.#steadyPlan && phases === this.#phases && others === this.#others;
-    this.#steadyPlan = timing && display.pedestrianClears === 0 ? plan : undefined;
+    const mayBlink = display.pedestrianClears | display.overlapYellows | display.overlapYielding;
+    this.#steadyPlan = timing && mayBlink === 0 ? plan : undefined;
     this.#phases = phases;
     this.#others = others;
     return same && this.#steadyPlan !== undefined;
   }
 
   #follow({ channels }: TimingPlan, display: Display, lit: boolean): void {
-    for (const { number, type, source } of channels) {
-      const crossing = type === TYPE.phasePedestrian;
-      const overlap = type === TYPE.overlap;
-      const green = source & (crossing ? display.walks : overlap ? display.overlapGreens : display.greens);
+    for (const { number, source, overlap, crossing } of channels) {
+      const green = source & (overlap ? display.overlapGreens : crossing ? display.walks : display.greens);
       const yellow =
-        source & (crossing ? display.pedestrianClears : overlap ? display.overlapYellows : display.yellows);
+        source & (overlap ? display.overlapYellows : crossing ? display.pedestrianClears : display.yellows);
       const mask = bit(number);
-      if (green) this.#greens |= mask;
-      else if (yellow) this.#yellows |= mask;
+      const flashes = overlap && flashingOutput(overlap, display);
+      if (flashes) {
+        this.#flashing |= mask;
+        if (lit) this.#light(flashes, mask);
+      } else if (!(overlap && source & display.overlapDarks)) {
+        this.#light(green ? 'green' : yellow ? 'yellow' : 'red', mask);
+      }
       // Don't Walk blinks through pedestrian clearance.
-      if (yellow ? crossing && lit : !green) this.#reds |= mask;
+      if (yellow && crossing && lit) this.#reds |= mask;
     }
   }
 
   /** channelFlash governs automatic flash. In any other, vehicle channels that are not yellow flash red. */
   #flash({ channels }: TimingPlan, { cause, yellows }: Flasher, lit: boolean): void {
-    for (const { number, type, flash } of channels) {
+    for (const { number, crossing, flash } of channels) {
       const mask = bit(number);
       if (lit === ((flash & CHANNEL_FLASH.alternate) !== 0)) continue;
-      const red = cause === FLASH_STATUS.automatic ? flash & CHANNEL_FLASH.red : type !== TYPE.phasePedestrian;
+      // A channel that should flash yellow but may not yet flashes red. It is never left dark.
+      const programmed = flash & (crossing ? CHANNEL_FLASH.red : CHANNEL_FLASH.red | CHANNEL_FLASH.yellow);
       if (yellows & mask) this.#yellows |= mask;
-      else if (red) this.#reds |= mask;
+      else if (cause === FLASH_STATUS.automatic ? programmed : !crossing) this.#reds |= mask;
     }
   }
+
+  #light(colour: Colour, mask: number): void {
+    if (colour === 'green') this.#greens |= mask;
+    else if (colour === 'yellow') this.#yellows |= mask;
+    else this.#reds |= mask;
+  }
+}
+
+/** The output of a vehicle overlap that is flashing, if one is. A transit bar has no yellow, and flashes its green. */
+export function flashingOutput({ bit, head, type }: Overlap, display: Display): Colour | undefined {
+  if (display.overlapPermissives & bit) return head?.flashes;
+  return type === OVERLAP_TYPE['transit-2'] && display.overlapYellows & bit ? 'green' : undefined;
 }

@@ -141,7 +141,8 @@ export class Controller {
 
   #drive(): void {
     const { auxiliaryFunctions } = this.#around.action;
-    this.channels.step(this.plan, this.display, this.flasher, this.specialFunctions, auxiliaryFunctions);
+    const dims = this.#around.inputs.dimming || (this.remote.unitControl & UNIT_CONTROL.dimming) !== 0;
+    this.channels.step(this.plan, this.display, this.flasher, this.specialFunctions, auxiliaryFunctions, dims);
   }
 
   #adopt(plan: TimingPlan): void {

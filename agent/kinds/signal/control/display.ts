@@ -6,11 +6,24 @@ export class Display {
   nexts = 0;
   walks = 0;
   pedestrianClears = 0;
+  /** Overlaps that may go: in green, Walk, a flashing arrow or a protected turn. */
   overlapGreens = 0;
+  /** In steady yellow, pedestrian clearance or a transit bar's flashing green. */
   overlapYellows = 0;
   overlapRedClears = 0;
   /** Overlaps in trailing green, which count among the greens too. */
   overlapTrails = 0;
+  /** Arrows that are flashing, or clearing after that. */
+  overlapYielding = 0;
+  /** Four-section arrows that are dark for their protected turn. */
+  overlapDarks = 0;
+  /** The pedestrian overlaps. */
+  overlapCrossings = 0;
+
+  /** Arrows that are flashing. */
+  get overlapPermissives(): number {
+    return this.overlapGreens & this.overlapYielding;
+  }
 
   /** Phases in green, yellow or red clearance. */
   get ons(): number {

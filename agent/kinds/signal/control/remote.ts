@@ -9,6 +9,7 @@ export const UNIT_CONTROL = {
   nonActuated1: 1 << 3,
   nonActuated2: 1 << 4,
   walkRest: 1 << 5,
+  dimming: 1 << 7,
 } as const;
 
 /** The value of systemSyncControl that refers cycles to the controller's own clock. */

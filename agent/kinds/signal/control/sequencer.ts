@@ -82,6 +82,7 @@ export class Sequencer {
       if (startup === STARTUP.greenWalk && phase.walk > 0) ring.startWalk();
     }
     this.#show();
+    this.#overlaps.update(this.#plan, this.#orders, this.rings, 0);
   }
 
   step(): void {

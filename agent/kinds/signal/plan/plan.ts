@@ -2,13 +2,12 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Values } from '../../../../mibs/registry/index.ts';
 import * as capacity from '../capacity.ts';
 import { upTo } from '../masks.ts';
+import { type Channel, type Overlap, readChannel, readOverlap } from './outputs.ts';
 import { type Pattern, readPattern } from './pattern.ts';
 import { type Phase, PHASE_OPTION, phasesWhere, readPhase } from './phases.ts';
 import { arrange, findGroups, readRingOrders, type Sequence } from './sequence.ts';
-import { readChannel, readOverlap, readPedestrianDetector, readPreempt, readVehicleDetector } from './tables.ts';
-import type { Channel, DetectorSettings, Overlap, Preempt, VehicleDetectorSettings } from './tables.ts';
-
-const CHANNEL_TYPE = asc.channelControlType.syntax.labels;
+import { readPedestrianDetector, readPreempt, readVehicleDetector } from './tables.ts';
+import type { DetectorSettings, Preempt, VehicleDetectorSettings } from './tables.ts';
 
 type PhaseOption = keyof typeof PHASE_OPTION;
 
@@ -59,17 +58,16 @@ export class TimingPlan {
     this.overlaps = upTo(capacity.OVERLAPS)
       .map((number) => readOverlap(values, number, phases))
       .filter(({ included }) => included !== 0);
-    const overlapsInUse = this.overlaps.reduce((mask, { bit }) => mask | bit, 0);
     this.channels = upTo(capacity.CHANNELS)
-      .map((number) => readChannel(values, number))
-      .filter(({ type, source }) => source & (type === CHANNEL_TYPE.overlap ? overlapsInUse : this.having.enabled));
+      .map((number) => readChannel(values, number, this.having.enabled, this.overlaps))
+      .filter(({ source }) => source !== 0);
     this.backupTime = values.get(asc.unitBackupTime) * capacity.SECOND;
     this.collectionPeriod = values.get(asc.volumeOccupancyPeriod) * capacity.SECOND;
     this.operationalMode = values.get(asc.coordOperationalMode);
     this.patternSync = values.get(asc.timebaseAscPatternSync);
     this.structure = [
       phases.map(({ ring, concurrent }) => ring && `${ring}/${concurrent & this.having.enabled}`),
-      this.overlaps.map(({ bit, included, modifiers }) => `${bit}/${included}/${modifiers}`),
+      this.overlaps.map(({ bit, type, included, modifiers }) => `${bit}/${type}/${included}/${modifiers}`),
       this.channels.map(({ number, type, source }) => `${number}/${type}/${source}`),
     ].join(';');
   }

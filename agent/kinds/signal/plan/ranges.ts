@@ -68,11 +68,12 @@ limit([asc.timebaseAscPattern], (value) => (value >= FREE ? undefined : atMost(P
 limit([asc.timebaseAscAuxiliaryFunction], onlyBits(0x0f));
 limit([asc.preemptControl], onlyBits(0x3f));
 limit([asc.channelFlash], onlyBits(0x0e));
+limit([asc.channelDim], onlyBits(0x0f));
 limit([asc.phaseOptions], (value) =>
   value & PHASE_OPTION.conditionalService ? 'conditional service (bit 14) is not supported' : undefined,
 );
-supporting(asc.overlapType, 'normal', 'minusGreenYellow');
-supporting(asc.channelControlType, 'phaseVehicle', 'phasePedestrian', 'overlap');
+except(asc.overlapType, 'other');
+supporting(asc.channelControlType, 'phaseVehicle', 'phasePedestrian', 'overlap', 'pedOverlap');
 for (const mode of [asc.coordCorrectionMode, asc.coordMaximumMode, asc.coordForceMode]) except(mode, 'other');
 except(asc.unitCoordSyncPoint, 'other');
 

@@ -3,9 +3,8 @@ import type { Column } from '../../../../mibs/model.ts';
 import type { ValueReader } from '../../../../mibs/registry/index.ts';
 import { MINUTE, SECOND } from '../capacity.ts';
 import { bit, maskOf } from '../masks.ts';
-import { type Phase, phasesWhere } from './phases.ts';
 
-// Rows of the detector, preempt, overlap and channel tables, with times in steps and lists of phases as masks.
+// Rows of the detector and preempt tables, with times in steps and lists of phases as masks.
 
 /** The bits of vehicleDetectorOptions. */
 export const DETECTOR_OPTION = {
@@ -123,50 +122,5 @@ export function readPreempt(values: ValueReader, number: number, enabled: number
     trackOverlaps: mask(asc.preemptTrackOverlap),
     dwellOverlaps: mask(asc.preemptDwellOverlap),
     cyclingOverlaps: mask(asc.preemptCyclingOverlap),
-  };
-}
-
-export interface Overlap {
-  readonly bit: number;
-  readonly included: number;
-  /** Phases that keep it red: those of a minusGreenYellow overlap's overlapModifierPhases. */
-  readonly modifiers: number;
-  /** Phases that can time with none of its own, and so must wait for it to clear. */
-  readonly conflicts: number;
-  readonly trailGreen: number;
-  readonly trailYellow: number;
-  readonly trailRed: number;
-}
-
-export function readOverlap(values: ValueReader, number: number, phases: readonly Phase[]): Overlap {
-  const row = [number];
-  const listed = maskOf(values.get(asc.overlapIncludedPhases, row));
-  const included = phasesWhere(phases, (phase) => (phase.bit & listed) !== 0);
-  const modified = values.get(asc.overlapType, row) === asc.overlapType.syntax.labels.minusGreenYellow;
-  return {
-    bit: bit(number),
-    included,
-    modifiers: modified ? maskOf(values.get(asc.overlapModifierPhases, row)) : 0,
-    conflicts: phasesWhere(phases, (phase) => !((phase.bit | phase.concurrent) & included)),
-    trailGreen: values.get(asc.overlapTrailGreen, row) * SECOND,
-    trailYellow: values.get(asc.overlapTrailYellow, row),
-    trailRed: values.get(asc.overlapTrailRed, row),
-  };
-}
-
-export interface Channel {
-  readonly number: number;
-  readonly type: number;
-  /** The bit of its phase or overlap. */
-  readonly source: number;
-  readonly flash: number;
-}
-
-export function readChannel(values: ValueReader, number: number): Channel {
-  return {
-    number,
-    type: values.get(asc.channelControlType, [number]),
-    source: bit(values.get(asc.channelControlSource, [number])),
-    flash: values.get(asc.channelFlash, [number]),
   };
 }

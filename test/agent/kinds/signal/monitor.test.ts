@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { ConflictMonitor, programCard } from '../../../../agent/kinds/signal/monitor.ts';
+import { programCard } from '../../../../agent/kinds/signal/monitor/card.ts';
+import { ConflictMonitor } from '../../../../agent/kinds/signal/monitor/monitor.ts';
 import { mask, OPTION, rig } from './rig.ts';
 
 const card = programCard(rig({ 'overlapIncludedPhases.1': [2] }).device.values);

@@ -33,7 +33,7 @@ describe('an overlap', () => {
     expect(signal.times(1, 3)).toEqual([18]);
   });
 
-  it('of type minusGreenYellow is red while its modifier moves', () => {
+  it('of type minusGreenYellow is red while its modifier is green', () => {
     const signal = rig({
       'overlapType.1': 'minusGreenYellow',
       'overlapIncludedPhases.1': [6],
@@ -41,7 +41,7 @@ describe('an overlap', () => {
     });
     signal.emulator.pulseDetector(1);
     signal.run(20);
-    expect(signal.times(61, 1)).toEqual([12]);
+    expect(signal.times(61, 1)).toEqual([8]);
   });
 
   it('gets a whole yellow when a preempt takes its next phase away', () => {
