@@ -98,25 +98,26 @@ function* preemptFaults(plan: TimingPlan, preempt: Preempt): Faults {
 }
 
 function* overlapFaults({ overlaps }: TimingPlan): Faults {
-  for (const { bit, included, modifiers, trailGreen, trailYellow } of overlaps) {
+  for (const { bit, trailGreen, trailYellow } of overlaps) {
     const name = `OVLP ${twoDigits(lowest(bit))}`;
     if (trailGreen > 0 && trailYellow < SHORTEST_YELLOW) yield `${name} YELLOW FAULT: its trailing yellow is under 3 s`;
-    if (included & modifiers) yield `${name} MOD PHASE FAULT: phase ${lowest(included & modifiers)} is also included`;
   }
 }
 
-function* channelFaults({ values, channels, overlaps, phases }: TimingPlan): Faults {
+function* channelFaults({ values, channels, phases }: TimingPlan): Faults {
   const TYPE = asc.channelControlType.syntax.labels;
   for (const number of upTo(capacity.CHANNELS)) {
     const source = values.get(asc.channelControlSource, [number]);
-    if (values.get(asc.channelControlType, [number]) !== TYPE.overlap || source <= capacity.OVERLAPS) continue;
+    const type = values.get(asc.channelControlType, [number]);
+    if ((type !== TYPE.overlap && type !== TYPE.pedOverlap) || source <= capacity.OVERLAPS) continue;
     yield `CHANNEL ${twoDigits(number)} SOURCE FAULT: there is no overlap ${source}`;
   }
   const flashingYellow: { number: number; sources: number }[] = [];
-  for (const { number, type, source, flash } of channels) {
+  for (const { number, type, source, flash, overlap, crossing } of channels) {
     const name = `CHANNEL ${twoDigits(number)}`;
-    if (!(flash & CHANNEL_FLASH.yellow) || type === TYPE.phasePedestrian) continue;
-    const sources = type === TYPE.overlap ? (overlaps.find(({ bit }) => bit === source)?.included ?? 0) : source;
+    if (type === TYPE.pedOverlap && !crossing) yield `${name} TYPE FAULT: overlap ${lowest(source)} is for vehicles`;
+    if (!(flash & CHANNEL_FLASH.yellow) || crossing) continue;
+    const sources = overlap?.included ?? source;
     const friends = phasesWhere(phases, (phase) => ((phase.bit | phase.concurrent) & sources) !== 0);
     const rival = flashingYellow.find((other) => !(other.sources & friends));
     if (rival) yield `${name} FLASH FAULT: it conflicts with channel ${rival.number}, which also flashes yellow`;

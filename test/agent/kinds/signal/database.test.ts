@@ -45,7 +45,7 @@ describe('the consistency checks', () => {
     { 'vehicleDetectorDelay.1': 2551 },
     { 'preemptControl.1': 64 },
     { 'channelFlash.1': 1 },
-    { 'overlapType.1': 'fYAFourSection' },
+    { 'overlapType.1': 'other' },
     { 'phaseOptions.1': 0x4001 },
     { 'timebaseAscPattern.1': 17 },
     { coordForceMode: 'other' },
