@@ -55,7 +55,7 @@ export class DeviceModel<D extends Device = Device, B = unknown> {
     const values = this.#baseline.with(this.#restore(storage, log));
     const context = { identity: this.#identity, registry: this.#generalRegistry, clock, storage, log, values };
     const device = this.kind.create(context, backend);
-    const fault = this.registry.findInconsistency(device, values);
+    const fault = this.registry.findInconsistency(device, values, 'start');
     if (fault !== undefined) throw new InputError('inconsistent-database', `the configuration is refused: ${fault}`);
     try {
       this.registry.start(device);

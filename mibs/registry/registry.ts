@@ -10,8 +10,11 @@ import type { Cell, ValueReader } from './values.ts';
 
 type Getter<D, V> = Handler<D, V>['get'];
 
+/** Why a database is checked: the device is starting, it is being set directly, or a transaction is ending. */
+export type Occasion = 'start' | 'set' | 'verify';
+
 /** Says in words what is wrong with a database, or nothing (NTCIP 1201 2.3.1, the verify state). */
-export type ConsistencyCheck<D> = (values: ValueReader, device: D) => string | undefined;
+export type ConsistencyCheck<D> = (values: ValueReader, device: D, occasion: Occasion) => string | undefined;
 
 /** Declares the columns of one table. Each method returns the table, for chaining. */
 export interface Table<D> {
@@ -25,6 +28,8 @@ export interface Table<D> {
 export class Registry<D extends Host> {
   /** State that the devices of one model share. */
   readonly slots: unknown[] = [];
+  /** What dbVerifyError reads after a verify that found nothing wrong. */
+  cleanVerdict = '';
   /** In OID order. */
   readonly #entries: Entry<D>[] = [];
   readonly #byObject = new Map<MibObject, Entry<D>>();
@@ -146,9 +151,9 @@ export class Registry<D extends Host> {
     this.#commit(device, change);
   }
 
-  findInconsistency(device: D, values: ValueReader): string | undefined {
+  findInconsistency(device: D, values: ValueReader, occasion: Occasion = 'set'): string | undefined {
     for (const check of this.#consistencyChecks) {
-      const fault = check(values, device);
+      const fault = check(values, device, occasion);
       if (fault !== undefined) return fault;
     }
     return undefined;

@@ -14,6 +14,27 @@ export interface SignalBackend {
   resetDetector?(number: number): void;
   /** True if no traffic can be moving at start-up, which lets the controller skip the all-red. */
   readonly startsClear?: boolean;
+  /** The bus of a NEMA TS 2 cabinet. Without it, no port 1 device can be programmed as present. */
+  readonly port1?: Port1;
+}
+
+export interface Port1 {
+  /** Called at start-up and on each change, with the devices to which command frames are to be sent. */
+  program(devices: readonly Port1Device[]): void;
+  report(address: number): Port1Report;
+}
+
+export interface Port1Device {
+  readonly address: number;
+  /** It is also to be polled with frame 40. */
+  readonly frame40: boolean;
+}
+
+export interface Port1Report {
+  /** A response fault is more than five bad responses among the last ten. */
+  readonly status: 'online' | 'responseFault' | 'other';
+  /** The frame of the latest fault, or 0. */
+  readonly faultFrame: number;
 }
 
 /** Each number is a mask, with bit 0 for the first channel or output. */

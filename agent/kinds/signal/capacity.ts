@@ -12,6 +12,8 @@ export const OVERLAPS = 8;
 export const CHANNELS = 24;
 export const ALARM_INPUTS = 8;
 export const SPECIAL_FUNCTIONS = 8;
+/** Addresses 0 to 19: the bus interface units, the monitor and the diagnostic stations of NEMA TS 2. */
+export const PORT1_ADDRESSES = 20;
 
 /** The controller counts time in steps of a tenth of a second. */
 export const STEP_MS = 100;

@@ -11,9 +11,10 @@ import { serveActions, serveCoordination } from './objects/coordination.ts';
 import { servePedestrianDetectors, serveVehicleDetectors } from './objects/detectors.ts';
 import { serveChannels, serveOverlaps } from './objects/outputs.ts';
 import { servePhases, serveRings } from './objects/phases.ts';
+import { servePort1 } from './objects/port1.ts';
 import { servePreempts } from './objects/preempts.ts';
 import { serveUnit } from './objects/unit.ts';
-import { findFault } from './plan/consistency.ts';
+import { checkConsistency } from './plan/consistency.ts';
 import { factorySettings } from './plan/factory.ts';
 
 export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
@@ -30,8 +31,9 @@ export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
     serveRings(registry);
     serveChannels(registry);
     serveOverlaps(registry);
+    servePort1(registry);
     serveBlocks(registry);
-    registry.consistency(findFault);
+    checkConsistency(registry);
     registry.onStart((device) => device.start());
     registry.onChange((device, changed) => {
       if (changed.some(({ object }) => isUnder(object.oid, asc))) device.reload();

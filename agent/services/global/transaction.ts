@@ -88,7 +88,7 @@ function writeDirectly(device: Device, change: Change, writes: readonly Cell[]):
 /** The check is made again, as the device itself may have changed its database since the verify. */
 function commit(device: Device, change: Change, buffered: readonly Cell[]): void {
   putAll(change.values, buffered);
-  const fault = device.registry.findInconsistency(device, change.values);
+  const fault = device.registry.findInconsistency(device, change.values, 'verify');
   if (fault !== undefined) throw Refusal.genErr(fault, change.positionOf(global.dbCreateTransaction));
 }
 
@@ -99,11 +99,11 @@ function enter(device: Device, state: number): void {
   if (state !== verify) return;
   // The reply goes out first, so a long check cannot make it late.
   device.clock.after(0, () => {
-    const fault = device.registry.findInconsistency(device, device.values.with(open.buffer?.cells() ?? []));
+    const fault = device.registry.findInconsistency(device, device.values.with(open.buffer?.cells() ?? []), 'verify');
     Object.assign(open, {
       state: done,
       status: fault === undefined ? doneWithNoError : doneWithError,
-      error: fault ?? '',
+      error: fault ?? device.registry.cleanVerdict,
     });
   });
 }

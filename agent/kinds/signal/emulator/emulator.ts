@@ -4,6 +4,7 @@ import { InputBank, type SignalBackend, type SignalInputs, type SignalOutputs, w
 import { ALARM_INPUTS, CHANNELS, PEDESTRIAN_DETECTORS, PREEMPTS, VEHICLE_DETECTORS } from '../capacity.ts';
 import { bit } from '../masks.ts';
 import { Random } from '../../../emulator/random.ts';
+import { EmulatedPort1 } from './port1.ts';
 import { Traffic } from './traffic.ts';
 
 export type DetectorFault = 'on' | 'off' | 'chatter';
@@ -29,6 +30,7 @@ export class SignalEmulator implements SignalBackend {
   outputs = DARK;
   /** The cabinet's flash switch. */
   localFlash = false;
+  readonly port1 = new EmulatedPort1();
   readonly #clock: Clock;
   readonly #traffic: Traffic;
   // Inputs as a test has set them.

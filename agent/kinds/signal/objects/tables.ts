@@ -1,7 +1,7 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column } from '../../../../mibs/model.ts';
 
-// The stored columns of each table, in the order that its block has them.
+// The stored columns of each table.
 
 export const PHASE_COLUMNS: readonly Column[] = [
   asc.phaseWalk,

@@ -9,6 +9,7 @@ import type { SignalDevice } from '../device.ts';
 import { bit, flags } from '../masks.ts';
 import { FREE } from '../plan/pattern.ts';
 import { command, switchCommand } from './handlers.ts';
+import { hasResponseFault } from './port1.ts';
 
 /** What managers have been told of the two alarms that last until they are read. */
 const reported = perDevice(() => ({ restart: false, cycles: 0 }));
@@ -71,7 +72,14 @@ function alarmStatus2(device: SignalDevice, requester: Requester): number {
   // The device's own event log reads alarms too, and must not use them up.
   if (!requester.internal) told.restart = true;
   const backendFailed = device.blind || flasher.status === FLASH_STATUS.faultMonitor;
-  return flags(restarted, false, backendFailed, false, orders.stopTime !== 0, coordinator.state > CYCLE_STATE.inStep);
+  return flags(
+    restarted,
+    false,
+    backendFailed || hasResponseFault(device),
+    false,
+    orders.stopTime !== 0,
+    coordinator.state > CYCLE_STATE.inStep,
+  );
 }
 
 function shortAlarmStatus(device: SignalDevice, requester: Requester): number {
