@@ -1,4 +1,13 @@
-export type { Dimming, InputBank, Port1, Port1Device, Port1Report, SignalBackend, SignalInputs, SignalOutputs } from './backend.ts';
+export type {
+  Dimming,
+  InputBank,
+  Port1,
+  Port1Device,
+  Port1Report,
+  SignalBackend,
+  SignalInputs,
+  SignalOutputs,
+} from './backend.ts';
 export type { SignalDevice } from './device.ts';
 export { EVENT_CSV_HEADER, logEventsAsCsv, onSignalEvents, type SignalEvent } from './event-log.ts';
 export { signalKind } from './kind.ts';
