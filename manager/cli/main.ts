@@ -21,9 +21,18 @@ process.on('uncaughtException', (error) => {
   process.exit(1);
 });
 
+function writesToFile(): boolean {
+  try {
+    return fstatSync(1).isFile();
+  } catch {
+    // Under Wine a pipe cannot be examined, though it can be written.
+    return false;
+  }
+}
+
 /** Node's own stream to a file takes a short write for a whole one, so a disk that fills would go unnoticed. */
 function openStdout(): Terminal['stdout'] {
-  if (!fstatSync(1).isFile()) return process.stdout;
+  if (!writesToFile()) return process.stdout;
   return new Writable({
     write(chunk: Buffer, _, done): void {
       try {

@@ -46,7 +46,7 @@ describeNeeding(['tar', 'dpkg-deb', 'socat', 'busybox', 'lintian', 'systemd-anal
       ),
     );
     expect([...folders].filter((folder) => /^(manager|codec)/.test(folder)).sort()).toEqual(
-      ['asn1', 'errors.ts', 'multi', 'ntcip', 'oer', 'text'].map((name) => `codec/${name}`),
+      ['asn1', 'errors.ts', 'multi', 'ntcip', 'oer', 'pool.ts', 'text'].map((name) => `codec/${name}`),
     );
   });
 
