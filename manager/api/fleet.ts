@@ -18,6 +18,14 @@ export interface Alarm {
   readonly text: string;
 }
 
+/** An alarm that stands. Times are in milliseconds since 1970. */
+export interface ActiveAlarm extends Alarm {
+  /** Its name. It is empty for a trouble of the fleet itself. */
+  readonly device: string;
+  readonly since: number;
+  readonly acknowledged?: { readonly by: string; readonly time: number; readonly note?: string };
+}
+
 /** Counts since the start. */
 export interface FleetStatistics {
   readonly devices: number;

@@ -1,6 +1,6 @@
 import type { ClientStatistics } from '../client/client.ts';
 import type { Measurements } from '../dialogs/measurements.ts';
-import type { Alarm, Coordinates, DeviceState, FleetStatistics, Values } from './fleet.ts';
+import type { ActiveAlarm, Coordinates, DeviceState, FleetStatistics, Values } from './fleet.ts';
 
 // The JSON of the HTTP API, for the server and the page alike. Times are in milliseconds since 1970.
 // What only one kind sends is in that kind's own shapes.ts.
@@ -11,6 +11,8 @@ export type Role = 'none' | 'reader' | 'operator';
 export interface SignIn {
   readonly api: 1;
   readonly role: Role;
+  /** Of an operator with a named token. */
+  readonly name?: string;
   /** Whether anyone can write: the service has a token. */
   readonly writable: boolean;
   /** Given to an operator: a token that only reads, for wall screens and scrapers. */
@@ -24,7 +26,7 @@ export interface Status {
   readonly state: DeviceState;
   readonly reason?: string;
   readonly since: number;
-  readonly alarms: readonly Alarm[];
+  readonly alarms: readonly ActiveAlarm[];
 }
 
 export interface DeviceSummary extends Status {
@@ -52,11 +54,20 @@ export interface DeviceDetail extends DeviceSummary {
 export interface FleetEvent {
   readonly time: number;
   readonly device: string;
-  readonly kind: 'trap' | 'write' | DeviceState;
+  readonly kind: 'trap' | 'write' | 'alarm' | 'acknowledged' | 'cleared' | DeviceState;
   readonly text: string;
 }
 
+export interface AlarmSummary {
+  readonly count: number;
+  readonly unacknowledged: number;
+  /** The hundred that most need attention. */
+  readonly first: readonly ActiveAlarm[];
+}
+
 interface StreamMessage {
+  /** In a delta, only when they have changed. */
+  readonly alarms?: AlarmSummary;
   readonly time: number;
   readonly statistics: FleetStatistics;
   /** Newest first. */

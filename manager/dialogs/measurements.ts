@@ -13,8 +13,13 @@ export interface Measurement {
 
 export type Measurements = Readonly<Record<string, Measurement>>;
 
-export async function readValues(client: Client, names: readonly string[]): Promise<PolledValues> {
-  const outcomes = await client.read(names);
+/** As a poll reads: silence means that the device is down, unless it is known to be silent about what it lacks. */
+export function pollValues(client: Client, names: readonly string[]): Promise<PolledValues> {
+  return readValues(client, names, { probe: client.quirks.silentOnMissing === true });
+}
+
+export async function readValues(client: Client, names: readonly string[], options?: { probe: boolean }): Promise<PolledValues> {
+  const outcomes = await client.read(names, options);
   return Object.fromEntries(outcomes.map((outcome, i) => [names[i], typedValue(outcome)]));
 }
 

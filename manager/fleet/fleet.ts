@@ -8,6 +8,9 @@ import { Manager, type ManagerOptions } from '../client/manager.ts';
 import type { Presentable } from '../client/present.ts';
 import { KINDS, usualGroups } from '../kinds/kinds.ts';
 import type { LineStatistics } from '../links/links.ts';
+import { AlarmBoard } from './alarms/board.ts';
+import { Rounds, STEP_MS } from './alarms/rounds.ts';
+import { type AlarmLimits, alarmLimits, AlarmWatch } from './alarms/watch.ts';
 import { checkKind, HIDDEN, holdsSecret, perform, resultOf, withoutSecrets } from './commands.ts';
 import { Device, jsonValue } from './device.ts';
 import { FleetLine, Health } from './health.ts';
@@ -17,6 +20,7 @@ import type {
   AuditEntry,
   CommandResult,
   DeviceSettings,
+  FleetAlarms,
   FleetCommand,
   FleetDevice,
   FleetEvents,
@@ -40,6 +44,8 @@ export interface FleetOptions extends ManagerOptions {
   readonly shard?: Shard;
   /** Traps with any other community are dropped. All are taken unless told. */
   readonly trapCommunities?: readonly string[];
+  /** In milliseconds, for `clock-drift` and `long-preempt`. */
+  readonly alarmLimits?: AlarmLimits;
   readonly log?: FleetLog;
 }
 
@@ -59,6 +65,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
   readonly catalog: Catalog;
   readonly history: History | undefined;
   readonly shard: Shard;
+  readonly alarms: FleetAlarms;
   /** Set by `publishToMqtt`. */
   mqtt: MqttLink | undefined;
   readonly #log: FleetLog;
@@ -66,11 +73,14 @@ export class Fleet extends EventEmitter<FleetEvents> {
   readonly #scheduler: Scheduler;
   readonly #supervisor: PollSupervisor;
   readonly #traps: FleetTraps;
+  readonly #watch: AlarmWatch;
+  readonly #rounds: Rounds;
   readonly #lines = new Map<string, FleetLine>();
   /** The last command of each device that has any under way. */
   readonly #commands = new Map<string, Promise<CommandResult>>();
   #members = new Map<string, Member>();
   #devices: readonly FleetDevice[] = [];
+  #stopWatching: Cancel | undefined;
   #started = false;
   #closed = false;
 
@@ -85,7 +95,13 @@ export class Fleet extends EventEmitter<FleetEvents> {
     this.#log = log;
     this.#manager = new Manager(options);
     this.#scheduler = new Scheduler(clock);
-    const supervisor = new PollSupervisor(this, this.#scheduler, { clock, log, history });
+    const board = new AlarmBoard(clock, (event) => this.#supervisor.alarmed(event));
+    this.alarms = board;
+    this.#watch = new AlarmWatch(board, clock, alarmLimits(options.alarmLimits));
+    this.#rounds = new Rounds(clock, (device, findings) => this.#watch.checked(device, findings));
+    // A poll may end after a reload has dismissed its device.
+    const review = (device: Device): void => void (this.device(device.name) === device && this.#watch.review(device));
+    const supervisor = new PollSupervisor(this, this.#scheduler, { clock, log, history, review });
     this.#supervisor = supervisor;
     const communities = options.trapCommunities;
     this.#traps = new FleetTraps({ clock, catalog, log, communities, onTrap: (trap) => supervisor.trapped(trap) });
@@ -106,6 +122,11 @@ export class Fleet extends EventEmitter<FleetEvents> {
     if (this.#started || this.#closed) return;
     this.#started = true;
     for (const member of this.#members.values()) this.#schedule(member);
+    this.#stopWatching = this.clock.every(STEP_MS, (lateMs) => {
+      if (lateMs >= STEP_MS) return;
+      this.#watch.inspect(this.history?.statistics().fault, this.mqtt?.statistics().connected);
+      this.#rounds.step();
+    });
   }
 
   /** Reads every group of every device once, in place of `start`. It writes nothing, unless a device demands STMP. */
@@ -138,6 +159,10 @@ export class Fleet extends EventEmitter<FleetEvents> {
       this.#members.set(name, (stale.has(name) ? undefined : before.get(name)) ?? this.#admit(settings));
     }
     this.#devices = Array.from(this.#members.values(), ({ device }) => device);
+    for (const name of stale) {
+      const [was, is] = [before.get(name)?.settings, wanted.get(name)];
+      if (was?.address !== is?.address || was?.kind !== is?.kind) this.#watch.forget(name);
+    }
     const reload = {
       added: [...wanted.keys()].filter((name) => !before.has(name)),
       changed: [...stale].filter((name) => wanted.has(name)),
@@ -195,6 +220,8 @@ export class Fleet extends EventEmitter<FleetEvents> {
   /** Stops polling, and lets the commands that are under way finish. Those that wait behind them are rejected. */
   async close(): Promise<void> {
     this.#closed = true;
+    this.#stopWatching?.();
+    this.#watch.close();
     for (const { cancels } of this.#members.values()) for (const cancel of cancels) cancel();
     this.#scheduler.clear();
     await Promise.all(this.#commands.values());
@@ -237,6 +264,9 @@ export class Fleet extends EventEmitter<FleetEvents> {
       tasks.push(new TrapTask(device, trapsEveryMs, this.#traps.receiver));
     }
     member.cancels = tasks.map((task) => this.#scheduler.add(task));
+    if (!KINDS[kind].checkup || !groups.some(({ name }) => name === kind)) return;
+    this.#rounds.add(device, protocol === 'sfmp' ? 'sfmp' : 'snmp');
+    member.cancels.push(() => this.#rounds.remove(device));
   }
 
   async #pollOnce({ device, settings }: Member): Promise<void> {

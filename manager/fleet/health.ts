@@ -19,6 +19,8 @@ export class FleetLine {
   readonly devices = new Set<Health>();
   /** No device that has stopped answering is tried before this. */
   retryAt = -Infinity;
+  /** No device has a checkup before this. */
+  checkupAt = -Infinity;
 }
 
 /** How a device has been answering, and what follows for its state and its next poll. */

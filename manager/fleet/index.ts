@@ -6,12 +6,15 @@ export type { HistoryQuery } from './history/reader.ts';
 export type { HistoryKind, HistoryRecord } from './history/schema.ts';
 export { type InventoryOptions, readInventory } from './inventory/read.ts';
 export type {
+  ActiveAlarm,
   Alarm,
+  AlarmEvent,
   AuditEntry,
   Change,
   CommandResult,
   DeviceSettings,
   DeviceState,
+  FleetAlarms,
   FleetCommand,
   FleetDevice,
   FleetEvents,

@@ -1,5 +1,5 @@
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
-import type { Alarm, Coordinates, DeviceState, FleetStatistics, Values } from '../api/fleet.ts';
+import type { ActiveAlarm, Alarm, Coordinates, DeviceState, FleetStatistics, Values } from '../api/fleet.ts';
 import type { Client } from '../client/client.ts';
 import type { Instance } from '../client/objects.ts';
 import type { ClientOptions } from '../client/options.ts';
@@ -8,7 +8,7 @@ import type { PollGroup } from '../kinds/kind.ts';
 import type { KindCommand, KindName } from '../kinds/kinds.ts';
 import type { Trap } from '../traps/trap.ts';
 
-export type { Alarm, Coordinates, DeviceState, FleetStatistics, KindName, PollGroup, Values };
+export type { ActiveAlarm, Alarm, Coordinates, DeviceState, FleetStatistics, KindName, PollGroup, Values };
 
 /** One row of an inventory. */
 export interface DeviceSettings extends Pick<
@@ -55,7 +55,7 @@ export interface FleetDevice {
   readonly objects: ReadonlyMap<string, Instance>;
   /** The values as people read them, with units. */
   readonly readings: Measurements;
-  /** What is wrong at the device itself, by its latest values. It is a new list only when it differs. */
+  /** What is wrong at the device itself, by its latest values. `Fleet.alarms` has these steadied, and the rest. */
   readonly alarms: readonly Alarm[];
   /** Its requests go ahead of the polls on its line. The fleet closes it. For writes, use `Fleet.command`. */
   readonly client: Client;
@@ -123,7 +123,27 @@ export interface AuditEntry extends Origin, Omit<CommandResult, 'outcome'> {
   readonly outcome: 'started' | CommandResult['outcome'];
 }
 
+export interface AlarmEvent extends ActiveAlarm {
+  readonly time: number;
+  /** `changed` is a new text, as when a second detector fails. */
+  readonly event: 'raised' | 'changed' | 'acknowledged' | 'cleared';
+}
+
+/** A fleet's alarms. A device is given by its name, and the fleet itself by an empty one. */
+export interface FleetAlarms {
+  /** How often each alarm has been raised since the start. */
+  readonly raised: ReadonlyMap<string, number>;
+  /** Those that stand: of one device, or all with the oldest first. */
+  list(device?: string): ActiveAlarm[];
+  /** For an alarm of your own. The same again does nothing. */
+  raise(device: string, alarm: Alarm): void;
+  clear(device: string, alarm: string): void;
+  /** Undefined if no such alarm stands. The first acknowledgement is the one that is kept. */
+  acknowledge(device: string, alarm: string, by: string, note?: string): ActiveAlarm | undefined;
+}
+
 export interface FleetEvents {
+  alarm: [AlarmEvent];
   change: [Change];
   state: [StateChange];
   trap: [FleetTrap];

@@ -5,7 +5,7 @@ import type { PollResult } from '../poll/poller.ts';
 import type { Device } from './device.ts';
 import type { History } from './history/history.ts';
 import { tally } from './log.ts';
-import type { AuditEntry, Change, FleetEvents, FleetLog, FleetTrap, StateChange } from './model.ts';
+import type { AlarmEvent, AuditEntry, Change, FleetEvents, FleetLog, FleetTrap, StateChange } from './model.ts';
 import type { Scheduler } from './scheduler.ts';
 import type { Supervisor } from './tasks.ts';
 import { trapJson } from './traps.ts';
@@ -28,6 +28,8 @@ interface Outlets {
   readonly clock: Clock;
   readonly log: FleetLog;
   readonly history: History | undefined;
+  /** Is told of a device whose state or own alarms have changed. */
+  readonly review: (device: Device) => void;
 }
 
 /** Counts what happens, and tells the log, the history and the fleet's listeners. */
@@ -68,8 +70,10 @@ export class PollSupervisor implements Supervisor {
       this.counts.failed++;
       device.failed++;
     }
+    const { alarms } = device;
     const change = result && device.absorb(result);
     const state = device.assess();
+    if (state || device.alarms !== alarms) this.#outlets.review(device);
     if (state) this.#stateChanged(state);
     if (change) this.#changed(change);
   }
@@ -100,6 +104,16 @@ export class PollSupervisor implements Supervisor {
     this.#outlets.log[entry.unrecorded ? 'warn' : routine ? 'debug' : 'info']({ device, ...rest }, 'write');
     this.#outlets.history?.add('audit', time, device, rest);
     this.#emit('audit', entry);
+  }
+
+  alarmed(entry: AlarmEvent): void {
+    const { time, device, ...rest } = entry;
+    const { alarm, event, text, acknowledged } = entry;
+    // The change of state is in the log already.
+    const level = alarm === 'offline' && event !== 'acknowledged' ? 'debug' : event === 'raised' ? 'warn' : 'info';
+    this.#outlets.log[level]({ device, alarm, text, by: acknowledged?.by }, `alarm ${event}`);
+    this.#outlets.history?.add('alarm', time, device, rest);
+    this.#emit('alarm', entry);
   }
 
   #changed(change: Change): void {

@@ -15,6 +15,8 @@ import type { Task, TurnQueue } from './scheduler.ts';
 /** A station that ignores a poll for traps costs its line a timeout, so it is asked ever less often. */
 const MAX_TRAP_PAUSE_MS = 300_000;
 const NAMES_SHOWN = 3;
+/** A sensor that is slow to start is found soon, and one that is fitted later in the end. */
+const REDISCOVERY_MS = { first: 4000, last: 600_000 };
 
 /** The fleet, as its tasks see it. */
 export interface Supervisor {
@@ -41,6 +43,8 @@ export class PollTask implements Task {
   #poller: Poller | undefined;
   /** Fills in by SNMP until STMP can be set up. */
   #interim: Poller | undefined;
+  #rediscoverAt = -Infinity;
+  #rediscoveryMs = REDISCOVERY_MS.first;
 
   constructor(device: Device, group: PollGroup, protocol: 'auto' | Protocol, supervisor: Supervisor) {
     this.everyMs = group.everyMs;
@@ -70,7 +74,7 @@ export class PollTask implements Task {
     let result: PollResult;
     try {
       if (knockFirst) await this.#knock();
-      this.#objects ??= await this.#group.discover?.(this.#client);
+      if (!this.#objects || (this.#group.rediscover && began >= this.#rediscoverAt)) await this.#discover();
       result = await (this.#poller ? this.#poller.poll() : this.#pollAtFirst());
     } catch (error) {
       return this.#fail(error, began);
@@ -86,6 +90,18 @@ export class PollTask implements Task {
     if (!health.answering) return;
     health.paced(missed);
     if (missed > 0) this.#supervisor.shed(this.#device, missed);
+  }
+
+  /** The list only grows, since the poller itself asks again for an object that has gone missing. */
+  async #discover(): Promise<void> {
+    const known = this.#objects ?? [];
+    if (!this.#group.discover) return;
+    this.#rediscoverAt = this.#client.clock.now() + this.#rediscoveryMs;
+    this.#rediscoveryMs = Math.min(2 * this.#rediscoveryMs, REDISCOVERY_MS.last);
+    const added = (await this.#group.discover(this.#client)).filter((name) => !known.includes(name));
+    if (this.#objects && added.length === 0) return;
+    this.#objects = [...known, ...added];
+    this.#poller = this.#interim = undefined;
   }
 
   /** One try at one small request. Any answer will do. */

@@ -10,7 +10,7 @@ export interface Kind {
   /** What else an inventory may call it, in lower case and without spaces. */
   readonly aliases: readonly string[];
   /**
-   * The usual one bears the name of the kind. None holds an alarm that clears when it is read, since a poll would hide
+   * The first is the usual one, and bears the name of the kind. None holds an alarm that clears when it is read, since a poll would hide
    * that from the central system.
    */
   readonly groups: readonly PollGroup[];
@@ -21,8 +21,20 @@ export interface Kind {
   readings(values: PolledValues): Measurements;
   /** What is wrong at the device itself. A value that was not polled raises nothing. */
   alarms(values: PolledValues): readonly Alarm[];
+  /** What changes too slowly to poll, and is read now and then together with the device's clock. */
+  readonly checkup?: {
+    discover?(client: Client): Promise<readonly string[]>;
+    alarms?(values: PolledValues): readonly Alarm[];
+  };
+  readonly episodes?: readonly Episode[];
   /** What the fleet can tell it to do, beside `set`. */
   readonly commands?: readonly CommandRule[];
+}
+
+/** An alarm that comes and goes in the normal course of things, and raises another if it lasts. */
+export interface Episode {
+  readonly alarm: string;
+  readonly overdue: { readonly alarm: string; readonly limitMs: number };
 }
 
 /** Objects that are read together. */
@@ -36,6 +48,8 @@ export interface PollGroup {
   readonly mayBeEmpty?: boolean;
   /** Asks the device which objects to poll, in place of `objects`. */
   readonly discover?: (client: Client) => Promise<readonly string[]>;
+  /** Objects may turn up later, so `discover` is asked again now and then. */
+  readonly rediscover?: boolean;
 }
 
 /** One command of the fleet, such as `{ "show": "ROAD WORK", "minutes": 30 }`. */

@@ -1,4 +1,4 @@
-import { createHash, createHmac, timingSafeEqual } from 'node:crypto';
+import { createHash, createHmac } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { InputError } from '../../codec/errors.ts';
@@ -7,28 +7,38 @@ import { HttpError } from './http.ts';
 
 const MIN_TOKEN_LENGTH = 16;
 
+export type Caller = Pick<SignIn, 'role' | 'name' | 'readerToken'>;
+
 /** Decides which requests are heard, and what their callers may do. */
 export class Access {
   readonly #hosts: ReadonlySet<string>;
   readonly #proxied: ReadonlySet<string>;
   /** Only this machine can reach the service, so reading needs no token. */
   readonly #local: boolean;
-  readonly #tokens: { readonly operator: string; readonly reader: string } | undefined;
+  /** By the digest of the token, so that the time of a look-up says nothing of any token. */
+  readonly #callers = new Map<string, Caller>();
 
-  constructor(host: string, hosts: readonly string[], token: string | undefined) {
+  constructor(
+    host: string,
+    hosts: readonly string[],
+    token: string | undefined,
+    operators: Readonly<Record<string, string>> = {},
+  ) {
     this.#proxied = new Set(hosts.map(namedHost));
     this.#hosts = new Set(['localhost', host, ...this.#proxied]);
     this.#local = isLoopback(host) && hosts.length === 0;
-    if (token === undefined && !this.#local) {
+    if (token !== undefined) this.#admit(token, undefined, 'the HTTP token');
+    for (const [index, [name, own]] of Object.entries(operators).entries()) {
+      // Where the columns were swapped, the name is the secret.
+      const who = `operator ${index + 1}`;
+      if (!/^[^\p{Cc}\p{Cs}]{1,64}$/u.test(name))
+        throw new InputError('bad-token', `the name of ${who} needs 1 to 64 printable characters`);
+      this.#admit(own, name, `the token of ${who}`);
+    }
+    if (this.#callers.size === 0 && !this.#local) {
       const what = isLoopback(host) ? `as ${hosts[0]}` : `on ${host}`;
       throw new InputError('no-token', `serving the page ${what} needs a token; set NTCIP_HTTP_TOKEN`);
     }
-    if (token === undefined) return;
-    if (token.length < MIN_TOKEN_LENGTH || !/^[!-~]+$/.test(token)) {
-      const reason = `the HTTP token needs at least ${MIN_TOKEN_LENGTH} ASCII characters, without spaces`;
-      throw new InputError('bad-token', reason);
-    }
-    this.#tokens = { operator: token, reader: createHmac('sha256', token).update('reader').digest('hex') };
   }
 
   /** Refuses a request that another site made a browser send. An IP address cannot be rebound, so any will do. */
@@ -45,25 +55,36 @@ export class Access {
   }
 
   /** A token that is given must be right, even where none is needed. */
-  roleOf({ authorization = '' }: IncomingHttpHeaders): Role {
+  callerOf({ authorization = '' }: IncomingHttpHeaders): Caller {
     const given = /^Bearer +(.*)$/i.exec(authorization)?.[1];
-    if (given === undefined || !this.#tokens) return this.#local ? 'reader' : 'none';
-    const [operator, reader] = [matches(given, this.#tokens.operator), matches(given, this.#tokens.reader)];
-    if (!operator && !reader) throw new HttpError(401, 'bad-token', 'the token is not right');
-    return operator ? 'operator' : 'reader';
+    if (given === undefined || this.#callers.size === 0) return { role: this.#local ? 'reader' : 'none' };
+    const caller = this.#callers.get(digest(given));
+    if (!caller) throw new HttpError(401, 'bad-token', 'the token is not right');
+    return caller;
   }
 
   /** Why a caller of this role cannot do what needs another, if so. */
   refusal(role: Role, needed: Role): HttpError | undefined {
     if (needed === 'none' || role === 'operator' || role === needed) return undefined;
-    if (!this.#tokens) return new HttpError(403, 'read-only', 'the service is read-only, as it has no token');
+    if (this.#callers.size === 0)
+      return new HttpError(403, 'read-only', 'the service is read-only, as it has no token');
     const what = needed === 'operator' ? "a write needs the operator's token" : 'this needs the token';
     return new HttpError(401, 'no-token', `${what}, as "Authorization: Bearer TOKEN"`);
   }
 
-  session(role: Role): SignIn {
-    const readerToken = role === 'operator' ? this.#tokens?.reader : undefined;
-    return { api: 1, role, writable: this.#tokens !== undefined, readerToken };
+  session({ role, name, readerToken }: Caller): SignIn {
+    return { api: 1, role, name, writable: this.#callers.size > 0, readerToken };
+  }
+
+  #admit(token: string, name: string | undefined, what: string): void {
+    if (token.length < MIN_TOKEN_LENGTH || !/^[!-~]+$/.test(token)) {
+      throw new InputError('bad-token', `${what} needs at least ${MIN_TOKEN_LENGTH} ASCII characters, without spaces`);
+    }
+    if (this.#callers.has(digest(token))) throw new InputError('bad-token', `${what} is the same as another`);
+    const readerToken = createHmac('sha256', token).update('reader').digest('hex');
+    this.#callers
+      .set(digest(token), { role: 'operator', name, readerToken })
+      .set(digest(readerToken), { role: 'reader' });
   }
 
   /** A proxy may rewrite Host, so an origin at a host that the operator named passes too. */
@@ -94,8 +115,6 @@ function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || (isIP(host) === 4 && host.startsWith('127.'));
 }
 
-/** Digests have one length, so the time taken says nothing of the token's. */
-function matches(given: string, token: string): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return timingSafeEqual(digest(given), digest(token));
+function digest(token: string): string {
+  return createHash('sha256').update(token).digest('hex');
 }

@@ -10,7 +10,7 @@ const LISTED = 100;
 const MAX_TEXT = 500;
 const HISTORY_MS = 7 * 86_400_000;
 
-/** What an operator would want to hear of: changes of state, traps and writes. */
+/** What an operator would want to hear of: changes of state, alarms, traps and writes. */
 export class EventLog {
   readonly #fleet: Fleet;
   #events: FleetEvent[] = [];
@@ -41,7 +41,7 @@ export class EventLog {
     const span = { since: clock.wall() - HISTORY_MS, until: Math.floor(this.#events[0]?.time ?? clock.wall()) };
     const older = history?.query({
       device,
-      kinds: ['state', 'trap', 'audit'],
+      kinds: ['state', 'alarm', 'trap', 'audit'],
       ...span,
       newestFirst: true,
       limit: KEPT,
@@ -67,6 +67,13 @@ function eventOf(record: HistoryRecord): FleetEvent | undefined {
   if (kind === 'state' && (data.previous !== 'unknown' || data.state !== 'online')) {
     return event(data.state, data.reason ?? `was ${data.previous}`);
   }
+  if (kind === 'alarm' && data.event === 'acknowledged') {
+    const { by, note } = data.acknowledged ?? {};
+    return event('acknowledged', `${data.text} (${by})${note ? `: ${note}` : ''}`);
+  }
+  // Going offline and coming back are listed as changes of state.
+  if (kind === 'alarm' && data.alarm !== 'offline')
+    return event(data.event === 'cleared' ? 'cleared' : 'alarm', data.text);
   // The fleet's own writes only set up polling.
   if (kind === 'audit' && data.source !== 'fleet' && data.outcome !== 'started') {
     return event('write', describeWrite(data));

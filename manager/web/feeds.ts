@@ -1,5 +1,5 @@
 import type { Fleet } from '../fleet/fleet.ts';
-import type { AuditEntry, Change, FleetTrap, StateChange } from '../fleet/model.ts';
+import type { AlarmEvent, AuditEntry, Change, FleetTrap, StateChange } from '../fleet/model.ts';
 import { trapRecord } from '../traps/present.ts';
 import { EventLog } from './events.ts';
 import { Streams } from './stream.ts';
@@ -29,13 +29,29 @@ export function follow(fleet: Fleet): Feeds {
   const trap = ({ device, trap }: FleetTrap): void =>
     events.add({ kind: 'trap', time: trap.received.getTime(), device: device?.name ?? '', data: trapRecord(trap) });
   const audit = ({ device, time, ...data }: AuditEntry): void => events.add({ kind: 'audit', time, device, data });
+  const alarm = ({ device, time, ...data }: AlarmEvent): void => {
+    streams.alarmed(device);
+    events.add({ kind: 'alarm', time, device, data });
+  };
   const reload = (): void => {
     streams.reloaded();
     trails.reloaded();
   };
-  fleet.on('change', change).on('state', state).on('trap', trap).on('audit', audit).on('reload', reload);
+  fleet
+    .on('change', change)
+    .on('state', state)
+    .on('alarm', alarm)
+    .on('trap', trap)
+    .on('audit', audit)
+    .on('reload', reload);
   const close = (): void => {
-    fleet.off('change', change).off('state', state).off('trap', trap).off('audit', audit).off('reload', reload);
+    fleet
+      .off('change', change)
+      .off('state', state)
+      .off('alarm', alarm)
+      .off('trap', trap)
+      .off('audit', audit)
+      .off('reload', reload);
     streams.close();
   };
   return { events, streams, trails, close };

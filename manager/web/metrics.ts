@@ -1,6 +1,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { LineStatistics } from '../links/links.ts';
+import { byUrgency } from './views.ts';
 
 type Series = readonly (readonly [labels: Record<string, string>, value: number])[];
 
@@ -38,6 +39,7 @@ export async function scrape(fleet: Fleet, streams: number): Promise<{ type: str
     for (const [labels, number] of series) metric.inc(labels, number);
   };
   addFleet(fleet, add);
+  addAlarms(fleet, add);
   addOutlets(fleet, add);
   const lines = fleet.lineTotals();
   for (const [name, help, field] of LINE_METRICS) {
@@ -73,6 +75,23 @@ function addFleet(fleet: Fleet, add: Add): void {
   add('poll_late_max_seconds', 'The greatest lateness since the start.', lateMaxMs / 1000);
   add('changes_total', 'Polls that found a change.', changes);
   add('traps_total', 'Traps received.', traps);
+}
+
+function addAlarms(fleet: Fleet, add: Add): void {
+  const all = byUrgency(fleet);
+  const named = all.slice(0, MAX_NAMED);
+  const series = (alarms: typeof all): Series => alarms.map(({ device, alarm }) => [{ device, alarm }, 1]);
+  const counts = new Map(Array.from(fleet.alarms.raised.keys(), (alarm) => [alarm, 0]));
+  for (const { alarm } of all) counts.set(alarm, (counts.get(alarm) ?? 0) + 1);
+  const byAlarm = (map: ReadonlyMap<string, number>): Series => Array.from(map, ([alarm, count]) => [{ alarm }, count]);
+  add('alarm', 'An alarm that stands. Those of the fleet itself have no device.', series(named));
+  add(
+    'alarm_acknowledged',
+    'An alarm that someone has in hand.',
+    series(named.filter(({ acknowledged }) => acknowledged)),
+  );
+  add('alarms', 'Alarms that stand.', byAlarm(counts));
+  add('alarms_raised_total', 'Alarms raised.', byAlarm(fleet.alarms.raised));
 }
 
 function addOutlets(fleet: Fleet, add: Add): void {

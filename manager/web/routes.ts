@@ -3,7 +3,7 @@ import { InputError } from '../../codec/errors.ts';
 import { isRecord, parseCommand } from '../fleet/commands.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { CommandResult, FleetDevice } from '../fleet/model.ts';
-import type { Access } from './access.ts';
+import type { Access, Caller } from './access.ts';
 import type { Role } from '../api/shapes.ts';
 import { pageFiles } from './assets.ts';
 import type { Feeds } from './feeds.ts';
@@ -18,7 +18,7 @@ export interface Call {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
   readonly query: URLSearchParams;
-  readonly role: Role;
+  readonly caller: Caller;
   /** The device's name, where the path has one. */
   readonly name: string;
 }
@@ -52,7 +52,7 @@ export function routesOf(fleet: Fleet, feeds: Feeds, access: Access, closing: Ab
   ]);
   const routes: Record<string, Route> = {
     '/healthz': { needs: 'none', answer: () => healthOf(fleet) },
-    '/api/session': { needs: 'none', answer: ({ role }) => access.session(role) },
+    '/api/session': { needs: 'none', answer: ({ caller }) => access.session(caller) },
     ...fleetRoutes(fleet, feeds),
     ...deviceRoutes(fleet, feeds, new LineGate(fleet.clock, closing)),
   };
@@ -75,7 +75,9 @@ function fleetRoutes(fleet: Fleet, { events, streams }: Feeds): Record<string, R
   return {
     '/metrics': { points: HEAVY, answer: metrics },
     '/api/statistics': { answer: () => fleet.statistics() },
-    '/api/devices': { points: HEAVY, answer: () => ({ devices: fleet.devices.map(summaryOf) }) },
+    '/api/devices': { points: HEAVY, answer: () => ({ devices: fleet.devices.map((each) => summaryOf(each, fleet)) }) },
+    '/api/alarms': { points: 4, answer: () => fleet.alarms.list() },
+    '/api/alarms/acknowledge': { method: 'POST', needs: 'operator', answer: (call) => acknowledge(fleet, call) },
     '/api/stream': { points: HEAVY, answer: ({ response }) => streams.open(response) },
     '/api/events': { answer: () => ({ events: events.latest() }) },
     '/api/mib': { answer: ({ query }) => tree().node(query.get('node') ?? 'internet') },
@@ -100,7 +102,7 @@ function deviceRoutes(fleet: Fleet, { events, trails }: Feeds, gate: LineGate): 
   ]);
   return {
     ...Object.fromEntries(pictureRoutes),
-    '/api/devices/*': { answer: (call) => detailOf(device(call)) },
+    '/api/devices/*': { answer: (call) => detailOf(device(call), fleet) },
     '/api/devices/*/events': {
       points: HEAVY,
       answer: async (call) => ({ events: await events.of(device(call).name) }),
@@ -115,8 +117,9 @@ function deviceRoutes(fleet: Fleet, { events, trails }: Feeds, gate: LineGate): 
   };
 }
 
-async function write(fleet: Fleet, { name }: FleetDevice, { request, response }: Call): Promise<void> {
-  const origin = { source: 'http', actor: request.socket.remoteAddress };
+async function write(fleet: Fleet, { name }: FleetDevice, call: Call): Promise<void> {
+  const { request, response } = call;
+  const origin = { source: 'http', actor: actorOf(call) };
   const { command, ...leave } = await readJson(request)
     .then((json) => ({
       command: parseCommand(json, ['allowUnrecorded']),
@@ -128,6 +131,28 @@ async function write(fleet: Fleet, { name }: FleetDevice, { request, response }:
     });
   const result = await fleet.command(name, command, { ...origin, ...leave });
   sendJson(response, STATUS_BY_OUTCOME[result.outcome], result);
+}
+
+async function acknowledge({ alarms, history }: Fleet, call: Call): Promise<object> {
+  const json = await readJson(call.request);
+  const { device, alarm, note = '', ...rest } = isRecord(json) ? json : {};
+  if (
+    typeof device !== 'string' ||
+    typeof alarm !== 'string' ||
+    typeof note !== 'string' ||
+    Object.keys(rest).length > 0
+  ) {
+    throw new InputError('bad-command', 'give "device" and "alarm", and a "note" if you wish, all as text');
+  }
+  const acknowledged = alarms.acknowledge(device, alarm, actorOf(call), note);
+  if (!acknowledged) throw new HttpError(404, 'no-such-alarm', 'no such alarm stands; it may have cleared');
+  // A history that fails has its own alarm, and that too must be open to acknowledgement.
+  await history?.flush().catch(() => undefined);
+  return acknowledged;
+}
+
+function actorOf({ caller, request }: Call): string {
+  return caller.name ?? request.socket.remoteAddress ?? 'unknown';
 }
 
 function required({ query }: Call, name: string): string {

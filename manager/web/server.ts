@@ -7,8 +7,7 @@ import type { Clock } from '../../host/time/clock.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import { SILENT, tally } from '../fleet/log.ts';
 import type { FleetLog } from '../fleet/model.ts';
-import { Access, splitAuthority } from './access.ts';
-import type { Role } from '../api/shapes.ts';
+import { Access, type Caller, splitAuthority } from './access.ts';
 import { follow } from './feeds.ts';
 import { HttpError, SECURITY_HEADERS, sendJson, statusOf } from './http.ts';
 import { type Route, routesOf } from './routes.ts';
@@ -18,6 +17,8 @@ export interface WebOptions {
   readonly address: string;
   /** Needed for any write, and for everything unless only this machine can reach the service. */
   readonly token?: string;
+  /** Tokens by name. Each does what `token` does, and puts its name in the audit trail. */
+  readonly operators?: Readonly<Record<string, string>>;
   /** The names by which browsers reach the service, beside `localhost` and IP addresses. */
   readonly hosts?: readonly string[];
   readonly log?: FleetLog;
@@ -46,9 +47,9 @@ const LISTEN_FAULTS: Readonly<Record<string, string | undefined>> = {
 
 /** Serves the page, the HTTP API, `/metrics` and `/healthz` for a fleet. Bad options throw an `InputError`. */
 export async function serveWeb(fleet: Fleet, options: WebOptions): Promise<WebServer> {
-  const { address, token, hosts = [], log = SILENT } = options;
+  const { address, token, operators, hosts = [], log = SILENT } = options;
   const { host, port } = parseListenAddress(address);
-  const access = new Access(host, hosts, token);
+  const access = new Access(host, hosts, token, operators);
   const server = createServer(LIMITS).setTimeout(IDLE_MS);
   server.maxConnections = MAX_CONNECTIONS;
   await listen(server, host, port);
@@ -108,7 +109,7 @@ class Dispatcher {
     this.#access.checkSource(request.headers, request.url);
     const { pattern, name, query } = parseTarget(request.url ?? '');
     const route = this.#routes.get(pattern);
-    const role = this.#charge(request, source, route);
+    const caller = this.#charge(request, source, route);
     if (!route) throw new HttpError(404, 'not-found', 'there is nothing at this path');
     const { method = 'GET', needs = 'reader' } = route;
     const isHead = request.method === 'HEAD' && needs === 'none';
@@ -116,19 +117,19 @@ class Dispatcher {
       response.setHeader('allow', method);
       throw new HttpError(405, 'bad-method', `this path takes ${method}`);
     }
-    const refusal = this.#access.refusal(role, needs);
+    const refusal = this.#access.refusal(caller.role, needs);
     if (refusal) throw refusal;
-    return route.answer({ request, response, query, role, name });
+    return route.answer({ request, response, query, caller, name });
   }
 
   /** The limit comes before the token is looked at, so that a guess over the limit learns nothing. */
-  #charge({ headers }: IncomingMessage, source: string, route: Route | undefined): Role {
+  #charge({ headers }: IncomingMessage, source: string, route: Route | undefined): Caller {
     const now = this.#clock.now();
     if (!this.#limiter.admits(source, now, 1 + (route?.points ?? 0))) {
       throw new HttpError(429, 'too-many-requests', 'too many requests; slow down');
     }
     try {
-      return this.#access.roleOf(headers);
+      return this.#access.callerOf(headers);
     } catch (error) {
       this.#limiter.penalize(source, now, WRONG_TOKEN_POINTS);
       throw error;

@@ -5,7 +5,7 @@ import type { FleetDevice } from '../fleet/model.ts';
 import type { Change, Delta, Snapshot } from '../api/shapes.ts';
 import type { EventLog } from './events.ts';
 import { HttpError } from './http.ts';
-import { glanceOf, statusOf, summaryOf } from './views.ts';
+import { alarmSummaryOf, glanceOf, statusOf, summaryOf } from './views.ts';
 
 const TICK_MS = 500;
 const MAX_STREAMS = 64;
@@ -28,8 +28,7 @@ export class Streams {
   readonly #events: EventLog;
   readonly #subscribers = new Set<Subscriber>();
   #indexes = new Map<FleetDevice, number>();
-  /** The alarms that each device had at its last change. It gets a new list only when they differ. */
-  #alarms = new Map<FleetDevice, FleetDevice['alarms']>();
+  #alarmsChanged = false;
   #changed: Changed = new Map();
   #stopTicking: Cancel | undefined;
 
@@ -44,14 +43,17 @@ export class Streams {
   }
 
   changed(device: FleetDevice, status: boolean): void {
-    const alarmed = this.#alarms.get(device) !== device.alarms;
-    if (alarmed) this.#alarms.set(device, device.alarms);
-    if (this.#stopTicking) mark(this.#changed, device, status || alarmed);
+    if (this.#stopTicking) mark(this.#changed, device, status);
+  }
+
+  alarmed(name: string): void {
+    const device = this.#fleet.device(name);
+    if (device) this.changed(device, true);
+    this.#alarmsChanged = true;
   }
 
   reloaded(): void {
     this.#indexes = new Map(this.#fleet.devices.map((device, index) => [device, index]));
-    this.#alarms = new Map(this.#fleet.devices.map((device) => [device, device.alarms]));
     for (const subscriber of this.#subscribers) subscriber.needsSnapshot = true;
   }
 
@@ -79,15 +81,17 @@ export class Streams {
     const changed = this.#changed;
     const deltas = new Map<number, Buffer>();
     let snapshot: Buffer | undefined;
+    const alarmed = this.#alarmsChanged;
     this.#changed = new Map();
+    this.#alarmsChanged = false;
     for (const subscriber of this.#subscribers) {
       const { response, eventCount } = subscriber;
       if (response.writableNeedDrain || subscriber.behind) this.#fallBehind(subscriber, changed);
       if (response.writableNeedDrain || response.destroyed) continue;
       if (subscriber.needsSnapshot) response.write((snapshot ??= this.#snapshot()));
-      else if (subscriber.behind) response.write(this.#delta(subscriber.behind.changed, eventCount));
+      else if (subscriber.behind) response.write(this.#delta(subscriber.behind.changed, eventCount, true));
       else {
-        const delta = deltas.get(eventCount) ?? this.#delta(changed, eventCount);
+        const delta = deltas.get(eventCount) ?? this.#delta(changed, eventCount, alarmed);
         deltas.set(eventCount, delta);
         response.write(delta);
       }
@@ -105,17 +109,27 @@ export class Streams {
   #snapshot(): Buffer {
     const { devices, shard } = this.#fleet;
     const part = shard.count > 1 ? `${shard.number}/${shard.count}` : undefined;
-    return frame('snapshot', { ...this.#head(0), shard: part, devices: devices.map(summaryOf) });
+    const summaries = devices.map((device) => summaryOf(device, this.#fleet));
+    return frame('snapshot', {
+      ...this.#head(0),
+      shard: part,
+      alarms: alarmSummaryOf(this.#fleet),
+      devices: summaries,
+    });
   }
 
-  #delta(changed: Changed, eventCount: number): Buffer {
+  #delta(changed: Changed, eventCount: number, alarmed: boolean): Buffer {
     const changes: Change[] = [];
     for (const [device, status] of changed) {
       const index = this.#indexes.get(device);
       if (index === undefined) continue;
-      changes.push(status ? [index, glanceOf(device), statusOf(device)] : [index, glanceOf(device)]);
+      changes.push(status ? [index, glanceOf(device), statusOf(device, this.#fleet)] : [index, glanceOf(device)]);
     }
-    return frame('delta', { ...this.#head(eventCount), changes });
+    return frame('delta', {
+      ...this.#head(eventCount),
+      alarms: alarmed ? alarmSummaryOf(this.#fleet) : undefined,
+      changes,
+    });
   }
 
   #head(eventCount: number): Omit<Delta, 'changes'> {

@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { FleetStatistics } from '../api/fleet.ts';
-import type { Delta, DeviceSummary, FleetEvent, SignIn, Snapshot } from '../api/shapes.ts';
+import type { AlarmSummary, Delta, DeviceSummary, FleetEvent, SignIn, Snapshot } from '../api/shapes.ts';
 import { getJson, request, ServiceError, tokens } from './service.ts';
 
 /** The service sends twice a second, so this much silence means that it is gone. */
@@ -22,6 +22,7 @@ class Live {
   /** Goes up when any device's state or alarms change, which is seldom, unlike its glance. */
   statusVersion = 0;
   events: readonly FleetEvent[] = [];
+  alarms: AlarmSummary = { count: 0, unacknowledged: 0, first: [] };
   statistics: FleetStatistics | undefined;
   pollsPerSecond: number | undefined;
   /** The service's clock in its latest message. */
@@ -90,12 +91,12 @@ class Live {
       this.devices[index] = { ...before, glance, ...(status && { reason: undefined, ...status }) };
       if (status) this.statusVersion++;
     }
-    const { time, statistics, events } = message;
+    const { time, statistics, events, alarms = this.alarms } = message;
     if (events.length > 0) this.events = [...events, ...this.events].slice(0, EVENTS_KEPT);
     this.#counts = [...this.#counts.filter(([at]) => at >= time - RATE_WINDOW_MS), [time, statistics.polls]];
     const [[then, polls]] = this.#counts;
     this.pollsPerSecond = time - then >= 1000 ? (1000 * (statistics.polls - polls)) / (time - then) : undefined;
-    Object.assign(this, { time, statistics, connection: 'live' });
+    Object.assign(this, { time, statistics, alarms, connection: 'live' });
     this.notify();
   }
 

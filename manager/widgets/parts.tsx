@@ -10,6 +10,9 @@ export const SHAPES: Readonly<Record<Marked, string>> = {
   degraded: 'M8 1 16 15H0ZM7.1 6v4.5h1.8V6Zm0 5.5v1.8h1.8v-1.8Z',
   offline: 'M3.5 1 8 5.5 12.5 1 15 3.5 10.5 8 15 12.5 12.5 15 8 10.5 3.5 15 1 12.5 5.5 8 1 3.5Z',
   unknown: 'M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2Zm0 2a4 4 0 1 1 0 8 4 4 0 0 1 0-8Z',
+  alarm: 'M8 1a4.5 4.5 0 0 0-4.5 4.5V9L1.5 12.5h13L12.5 9V5.5A4.5 4.5 0 0 0 8 1ZM6 13.5a2 2 0 0 0 4 0Z',
+  acknowledged: 'M8 1a3.5 3.5 0 1 0 0 7 3.5 3.5 0 0 0 0-7ZM1.5 15a6.5 6 0 0 1 13 0Z',
+  cleared: 'M1 8.5 3 6.5 6 9.5 13 2.5 15 4.5 6 13.5Z',
   trap: 'M10 0 2 9.5h5L6 16l8-9.5H9Z',
   write: 'M11.5 1 15 4.5 5.5 14 1 15l1-4.5Z',
 };
@@ -19,6 +22,9 @@ export const NAMES: Readonly<Record<Marked, string>> = {
   degraded: 'Degraded',
   offline: 'Offline',
   unknown: 'Not yet polled',
+  alarm: 'Alarm',
+  acknowledged: 'Acknowledged',
+  cleared: 'Cleared',
   trap: 'Trap',
   write: 'Write',
 };

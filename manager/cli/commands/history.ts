@@ -38,7 +38,7 @@ interface Flags {
   readonly mibDir?: readonly string[];
 }
 
-const KINDS: readonly HistoryRow['kind'][] = ['change', 'reading', 'state', 'trap', 'audit'];
+const KINDS: readonly HistoryRow['kind'][] = ['change', 'reading', 'state', 'alarm', 'trap', 'audit'];
 const CHUNK_CHARACTERS = 65_536;
 
 const LINES: Readonly<Record<Exclude<Format, 'ipdr'>, (row: HistoryRow) => string>> = {

@@ -3,6 +3,7 @@ import { InputError } from '../../../codec/errors.ts';
 import { readUserText } from '../../../host/files.ts';
 import { readSecret } from '../../fleet/inventory/row.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
+import { readOperators } from './operators.ts';
 import type { ServiceOptions } from './service.ts';
 import { parseShard } from '../../fleet/shard.ts';
 import { duration, repeated } from '../../terminal/flags.ts';
@@ -16,6 +17,7 @@ export interface FleetFlags {
   readonly changes?: boolean;
   readonly logLevel?: string;
   readonly shard?: string;
+  readonly alarmLimit?: Readonly<Record<string, number>>;
   readonly watch?: boolean;
   readonly encoding?: string;
   readonly skipBadRows?: boolean;
@@ -29,6 +31,7 @@ export interface FleetFlags {
   readonly dbMax?: number;
   readonly http?: string;
   readonly httpTokenFile?: string;
+  readonly httpOperators?: string;
   readonly httpHost?: readonly string[];
   readonly mqtt?: string;
   readonly mqttPrefix?: string;
@@ -53,6 +56,7 @@ export function addFleetOptions(command: Command): Command {
     .option('--changes', 'print each change of a value, as well as states and traps')
     .addOption(new Option('--log-level <level>', 'for the log on standard error (default: info)').choices(LOG_LEVELS))
     .option('--shard <I/N>', 'take only part I, from 1 to N, of the lines')
+    .option('--alarm-limit <alarm=duration>', 'in place of long-preempt=5m or clock-drift=10s; may be repeated', limit)
     .optionsGroup('Inventory:')
     .addOption(new Option('--watch', 'read it again whenever it changes').conflicts(['once', 'check']))
     .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1250')
@@ -66,10 +70,11 @@ export function addFleetOptions(command: Command): Command {
     .option('--db <file>', 'keep changes, events and the audit trail in this SQLite file')
     .option('--db-keep <duration>', 'how long changes and events are kept (default: 30d)', retention)
     .option('--db-keep-audit <duration>', 'how long the audit trail is kept (default: 365d)', retention)
-    .option('--db-max <size>', 'beyond this, the oldest changes go early (default: 10GB)', size)
+    .option('--db-max <size>', 'beyond this, the oldest changes and traps go early (default: 10GB)', size)
     .optionsGroup('Web page:')
     .option('--http <host:port>', 'serve the page, the API and metrics')
     .option('--http-token-file <file>', 'the token for writes and for other hosts (default: $NTCIP_HTTP_TOKEN)')
+    .option('--http-operators <file>', 'named tokens for writes, a NAME:TOKEN on each line')
     .option('--http-host <name>', 'another name by which browsers reach it; may be repeated', repeated)
     .optionsGroup('MQTT:')
     .option('--mqtt <url>', 'publish to mqtt://host:1883 or mqtts://host:8883, as $NTCIP_MQTT_USERNAME')
@@ -90,12 +95,14 @@ export function serviceOptions(
   const { db, http, httpTokenFile } = flags;
   checkCompanions(flags);
   const token = httpTokenFile === undefined ? env.NTCIP_HTTP_TOKEN || undefined : readSecret(httpTokenFile);
+  const operators = flags.httpOperators === undefined ? undefined : readOperators(flags.httpOperators);
   const limits = { keepMs: flags.dbKeep, keepAuditMs: flags.dbKeepAudit, maxBytes: flags.dbMax };
   return {
     shard: flags.shard === undefined ? undefined : parseShard(flags.shard),
+    alarmLimits: flags.alarmLimit,
     traps: { address: flags.traps, communities: flags.trapCommunity },
     history: db === undefined ? undefined : { file: db, ...limits },
-    web: http === undefined ? undefined : { address: http, token, hosts: flags.httpHost },
+    web: http === undefined ? undefined : { address: http, token, operators, hosts: flags.httpHost },
     mqtt: flags.mqtt === undefined ? undefined : mqttOptions(flags.mqtt, flags, env),
   };
 }
@@ -129,6 +136,12 @@ function mqttOptions(url: string, flags: FleetFlags, env: Terminal['env']): Mqtt
 function retention(text: string): number {
   if (/[hd]$/i.test(text.trim())) return duration(text);
   throw new InvalidArgumentError('Write it in days or hours, like 30d or 12h.');
+}
+
+function limit(text: string, earlier: FleetFlags['alarmLimit']): Record<string, number> {
+  const [, alarm, value] = /^([^=]+)=(.+)$/.exec(text) ?? [];
+  if (!alarm) throw new InvalidArgumentError('Write it like long-preempt=10m.');
+  return { ...earlier, [alarm.trim().toLowerCase()]: duration(value) };
 }
 
 function size(text: string): number {

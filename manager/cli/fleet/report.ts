@@ -19,9 +19,18 @@ export function printInventory({ devices }: Fleet, { json }: FleetFlags, termina
 export function printDevices({ devices }: Fleet, { json }: FleetFlags, terminal: Terminal): void {
   const width = devices.reduce((widest, { name }) => Math.max(widest, name.length), 0);
   for (const device of devices) {
-    const { name, kind, state, reason, values, readings } = device;
+    const { name, kind, state, reason, values, readings, alarms } = device;
     if (json)
-      printJson(terminal, { name, ok: state === 'online', values, device: kind, state, error: reason, readings });
+      printJson(terminal, {
+        name,
+        ok: state === 'online',
+        values,
+        device: kind,
+        state,
+        error: reason,
+        readings,
+        alarms,
+      });
     else printLine(terminal, `${name.padEnd(width)}  ${state.padEnd(8)}  ${reason ?? describeDevice(device)}`);
   }
 }
@@ -41,14 +50,18 @@ function describeValues(values: FleetDevice['values']): string {
 }
 
 export function printEvents(fleet: Fleet, { json, changes }: FleetFlags, terminal: Terminal): void {
-  const print = (time: number, { name }: FleetDevice, fields: object, text: string): void => {
+  const print = (time: number, { name }: { name: string }, fields: object, text: string): void => {
     const stamp = new Date(time).toISOString();
     if (json) printJson(terminal, { time: stamp, name, ...fields });
-    else printLine(terminal, `${stamp}  ${name}  ${text}`);
+    else printLine(terminal, `${stamp}  ${name || '-'}  ${text}`);
   };
   fleet.on('state', ({ time, device, state, reason }) =>
     print(time, device, { state, reason }, reason ? `${state}: ${reason}` : state),
   );
+  fleet.on('alarm', ({ time, device, alarm, event, text }) => {
+    // The line for the state says as much.
+    if (alarm !== 'offline') print(time, { name: device }, { alarm, event, text }, `alarm ${event}: ${text}`);
+  });
   fleet.on('trap', ({ device, trap }) => {
     const [heading, ...details] = describeTrap(trap);
     if (json) printJson(terminal, { time: trap.received, name: device?.name ?? null, trap: trapJson(trap) });

@@ -1,12 +1,13 @@
 import { messageOf } from '../../../codec/errors.ts';
 import type { Catalog } from '../../../mibs/catalog/catalog.ts';
-import { Fleet } from '../../fleet/fleet.ts';
+import { Fleet, type FleetOptions } from '../../fleet/fleet.ts';
 import { History, type HistoryOptions } from '../../fleet/history/history.ts';
 import { type InventoryOptions, readInventory } from '../../fleet/inventory/read.ts';
 import type { FleetLog } from '../../fleet/model.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import { publishToMqtt } from '../../fleet/mqtt/publish.ts';
 import type { Shard } from '../../fleet/shard.ts';
+import type { WebOptions } from '../../web/server.ts';
 import { FileWatch } from './file-watch.ts';
 
 export interface ServiceOptions {
@@ -14,10 +15,11 @@ export interface ServiceOptions {
   readonly catalog: Catalog;
   readonly log: FleetLog;
   readonly shard?: Shard;
+  readonly alarmLimits?: FleetOptions['alarmLimits'];
   readonly traps?: { readonly address?: string; readonly communities?: readonly string[] };
   readonly history?: HistoryOptions & { readonly file: string };
   readonly mqtt?: MqttOptions;
-  readonly web?: { readonly address: string; readonly token?: string; readonly hosts?: readonly string[] };
+  readonly web?: WebOptions;
 }
 
 /** A fleet with its inventory file, history, broker and web page, which open and close together. */
@@ -37,11 +39,18 @@ export class FleetService {
 
   /** Polling is left for the caller to start. */
   static async open(options: ServiceOptions): Promise<FleetService> {
-    const { inventory, catalog, log, shard, traps } = options;
+    const { inventory, catalog, log, shard, traps, alarmLimits } = options;
     const files = new FileWatch();
     const devices = await readInventory(inventory.file, { ...inventory, catalog, onFile: files.reading });
     const history = options.history && (await History.open(options.history.file, { ...options.history, log }));
-    const fleet = new Fleet(devices, { catalog, log, shard, history, trapCommunities: traps?.communities });
+    const fleet = new Fleet(devices, {
+      catalog,
+      log,
+      shard,
+      history,
+      alarmLimits,
+      trapCommunities: traps?.communities,
+    });
     const service = new FleetService(fleet, options, files);
     try {
       await service.#connect();
@@ -62,8 +71,11 @@ export class FleetService {
           await readInventory(inventory.file, { ...inventory, catalog, onFile: this.#files.reading }),
         );
         log.info({ added: added.length, changed: changed.length, removed: removed.length }, 'reloaded the inventory');
+        this.fleet.alarms.clear('', 'reload');
       } catch (error) {
         log.error({}, `the inventory was not reloaded: ${messageOf(error)}`);
+        // The cause may quote a cell of the inventory, which not every reader of alarms may see.
+        this.fleet.alarms.raise('', { alarm: 'reload', text: 'The inventory was not reloaded; the log says why' });
       }
     }));
   }

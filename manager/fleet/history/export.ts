@@ -47,6 +47,11 @@ export function rowsOf(record: HistoryRecord, unitOf: UnitOf): HistoryRow[] {
       const { name, source, ...detail } = record.data;
       return [{ time, device, kind: 'trap', name: String(name), value: String(source), detail }];
     }
+    case 'alarm': {
+      const { alarm, event, text, acknowledged } = record.data;
+      const detail = event === 'acknowledged' ? { text, by: acknowledged?.by, note: acknowledged?.note } : text;
+      return [{ time, device, kind: 'alarm', name: alarm, value: event, detail }];
+    }
     case 'audit': {
       const { outcome, ...detail } = record.data;
       const name = Object.keys(detail.command ?? {})[0] ?? 'command';

@@ -9,11 +9,11 @@ import { Timekeeper } from './timekeeper.ts';
 import { HistoryWriter } from './writer.ts';
 
 export interface HistoryOptions {
-  /** How long changes, states and traps are kept. 30 days unless told. */
+  /** How long changes, states, alarms and traps are kept. 30 days unless told. */
   readonly keepMs?: number;
   /** 365 days unless told. */
   readonly keepAuditMs?: number;
-  /** Beyond this size the oldest changes go early. 10 GB unless told. */
+  /** Beyond this size the oldest changes and traps go early, and then states and alarms. 10 GB unless told. */
   readonly maxBytes?: number;
   readonly clock?: Clock;
   readonly log?: FleetLog;
@@ -35,6 +35,12 @@ const PRUNE_MS = 60_000;
 const PRUNE_ROWS = 20_000;
 /** For each kind, so that a flood of changes cannot push out the audit trail. */
 const MAX_WAITING_CHARACTERS = 32_000_000;
+
+/** What goes first when the file is at its size limit. The audit trail never does. */
+const EXPENDABLE: readonly (readonly HistoryKind[])[] = [
+  ['change', 'trap'],
+  ['state', 'alarm'],
+];
 
 interface Waiting {
   rows: string[];
@@ -74,7 +80,7 @@ export class History {
     this.#warn = {
       dropped: tally(log, clock, 'history records were dropped, as too many are waiting to be written'),
       failed: tally(log, clock, 'cannot write the history'),
-      full: tally(log, clock, 'the history is at its size limit, so changes were deleted early'),
+      full: tally(log, clock, 'the history is at its size limit, so the oldest records were deleted early'),
     };
   }
 
@@ -224,7 +230,8 @@ export class History {
       more = (await writer.deleteOldest(kind, PRUNE_ROWS, before)) === PRUNE_ROWS || more;
     }
     if (writer.usedBytes > maxBytes) {
-      const deleted = await writer.deleteOldest('change', PRUNE_ROWS);
+      let deleted = 0;
+      for (const kinds of EXPENDABLE) if (deleted === 0) deleted = await writer.deleteFirst(kinds, PRUNE_ROWS);
       if (deleted > 0) this.#warn.full(deleted);
       more ||= deleted > 0;
     }

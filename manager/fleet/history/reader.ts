@@ -1,7 +1,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../../codec/errors.ts';
 import { ReadOnlyDatabase } from './read-only.ts';
-import { hasSchema, type HistoryKind, type HistoryRecord, KINDS, READ_IDENTITY, SLOT_MS, TABLES } from './schema.ts';
+import {
+  COUNT_ALARM_TABLES,
+  hasSchema,
+  type HistoryKind,
+  type HistoryRecord,
+  KINDS,
+  READ_IDENTITY,
+  SLOT_MS,
+  TABLES,
+} from './schema.ts';
 import { databasePath, loadSqlite, openingError } from './sqlite.ts';
 
 export interface HistoryQuery {
@@ -45,7 +54,9 @@ export class HistoryReader {
 
   /** In order of time. It holds one window of records in memory, and no lock between windows. */
   async *query(query: HistoryQuery = {}): AsyncGenerator<HistoryRecord, void> {
-    const { kinds = KINDS, since = 0, until = Number.MAX_SAFE_INTEGER, newestFirst = false } = query;
+    const { since = 0, until = Number.MAX_SAFE_INTEGER, newestFirst = false } = query;
+    const [[hasAlarms]] = this.#database.all<[number]>(COUNT_ALARM_TABLES);
+    const kinds = (query.kinds ?? KINDS).filter((kind) => kind !== 'alarm' || hasAlarms);
     const step = newestFirst ? -1 : 1;
     let [low, high] = [Math.floor(since / SLOT_MS), Math.floor(until / SLOT_MS)];
     // What is written meanwhile is left out, or the export of a busy fleet might never end.

@@ -1,6 +1,6 @@
 import { InputError } from '../../../codec/errors.ts';
 import type { Measurements } from '../../dialogs/measurements.ts';
-import type { AuditEntry, DeviceState, Values } from '../model.ts';
+import type { AlarmEvent, AuditEntry, DeviceState, Values } from '../model.ts';
 
 /** What the `data` column holds, in JSON, for each kind of record. */
 export interface HistoryData {
@@ -10,6 +10,7 @@ export interface HistoryData {
   /** As `ntcip listen --json` prints it. */
   trap: Readonly<Record<string, unknown>>;
   audit: Omit<AuditEntry, 'time' | 'device'>;
+  alarm: Omit<AlarmEvent, 'time' | 'device'>;
 }
 
 export type HistoryKind = keyof HistoryData;
@@ -19,7 +20,7 @@ export type HistoryRecord = {
     readonly kind: K;
     /** Milliseconds since 1970. */
     readonly time: number;
-    /** Empty for a trap from no known device. */
+    /** Empty for a trap from no known device, and for an alarm of the fleet itself. */
     readonly device: string;
     readonly data: HistoryData[K];
   };
@@ -30,6 +31,7 @@ export const TABLES: Readonly<Record<HistoryKind, string>> = {
   change: 'changes',
   trap: 'traps',
   audit: 'audit',
+  alarm: 'alarms',
 };
 
 export const KINDS = Object.keys(TABLES) as HistoryKind[];
@@ -58,6 +60,9 @@ export const CREATE_SCHEMA = [
 /** What `Timekeeper` knows. A file of version 1 may lack these tables, and a reader needs neither. */
 export const CREATE_CLOCK = `CREATE TABLE IF NOT EXISTS clock (id INTEGER PRIMARY KEY, wall INTEGER NOT NULL, elapsed INTEGER NOT NULL);
   CREATE TABLE IF NOT EXISTS leaps (elapsed INTEGER NOT NULL, ms INTEGER NOT NULL)`;
+
+/** A file of version 1 may also lack `alarms`. A writer adds it, which does not trouble an earlier release. */
+export const COUNT_ALARM_TABLES = `SELECT count(*) FROM sqlite_master WHERE name = '${TABLES.alarm}'`;
 
 export const READ_IDENTITY = `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)
   FROM pragma_application_id, pragma_user_version`;

@@ -1,7 +1,16 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf } from '../../../codec/errors.ts';
-import { CREATE_CLOCK, CREATE_SCHEMA, hasSchema, type HistoryKind, READ_IDENTITY, SLOT_MS, TABLES } from './schema.ts';
+import {
+  COUNT_ALARM_TABLES,
+  CREATE_CLOCK,
+  CREATE_SCHEMA,
+  hasSchema,
+  type HistoryKind,
+  READ_IDENTITY,
+  SLOT_MS,
+  TABLES,
+} from './schema.ts';
 import { BUSY_TIMEOUT_MS, databasePath, loadSqlite, openingError } from './sqlite.ts';
 import type { Leap, Moment } from './timekeeper.ts';
 
@@ -116,23 +125,34 @@ export class HistoryWriter {
     }
   }
 
-  /** Deletes at most `limit` of the rows from before a time or, with no time, the first written. Returns how many. */
-  async deleteOldest(kind: HistoryKind, limit: number, before?: number): Promise<number> {
-    const table = TABLES[kind];
-    const oldest =
-      before === undefined
-        ? 'ORDER BY rowid'
-        : `WHERE slot < ${Math.floor(Math.max(before, 0) / SLOT_MS)} ORDER BY slot`;
-    await this.#connection.exec(
-      `DELETE FROM ${table} WHERE rowid IN (SELECT rowid FROM ${table} ${oldest} LIMIT ${limit})`,
+  /** Deletes at most `limit` of the rows from before a time. Returns how many. */
+  deleteOldest(kind: HistoryKind, limit: number, before: number): Promise<number> {
+    return this.#delete(kind, `WHERE slot < ${Math.floor(Math.max(before, 0) / SLOT_MS)} ORDER BY slot`, limit);
+  }
+
+  /** Deletes the first written rows of whichever kind has the most, so that a flood of one does not wipe out another. */
+  async deleteFirst(kinds: readonly HistoryKind[], limit: number): Promise<number> {
+    const spans = kinds.map(
+      (kind) => `(SELECT max(rowid) FROM ${TABLES[kind]}) - (SELECT min(rowid) FROM ${TABLES[kind]})`,
     );
-    return (this.#changes.get() as number[])[0];
+    const sizes = (await firstRow<(number | null)[]>(this.#connection, `SELECT ${spans.join()}`)).map(
+      (span) => span ?? -1,
+    );
+    return this.#delete(kinds[sizes.indexOf(Math.max(...sizes))], 'ORDER BY rowid', limit);
   }
 
   /** Leaves everything in the one file, so that it can be copied. */
   async close(): Promise<void> {
     await this.#connection.exec('PRAGMA wal_checkpoint(TRUNCATE)').catch(() => undefined);
     this.#connection.close();
+  }
+
+  async #delete(kind: HistoryKind, which: string, limit: number): Promise<number> {
+    const table = TABLES[kind];
+    await this.#connection.exec(
+      `DELETE FROM ${table} WHERE rowid IN (SELECT rowid FROM ${table} ${which} LIMIT ${limit})`,
+    );
+    return (this.#changes.get() as number[])[0];
   }
 
   async #hasClock(): Promise<boolean> {
@@ -144,7 +164,9 @@ export class HistoryWriter {
 
 async function setUp(connection: Connection): Promise<Statement[]> {
   await connection.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
-  const ready = hasSchema(await firstRow<number[]>(connection, READ_IDENTITY));
+  const ready =
+    hasSchema(await firstRow<number[]>(connection, READ_IDENTITY)) &&
+    (await firstRow<[number]>(connection, COUNT_ALARM_TABLES))[0] > 0;
   // When two processes turn a new file to WAL at once, SQLite refuses one without waiting.
   for (let waitedMs = 0; ; waitedMs += RETRY_MS) {
     try {

@@ -1,14 +1,14 @@
 import { type Cancel, systemClock } from '../../../host/time/clock.ts';
 import type { Fleet } from '../fleet.ts';
 import { SILENT, tally } from '../log.ts';
-import type { FleetLog, MqttLink, MqttStatistics } from '../model.ts';
+import type { FleetDevice, FleetLog, MqttLink, MqttStatistics } from '../model.ts';
 import { trapJson } from '../traps.ts';
 import { Backlog } from './backlog.ts';
 import { CommandDesk } from './command-desk.ts';
 import { Connection } from './connection.ts';
 import { Courier } from './courier.ts';
 import type { BrokerSession } from './limits.ts';
-import { iso, type Message, Messages } from './messages.ts';
+import { alarmJson, iso, type Message, Messages } from './messages.ts';
 import type { MqttOptions } from './options.ts';
 import { Subscriptions } from './subscriptions.ts';
 
@@ -44,6 +44,7 @@ export class Bridge implements MqttLink {
   /** The broker may lack some device's latest messages. */
   #behind: boolean;
   #onEmpty: (() => void) | undefined;
+  #lastStatus: string | undefined;
   #gathering = false;
   #published = 0;
   #dropped = 0;
@@ -90,9 +91,16 @@ export class Bridge implements MqttLink {
     const messages = this.#messages;
     this.#fleet
       .on('change', ({ device, values }) => this.#send(messages.values(device, Object.keys(values))))
-      .on('state', ({ device }) => this.#send(messages.status(device)))
+      .on('state', ({ device }) => this.#sendStatus(device))
+      .on('alarm', (event) => {
+        const device = this.#fleet.device(event.device);
+        if (event.device === '') this.#announceAt = 1;
+        this.#send(messages.alarm(event));
+        if (device) this.#sendStatus(device);
+      })
       .on('trap', ({ device, trap }) => this.#send(messages.trap(device?.name, trapJson(trap))))
       .on('reload', ({ added, removed }) => {
+        this.#lastStatus = undefined;
         this.#subscriptions.update(added, removed);
         const valuesWait = this.#backlogs[0].length > 0;
         for (const message of removed.flatMap((name) => messages.forget(name))) {
@@ -101,6 +109,17 @@ export class Bridge implements MqttLink {
           if (valuesWait && message.topic.endsWith('/values')) this.#send({ ...message, qos: 0 });
         }
       });
+  }
+
+  /** A poll that changes both the state and an alarm makes one status. */
+  #sendStatus(device: FleetDevice): void {
+    const status = this.#status(device);
+    if (status.payload !== this.#lastStatus) this.#send(status);
+    this.#lastStatus = status.payload;
+  }
+
+  #status(device: FleetDevice): Message {
+    return this.#messages.status(device, this.#fleet.alarms.list(device.name));
   }
 
   #up(session: BrokerSession): void {
@@ -139,13 +158,19 @@ export class Bridge implements MqttLink {
     if (qos === undefined || !this.#courier.hasRoom(qos)) return;
     this.#announceAt = undefined;
     const time = iso(this.#fleet.clock.wall());
-    this.#courier.send({ ...this.#messages.fleetStatus({ state: 'online', time, ...this.#fleet.statistics() }), qos });
+    const fields = {
+      state: 'online',
+      time,
+      ...this.#fleet.statistics(),
+      alarms: this.#fleet.alarms.list('').map(alarmJson),
+    };
+    this.#courier.send({ ...this.#messages.fleetStatus(fields), qos });
   }
 
   *#latest(): Generator<Message, undefined> {
     for (const { name } of this.#fleet.devices) {
       const device = this.#fleet.device(name);
-      if (device && device.state !== 'unknown') yield this.#messages.status(device);
+      if (device && device.state !== 'unknown') yield this.#status(device);
       if (device?.polledAt !== undefined && this.#fleet.device(name) === device)
         yield this.#messages.values(device, []);
     }

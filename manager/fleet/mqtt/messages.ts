@@ -1,6 +1,6 @@
 import { InputError } from '../../../codec/errors.ts';
 import { labelOf } from '../../../mibs/syntax.ts';
-import type { FleetDevice } from '../model.ts';
+import type { ActiveAlarm, AlarmEvent, FleetDevice } from '../model.ts';
 import type { Shard } from '../shard.ts';
 
 export interface Message {
@@ -51,10 +51,10 @@ export class Messages {
     return message(`${this.#prefix}/fleet/${this.shard}/status`, { shard: this.shard, ...fields }, true);
   }
 
-  status(device: FleetDevice): Message {
+  status(device: FleetDevice, alarms: readonly ActiveAlarm[]): Message {
     const { name, kind, state, reason = null, since, address, description, coordinates } = device;
     const fields = { name, device: kind, state, reason, since: iso(since), address, description, ...coordinates };
-    return message(this.#topic(name, 'status'), { ...fields, shard: this.shard }, true);
+    return message(this.#topic(name, 'status'), { ...fields, shard: this.shard, alarms: alarms.map(alarmJson) }, true);
   }
 
   /** All of them each time, so that any one message is enough. */
@@ -77,6 +77,12 @@ export class Messages {
     return message(topic, { name, trap }, false);
   }
 
+  alarm(entry: AlarmEvent): Message {
+    const { device, time, event } = entry;
+    const topic = device === '' ? `${this.#prefix}/fleet/${this.shard}/alarm` : this.#topic(device, 'alarm');
+    return message(topic, { name: device || undefined, time: iso(time), event, ...alarmJson(entry) }, false);
+  }
+
   result(name: string, fields: object): Message {
     return message(this.#topic(name, 'result'), { name, ...fields }, false);
   }
@@ -89,6 +95,15 @@ export class Messages {
   #topic(name: string, leaf: string): string {
     return `${this.#prefix}/devices/${name.replace(NOT_IN_A_LEVEL, encodeURIComponent)}/${leaf}`;
   }
+}
+
+export function alarmJson({ alarm, text, since, acknowledged }: ActiveAlarm): object {
+  return {
+    alarm,
+    text,
+    since: iso(since),
+    acknowledged: acknowledged && { ...acknowledged, time: iso(acknowledged.time) },
+  };
 }
 
 function message(topic: string, fields: object, retain: boolean): Message {

@@ -14,5 +14,6 @@ export const sign: Kind = {
   groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, optional: true }],
   readings: signMeasurements,
   alarms,
+  checkup: {},
   commands: SIGN_COMMANDS,
 };

@@ -1,10 +1,13 @@
 import type { Kind } from '../kind.ts';
-import { signalAlarms, signalReadings } from './status.ts';
+import { inputAlarms, inputObjects, PREEMPT, preemptObjects, signalAlarms } from './alarms.ts';
+import { signalReadings } from './status.ts';
 
 function phaseStatus(group: number): string[] {
   const columns = ['Reds', 'Yellows', 'Greens', 'DontWalks', 'PedClears', 'Walks', 'VehCalls', 'PedCalls'];
   return columns.map((column) => `phaseStatusGroup${column}.${group}`);
 }
+
+const STATUS = [...phaseStatus(1), 'coordPatternStatus.0', 'unitFlashStatus.0'];
 
 /** An actuated signal controller (NTCIP 1202). */
 export const signal: Kind = {
@@ -13,11 +16,14 @@ export const signal: Kind = {
     {
       name: 'signal',
       everyMs: 1000,
-      objects: [...phaseStatus(1), 'coordPatternStatus.0', 'unitFlashStatus.0'],
+      objects: STATUS,
+      discover: async (client) => [...STATUS, ...(await preemptObjects(client))],
       optional: true,
     },
     { name: 'phases-9-16', everyMs: 1000, objects: phaseStatus(2), optional: true },
   ],
   readings: signalReadings,
   alarms: signalAlarms,
+  checkup: { discover: inputObjects, alarms: inputAlarms },
+  episodes: [PREEMPT],
 };

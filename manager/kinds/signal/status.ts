@@ -1,30 +1,17 @@
-import { unitFlashStatus } from '../../../mibs/generated/ntcip1202.ts';
-import { labelOf } from '../../../mibs/syntax.ts';
-import { inWords, type Measurements, type PolledValues } from '../../dialogs/measurements.ts';
-import type { Alarm } from '../kind.ts';
+import type { Measurements, PolledValues } from '../../dialogs/measurements.ts';
+import { activePreempt, flashCause } from './alarms.ts';
 import { FLASH, FREE } from './dialogs/view.ts';
 
 export function signalReadings(values: PolledValues): Measurements {
   return { mode: { value: modeOf(values) }, green: { value: greenPhases(values) } };
 }
 
-export function signalAlarms(values: PolledValues): Alarm[] {
-  const cause = flashCause(values);
-  if (cause !== undefined) return [{ alarm: 'flash', text: `Flash (${inWords(cause)})` }];
-  return values['coordPatternStatus.0'] === FLASH ? [{ alarm: 'flash', text: 'Flash' }] : [];
-}
-
-function flashCause(values: PolledValues): string | undefined {
-  const { syntax } = unitFlashStatus;
-  const flash = values['unitFlashStatus.0'];
-  if (typeof flash !== 'number' || flash === syntax.labels.notFlash) return undefined;
-  return labelOf(syntax, flash) ?? String(flash);
-}
-
 function modeOf(values: PolledValues): string | null {
   const cause = flashCause(values);
   const pattern = values['coordPatternStatus.0'];
   if (cause !== undefined) return `flash (${cause})`;
+  const preempt = activePreempt(values);
+  if (preempt !== undefined) return `preempt ${preempt}`;
   if (typeof pattern !== 'number' || pattern === 0) return null;
   return pattern === FLASH ? 'flash' : pattern === FREE ? 'free' : `pattern ${pattern}`;
 }

@@ -5,8 +5,16 @@ import { findWeatherObjects, WEATHER_OBJECTS, weatherMeasurements } from './dial
 export const weather: Kind = {
   aliases: ['ess', 'rwis', 'weatherstation'],
   groups: [
-    { name: 'weather', everyMs: 20_000, objects: WEATHER_OBJECTS, discover: findWeatherObjects, optional: true },
+    {
+      name: 'weather',
+      everyMs: 20_000,
+      objects: WEATHER_OBJECTS,
+      discover: findWeatherObjects,
+      rediscover: true,
+      optional: true,
+    },
   ],
   readings: weatherMeasurements,
   alarms: () => [],
+  checkup: {},
 };

@@ -22,6 +22,6 @@ export function Events({ events, named }: { events: readonly FleetEvent[]; named
       )),
     [events, today],
   );
-  if (items.length === 0) return <p class="empty">No change of state, trap or write so far.</p>;
+  if (items.length === 0) return <p class="empty">No change of state, alarm, trap or write so far.</p>;
   return <ol class="events">{items}</ol>;
 }

@@ -41,6 +41,16 @@ export function Header({ filter, onFilter, onSignIn }: HeaderProps): VNode {
               <Mark kind={state} /> <b>{count(statistics.states[state])}</b> {NAMES[state].toLowerCase()}
             </button>
           ))}
+        {statistics && (
+          <button
+            class={live.alarms.unacknowledged > 0 ? 'alarm' : 'none'}
+            aria-pressed={filter.alarmed === true}
+            title={`${count(live.alarms.unacknowledged)} not acknowledged`}
+            onClick={() => onFilter({ ...filter, alarmed: !filter.alarmed })}
+          >
+            <Mark kind="alarm" /> <b>{count(live.alarms.count)}</b> {live.alarms.count === 1 ? 'alarm' : 'alarms'}
+          </button>
+        )}
       </div>
       <div class="settings">
         <button class="quiet" title="Change the units" onClick={() => change('units', otherUnits)}>
@@ -70,6 +80,7 @@ function Account({ onSignIn }: Pick<HeaderProps, 'onSignIn'>): VNode | null {
   return (
     <>
       {session.role !== 'operator' && <button onClick={onSignIn}>Sign in to write</button>}
+      {session.name && <span class="pill">{session.name}</span>}
       {tokens.current && <button onClick={signOut}>Sign out</button>}
     </>
   );

@@ -31,7 +31,7 @@ export function SignIn({ onClose }: { onClose?: () => void }): VNode {
         {/* A password manager files the token under this name. */}
         <input hidden autocomplete="username" value="ntcip fleet" />
         <label>
-          The service’s token
+          Your token
           <input
             type="password"
             autocomplete="current-password"

@@ -8,7 +8,7 @@ const LINE = 'serial:///dev/ttyS1?baud=9600&drop=1';
 const greens = (everyMs: number) => [{ name: 'greens', everyMs, objects: ['phaseStatusGroupGreens.1'] }];
 
 describe('polling', () => {
-  it('reads ten objects of a signal every second by STMP, and reports only what changed', async () => {
+  it('reads eleven objects of a signal every second by STMP, and reports only what changed', async () => {
     const { clock, devices, fleet } = town();
     const signals = await devices('signal');
     const city = fleet(signals.settings);
@@ -17,7 +17,7 @@ describe('polling', () => {
     await clock.advanceAsync(9500);
     const [device] = city.devices;
     expect(device).toMatchObject({ state: 'online', protocol: 'stmp', polls: 10, failed: 0 });
-    expect(changes.map(({ values }) => Object.keys(values).length)).toEqual([10]);
+    expect(changes.map(({ values }) => Object.keys(values).length)).toEqual([11]);
     expect(device.readings).toEqual({ mode: { value: 'free' }, green: { value: '2, 6' } });
 
     signals.devices[0].hardware.pulseDetector(4);
@@ -113,7 +113,7 @@ describe('polling', () => {
     const city = fleet(signals.settings);
     await clock.until(city.pollOnce());
     expect(city.devices.map(({ state, protocol }) => `${state} ${protocol}`)).toEqual(['online snmp', 'online snmp']);
-    expect(city.lineStatistics()).toMatchObject([{ sent: 2 }]);
+    expect(city.lineStatistics()).toMatchObject([{ sent: 4 }]);
   });
 
   it('goes on when a listener throws', async () => {

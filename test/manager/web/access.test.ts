@@ -9,7 +9,7 @@ const WRITE = { set: { 'phaseMinimumGreen.2': 21 } };
 describe('starting', () => {
   it.each(['0.0.0.0', '::', '192.0.2.1', 'tmc.example', '127.example'])('needs a token for %s', (host) => {
     expect(() => new Access(host, [], undefined)).toThrow(/needs a token/);
-    expect(new Access(host, [], TOKEN).roleOf({})).toBe('none');
+    expect(new Access(host, [], TOKEN).callerOf({}).role).toBe('none');
   });
 
   it.each([

@@ -54,7 +54,9 @@ export function SignalPanel({
         title="Phases"
         aside={
           mode && (
-            <span class={alarms.some(({ alarm }) => alarm === 'flash') ? 'pill alarm' : 'pill'}>{words(mode)}</span>
+            <span class={alarms.some(({ alarm }) => alarm === 'flash' || alarm === 'preempt') ? 'pill alarm' : 'pill'}>
+              {words(mode)}
+            </span>
           )
         }
       >

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import type { DeviceDetail, DeviceSummary, FleetEvent } from '../../../api/shapes.ts';
 import { pageOf } from '../../../kinds/pages.ts';
+import { Alarms } from '../alarms.tsx';
 import { Events } from '../events.tsx';
 import { ago, moment, span } from '../../../widgets/format.ts';
 import { live } from '../../../widgets/live.ts';
@@ -41,6 +42,7 @@ export function DeviceView({ name, place }: { name: string; place: Place }): VNo
         </nav>
       </div>
       <Trouble summary={summary} polledAt={detail?.polledAt} />
+      {summary.alarms.length > 0 && <Alarms alarms={summary.alarms} />}
       {lagging && (
         <Problem text={`This view is ${span(live.time - detail.time)} old: ${error ?? 'the service is slow'}.`} />
       )}

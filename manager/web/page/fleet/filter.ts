@@ -6,16 +6,18 @@ export interface Filter {
   readonly text: string;
   readonly kind?: string;
   readonly state?: DeviceState;
+  readonly alarmed?: boolean;
 }
 
 export const NO_FILTER: Filter = { text: '' };
 
 /** The places of the devices that pass: those in trouble first, and otherwise in the order of the inventory. */
-export function select(devices: readonly DeviceSummary[], { text, kind, state }: Filter): number[] {
+export function select(devices: readonly DeviceSummary[], { text, kind, state, alarmed }: Filter): number[] {
   const words = text.toLowerCase().split(/\s+/).filter(Boolean);
   const [offline, troubled, rest]: number[][] = [[], [], []];
   devices.forEach((device, index) => {
     if ((kind && device.kind !== kind) || (state && device.state !== state) || !mentions(device, words)) return;
+    if (alarmed && device.alarms.length === 0) return;
     if (device.state === 'offline') offline.push(index);
     else (device.state === 'degraded' || alarmOf(device) ? troubled : rest).push(index);
   });

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { FleetStatistics } from '../../../fleet/model.ts';
+import { FleetAlarms } from '../alarms.tsx';
 import { Events } from '../events.tsx';
 import { count, NOTHING } from '../../../widgets/format.ts';
 import { live } from '../../../widgets/live.ts';
@@ -34,9 +35,12 @@ export function Overview({ shown, statistics }: { shown: readonly number[]; stat
         />
       </div>
       <Plan shown={shown} />
-      <Card title="Events" area="feed">
-        <Events events={live.events} named />
-      </Card>
+      <div class="side">
+        <FleetAlarms />
+        <Card title="Events" area="feed">
+          <Events events={live.events} named />
+        </Card>
+      </div>
     </div>
   );
 }
