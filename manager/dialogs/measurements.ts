@@ -18,7 +18,11 @@ export function pollValues(client: Client, names: readonly string[]): Promise<Po
   return readValues(client, names, { probe: client.quirks.silentOnMissing === true });
 }
 
-export async function readValues(client: Client, names: readonly string[], options?: { probe: boolean }): Promise<PolledValues> {
+export async function readValues(
+  client: Client,
+  names: readonly string[],
+  options?: { probe: boolean },
+): Promise<PolledValues> {
   const outcomes = await client.read(names, options);
   return Object.fromEntries(outcomes.map((outcome, i) => [names[i], typedValue(outcome)]));
 }

@@ -39,7 +39,13 @@ export class Rounds {
 
   add(device: Device, protocol: Visit['protocol']): void {
     const firstMs = FIRST_MS[isPmppAddress(device.client.address) ? 'pmpp' : 'network'];
-    this.#visits.set(device, { device, protocol, due: this.#clock.now() + firstMs, objects: [], discoverAt: -Infinity });
+    this.#visits.set(device, {
+      device,
+      protocol,
+      due: this.#clock.now() + firstMs,
+      objects: [],
+      discoverAt: -Infinity,
+    });
   }
 
   remove(device: Device): void {

@@ -1,5 +1,5 @@
 import type { Kind } from '../kind.ts';
-import { inputAlarms, inputObjects, PREEMPT, preemptObjects, signalAlarms } from './alarms.ts';
+import { inputAlarms, inputObjects, PREEMPT, preemptObjects, signalAlarms } from './dialogs/conditions.ts';
 import { signalReadings } from './status.ts';
 
 function phaseStatus(group: number): string[] {

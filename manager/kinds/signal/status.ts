@@ -1,5 +1,5 @@
 import type { Measurements, PolledValues } from '../../dialogs/measurements.ts';
-import { activePreempt, flashCause } from './alarms.ts';
+import { activePreempt, flashCause } from './dialogs/conditions.ts';
 import { FLASH, FREE } from './dialogs/view.ts';
 
 export function signalReadings(values: PolledValues): Measurements {

@@ -221,13 +221,15 @@ describeNeeding(['mosquitto'], 'with mosquitto', () => {
       await clock.advanceAsync(yellow === 30 ? 500 : 1000);
     }
     const { buffered, dropped } = link.statistics();
-    expect([buffered + dropped, dropped > 20]).toEqual([41, true]);
+    // Beside the values, a status and the alarm for the broker wait.
+    expect([buffered + dropped, dropped > 20]).toEqual([42, true]);
     way.mend();
-    const kept = Array.from({ length: buffered - 1 }, (_, i) => 30 + dropped + i);
+    const kept = Array.from({ length: buffered - 2 }, (_, i) => 30 + dropped + i);
     const yellows = () => watcher.on('ntcip/devices/Main/values').map(({ values }) => values['phaseYellowChange.2']);
     await eventually(() => expect(yellows()).toEqual([...kept, 69]));
     expect(watcher.on('ntcip/devices/Main/status')[0].state).toBe('online');
     expect(watcher.on(STATUS).at(-1).state).toBe('online');
+    expect(watcher.on('ntcip/fleet/1-of-1/alarm')).toMatchObject([{ alarm: 'broker', event: 'raised' }]);
   });
 
   it('waits for a broker that is late, and tells one that has restarted everything again', async () => {

@@ -1,10 +1,11 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column } from '../../../../mibs/model.ts';
-import { labelOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
 import { at, type Instance } from '../../../client/objects.ts';
 import type { Outcome } from '../../../client/values.ts';
+import type { PolledValues } from '../../../dialogs/measurements.ts';
 import { DeviceError } from '../../../links/errors.ts';
+import { activePreempt, flashCause, preemptObjects } from './conditions.ts';
 
 export type Colour = 'green' | 'yellow' | 'red' | 'dark';
 export type Pedestrian = 'walk' | 'clear' | 'wait' | 'none';
@@ -80,6 +81,7 @@ export async function readLayout(client: Client): Promise<Layout> {
     ...ringNumbers.map((ring) => at(asc.ringStatus, ring)),
     client.resolve(asc.coordPatternStatus),
     client.resolve(asc.unitFlashStatus),
+    ...(await preemptObjects(client)).map((name) => client.resolve(name)),
   ];
   const values = await client.getOptional(candidates);
   return { phases, ringNumbers, objects: candidates.filter((_, i) => values[i] !== undefined) };
@@ -119,7 +121,7 @@ export function stateOf({ phases, ringNumbers }: Layout, outcomes: readonly Outc
     phases: phases.map(phaseState),
     intervals: ringNumbers.map((ring) => intervalOf(values.get(at(asc.ringStatus, ring).oid))),
     pattern,
-    mode: modeOf(pattern, values.get(`${asc.unitFlashStatus.oid}.0`)),
+    mode: modeOf(pattern, Object.fromEntries(outcomes.map(({ name, value }) => [name, value]))),
   };
 }
 
@@ -128,9 +130,10 @@ function intervalOf(status: number | undefined): string {
   return [INTERVALS[status & 7] ?? '', ...ENDINGS.filter((_, bit) => status & (8 << bit))].join(', ');
 }
 
-function modeOf(pattern: number | undefined, flash: number | undefined): string {
-  const { syntax } = asc.unitFlashStatus;
-  if (flash !== undefined && flash !== syntax.labels.notFlash) return `FLASH (${labelOf(syntax, flash) ?? flash})`;
+function modeOf(pattern: number | undefined, values: PolledValues): string {
+  const [cause, preempt] = [flashCause(values), activePreempt(values)];
+  if (cause !== undefined) return `FLASH (${cause})`;
+  if (preempt !== undefined) return `PREEMPT ${preempt}`;
   if (pattern === FLASH) return 'FLASH';
   if (!pattern) return '';
   return pattern === FREE ? 'running free' : `pattern ${pattern}`;

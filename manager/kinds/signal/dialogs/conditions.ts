@@ -1,9 +1,9 @@
-import * as asc from '../../../mibs/generated/ntcip1202.ts';
-import type { MibObject } from '../../../mibs/model.ts';
-import { labelOf } from '../../../mibs/syntax.ts';
-import type { Client } from '../../client/client.ts';
-import { inWords, type PolledValues, pollValues, readValues, rowsUpTo } from '../../dialogs/measurements.ts';
-import type { Alarm, Episode } from '../kind.ts';
+import * as asc from '../../../../mibs/generated/ntcip1202.ts';
+import type { MibObject } from '../../../../mibs/model.ts';
+import { labelOf } from '../../../../mibs/syntax.ts';
+import type { Client } from '../../../client/client.ts';
+import { inWords, type PolledValues, pollValues, readValues, rowsUpTo } from '../../../dialogs/measurements.ts';
+import type { Alarm, Episode } from '../../kind.ts';
 
 /** The value of coordPatternStatus. */
 const FLASH = 255;
