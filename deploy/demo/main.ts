@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,6 +7,7 @@ import { messageOf } from '../../codec/errors.ts';
 import { loadSqlite } from '../../manager/fleet/history/sqlite.ts';
 import { freePort, isListening, startBroker } from './ports.ts';
 import { Programs } from './programs.ts';
+import { playStory } from './story.ts';
 import { startTown, type Town } from './town.ts';
 
 // `npm start`: an emulated town, the fleet service that polls it, and an MQTT broker. Arguments, such as `--for 10s`,
@@ -17,6 +19,8 @@ const NTCIP = 'node dist/manager/cli/main.js';
 const programs = new Programs(new URL('../..', import.meta.url));
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => void programs.stop());
 
+const token = randomBytes(12).toString('hex');
+const ending = new AbortController();
 const folder = mkdtempSync(join(tmpdir(), 'ntcip-town-'));
 const broker = await startBroker(1883);
 try {
@@ -27,6 +31,7 @@ try {
     process.exitCode = 1;
   }
 } finally {
+  ending.abort();
   await programs.stop();
   broker.close();
   rmSync(folder, { recursive: true, force: true });
@@ -37,8 +42,19 @@ async function runTown(): Promise<number> {
   const inventory = join(folder, 'town.csv');
   const history = (await canKeepHistory()) ? join(folder, 'history.db') : undefined;
   writeFileSync(inventory, town.inventory);
+  const operators = join(folder, 'operators.txt');
+  writeFileSync(operators, `visitor:${token}\n`);
   const port = await freePort(8080);
-  const outlets = ['--http', `127.0.0.1:${port}`, '--mqtt', broker.url, '--log-level', 'warn'];
+  const outlets = [
+    '--http',
+    `127.0.0.1:${port}`,
+    '--http-operators',
+    operators,
+    '--mqtt',
+    broker.url,
+    '--log-level',
+    'warn',
+  ];
   if (history) outlets.push('--db', history);
   let running = true;
   const fleet = programs
@@ -46,6 +62,7 @@ async function runTown(): Promise<number> {
     .finally(() => (running = false));
   while (running && !(await isListening(port))) await sleep(100);
   if (running) process.stdout.write(directions(town, port, history));
+  playStory(town.streets.slice(1), ending.signal).catch(() => undefined);
   return fleet;
 }
 
@@ -62,8 +79,10 @@ async function canKeepHistory(): Promise<boolean> {
 function directions({ signals, sign, weather }: Town, port: number, history: string | undefined): string {
   return `
 An emulated town is running: ${signals.length} signals, a sign and a weather station, polled by STMP.
+Main St is coordinated. Within a minute, a fire engine preempts Oak St and River St at 3rd Ave goes into flash.
 
   Open    http://127.0.0.1:${port}/
+  Token   ${token}  (sign in with it to acknowledge alarms and to write)
   MQTT    ${broker.url}  (topics ntcip/#)
 
 In another terminal in this folder, try:

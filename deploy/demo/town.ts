@@ -1,6 +1,7 @@
 import { connect } from '../../manager/client/manager.ts';
 import { showMessage } from '../../manager/kinds/sign/dialogs/show.ts';
 import type { Programs } from './programs.ts';
+import { coordinate } from './story.ts';
 
 const STREETS = ['Main', 'Oak', 'River'];
 const AVENUES = ['1st', '2nd', '3rd'];
@@ -10,6 +11,8 @@ export interface Town {
   /** In CSV. */
   readonly inventory: string;
   readonly signals: readonly string[];
+  /** The signals of each street. The first is coordinated. */
+  readonly streets: readonly (readonly string[])[];
   readonly sign: string;
   readonly weather: string;
 }
@@ -23,11 +26,13 @@ export async function startTown(programs: Programs): Promise<Town> {
   ]);
   const client = connect(sign);
   await showMessage(client, MESSAGE).finally(() => client.close());
+  const streets = STREETS.map((_, row) => signals.slice(row * AVENUES.length, (row + 1) * AVENUES.length));
+  await coordinate(streets[0]);
 
   const crossings = STREETS.flatMap((street, row) =>
     AVENUES.map((avenue, column) => [
       `${street}-${avenue}`.toLowerCase(),
-      signals[row * AVENUES.length + column],
+      streets[row][column],
       'signal',
       `${street} St at ${avenue} Ave`,
       ...place(row, column),
@@ -39,7 +44,7 @@ export async function startTown(programs: Programs): Promise<Town> {
     ['main-sign', sign, 'sign', 'Main St eastbound', ...place(0, -0.7)],
     ['bridge-weather', weather, 'weather', 'River St bridge', ...place(2, 2.7)],
   ];
-  return { inventory: rows.map((row) => `${row.join(',')}\n`).join(''), signals, sign, weather };
+  return { inventory: rows.map((row) => `${row.join(',')}\n`).join(''), signals, streets, sign, weather };
 }
 
 /** Blocks are about 300 m. */

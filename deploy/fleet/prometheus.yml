@@ -1,5 +1,6 @@
 # Scrapes the shards of compose.yaml, from a Prometheus on their network. For statefulset.yaml, the targets are
 # ntcip-fleet-1.ntcip-fleet:8080 and so on.
+rule_files: [alerts.yml]
 scrape_configs:
   - job_name: ntcip
     scrape_interval: 15s

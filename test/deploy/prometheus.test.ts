@@ -7,7 +7,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { parse, parseAllDocuments, stringify } from 'yaml';
 import { emulate } from '../../agent/testing/index.ts';
 import { describeNeeding, ROOT } from '../support/needs.ts';
-import { freePort, scratchFolder, start } from '../support/programs.ts';
+import { freePort, runProgram, scratchFolder, start } from '../support/programs.ts';
 
 const TOKEN = 'the-operators-own-token';
 const PATIENCE = { timeout: 40_000, interval: 200 };
@@ -50,6 +50,15 @@ async function proxyTo(port: number) {
   onTestFinished(() => void server.close());
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
+
+describeNeeding(['promtool'], 'the alert rules', () => {
+  it.each([
+    ['check', 'deploy/fleet/alerts.yml'],
+    ['test', 'test/deploy/alerts.test.yml'],
+  ])('pass promtool %s', async (command, file) => {
+    expect(await runProgram('promtool', [command, 'rules', file], { cwd: ROOT })).toMatchObject({ status: 0 });
+  });
+});
 
 describeNeeding(['prometheus'], 'Prometheus', () => {
   it("scrapes the fleet on loopback, and with the reader's token by the names of the sample deployments", async () => {
