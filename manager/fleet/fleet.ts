@@ -9,7 +9,7 @@ import type { Presentable } from '../client/present.ts';
 import { KINDS, usualGroups } from '../kinds/kinds.ts';
 import type { LineStatistics } from '../links/links.ts';
 import { AlarmBoard } from './alarms/board.ts';
-import { Rounds, STEP_MS } from './alarms/rounds.ts';
+import { hasCheckups, Rounds, STEP_MS } from './alarms/rounds.ts';
 import { type AlarmLimits, alarmLimits, AlarmWatch } from './alarms/watch.ts';
 import { checkKind, HIDDEN, holdsSecret, perform, resultOf, withoutSecrets } from './commands.ts';
 import { Device, jsonValue } from './device.ts';
@@ -107,6 +107,11 @@ export class Fleet extends EventEmitter<FleetEvents> {
     this.#traps = new FleetTraps({ clock, catalog, log, communities, onTrap: (trap) => supervisor.trapped(trap) });
     this.setMaxListeners(0);
     this.reload(devices);
+    for (const active of history?.standingAlarms() ?? []) {
+      const member = this.#members.get(active.device);
+      if (member) this.#watch.restore(member.device, active, hasCheckups(member.settings));
+      else if (active.device === '') board.restore(active);
+    }
   }
 
   /** In the order of the inventory. A reload makes a new array. */
@@ -264,7 +269,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
       tasks.push(new TrapTask(device, trapsEveryMs, this.#traps.receiver));
     }
     member.cancels = tasks.map((task) => this.#scheduler.add(task));
-    if (!KINDS[kind].checkup || !groups.some(({ name }) => name === kind)) return;
+    if (!hasCheckups(settings)) return;
     this.#rounds.add(device, protocol === 'sfmp' ? 'sfmp' : 'snmp');
     member.cancels.push(() => this.#rounds.remove(device));
   }

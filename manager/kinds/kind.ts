@@ -21,10 +21,13 @@ export interface Kind {
   readings(values: PolledValues): Measurements;
   /** What is wrong at the device itself. A value that was not polled raises nothing. */
   alarms(values: PolledValues): readonly Alarm[];
+  /** The names that `alarms` can give. */
+  readonly alarmNames?: readonly string[];
   /** What changes too slowly to poll, and is read now and then together with the device's clock. */
   readonly checkup?: {
     discover?(client: Client): Promise<readonly string[]>;
     alarms?(values: PolledValues): readonly Alarm[];
+    readonly alarmNames?: readonly string[];
   };
   readonly episodes?: readonly Episode[];
   /** What the fleet can tell it to do, beside `set`. */

@@ -5,7 +5,7 @@ const MAX_BYTES = 64 * 1024;
 const MAX_LINE = 512;
 const HEADER = /^"?(name|operator|user)"?\W+token\W*$/i;
 /** The token is the last word, so a name may have spaces and commas. A spreadsheet may add quotes and empty cells. */
-const ENTRY = /^(.+?)\s*[:,;\s]\s*"?([^\s:,;"]+)"?$/;
+const ENTRY = /^(.+?)(?: = | ?[:,; ] ?)"?([^\s:,;"]+)"?$/;
 
 /** Tokens by name, from lines of `NAME:TOKEN`. No complaint quotes a line, which would show its token. */
 export function readOperators(file: string): Record<string, string> {

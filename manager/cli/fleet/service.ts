@@ -51,6 +51,7 @@ export class FleetService {
       alarmLimits,
       trapCommunities: traps?.communities,
     });
+    fleet.alarms.clear('', 'reload');
     const service = new FleetService(fleet, options, files);
     try {
       await service.#connect();

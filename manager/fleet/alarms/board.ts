@@ -49,9 +49,7 @@ export class AlarmBoard implements FleetAlarms {
 
   raise(device: string, { alarm, text }: Alarm): void {
     if (this.#closed) return;
-    const slots = this.#slots.get(device) ?? new Map<string, Slot>();
-    const slot = slots.get(alarm) ?? { active: undefined, texts: new Set(), goneAt: -Infinity, lastGapMs: Infinity };
-    this.#slots.set(device, slots.set(alarm, slot));
+    const slot = this.#slot(device, alarm);
     settle(slot);
     const { active, texts } = slot;
     const short = shorten(text);
@@ -104,6 +102,14 @@ export class AlarmBoard implements FleetAlarms {
     slot.pending = { text, cancel: this.#clock.after(holdMs, end) };
   }
 
+  /** Takes over, without a word, an alarm that an earlier run raised. */
+  restore(active: ActiveAlarm): void {
+    const slot = this.#slot(active.device, active.alarm);
+    slot.active = active;
+    slot.texts.add(active.text);
+    this.#standing.add(slot);
+  }
+
   /** For a device that has left the fleet. */
   forget(device: string): void {
     for (const { alarm } of this.list(device)) this.clear(device, alarm);
@@ -113,6 +119,13 @@ export class AlarmBoard implements FleetAlarms {
   close(): void {
     this.#closed = true;
     for (const slot of this.#standing) settle(slot);
+  }
+
+  #slot(device: string, alarm: string): Slot {
+    const slots = this.#slots.get(device) ?? new Map<string, Slot>();
+    const slot = slots.get(alarm) ?? { active: undefined, texts: new Set(), goneAt: -Infinity, lastGapMs: Infinity };
+    this.#slots.set(device, slots.set(alarm, slot));
+    return slot;
   }
 }
 

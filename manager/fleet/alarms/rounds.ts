@@ -3,6 +3,7 @@ import type { Clock } from '../../../host/time/clock.ts';
 import { checkUp, checkupObjects, type Findings } from '../../kinds/alarms.ts';
 import { KINDS } from '../../kinds/kinds.ts';
 import type { Device } from '../device.ts';
+import type { DeviceSettings } from '../model.ts';
 
 export const STEP_MS = 250;
 const EVERY_MS = 10_000;
@@ -23,6 +24,11 @@ interface Visit {
   due: number;
   objects: readonly string[];
   discoverAt: number;
+}
+
+/** A device that is polled only for a list of objects is asked for nothing else. */
+export function hasCheckups({ kind, groups }: DeviceSettings): boolean {
+  return KINDS[kind].checkup !== undefined && (groups?.some(({ name }) => name === kind) ?? true);
 }
 
 /** Goes round the devices for what changes too slowly to poll, such as clocks, when their lines are idle. */

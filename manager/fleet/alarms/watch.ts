@@ -4,7 +4,7 @@ import { CLOCK_DRIFT, clockAlarm, type Findings } from '../../kinds/alarms.ts';
 import type { Episode } from '../../kinds/kind.ts';
 import { KINDS } from '../../kinds/kinds.ts';
 import type { Device } from '../device.ts';
-import type { Alarm } from '../model.ts';
+import type { ActiveAlarm, Alarm } from '../model.ts';
 import type { AlarmBoard, Hold } from './board.ts';
 
 const HOLD: Hold = { ms: 5000 };
@@ -37,7 +37,7 @@ interface Watched {
   /** The alarms that the board was last told of. */
   present: readonly string[];
   checked: readonly Alarm[];
-  drift?: { readonly seconds: number; readonly alarm: Alarm };
+  drift?: { readonly seconds?: number; readonly alarm: Alarm };
   episodes?: Map<string, { overdue: boolean; readonly cancel: Cancel }>;
 }
 
@@ -84,10 +84,22 @@ export class AlarmWatch {
     // It clears only at half the limit, and its text follows only a large change.
     const alarm = clockAlarm(driftSeconds, this.#limits[CLOCK_DRIFT.alarm] / (drift ? 2 : 1));
     if (driftSeconds !== undefined) {
-      const ratio = drift ? driftSeconds / drift.seconds : 0;
-      watched.drift = alarm && (ratio > 0.5 && ratio < 2 ? drift : { seconds: driftSeconds, alarm });
+      const seconds = drift?.seconds ?? driftSeconds;
+      const alike = drift && driftSeconds / seconds > 0.5 && driftSeconds / seconds < 2;
+      watched.drift = alarm && (alike ? { seconds, alarm: drift.alarm } : { seconds: driftSeconds, alarm });
     }
     this.review(device);
+  }
+
+  /** An alarm of an earlier run stands until whatever raised it has looked again. */
+  restore(device: Device, active: ActiveAlarm, hasCheckups: boolean): void {
+    const { alarmNames = [], checkup } = KINDS[device.kind];
+    const { alarm } = active;
+    const watched = this.#of(device);
+    this.#board.restore(active);
+    if (alarmNames.includes(alarm) || alarm === CLOCK_DRIFT.alarm) watched.present = [...watched.present, alarm];
+    if (hasCheckups && checkup?.alarmNames?.includes(alarm)) watched.checked = [...watched.checked, active];
+    if (hasCheckups && alarm === CLOCK_DRIFT.alarm) watched.drift = { alarm: active };
   }
 
   /** The fleet's own troubles. */
@@ -130,7 +142,9 @@ export class AlarmWatch {
       timer?.cancel();
       watched.episodes?.delete(alarm);
     } else if (!timer) {
-      const cancel = this.#clock.after(this.#limits[overdue.alarm], () => {
+      // After a restart, it may have been overdue already.
+      const resumed = this.#board.get(watched.device.name, overdue.alarm) && watched.present.includes(alarm);
+      const cancel = this.#clock.after(resumed ? 0 : this.#limits[overdue.alarm], () => {
         started.overdue = true;
         this.review(watched.device);
       });

@@ -1,7 +1,7 @@
 import { messageOf, NtcipError } from '../../../codec/errors.ts';
 import { type Cancel, type Clock, systemClock } from '../../../host/time/clock.ts';
 import { SILENT, tally } from '../log.ts';
-import type { FleetLog } from '../model.ts';
+import type { ActiveAlarm, FleetLog } from '../model.ts';
 import { type HistoryQuery, HistoryReader } from './reader.ts';
 import { type HistoryData, type HistoryKind, type HistoryRecord, KINDS } from './schema.ts';
 import { lacksRoom } from './sqlite.ts';
@@ -102,6 +102,11 @@ export class History {
   add<K extends HistoryKind>(kind: K, time: number, device: string, data: HistoryData[K]): void {
     const held = this.#hold(kind, JSON.stringify([Math.floor(time), device, data]));
     if (kind === 'audit') this.#auditDropped = !held;
+  }
+
+  /** @internal */
+  standingAlarms(): ActiveAlarm[] {
+    return this.#store?.reader.standingAlarms() ?? [];
   }
 
   /** Resolves when all that has been recorded is on the disk. */

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../../codec/errors.ts';
+import type { ActiveAlarm } from '../model.ts';
 import { ReadOnlyDatabase } from './read-only.ts';
 import {
   COUNT_ALARM_TABLES,
@@ -30,6 +31,8 @@ type Row = [time: number, device: string, data: string];
 /** Slots are read in windows that grow or shrink to hold about this many rows, so that no read holds up the polls. */
 const ROWS_PER_WINDOW = 500;
 const MAX_WINDOW_SLOTS = 512;
+/** This bounds the time of a start. An alarm from further back is raised anew. */
+const ALARM_ROWS_SEARCHED = 200_000;
 
 /** Reads a history file, also while a fleet is writing to it. */
 export class HistoryReader {
@@ -76,6 +79,17 @@ export class HistoryReader {
       const widest = query.device === undefined ? 4 : MAX_WINDOW_SLOTS;
       width = found.length > ROWS_PER_WINDOW ? Math.ceil(width / 2) : Math.min(2 * width, widest);
     }
+  }
+
+  /** The alarms that had not cleared when the file was last written, oldest first. */
+  standingAlarms(): ActiveAlarm[] {
+    const sql = `SELECT time, device, data FROM alarms WHERE data ->> 'event' != 'cleared' AND rowid IN (SELECT max(rowid)
+      FROM alarms WHERE rowid > (SELECT max(rowid) FROM alarms) - ${ALARM_ROWS_SEARCHED} GROUP BY device, data ->> 'alarm')
+      ORDER BY data ->> 'since'`;
+    return this.#database.all<Row>(sql).map(([, device, data]) => {
+      const { alarm, text, since, acknowledged } = JSON.parse(data) as ActiveAlarm;
+      return { device, alarm, text, since, ...(acknowledged && { acknowledged }) };
+    });
   }
 
   close(): void {

@@ -14,6 +14,7 @@ export const sign: Kind = {
   groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, optional: true }],
   readings: signMeasurements,
   alarms,
+  alarmNames: ['errors'],
   checkup: {},
   commands: SIGN_COMMANDS,
 };

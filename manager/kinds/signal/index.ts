@@ -8,6 +8,7 @@ function phaseStatus(group: number): string[] {
 }
 
 const STATUS = [...phaseStatus(1), 'coordPatternStatus.0', 'unitFlashStatus.0'];
+const INPUT_ALARMS = ['detector', PREEMPT.overdue.alarm];
 
 /** An actuated signal controller (NTCIP 1202). */
 export const signal: Kind = {
@@ -24,6 +25,7 @@ export const signal: Kind = {
   ],
   readings: signalReadings,
   alarms: signalAlarms,
-  checkup: { discover: inputObjects, alarms: inputAlarms },
+  alarmNames: ['flash', PREEMPT.alarm, ...INPUT_ALARMS],
+  checkup: { discover: inputObjects, alarms: inputAlarms, alarmNames: INPUT_ALARMS },
   episodes: [PREEMPT],
 };

@@ -18,7 +18,7 @@ describe('ntcip watch', () => {
     expect(Math.max(...rows.map((row) => row.length))).toBeLessThanOrEqual(80);
     expect(rows.join('\n')).toMatch(/2 \[G\] →[^]*Ring 1 +║ +1 ··· +2 \[G\] +║ +3 ··· +4 ··· +║/);
     expect(rows.join('\n')).toMatch(/ 4 {2}r {2}◆ wait {2}◆/);
-    expect(watcher.cost).toMatch(/^STMP: 18 bytes a poll for 14 objects; SNMP: 6\d\d bytes$/);
+    expect(watcher.cost).toMatch(/^STMP: 19 bytes a poll for 14 objects; SNMP: 6\d\d bytes$/);
 
     const seen: string[] = [];
     for (let second = 0; second < 40; second++) {
@@ -35,7 +35,7 @@ describe('ntcip watch', () => {
     onTestFinished(() => device.close());
     const { status, stdout } = await ntcip(['watch', device.address, '--for', '200ms']);
     expect(status).toBe(0);
-    expect(stdout).toMatch(/^\S+ {2}green 2,6 {2}yellow - .* STMP: 18 bytes.*\n\d+ polls?, 0 unanswered/);
+    expect(stdout).toMatch(/^\S+ {2}green 2,6 {2}yellow - .* STMP: 19 bytes.*\n\d+ polls?, 0 unanswered/);
     expect(await ntcip(['watch', device.address], { signal: AbortSignal.timeout(100) })).toMatchObject({
       status: 0,
       stderr: '',
