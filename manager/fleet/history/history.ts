@@ -106,7 +106,12 @@ export class History {
 
   /** @internal */
   standingAlarms(): ActiveAlarm[] {
-    return this.#store?.reader.standingAlarms() ?? [];
+    try {
+      return this.#store?.reader.standingAlarms() ?? [];
+    } catch (error) {
+      this.#options.log.warn({ error: messageOf(error) }, 'cannot read the alarms of the last run');
+      return [];
+    }
   }
 
   /** Resolves when all that has been recorded is on the disk. */

@@ -100,6 +100,16 @@ describe('the history', () => {
     expect(await collect(history.query({ limit: 2 }))).toMatchObject([{ kind: 'audit' }, { data: change(20_000) }]);
   });
 
+  it('lets a flood of traps go at its size limit, and spares the few changes', async () => {
+    const { history, clock, now } = await open({ maxBytes: 1e6 });
+    history.add('change', now - 2e6, 'd', change(0));
+    for (let i = 0; i < 21_000; i++) history.add('trap', now - 1e6 + i, 'd', { name: 'x'.repeat(40), i });
+    await history.flush();
+    clock.advance(500);
+    await history.flush();
+    expect(await collect(history.query({ limit: 2 }))).toMatchObject([{ kind: 'change' }, { data: { i: 20_000 } }]);
+  });
+
   it('holds records while it cannot write, and meanwhile lets no command through', async () => {
     const { file, history, clock } = await open();
     const { devices, fleet } = town(clock);

@@ -6,6 +6,7 @@ import { launchChromium } from './chromium.ts';
 
 // Makes the pictures in docs/images from an emulated town: npx tsx test/manager/web/screenshots.ts
 
+const TOKEN = 'a-token-for-the-pictures';
 const clock = new VirtualClock(Date.UTC(2026, 0, 5, 16, 40));
 const site = { clock, inMemory: new MemoryNetwork() };
 const signals = await emulateMany('signal', 12, { ...site, traffic: 'random', address: 'udp://127.0.0.1:16101' });
@@ -26,7 +27,7 @@ const inventory: DeviceSettings[] = [
   })),
 ];
 const fleet = new Fleet(inventory, { clock, transport: site.inMemory });
-const web = await serveWeb(fleet, { address: '127.0.0.1:0' });
+const web = await serveWeb(fleet, { address: '127.0.0.1:0', operators: { 'Day shift': TOKEN } });
 fleet.start();
 
 await clock.until(fleet.command('DMS-1', { show: 'CRASH AHEAD[nl]USE OAK ST' }, { source: 'mqtt' }));
@@ -34,8 +35,11 @@ await clock.until(fleet.command('DMS-2', { show: 'ICE ON BRIDGE[nl]SLOW DOWN' },
 await clock.advanceAsync(60_000);
 signals[10].powerOff();
 await clock.advanceAsync(30_000);
+fleet.alarms.acknowledge('SIG-111', 'offline', 'Day shift', 'power is out');
+signals[7].hardware.localFlash = true;
 signals[1].hardware.pressButton(2);
 await clock.advanceAsync(70_000);
+signals[4].hardware.setPreempt(1, true);
 signals[1].hardware.pressButton(4);
 while (!(Number(signals[1].get('phaseStatusGroupWalks.1')) & 0b1000)) await clock.advanceAsync(1000);
 await clock.advanceAsync(2000);
@@ -43,6 +47,7 @@ await clock.advanceAsync(2000);
 const browser = await launchChromium();
 const viewport = { width: 1440, height: 900 };
 const page = await browser.newPage({ viewport, colorScheme: 'dark', locale: 'en-US', timezoneId: 'UTC' });
+await page.addInitScript(`sessionStorage.setItem('ntcip.token', '${TOKEN}')`);
 for (const [name, place] of Object.entries({ signal: 'device=SIG-102', overview: '' })) {
   await page.goto(`${web.url}#${place}`);
   for (let tick = 0; tick < 6; tick++) await Promise.all([clock.advanceAsync(500), page.waitForTimeout(500)]);

@@ -18,7 +18,7 @@ describe('ntcip watch', () => {
     expect(Math.max(...rows.map((row) => row.length))).toBeLessThanOrEqual(80);
     expect(rows.join('\n')).toMatch(/2 \[G\] →[^]*Ring 1 +║ +1 ··· +2 \[G\] +║ +3 ··· +4 ··· +║/);
     expect(rows.join('\n')).toMatch(/ 4 {2}r {2}◆ wait {2}◆/);
-    expect(watcher.cost).toMatch(/^STMP: 19 bytes a poll for 14 objects; SNMP: 6\d\d bytes$/);
+    expect(watcher.cost).toMatch(/^STMP: 19 bytes a poll for 15 objects; SNMP: 7\d\d bytes$/);
 
     const seen: string[] = [];
     for (let second = 0; second < 40; second++) {
@@ -26,6 +26,9 @@ describe('ntcip watch', () => {
       seen.push(...(await picture()));
     }
     expect(seen.join('\n')).toMatch(/2 <Y> →[^]*P4 WALK[^]*P4 CLEAR/);
+    device.hardware.setPreempt(2, true);
+    clock.advance(1000);
+    expect((await picture()).join()).toContain('PREEMPT 2');
     device.powerOff();
     expect((await picture())[0]).toContain('NO ANSWER');
   });
