@@ -21,6 +21,8 @@ Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
   --backend MODULE    a JavaScript module that supplies the hardware
   --audit FILE        log every set; - for standard error
   --event-log FILE    write the device's high-resolution events as CSV
+  --spat ADDRESS      send a signal's SPaT ten times a second; may be repeated
+                        udp://127.0.0.1:6053[?format=j2735&intersection=7]
   --allow-factory-communities
                       take "public" and "administrator" off loopback
 
@@ -50,6 +52,7 @@ export interface Arguments {
   readonly backend?: string;
   readonly audit?: string;
   readonly eventLog?: string;
+  readonly spat?: readonly string[];
   readonly count: number;
   readonly speed: number;
   readonly seed: number;
@@ -73,6 +76,7 @@ const OPTIONS = {
   backend: { type: 'string' },
   audit: { type: 'string' },
   'event-log': { type: 'string' },
+  spat: { type: 'string', multiple: true },
   count: { type: 'string', default: '1' },
   speed: { type: 'string', default: '1' },
   seed: { type: 'string', default: '1' },
@@ -100,6 +104,7 @@ export function parseArguments(args: readonly string[]): Arguments {
     backend: values.backend,
     audit: values.audit,
     eventLog: values['event-log'],
+    spat: values.spat,
     count: whole('count', values.count, 1, MAX_COUNT),
     speed,
     seed: whole('seed', values.seed, 0, 0xffffffff),

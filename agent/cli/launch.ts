@@ -1,9 +1,10 @@
+import { messageOf } from '../../codec/errors.ts';
 import { type Address, linkName } from '../../codec/ntcip/address.ts';
 import { policyOf, snmpV3Of } from '../config/access.ts';
 import { type BackendModule, HANDLER_KIT, loadBackend } from '../config/backend.ts';
-import { type Config, NO_CONFIG } from '../config/config.ts';
-import type { EventSource, KindEntry } from '../kinds/entry.ts';
-import { KIND_NAMES, loadKind, openKind } from '../kinds/kinds.ts';
+import { type Config, configError, NO_CONFIG } from '../config/config.ts';
+import type { EventSource, KindEntry, Push } from '../kinds/entry.ts';
+import { KIND_NAMES, loadKind, openKind, pushOf } from '../kinds/kinds.ts';
 import type { ConfiguredCell } from '../config/objects.ts';
 import { DeviceModel } from '../model/create.ts';
 import type { SnmpV3 } from '../protocols/snmp-v3.ts';
@@ -14,6 +15,7 @@ import { type Arguments, KIND_CHOICES, usageError } from './arguments.ts';
 export interface Launch extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit'> {
   readonly config: Config;
   readonly eventLog: { readonly file: string; readonly source: EventSource } | undefined;
+  readonly push: Push | undefined;
   readonly model: DeviceModel;
   readonly cells: readonly ConfiguredCell[];
   readonly listen: readonly Address[];
@@ -35,6 +37,9 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
   const kind = await openKind(device, { from, mibs }, (message) => warn?.(message));
   const eventLog = eventFile === undefined ? undefined : { file: eventFile, source: await eventSourceOf(kind) };
   refuseRepeats(listen);
+  const push = await pushOf(kind, args.spat ?? settings.spat ?? [], count).catch((error: unknown) => {
+    throw args.spat ? error : configError(config, ['spat'], messageOf(error));
+  });
 
   const backend = backendFile === undefined ? undefined : await loadBackend(backendFile);
   if (backend?.default && speed !== 1) throw usageError('--speed would shorten the intervals of real hardware');
@@ -50,7 +55,23 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
   });
   const policy = policyOf(config, args.allowFactoryCommunities);
   const snmpV3 = await snmpV3Of(config, state !== undefined);
-  return { count, speed, seed, traffic, state, audit, eventLog, config, model, cells, listen, backend, policy, snmpV3 };
+  return {
+    count,
+    speed,
+    seed,
+    traffic,
+    state,
+    audit,
+    eventLog,
+    push,
+    config,
+    model,
+    cells,
+    listen,
+    backend,
+    policy,
+    snmpV3,
+  };
 }
 
 async function eventSourceOf({ eventLog }: KindEntry): Promise<EventSource> {

@@ -48,6 +48,8 @@ export class Service {
     const { count, listen: addresses, config } = this.#plan;
     const audit = this.#openAudit(writeError);
     const agents: Agent[] = [];
+    this.#cleanups.push(() => this.#plan.push?.close());
+    await this.#plan.push?.open(this.#log);
     for (let index = 0; index < count; index++) agents.push(await this.#startAgent(index, audit));
     for (const address of addresses) await checkLink(address, agents);
     const { maxConnections, idleTime: idleMs } = config.settings.limits ?? {};
@@ -88,7 +90,8 @@ export class Service {
 
   async #startAgent(index: number, audit: Audit | undefined): Promise<Agent> {
     const { model, config, count, speed, seed, traffic, policy, snmpV3 } = this.#plan;
-    const lazy = count > CROWD && speed === 1 && !this.#plan.backend ? new LazyClock(this.#clock) : undefined;
+    const lazy =
+      count > CROWD && speed === 1 && !this.#plan.backend && !this.#plan.push ? new LazyClock(this.#clock) : undefined;
     const clock = lazy ?? this.#clock;
     const log = count === 1 ? this.#log : this.#logOf(index);
     const storage = await this.#openStorage(index, log);
@@ -105,6 +108,7 @@ export class Service {
     const start = (): Device => {
       const device = model.start({ backend, clock, storage, log });
       events?.follow(device);
+      this.#plan.push?.follow(device, index);
       return device;
     };
     const options = { policy, snmpV3, engineId: engineIdOf(config, index, count), audit };

@@ -87,7 +87,7 @@ function check(data: unknown, placeOf: Config['placeOf']): Settings {
   // A section whose lines are all commented out is as good as absent, and one address need not be a list.
   const given = entries
     .filter(([, value]) => value !== '' && value !== null)
-    .map(([key, value]: [string, unknown]) => [key, key === 'listen' ? [value].flat() : value]);
+    .map(([key, value]: [string, unknown]) => [key, key === 'listen' || key === 'spat' ? [value].flat() : value]);
   const result = configSchema.safeParse(Object.fromEntries(given), { reportInput: true });
   if (result.success) return result.data;
   const { issues } = result.error;

@@ -108,6 +108,7 @@ export const configSchema = section({
   state: path,
   audit: path,
   eventLog: path,
+  spat: z.array(sized(1, 4096)),
   backend: path,
   backendOptions: z.record(z.string(), z.unknown()),
   modules: z.array(module).check(z.maxLength(254)),

@@ -1,12 +1,16 @@
 import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
 import type { Cancel } from '../../host/time/clock.ts';
 import type { Device, DeviceKind, EmulatorOptions } from '../device/device.ts';
+import type { Log } from '../log.ts';
+import type { SendDatagram } from '../protocols/outbox.ts';
 
 /** What a kind's `kind.ts` exports as `entry`, for the list of kinds. `E` is its emulator, a test's `hardware`. */
 export interface KindEntry<D extends Device = Device, B = unknown, E extends B = B> extends DeviceKind<D, B> {
   emulate(options: EmulatorOptions): E;
   /** A kind that has none refuses `--event-log`. */
   readonly eventLog?: EventSource<D>;
+  /** Reads the addresses of `--spat` for so many devices, and opens nothing. A kind that has none refuses them. */
+  push?(addresses: readonly string[], count: number): Promise<Push<D>>;
   /** For a kind that is made from files: reads them, and gives the kind that serves them. */
   open?(files: KindFiles, warn: (message: string) => void): Promise<KindEntry<D, B, E>>;
 }
@@ -16,6 +20,15 @@ export interface KindFiles {
   readonly from?: string;
   /** For a recorded device: MIB files. With any, it takes sets and answers STMP. */
   readonly mibs?: readonly string[];
+}
+
+/** Messages that devices send all the time, unasked. */
+export interface Push<D extends Device = Device> {
+  /** `carry` takes the place of UDP. */
+  open(log: Log, carry?: SendDatagram): Promise<void>;
+  /** Call it each time that a device starts, with its place among them from 0. */
+  follow(device: D, index: number): void;
+  close(): void;
 }
 
 /** A high-resolution event log, as lines of CSV. */

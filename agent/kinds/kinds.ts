@@ -1,5 +1,5 @@
 import { InputError } from '../../codec/errors.ts';
-import type { KindEntry, KindFiles, QuirkHooks } from './entry.ts';
+import type { KindEntry, KindFiles, Push, QuirkHooks } from './entry.ts';
 
 /** Every kind of device, loaded on demand. The program, its configuration and `emulate` all work from this list. */
 const KINDS = {
@@ -42,6 +42,13 @@ export async function openKind(name: KindName, files: KindFiles, warn: (message:
   if (kind.open) return kind.open(files, warn);
   if (files.from === undefined && !files.mibs?.length) return kind;
   throw new InputError('bad-option', `a ${name} device takes no recording or MIB file; those are for a recorded one`);
+}
+
+/** Undefined if there are no addresses. */
+export async function pushOf(kind: KindEntry, addresses: readonly string[], count: number): Promise<Push | undefined> {
+  if (addresses.length === 0) return undefined;
+  if (!kind.push) throw new InputError('bad-option', `a ${kind.name} device sends no SPaT`);
+  return kind.push(addresses, count);
 }
 
 export function loadQuirks(): Promise<QuirkHooks<KindQuirks>[]> {

@@ -4,12 +4,13 @@ import { type Clock, systemClock } from '../../host/time/clock.ts';
 import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import type { AgentOptions } from '../agent.ts';
 import { closeBackend } from '../config/backend.ts';
-import type { KindFiles } from '../kinds/entry.ts';
-import { type EmulatorOf, KIND_NAMES, type KindName, loadQuirks, openKind } from '../kinds/kinds.ts';
+import type { KindEntry, KindFiles, Push } from '../kinds/entry.ts';
+import { type EmulatorOf, KIND_NAMES, type KindName, loadQuirks, openKind, pushOf } from '../kinds/kinds.ts';
 import { DeviceModel, type ModelOptions } from '../model/create.ts';
 import type { Device } from '../device/device.ts';
 import { Random } from '../emulator/random.ts';
 import type { Link } from '../links/listen.ts';
+import { SILENT } from '../log.ts';
 import { MemoryStorage } from '../state/storage.ts';
 import { EmulatedDevice, type Site } from './emulated-device.ts';
 import type { Faults } from './faults.ts';
@@ -32,6 +33,8 @@ export interface EmulateOptions<C extends Clock = VirtualClock> extends KindFile
   readonly traffic?: 'random' | 'none';
   /** Configuration to start with, such as `{ 'phaseMinimumGreen.2': 15 }`. */
   readonly objects?: ObjectValues;
+  /** Where a signal sends SPaT, as for `--spat`. It goes through `agent.sendDatagram` if that is given, as traps do. */
+  readonly spat?: string | readonly string[];
   readonly faults?: Faults;
   /** Adds objects of your own. */
   readonly extend?: ModelOptions<Device>['extend'];
@@ -59,8 +62,10 @@ export async function emulateMany<K extends KindName, C extends Clock = VirtualC
     throw new InputError('bad-option', `the kind must be one of ${KIND_NAMES.join(', ')}`);
   if (!Number.isInteger(count) || count < 1) throw new InputError('bad-option', 'the count must be 1 or more');
   const address = parseAddress(options.address ?? 'udp://127.0.0.1:0');
-  const site = new EmulatedSite(await modelOf(kind, options), await loadQuirks(), options);
+  const entry = await openKind(kind, options, (message) => process.emitWarning(message));
+  const site = new EmulatedSite(modelOf(entry, options), await loadQuirks(), options);
   try {
+    await site.openPush(await pushOf(entry, [options.spat ?? []].flat(), count));
     if (isPmppAddress(address)) await site.addLink(address, count);
     else for (let i = 0; i < count; i++) await site.addLink({ ...address, port: address.port && address.port + i }, 1);
   } catch (error) {
@@ -70,11 +75,8 @@ export async function emulateMany<K extends KindName, C extends Clock = VirtualC
   return site.devices as Emulated<K, C>[];
 }
 
-async function modelOf(
-  kind: KindName,
-  { objects = {}, extend, from, mibs }: EmulateOptions<Clock>,
-): Promise<DeviceModel> {
-  return new DeviceModel(await openKind(kind, { from, mibs }, (message) => process.emitWarning(message)), {
+function modelOf(kind: KindEntry, { objects = {}, extend }: EmulateOptions<Clock>): DeviceModel {
+  return new DeviceModel(kind, {
     extend,
     configure(values, registry) {
       for (const { entry, index, value } of bindingsOf(registry, objects)) {
@@ -95,6 +97,8 @@ class EmulatedSite<C extends Clock> implements Site<C> {
   readonly #hooks: Hooks;
   readonly #options: EmulateOptions<C>;
   readonly #cleanups: (() => unknown)[] = [];
+  #push: Push | undefined;
+  #built = 0;
 
   constructor(model: DeviceModel, hooks: Hooks, options: EmulateOptions<C>) {
     this.#model = model;
@@ -103,6 +107,13 @@ class EmulatedSite<C extends Clock> implements Site<C> {
     // With no clock given, C has its default type.
     this.clock = options.clock ?? (new VirtualClock() as Clock as C);
     this.transport = options.inMemory === true ? new MemoryNetwork() : options.inMemory || undefined;
+  }
+
+  async openPush(push: Push | undefined): Promise<void> {
+    this.#push = push;
+    this.#cleanups.push(() => push?.close());
+    const carry = this.#options.agent?.sendDatagram ?? (this.transport && (() => Promise.resolve()));
+    await push?.open({ ...SILENT, warn: (message) => process.emitWarning(message) }, carry);
   }
 
   async addLink(address: Address, count: number): Promise<void> {
@@ -130,7 +141,12 @@ class EmulatedSite<C extends Clock> implements Site<C> {
     const storage = new MemoryStorage();
     const backend = this.#model.kind.emulate({ clock, seed, traffic });
     const offline: AgentOptions = this.transport ? { clock, sendDatagram: () => Promise.resolve() } : {};
-    const start = (): Device => this.#model.start({ clock, storage, backend });
+    const index = this.#built++;
+    const start = (): Device => {
+      const device = this.#model.start({ clock, storage, backend });
+      this.#push?.follow(device, index);
+      return device;
+    };
     const random = new Random(seed + 2 ** 32);
     const agent = new FaultyAgent(start, { ...offline, ...this.#options.agent }, wire, random, this.#hooks);
     this.#cleanups.push(

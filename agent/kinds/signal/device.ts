@@ -29,6 +29,8 @@ export class SignalDevice extends Device {
   readonly inputs: SignalInputs;
   /** The action that the schedule calls for. */
   action = NO_ACTION;
+  /** When the latest step fell due, on the monotonic clock. */
+  steppedAt = this.startedAt;
   readonly #cabinet: Cabinet;
   readonly #monitor: ConflictMonitor;
   #watchers: readonly (() => void)[] = [];
@@ -119,6 +121,7 @@ export class SignalDevice extends Device {
     const now = this.clock.now();
     if (!this.#cabinet.admitStep(now)) return;
     this.#lateMs = lateMs;
+    this.steppedAt = now - lateMs;
     this.#cabinet.read(now);
     this.controller.step();
     this.#output(now);

@@ -16,6 +16,7 @@ import { servePreempts } from './objects/preempts.ts';
 import { serveUnit } from './objects/unit.ts';
 import { checkConsistency } from './plan/consistency.ts';
 import { factorySettings } from './plan/factory.ts';
+import { serveSpat, spatFactorySettings } from './spat/objects.ts';
 
 export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
   name: 'signal',
@@ -34,14 +35,19 @@ export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
     servePort1(registry);
     serveBlocks(registry);
     checkConsistency(registry);
+    serveSpat(registry);
     registry.onStart((device) => device.start());
     registry.onChange((device, changed) => {
       if (changed.some(({ object }) => isUnder(object.oid, asc))) device.reload();
     });
   },
-  factorySettings,
+  factorySettings(values) {
+    factorySettings(values);
+    spatFactorySettings(values);
+  },
   create: (context, backend) => new SignalDevice(context, backend),
   emulate: (options) => new SignalEmulator(options),
+  push: async (addresses, count) => new (await import('./spat/push.ts')).SpatPush(addresses, count),
   eventLog: { header: EVENT_CSV_HEADER, follow: logEventsAsCsv },
 };
 

@@ -17,11 +17,19 @@ const EDITIONS = {
   'NTCIP1103.mib': ['ntcip/1103v0125', 'ntcip/1201v04-draft-all'],
   'NTCIP1201.mib': ['ntcip/1201v0315', 'ntcip/1201v0232f'],
   'NTCIP1202.mib': ['ntcip/1202v0328', 'ntcip/1202v0218'],
+  'NTCIP1202-SPAT.mib': ['ntcip/1202v0328'],
   'NTCIP1203.mib': ['ntcip/1203v04-draft', 'ntcip/1203v1997'],
   'NTCIP1204.mib': ['ntcip/1204v0426c', 'ntcip/1204v0308p2', 'ntcip/1204v0224b'],
 };
 
 const DEPARTURES = {
+  // The MIBs of v03B, of the SAE node and of Econolite are not at hand.
+  'NTCIP1202-SPAT.mib': [
+    ...['ascCurrentTick2', 'maxSignalGroups', 'signalGroupEntryTable', 'signalGroupEntry', 'signalGroupEntryNumber'],
+    ...definitionsOf(ours('NTCIP1202-SPAT.mib'))
+      .filter(({ oid }) => /\.1206\.(4\.2\.17|3)\b/.test(oid))
+      .map(({ name }) => name),
+  ],
   // Ours follows v03, which is not at hand. The v04 draft adds labels to three of these and has no range for two.
   'NTCIP1203.mib': [
     'dmsActivateMsgError',

@@ -35,6 +35,11 @@ export class Overlaps {
     }
   }
 
+  /** Steps left in the yellow or pedestrian clearance of the overlap at this place among the plan's. */
+  clearanceLeft(overlap: Overlap, place: number): number {
+    return this.#timers[place].clearanceLeft(overlap);
+  }
+
   #timerFor({ type }: Overlap): VehicleOverlap | PedestrianOverlap {
     return new (type === OVERLAP_TYPE.pedestrianNormal ? PedestrianOverlap : VehicleOverlap)(this.#display);
   }

@@ -47,6 +47,10 @@ export class PedestrianOverlap {
     if (this.#interval === 'redClear' && this.#elapsed >= this.#redClear) this.#enter('dontWalk');
   }
 
+  clearanceLeft({ pedestrianClear }: Overlap): number {
+    return Math.max(1, Math.max(this.#clear, pedestrianClear) - this.#elapsed);
+  }
+
   /** Returns the phases that must wait for it. */
   show({ bit, conflicts }: Overlap): number {
     const display = this.#display;

@@ -40,6 +40,19 @@ export class Ring {
     return green.maximumTimer > 0 && !green.maxed ? CODE.maximum : CODE.greenRest;
   }
 
+  /** Steps left in the yellow or the red clearance. */
+  clearanceLeft(phase: Phase): number {
+    const whole =
+      this.interval === 'yellow' ? Math.max(this.#yellow, phase.yellow) : Math.max(this.#redClear, phase.redClear);
+    return Math.max(1, whole - this.#clearanceTimer);
+  }
+
+  /** Steps left in Walk or the pedestrian clearance, unless Walk rests or a preempt cuts them. */
+  crossingLeft(phase: Phase): number {
+    const whole = this.crossing === 'walk' ? phase.walk : Math.max(this.#pedestrianClear, phase.pedestrianClear);
+    return Math.max(1, whole - this.#crossingTimer);
+  }
+
   startGreen(phase: Phase, actuations: number): void {
     this.phase = phase;
     this.position = phase.number;

@@ -48,6 +48,10 @@ export class Sequencer {
     this.adopt(plan);
   }
 
+  get overlaps(): Overlaps {
+    return this.#overlaps;
+  }
+
   /** Takes up new timings. A plan of another structure may be adopted only in all-red. */
   adopt(plan: TimingPlan): void {
     if (plan.structure !== this.#plan.structure) this.reset();

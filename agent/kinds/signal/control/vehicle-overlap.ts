@@ -39,6 +39,10 @@ export class VehicleOverlap {
     this.#borrowClearances(rings, overlap.included & greens || (before === 'green' ? 0 : overlap.included & ons));
   }
 
+  clearanceLeft(): number {
+    return Math.max(1, this.#left);
+  }
+
   /** Returns the phases that must wait for it. */
   show({ bit, head, conflicts, modifiers }: Overlap): number {
     const display = this.#display;

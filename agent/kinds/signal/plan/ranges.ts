@@ -1,8 +1,9 @@
+import { spatOptions, spatPortOptions } from '../../../../mibs/generated/ntcip1202-spat.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column, Index, MibObject, MibValue } from '../../../../mibs/model.ts';
 import type { Values } from '../../../../mibs/registry/index.ts';
 import { labelOf } from '../../../../mibs/syntax.ts';
-import { OVERLAPS, PATTERNS, PHASES, PREEMPTS, RINGS, SEQUENCES } from '../capacity.ts';
+import { CHANNELS, OVERLAPS, PATTERNS, PHASES, PREEMPTS, RINGS, SEQUENCES } from '../capacity.ts';
 import { FREE } from './pattern.ts';
 import { PHASE_OPTION } from './phases.ts';
 
@@ -67,6 +68,8 @@ limit([asc.vehicleDetectorDelay], atMost(2550));
 limit([asc.timebaseAscPattern], (value) => (value >= FREE ? undefined : atMost(PATTERNS)(value)));
 limit([asc.timebaseAscAuxiliaryFunction], onlyBits(0x0f));
 limit([asc.preemptControl], onlyBits(0x3f));
+limit([spatOptions, spatPortOptions], onlyBits(0x01));
+limit([asc.channelGreenIncluded], listOf('channel', CHANNELS));
 limit([asc.channelFlash], onlyBits(0x0e));
 limit([asc.channelDim], onlyBits(0x0f));
 limit([asc.phaseOptions], (value) =>
@@ -76,6 +79,7 @@ except(asc.overlapType, 'other');
 supporting(asc.channelControlType, 'phaseVehicle', 'phasePedestrian', 'overlap', 'pedOverlap');
 for (const mode of [asc.coordCorrectionMode, asc.coordMaximumMode, asc.coordForceMode]) except(mode, 'other');
 except(asc.unitCoordSyncPoint, 'other');
+except(asc.channelGreenType, 'other');
 
 export function outOfRange(object: MibObject, index: Index, value: MibValue): string | undefined {
   const reason = (LIMITS.get(object) as Limit<MibValue> | undefined)?.(value);
