@@ -55,8 +55,12 @@ const STANDARDS: Standard[] = [
   {
     title: 'NTCIP 1202',
     kinds: ['signal'],
-    source: 'v03.28 and v02.18',
-    modules: () => [...edition('1202v0328'), ...edition('1202v0218')],
+    source: "v03.28 and v02.18. Of v03B, the SAE node and Econolite's branch, only the objects served are counted",
+    modules: () => [
+      ...edition('1202v0328'),
+      ...edition('1202v0218'),
+      ...new MibLoader().load(join(ROOT, 'mibs/modules/NTCIP1202-SPAT.mib')).modules,
+    ],
   },
   {
     title: 'NTCIP 1203',
