@@ -32,6 +32,21 @@ const UNITS = {
   direction: { metric: { symbol: '°', decimals: 0 } },
   percent: { metric: { symbol: '%', decimals: 0 } },
   voltage: { metric: { symbol: 'V', decimals: 0 } },
+  height: {
+    metric: { symbol: 'm', decimals: 0 },
+    us: { symbol: 'ft', decimals: 0, fromMetric: (meters) => meters / 0.3048 },
+  },
+  coordinate: { metric: { symbol: '°', decimals: 6 } },
+  salinity: { metric: { symbol: '%', decimals: 3 } },
+  conductivity: { metric: { symbol: 'mS/cm', decimals: 1 } },
+  conductance: { metric: { symbol: 'S', decimals: 0 } },
+  irradiance: { metric: { symbol: 'W/m²', decimals: 0 } },
+  insolation: { metric: { symbol: 'J/m²', decimals: 0 } },
+  minutes: { metric: { symbol: 'min', decimals: 0 } },
+  oktas: { metric: { symbol: 'okta', decimals: 0 } },
+  ppm: { metric: { symbol: 'ppm', decimals: 3 } },
+  ppb: { metric: { symbol: 'ppb', decimals: 0 } },
+  particles: { metric: { symbol: 'µg/m³', decimals: 0 } },
   ratio: { metric: { decimals: 2 } },
 } satisfies Record<string, { metric: Unit; us?: Unit }>;
 

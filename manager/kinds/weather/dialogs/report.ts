@@ -17,31 +17,36 @@ import { inUnits, type UnitSystem } from '../../../dialogs/units.ts';
 const MAX_ROWS = 32;
 
 /** Labels that say only that there is no reading. */
-const NO_READING = new Set(['error', 'unknown', 'noReport']);
+const NO_READING = new Set(['error', 'unknown', 'noReport', 'detectorError']);
 const SENSOR_DEAD = new Set(['noResponse', 'cutCable', 'shortCircuit']);
 
-/** In these, 0 is calm or variable, and north is 360. */
+/** In these, 0 is calm, variable or standing still, and north is 360. */
 const CALM_AT_ZERO = new Set<MibObject>([
   ess.windSensorAvgDirection,
   ess.windSensorGustDirection,
   ess.windSensorSpotDirection,
+  ess.essVehicleBearing,
 ]);
+
+/** A sign can have these too. */
+const POSITION = new Set([`${ess.essLatitude.name}.0`, `${ess.essLongitude.name}.0`]);
 
 interface Source {
   readonly name: string;
   readonly object: MibObject;
   readonly step: number;
+  readonly read: Quantity['read'];
 }
 
-function sourcesOf({ sources }: Quantity, row: number): Source[] {
+function sourcesOf({ sources, read }: Quantity, row: number): Source[] {
   return sources
     .filter(([object]) => object.column || row === 1)
-    .map(([object, step = 1]) => ({ name: `${object.name}.${object.column ? row : 0}`, object, step }));
+    .map(([object, step = 1]) => ({ name: `${object.name}.${object.column ? row : 0}`, object, step, read }));
 }
 
 /** A poll list for the first sensor of each kind, for when a station has not been asked what it has. */
 export const WEATHER_OBJECTS: readonly string[] = GROUPS.flatMap(({ quantities }) =>
-  quantities.map((quantity) => sourcesOf(quantity, 1)[0].name),
+  quantities.flatMap((quantity) => (quantity.uncommon ? [] : sourcesOf(quantity, 1)[0].name)),
 );
 
 /** Asks a station which sensors and which edition's objects it has, and gives the poll list for it. */
@@ -65,8 +70,9 @@ export function weatherMeasurements(
     for (let row = 1; row <= MAX_ROWS && (row === 1 || hasRow(group, row, values)); row++) {
       const dead = group.error && SENSOR_DEAD.has(String(decode(group.error, values[`${group.error.name}.${row}`])));
       for (const quantity of group.quantities) {
-        const value =
-          dead && quantity.sources[0][0] !== group.error ? null : bestValue(sourcesOf(quantity, row), values);
+        const sources = sourcesOf(quantity, row);
+        if (quantity.uncommon && sources.every(({ name }) => values[name] === undefined)) continue;
+        const value = dead && quantity.sources[0][0] !== group.error ? null : bestValue(sources, values);
         const { name, dimension } = quantity;
         measurements[row === 1 ? name : `${name}_${row}`] =
           dimension && typeof value !== 'string' ? inUnits(value, dimension, units) : { value };
@@ -81,8 +87,9 @@ function hasRow({ quantities }: Group, row: number, values: PolledValues): boole
 }
 
 function bestValue(sources: readonly Source[], values: PolledValues): number | string | null {
-  for (const { name, object, step } of sources) {
-    const value = decode(object, values[name]);
+  for (const { name, object, step, read } of sources) {
+    const raw = values[name];
+    const value = read && typeof raw === 'number' ? read(raw) : decode(object, raw);
     if (value !== null) return typeof value === 'number' ? value * step : value;
   }
   return null;
@@ -105,12 +112,14 @@ async function survey(client: Client): Promise<PolledValues> {
     client,
     GROUPS.flatMap(({ count }) => (count ? `${count.name}.0` : [])),
   );
-  let open = GROUPS.flatMap(({ count, quantities }) => {
+  const promised: string[] = [];
+  let open = GROUPS.flatMap(({ count, forgetful, quantities }) => {
     const given = count && counts[`${count.name}.0`];
     const rows = typeof given === 'number' ? given : 1;
     const wanted = rowsUpTo(Math.max(1, rows), MAX_ROWS).flatMap((row) =>
       quantities.map((each) => sourcesOf(each, row)),
     );
+    if (forgetful && typeof given === 'number' && given > 0) promised.push(...wanted.map(([{ name }]) => name));
     return rows > 0 ? wanted : wanted.map((sources) => sources.filter(({ object }) => !object.column));
   });
   let values: PolledValues = {};
@@ -124,6 +133,9 @@ async function survey(client: Client): Promise<PolledValues> {
     };
     open = open.filter(([best]) => bestValue([best], values) === null).map((sources) => sources.slice(1));
   }
-  if (Object.values({ ...counts, ...values }).some((value) => value !== undefined)) return values;
+  const forgotten = promised.filter((name) => values[name] === undefined);
+  if (forgotten.length > 0) values = { ...values, ...(await readValues(client, forgotten)) };
+  const answers = Object.entries({ ...counts, ...values });
+  if (answers.some(([name, value]) => value !== undefined && !POSITION.has(name))) return values;
   throw new DeviceError('refused', 'the device has none of the objects of a weather station (NTCIP 1204)');
 }

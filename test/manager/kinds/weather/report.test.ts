@@ -92,8 +92,41 @@ it('reads a station that has only the tables of v04, and believes no absurd coun
   expect(brief(await run(readWeather))).toEqual({ humidity: '40%', humidity_2: '45%' });
 });
 
+it('gives the rarer readings only where a station has them, and friction from the mobile object', async () => {
+  const report = await tableDevice({
+    'numEssPavementSensors.0': 1,
+    'essMobileFriction.0': 45,
+    'essSurfaceSalinity.1': 2500,
+    'essSurfaceBlackIceSignal.1': 4,
+    'essCloudSituationV4.0': 8,
+    'essO3.0': 4,
+    'essWaterDepth.0': 12,
+    'essDoorStatus.0': 1,
+    'essPrecipitationStartTime.0': 86_400,
+  }).run(readWeather);
+  expect(brief(report)).toEqual({
+    friction: '0.45',
+    salinity: '2.5%',
+    cloudCover: '8okta',
+    ozone: '40ppb',
+    waterLevel: '120mm',
+    door: 'open',
+    precipitationStart: '1970-01-02T00:00:00.000Z',
+  });
+  expect(report).not.toHaveProperty('pm10');
+});
+
+it('asks again for a column that a controller has denied once', async () => {
+  let asked = 0;
+  const has = (table, name) => name in table && (name !== 'essAirTemperature.1' || asked++ > 0);
+  const report = await tableDevice(new Proxy(VERSION_1, { has })).run(readWeather);
+  expect(report.airTemperature.value).toBe(-5.5);
+});
+
 it('refuses a device that is no weather station', async () => {
-  await expect(tableDevice({}).run(readWeather)).rejects.toThrow('none of the objects of a weather station');
+  await expect(tableDevice({ 'essLatitude.0': 0 }).run(readWeather)).rejects.toThrow(
+    'none of the objects of a weather station',
+  );
 });
 
 it('finds the poll list of a station, which gives the same report', async () => {
@@ -104,5 +137,5 @@ it('finds the poll list of a station, which gives the same report', async () => 
   expect([typeof report.surfaceTemperature.value, report.surfaceTemperature_2.value]).toEqual(['number', null]);
   const names = await run(findWeatherObjects);
   expect(weatherMeasurements(Object.fromEntries(names.map((name) => [name, device.get(name)])))).toEqual(report);
-  expect(WEATHER_OBJECTS.filter((name) => !names.includes(name))).toEqual(['essAdjacentSnowDepth.0']);
+  expect(WEATHER_OBJECTS.filter((name) => !names.includes(name))).toEqual([]);
 });
