@@ -6,6 +6,8 @@ export { Agent, type AgentOptions, type Reply } from './agent.ts';
 export * from './config/index.ts';
 export { DeviceModel, type DeviceOptions, type ModelOptions } from './model/create.ts';
 export { Device, type DeviceContext, type DeviceKind, type Module, perDevice } from './device/device.ts';
+export type { AuxiliaryBackend, AuxiliaryPort } from './services/global/auxiliary.ts';
+export type { Position } from './services/global/position.ts';
 export * from './kinds/sign/index.ts';
 export * from './kinds/signal/index.ts';
 export * from './kinds/weather/index.ts';

@@ -128,10 +128,12 @@ export class Typesetter {
     return this.#line;
   }
 
-  /** 5.4.2.5: where the font changes, the two spacings are averaged and rounded up. */
+  /** 5.4.2.5: where the font or the [sc] tag changes, the two spacings are averaged and rounded up. */
   #gapBetween(left: Setting, right: Setting): number {
     if (this.#matrix.characterWidth) return 0;
-    return right.spacing ?? Math.ceil((left.font.characterSpacing + right.font.characterSpacing) / 2);
+    return Math.ceil(
+      ((left.spacing ?? left.font.characterSpacing) + (right.spacing ?? right.font.characterSpacing)) / 2,
+    );
   }
 
   #widthOf({ shape, width, setting }: Sort): number {

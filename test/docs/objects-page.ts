@@ -48,9 +48,15 @@ const STANDARDS: Standard[] = [
   {
     title: 'NTCIP 1201',
     kinds: STANDARD_KINDS,
-    source: 'v03.15 with its auxiliary I/O, as the draft of v04 restates them',
+    source: 'v03.15, as the draft of v04 restates it',
     // The copy of v03.15 at hand hangs the PMPP objects on the node of STMP, unlike its own text and other editions.
-    modules: () => draft1201('Global', 'GlobalV1', 'AuxIOv2'),
+    modules: () => draft1201('Global', 'GlobalV1'),
+  },
+  {
+    title: 'Auxiliary ports',
+    kinds: ['sign', 'weather'],
+    source: 'NTCIP 1201 v03, as the draft of v04 restates it',
+    modules: () => draft1201('AuxIOv2'),
   },
   {
     title: 'NTCIP 1202',

@@ -78,6 +78,7 @@ describeNeeding(['shared'], "a central system's recorded dialog", () => {
       'dmsGraphicMaxSize.0',
       'availableGraphicMemory.0',
       'dmsSignTechnology.0',
+      'numFonts.0',
     ]);
   });
 

@@ -2,9 +2,11 @@ import type { Frame } from '../../../codec/multi/paint.ts';
 import type { Matrix } from '../../../codec/multi/profile.ts';
 import type * as dms from '../../../mibs/generated/ntcip1203.ts';
 import type { Cancel } from '../../../host/time/clock.ts';
+import type { AuxiliaryBackend } from '../../services/global/auxiliary.ts';
+import type { Position } from '../../services/global/position.ts';
 
 /** The hardware of a message sign. A call may return a promise; one that throws or hangs is reported and tried again. */
-export interface SignBackend {
+export interface SignBackend extends AuxiliaryBackend {
   readonly face: SignFace;
   /** Called whenever the picture, brightness or beacons change. */
   show(output: SignOutput): void | Promise<void>;
@@ -16,6 +18,8 @@ export interface SignBackend {
   testPixels?(): readonly PixelFault[] | Promise<readonly PixelFault[]>;
   /** Starts to exercise the pixels. Without it, messages cannot ask for pixel service. */
   servicePixels?(seconds: number): void | Promise<void>;
+  /** Tries the unit at this place in `climateUnits`, from 0; `read` gives the result. Without it a test is declined. */
+  testClimateUnit?(place: number): void | Promise<void>;
 }
 
 export interface SignFace extends Matrix {
@@ -56,6 +60,10 @@ export interface SignReadings {
   readonly kph?: number | null;
   /** Found during normal display. */
   readonly pixelFaults?: readonly PixelFault[];
+  /** From a satellite receiver, or fixed. */
+  readonly position?: Position | null;
+  /** What each of `auxiliaryPorts` senses. */
+  readonly auxiliary?: readonly (number | null)[];
 }
 
 export interface PowerSupply {

@@ -1,12 +1,31 @@
 import { type Font, fontVersionId } from '../../../codec/multi/font.ts';
+import { builtInFonts } from '../../../codec/multi/fonts/built-in.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
 import * as dms from '../../../mibs/generated/ntcip1203.ts';
-import { type Draft, grid, Refusal, type Registry } from '../../../mibs/registry/index.ts';
+import { Draft, grid, Refusal, type Registry, type Values } from '../../../mibs/registry/index.ts';
+import type { DeviceContext } from '../../device/device.ts';
 import { type AssetTable, checkEditable, checkNumberFree, editable, statusHandler } from './assets.ts';
+import { FONT_LAYOUT_KEY, hasFirstFontLayout } from './memory.ts';
 import { FONT_CHARACTERS, FONT_ROWS, readFont, rowsUpTo, STATE } from './profile.ts';
 import type { Sign } from './sign.ts';
 
 const NO_OCTETS = new Uint8Array();
+
+/**
+ * IRIS stores its fonts from row 3 upwards, and its older versions from the last row downwards. Neither passes over a
+ * permanent row, so built-in fonts 3 and 4 stand between. These are the pairs of rows that have changed numbers.
+ */
+const SWAPS = [
+  [3, 21],
+  [4, 22],
+] as const;
+
+/** The number that a row has at the factory, and the row that a number has. */
+function swapped(n: number): number {
+  return SWAPS.find((pair) => pair.some((each) => each === n))?.find((each) => each !== n) ?? n;
+}
+
+const fontRows = (sign: Sign): number => sign.fontRows;
 
 const FONTS: AssetTable = {
   noun: 'font',
@@ -14,21 +33,21 @@ const FONTS: AssetTable = {
   status: dms.fontStatus,
   number: dms.fontNumber,
   inUse: (sign) => sign.player.rendered?.fonts,
-  erase(_, values, row) {
-    eraseCharacters(values, row);
-    putFont(values, row, { number: row, name: '', height: 0, characterSpacing: 0, lineSpacing: 0, glyphs: new Map() });
-  },
+  erase: ({ storage }, values, row) => eraseFont(values, row, hasFirstFontLayout(storage) ? row : swapped(row)),
 };
 
 /** NTCIP 1203 5.4. */
 export function serveFonts(registry: Registry<Sign>): void {
   registry
-    .scalar(dms.numFonts, () => FONT_ROWS)
+    .scalar(dms.numFonts, fontRows)
     .scalar(dms.maxFontCharacters, () => FONT_CHARACTERS)
-    .scalar(dms.fontMaxCharacterSize, maxCharacterOctets);
+    .scalar(dms.fontMaxCharacterSize, maxCharacterOctets)
+    .rule(({ storage }, change) => {
+      if (change.positionOf(dms.fontStatus) > 0 && !hasFirstFontLayout(storage)) change.save(FONT_LAYOUT_KEY, 2);
+    });
 
   registry
-    .table(grid(FONT_ROWS))
+    .table(grid(fontRows))
     .indexes(dms.fontIndex)
     .stored(
       dms.fontNumber,
@@ -64,7 +83,7 @@ function serveCharacters(registry: Registry<Sign>): void {
   const shown = <V>({ values }: Sign, row: number, value: V): V | undefined =>
     values.get(dms.fontStatus, [row]) === STATE.notUsed ? undefined : value;
   registry
-    .table(grid(FONT_ROWS, FONT_CHARACTERS))
+    .table(grid(fontRows, FONT_CHARACTERS))
     .column(dms.characterNumber, (sign, [row, code]) => shown(sign, row, code))
     .column(dms.characterWidth, {
       get: (sign, index) => shown(sign, index[0], sign.values.get(dms.characterWidth, index)),
@@ -87,8 +106,30 @@ function serveCharacters(registry: Registry<Sign>): void {
     });
 }
 
-/** Gives a sign a font that managers cannot change, in a row from 1 to 20. */
+export function putFactoryFonts(values: Draft): void {
+  for (const row of rowsUpTo(FONT_ROWS)) values.put(dms.fontNumber, swapped(row), [row]);
+  for (const font of builtInFonts()) putPermanentFont(values, swapped(font.number), font);
+}
+
+/** A sign's values, with each built-in font in the row that it had when the sign's state was begun. */
+export function withFontRowsOf({ values, storage }: DeviceContext): Values {
+  if (!hasFirstFontLayout(storage)) return values;
+  const draft = new Draft(values);
+  for (const [row, other] of SWAPS) {
+    if (values.get(dms.fontStatus, [row]) === STATE.notUsed && values.get(dms.fontStatus, [other]) === STATE.permanent)
+      putPermanentFont(draft, row, readFont(values, other));
+  }
+  return draft.toValues();
+}
+
+/** Gives a sign a font that managers cannot change, in a row from 1 to 32. It replaces a permanent font of that number. */
 export function putPermanentFont(values: Draft, row: number, font: Font): void {
+  for (const other of rowsUpTo(FONT_ROWS)) {
+    if (values.get(dms.fontStatus, [other]) !== STATE.permanent || values.get(dms.fontNumber, [other]) !== font.number)
+      continue;
+    eraseFont(values, other, other);
+    values.put(dms.fontStatus, STATE.notUsed, [other]);
+  }
   eraseCharacters(values, row);
   putFont(values, row, font);
   values.put(dms.fontStatus, STATE.permanent, [row]);
@@ -104,6 +145,11 @@ function putFont(values: Draft, row: number, font: Font): void {
     values.put(dms.characterWidth, width, [row, code]);
     values.put(dms.characterBitmap, bitmap, [row, code]);
   }
+}
+
+function eraseFont(values: Draft, row: number, number: number): void {
+  eraseCharacters(values, row);
+  putFont(values, row, { number, name: '', height: 0, characterSpacing: 0, lineSpacing: 0, glyphs: new Map() });
 }
 
 function eraseCharacters(values: Draft, row: number): void {

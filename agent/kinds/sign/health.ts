@@ -1,17 +1,21 @@
 import { toOctets } from '../../../codec/text/octets.ts';
 import * as dms from '../../../mibs/generated/ntcip1203.ts';
 import type { Index, MibObject, Scalar } from '../../../mibs/model.ts';
-import { grid, type Registry, type Rows } from '../../../mibs/registry/index.ts';
+import { grid, Refusal, type Registry, type Rows } from '../../../mibs/registry/index.ts';
 import { rangesOf } from '../../../mibs/syntax.ts';
 import type { ClimateUnit, Photocell, PowerSupply, Thermometer } from './backend.ts';
 import { isOutside, type Readings } from './sensors.ts';
 import type { Sign } from './sign.ts';
 
+const TEST = dms.dmsClimateCtrlTestActivation.syntax.labels;
 const SENSOR = dms.dmsTempSensorStatus.syntax.labels;
 
 /** Bits of controllerErrorStatus. */
 const OTHER_ERROR = 1;
 const DISPLAY_LINK_ERROR = 16;
+
+/** They stand for a limit that is infinite, and the first also for a thermometer that has failed. */
+const [[COLDEST, HOTTEST]] = rangesOf(dms.dmsTempSensorCurrentReading.syntax);
 
 const supplyFailed = ({ status }: PowerSupply): boolean => status !== 'noError';
 const unitFailed = ({ failed }: ClimateUnit): boolean => failed;
@@ -19,7 +23,10 @@ const photocellFailed = ({ light }: Photocell): boolean => light === null;
 const thermometerFailed = ({ celsius }: Thermometer): boolean => celsius === null;
 const warns = (thermometer: Thermometer): boolean => isOutside(thermometer, thermometer.warning);
 
-/** The status of a sign's hardware (NTCIP 1203 5.11). A measurement that the sign cannot make has no instance. */
+/**
+ * The status of a sign's hardware (NTCIP 1203 5.11). A row is always whole: a failed sensor has a number, and its
+ * status says not to believe it. A scalar has no status beside it, so one that cannot be measured has no instance.
+ */
 export function serveHealth(registry: Registry<Sign>): void {
   registry
     .scalar(dms.shortErrorStatus, shortErrors)
@@ -81,7 +88,7 @@ function servePower(registry: Registry<Sign>): void {
     )
     .column(
       dms.dmsPowerVoltage,
-      row(({ volts }) => fit(dms.dmsPowerVoltage, volts, 100)),
+      row(({ volts }) => fit(dms.dmsPowerVoltage, volts, 100) ?? 0),
     )
     .column(
       dms.dmsPowerType,
@@ -103,6 +110,19 @@ function serveClimate(registry: Registry<Sign>): void {
     .table(rows)
     .indexes(dms.dmsClimateCtrlIndex)
     .column(dms.dmsClimateCtrlDescription, row(describe))
+    .column(
+      dms.dmsClimateCtrlMfrStatus,
+      row(({ failed, running }) => toOctets(failed ? 'failed' : running ? 'running' : 'idle')),
+    )
+    .column(dms.dmsClimateCtrlAbortReason, ({ climateTests }, [unit]) => toOctets(climateTests.abortReason(unit)))
+    .column(dms.dmsClimateCtrlTestActivation, {
+      get: ({ climateTests }, [unit]) => climateTests.state(unit),
+      check(_, order) {
+        if (order === TEST.testAborted) throw Refusal.badValue('write test or noTest');
+      },
+      set: ({ climateTests }, order, [unit]) =>
+        order === TEST.test ? climateTests.start(unit) : climateTests.end(unit),
+    })
     .column(
       dms.dmsClimateCtrlErrorStatus,
       row(({ failed }) => (failed ? SENSOR.fail : SENSOR.noError)),
@@ -127,7 +147,7 @@ function servePhotocells(registry: Registry<Sign>): void {
     .column(dms.dmsLightSensorDescription, row(describe))
     .column(
       dms.dmsLightSensorCurrentReading,
-      row(({ light }) => fit(dms.dmsLightSensorCurrentReading, light, 65535)),
+      row(({ light }) => fit(dms.dmsLightSensorCurrentReading, light, 65535) ?? 0),
     )
     .column(
       dms.dmsLightSensorStatus,
@@ -150,23 +170,23 @@ function serveThermometers(registry: Registry<Sign>): void {
     .column(dms.dmsTempSensorDescription, row(describe))
     .column(
       dms.dmsTempSensorCurrentReading,
-      row(({ celsius }) => degrees(celsius)),
+      row(({ celsius }) => degrees(celsius) ?? COLDEST),
     )
     .column(
       dms.dmsTempSensorLowWarningTemperature,
-      row(({ warning }) => degrees(warning[0])),
+      row(({ warning }) => degrees(warning[0]) ?? COLDEST),
     )
     .column(
       dms.dmsTempSensorHighWarningTemperature,
-      row(({ warning }) => degrees(warning[1])),
+      row(({ warning }) => degrees(warning[1]) ?? HOTTEST),
     )
     .column(
       dms.dmsTempSensorLowCriticalTemperature,
-      row(({ critical }) => degrees(critical[0])),
+      row(({ critical }) => degrees(critical[0]) ?? COLDEST),
     )
     .column(
       dms.dmsTempSensorHighCriticalTemperature,
-      row(({ critical }) => degrees(critical[1])),
+      row(({ critical }) => degrees(critical[1]) ?? HOTTEST),
     )
     .column(
       dms.dmsTempSensorStatus,

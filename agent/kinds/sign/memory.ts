@@ -1,6 +1,9 @@
 import { messageOf } from '../../../codec/errors.ts';
+import { fontStatus } from '../../../mibs/generated/ntcip1203.ts';
 import type { Json } from '../../../mibs/registry/index.ts';
 import type { Device } from '../../device/device.ts';
+import type { Storage } from '../../state/storage.ts';
+import { FONT_ROWS, rowsUpTo } from './profile.ts';
 import type { Showing } from './showing.ts';
 
 const KEY = 'sign/current';
@@ -17,15 +20,29 @@ export interface Memory {
   readonly reset: boolean;
 }
 
+/** `fontLayout` is absent from state that release 0.1.0 began. */
+type Saved = Memory & { readonly version: number; readonly fontLayout?: 2 };
+
+/** Saved with each change of a font's state, since that can come before the first current message is. */
+export const FONT_LAYOUT_KEY = 'sign/fontLayout';
+
+/** Whether the state was begun when the built-in fonts stood in rows 1 to 4. */
+export function hasFirstFontLayout({ records }: Storage): boolean {
+  const record = records.get(KEY) as Saved | undefined;
+  if (record) return record.fontLayout === undefined;
+  return !records.has(FONT_LAYOUT_KEY) && rowsUpTo(FONT_ROWS).some((row) => records.has(`${fontStatus.oid}.${row}`));
+}
+
 export function recall({ storage }: Device): Memory | undefined {
-  const record = storage.records.get(KEY) as (Memory & { version: number }) | undefined;
+  const record = storage.records.get(KEY) as Saved | undefined;
   return record?.version === VERSION ? record : undefined;
 }
 
 /** A full disk must not stop a sign from changing its message, so a failure is only logged. */
 export function remember({ storage, log }: Device, memory: Memory): void {
   try {
-    storage.write(new Map([[KEY, { ...memory, version: VERSION } as unknown as Json]]));
+    const record: Saved = { ...memory, version: VERSION, ...(hasFirstFontLayout(storage) ? {} : { fontLayout: 2 }) };
+    storage.write(new Map([[KEY, record as unknown as Json]]));
   } catch (error) {
     log.warn(`the current message could not be saved for a restart: ${messageOf(error)}`);
   }

@@ -10,7 +10,8 @@ import type { ValueReader, Values } from '../../../mibs/registry/index.ts';
 
 // Reads fonts, graphics and defaults out of a sign's stored values, in the form that the renderer takes.
 
-export const FONT_ROWS = 20;
+export const FONT_ROWS = 32;
+export const FIRST_FONT_ROWS = 20;
 export const FONT_CHARACTERS = 255;
 export const GRAPHIC_ROWS = 20;
 export const BLOCK_OCTETS = 512;

@@ -98,6 +98,7 @@ function tidy(readings: SignReadings): Readings {
 function withoutMeasurements(last: Readings): Readings {
   return {
     ...last,
+    position: undefined,
     lineVolts: undefined,
     batteryVolts: undefined,
     supplies: last.supplies.map((each) => ({ ...each, status: 'other', volts: NaN })),

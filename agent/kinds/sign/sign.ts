@@ -1,11 +1,15 @@
 import { checkFaceSize } from '../../../codec/multi/render.ts';
 import { Device, type DeviceContext } from '../../device/device.ts';
+import { AuxiliaryPorts } from '../../services/global/auxiliary.ts';
 import type { SignBackend, SignFace } from './backend.ts';
+import { ClimateTests } from './climate-tests.ts';
 import { Diagnosis } from './diagnosis.ts';
 import { Dimmer } from './dimmer.ts';
 import { Display } from './display.ts';
+import { hasFirstFontLayout } from './memory.ts';
 import { PixelLog } from './pixel-log.ts';
 import { Player } from './player.ts';
+import { FIRST_FONT_ROWS, FONT_ROWS } from './profile.ts';
 import { Sensors } from './sensors.ts';
 
 const TICK_MS = 1000;
@@ -14,7 +18,11 @@ const TICK_MS = 1000;
 export class Sign extends Device {
   readonly backend: SignBackend;
   readonly face: SignFace;
+  /** Fewer in the first layout, whose state could not hold a font where the built-in ones now stand. */
+  readonly fontRows: number;
   readonly diagnosis = new Diagnosis();
+  readonly auxiliary: AuxiliaryPorts;
+  readonly climateTests: ClimateTests;
   readonly sensors: Sensors;
   readonly dimmer: Dimmer;
   readonly pixels: PixelLog;
@@ -26,6 +34,9 @@ export class Sign extends Device {
     checkFaceSize(backend.face);
     this.backend = backend;
     this.face = backend.face;
+    this.fontRows = hasFirstFontLayout(this.storage) ? FIRST_FONT_ROWS : FONT_ROWS;
+    this.auxiliary = new AuxiliaryPorts(backend);
+    this.climateTests = new ClimateTests(this, backend);
     this.sensors = new Sensors(this, backend);
     this.dimmer = new Dimmer(this, this.sensors);
     this.pixels = new PixelLog(this, backend);
@@ -62,6 +73,7 @@ export class Sign extends Device {
   }
 
   #react(): void {
+    this.auxiliary.sense(this.sensors.readings.auxiliary);
     this.pixels.noteDisplayFaults(this.sensors.readings.pixelFaults);
     this.player.heed(this.sensors);
     this.adjustLight();

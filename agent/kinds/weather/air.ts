@@ -40,7 +40,9 @@ export function serveAir(registry: Registry<WeatherStation>): void {
 
   new SensorTable(registry, 'pressure')
     .countedBy(ess.essNumPressureSensors, ess.essPressureSensorIndex)
-    .always([ess.essPressureHeight], ({ values }) => values.get(ess.essPressureSensorHeight, [1]))
+    .always([ess.essPressureHeight], missingValue(ess.essPressureHeight), ({ values }) =>
+      values.get(ess.essPressureSensorHeight, [1]),
+    )
     .measure([ess.essPressureSensorAtmosphericPressure, ess.essAtmosphericPressure], 10, (air) => air.hectopascals);
 
   new SensorTable(registry, 'visibility')
@@ -73,7 +75,10 @@ function serveWind(sensors: SensorTable<'wind'>): void {
   );
   sensors
     .countedBy(ess.windSensorTableNumSensors, ess.windSensorIndex)
-    .always([ess.essWindSensorHeight], ({ values }) => values.get(ess.windSensorHeight, [1]))
+    .always([ess.windSensorModelInformation], 0, () => 0)
+    .always([ess.essWindSensorHeight], missingValue(ess.essWindSensorHeight), ({ values }) =>
+      values.get(ess.windSensorHeight, [1]),
+    )
     .state([ess.windSensorSituation, ess.essWindSituation], WIND.unknown, (...from) => {
       const speed = mean(...from)?.metersPerSecond ?? NaN;
       return WIND_CLASSES.find(([limit]) => speed < limit)?.[1];

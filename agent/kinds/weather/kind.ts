@@ -1,12 +1,14 @@
 import { ess as node } from '../../../mibs/generated/ntcip8004.ts';
 import { EmulatedWeather } from './emulator/emulated-weather.ts';
 import type { DeviceKind } from '../../device/device.ts';
+import { serveAuxiliary } from '../../services/global/auxiliary.ts';
 import type { KindEntry } from '../entry.ts';
 import { serveAir } from './air.ts';
 import type { WeatherBackend } from './backend.ts';
 import { serveGround } from './ground.ts';
 import { servePrecipitation } from './precipitation.ts';
 import { factoryPlacements, serveSite } from './site.ts';
+import { serveSky } from './sky.ts';
 import { WeatherStation } from './station.ts';
 
 export const entry: KindEntry<WeatherStation, WeatherBackend, EmulatedWeather> = {
@@ -17,6 +19,8 @@ export const entry: KindEntry<WeatherStation, WeatherBackend, EmulatedWeather> =
     serveAir(registry);
     servePrecipitation(registry);
     serveGround(registry);
+    serveSky(registry);
+    serveAuxiliary(registry);
     registry.onStart((station) => station.begin());
   },
   factorySettings: factoryPlacements,

@@ -31,12 +31,27 @@ export function servePrecipitation(registry: Registry<WeatherStation>): void {
     })
     .state([ess.precipitationSensorPrecipSituation, ess.essPrecipSituation], SITUATION.unknown, situationOf)
     .measure([ess.precipitationSensorPrecipRate, ess.essPrecipRate], RATE_SCALE, ({ mmPerHour }) => mmPerHour)
+    .measure(
+      [ess.precipitationSensorSnowfallAccumRate, ess.essSnowfallAccumRate],
+      RATE_SCALE,
+      (fall) => fall.snowfallMmPerHour,
+    )
+    .measure([ess.precipitationSensorAdjacentSnowDepth, ess.essAdjacentSnowDepth], 1, (fall) => fall.snowDepthCm)
+    .measure([ess.precipitationSensorRoadwaySnowDepth, ess.essRoadwaySnowDepth], 1, (fall) => fall.roadSnowCm)
+    .measure(
+      [ess.precipitationSensorRoadwaySnowPackDepth, ess.essRoadwaySnowPackDepth],
+      1,
+      (fall) => fall.roadPackedSnowCm,
+    )
+    .measure([ess.precipitationSensorIceThickness, ess.essIceThickness], 1, (fall) => fall.iceMm)
     .always(
       [ess.precipitationSensorPrecipitationStartTime, ess.essPrecipitationStartTime],
+      0,
       ({ gauges }, row) => gauges[row - 1].startedAt,
     )
     .always(
       [ess.precipitationSensorPrecipitationEndTime, ess.essPrecipitationEndTime],
+      0,
       ({ gauges }, row) => gauges[row - 1].endedAt,
     )
     .measure([ess.precipitationSensorPrecipitationUserDefined], 10, (_, station, row) =>

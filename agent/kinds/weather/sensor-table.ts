@@ -21,7 +21,7 @@ type Source<K extends SensorKind, V> = (reading: SensorReadings[K], station: Wea
 /** A column, the scalar that earlier editions had for the first sensor, or both. */
 type Objects = readonly (Column<number> | Scalar<number>)[];
 
-/** Serves the objects of one kind of sensor. A station without that kind has none of them. */
+/** Serves the objects of one kind of sensor. Without that kind the table is empty, and the scalars read as missing. */
 export class SensorTable<K extends SensorKind> {
   readonly table: Table<WeatherStation>;
   readonly #registry: Registry<WeatherStation>;
@@ -47,17 +47,17 @@ export class SensorTable<K extends SensorKind> {
 
   /** `failed` is the value while the sensor gives nothing. */
   state(objects: Objects, failed: number, source: Source<K, number | undefined>): this {
-    return this.always(objects, (station, row) => {
+    return this.always(objects, failed, (station, row) => {
       const reading = station.reading(this.#kind, row);
       return (reading && source(reading, station, row)) ?? failed;
     });
   }
 
-  /** For what does not depend on the sensor working. */
-  always(objects: Objects, read: (station: WeatherStation, row: number) => number): this {
+  /** For what does not depend on the sensor working. `unfitted` is a scalar's value where there is no sensor. */
+  always(objects: Objects, unfitted: number, read: (station: WeatherStation, row: number) => number): this {
     for (const object of objects) {
       if (object.column) this.table.column(object, (station, [row]) => read(station, row));
-      else this.#registry.scalar(object, (station) => (station.count(this.#kind) > 0 ? read(station, 1) : undefined));
+      else this.#registry.scalar(object, (station) => (station.count(this.#kind) > 0 ? read(station, 1) : unfitted));
     }
     return this;
   }

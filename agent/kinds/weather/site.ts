@@ -1,6 +1,7 @@
 import * as ess from '../../../mibs/generated/ntcip1204.ts';
 import type { Column } from '../../../mibs/model.ts';
 import { type Draft, grid, type Registry, type Table } from '../../../mibs/registry/index.ts';
+import { servePosition } from '../../services/global/position.ts';
 import type { SensorKind } from './backend.ts';
 import { encode, missingValue } from './sensor-table.ts';
 import { MAX_SENSORS, type WeatherStation } from './station.ts';
@@ -57,6 +58,26 @@ const PLACEMENTS: readonly (readonly [SensorKind, Column<Uint8Array>, ...Column<
     ess.essSubSurfaceSensorLatitude,
     ess.essSubSurfaceSensorLongitude,
   ],
+  [
+    'radiation',
+    ess.radiationSensorLocation,
+    ess.radiationSensorHeight,
+    ess.radiationSensorLatitude,
+    ess.radiationSensorLongitude,
+  ],
+];
+
+const VISIBILITY_PLACEMENT = [ess.visibilitySensorHeight, ess.visibilitySensorLatitude, ess.visibilitySensorLongitude];
+
+/** The installer's references to the module table, which start as 0, for none. That of a wind sensor is read-only. */
+const MODELS: readonly (readonly [SensorKind, Column<number>])[] = [
+  ['temperature', ess.essTemperatureSensorModelInformation],
+  ['humidity', ess.humiditySensorModelInformation],
+  ['pressure', ess.essPressureSensorModelInformation],
+  ['precipitation', ess.precipitationSensorModelInformationV4],
+  ['pavement', ess.pavementSensorModelInformation],
+  ['subsurface', ess.essSubSurfaceSensorModelInformation],
+  ['radiation', ess.radiationSensorModelInformation],
 ];
 
 /** What and where the station and its sensors are, and the state of its cabinet. */
@@ -65,8 +86,8 @@ export function serveSite(registry: Registry<WeatherStation>): void {
     .scalar(ess.essNtcipCategory, () => ess.essNtcipCategory.syntax.labels.permanent)
     .scalar(ess.essTypeofStation, () => AUTOMATIC)
     .stored(ess.essNtcipSiteDescription)
-    .scalar(ess.essLatitude, ({ backend }) => encode(ess.essLatitude, backend.site.latitude, 1e6))
-    .scalar(ess.essLongitude, ({ backend }) => encode(ess.essLongitude, backend.site.longitude, 1e6))
+    .stored(ess.visibilitySensorLocation)
+    .stored([...VISIBILITY_PLACEMENT, ess.visibilitySensorModelInformation])
     .scalar(ess.essReferenceHeight, ({ backend }) => encode(ess.essReferenceHeight, backend.site.elevationMeters))
     .scalar(ess.essDoorStatus, ({ readings }) =>
       readings.doorOpen === undefined ? undefined : Number(readings.doorOpen),
@@ -76,10 +97,12 @@ export function serveSite(registry: Registry<WeatherStation>): void {
       encode(ess.essLineVolts, Math.min(readings.lineVolts ?? NaN, HIGHEST_LINE_VOLTS), 0.5),
     )
     .scalar(ess.essStatus, statusOf);
+  servePosition(registry, ({ backend }) => backend.site);
 
   const tableOf = (kind: SensorKind): Table<WeatherStation> => registry.table(grid((station) => station.count(kind)));
   for (const [kind, location, ...measures] of PLACEMENTS) tableOf(kind).stored(location).stored(measures);
-  tableOf('pavement').stored(ess.essPavementType);
+  for (const [kind, model] of MODELS) tableOf(kind).stored(model);
+  tableOf('pavement').stored([ess.pavementMonitorLatitude, ess.pavementMonitorLongitude]).stored(ess.essPavementType);
   tableOf('subsurface').stored(ess.essSubSurfaceType);
 }
 
@@ -92,6 +115,7 @@ export function factoryPlacements(values: Draft): void {
     values.put(ess.essSubSurfaceType, ess.essSubSurfaceType.syntax.labels.unknown, [row]);
     values.put(ess.precipitationSensorPeriod, 900, [row]);
   }
+  for (const measure of VISIBILITY_PLACEMENT) values.put(measure, missingValue(measure));
   values.put(ess.windSensorHeight, 10, [1]);
   values.put(ess.essTemperatureSensorHeight, 2, [1]);
 }

@@ -1,9 +1,10 @@
 import { InputError } from '../../../codec/errors.ts';
 import { Device, type DeviceContext } from '../../device/device.ts';
+import { AuxiliaryPorts } from '../../services/global/auxiliary.ts';
 import { utcMillis } from '../../services/global/time.ts';
 import { Watchdog } from '../../device/watchdog.ts';
 import type { SensorKind, SensorReadings, WeatherBackend, WeatherReadings } from './backend.ts';
-import { DayTrend, PrecipitationTrend, WindTrend } from './trends.ts';
+import { DayTrend, PrecipitationTrend, RadiationTrend, WindTrend } from './trends.ts';
 
 export const MAX_SENSORS = 16;
 
@@ -15,6 +16,8 @@ export class WeatherStation extends Device {
   readonly watchdog: Watchdog = new Watchdog(this, "reading the station's sensors");
   readonly winds: readonly WindTrend[];
   readonly gauges: readonly PrecipitationTrend[];
+  readonly skies: readonly RadiationTrend[];
+  readonly auxiliary: AuxiliaryPorts;
   /** Of the first thermometer. */
   readonly airTemperature = new DayTrend();
   readings: WeatherReadings = {};
@@ -29,6 +32,8 @@ export class WeatherStation extends Device {
     }
     this.winds = Array.from({ length: this.count('wind') }, () => new WindTrend());
     this.gauges = Array.from({ length: this.count('precipitation') }, () => new PrecipitationTrend());
+    this.skies = Array.from({ length: this.count('radiation') }, () => new RadiationTrend());
+    this.auxiliary = new AuxiliaryPorts(backend);
   }
 
   begin(): void {
@@ -57,7 +62,8 @@ export class WeatherStation extends Device {
       () => this.backend.read(),
       (readings) => this.#record(readings, 0),
       () => {
-        if (this.watchdog.failed) this.#record({}, 0);
+        // The door has no marker for a missing value, so it holds its last.
+        if (this.watchdog.failed) this.#record({ doorOpen: this.readings.doorOpen }, 0);
       },
     );
   }
@@ -71,6 +77,8 @@ export class WeatherStation extends Device {
       const wind = readings.wind?.[i];
       if (wind) trend.add(at, wind);
     });
+    this.skies.forEach((sky, i) => sky.add(at, readings.radiation?.[i]));
+    this.auxiliary.sense(readings.auxiliary);
     this.readings = readings;
   }
 }

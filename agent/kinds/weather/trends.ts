@@ -117,3 +117,22 @@ export class PrecipitationTrend {
     this.#falling = falling;
   }
 }
+
+/** The WMO's threshold of sunshine, in watts on a square metre. */
+const SUNSHINE_WATTS = 120;
+
+/** What one radiation sensor has received. */
+export class RadiationTrend {
+  readonly solar = new DayTrend();
+  /** Solar and terrestrial together. */
+  readonly all = new DayTrend();
+  /** 1 while the sun shines. */
+  readonly sunshine = new DayTrend();
+
+  add(at: number, reading: SensorReadings['radiation'] | null | undefined): void {
+    const sky = Number.isFinite(reading?.solarWatts) ? (reading ?? undefined) : undefined;
+    this.solar.add(at, sky && Math.max(0, sky.solarWatts));
+    this.all.add(at, sky && sky.solarWatts + (sky.terrestrialWatts ?? 0));
+    this.sunshine.add(at, sky && Number(sky.sunshine ?? sky.solarWatts >= SUNSHINE_WATTS));
+  }
+}

@@ -15,7 +15,7 @@ const EDITIONS = {
   'SYSTEM.mib': ['ietf/RFC1213-MIB', 'ietf/SNMPv2-MIB', 'ietf/SNMP-FRAMEWORK-MIB'],
   'NTCIP8004.mib': ['ntcip/8004v0217'],
   'NTCIP1103.mib': ['ntcip/1103v0125', 'ntcip/1201v04-draft-all'],
-  'NTCIP1201.mib': ['ntcip/1201v0315', 'ntcip/1201v0232f'],
+  'NTCIP1201.mib': ['ntcip/1201v0315', 'ntcip/1201v0232f', 'ntcip/1201v04-draft-all'],
   'NTCIP1202.mib': ['ntcip/1202v0328', 'ntcip/1202v0218'],
   'NTCIP1202-SPAT.mib': ['ntcip/1202v0328'],
   'NTCIP1203.mib': ['ntcip/1203v04-draft', 'ntcip/1203v1997'],
@@ -30,6 +30,8 @@ const DEPARTURES = {
       .filter(({ oid }) => /\.1206\.(4\.2\.17|3)\b/.test(oid))
       .map(({ name }) => name),
   ],
+  // These have the ranges of v02, under the names of v03. The v04 draft has others.
+  'NTCIP1201.mib': ['auxIOv2PortResolution', 'auxIOv2PortValue', 'auxIOv2PortLastCommandedState'],
   // Ours follows v03, which is not at hand. The v04 draft adds labels to three of these and has no range for two.
   'NTCIP1203.mib': [
     'dmsActivateMsgError',

@@ -11,7 +11,9 @@ import type {
   SignReadings,
   Thermometer,
 } from '../backend.ts';
+import { USUAL_PORTS, withLevel } from '../../../emulator/auxiliary.ts';
 import { answerWith, type BackendFault } from '../../../emulator/backend-fault.ts';
+import type { Position } from '../../../services/global/position.ts';
 
 export interface EmulatedSignOptions {
   readonly clock?: Clock;
@@ -33,6 +35,7 @@ export class EmulatedSign implements SignBackend {
   readonly face: SignFace;
   /** How many pixel services have been started. */
   pixelServices = 0;
+  readonly auxiliaryPorts = USUAL_PORTS;
   readonly #clock: Clock;
   readonly #watchers = new Set<() => void>();
   readonly #failed = new Set<SignPart>();
@@ -41,7 +44,9 @@ export class EmulatedSign implements SignBackend {
   #output: SignOutput | undefined;
   #light: number | undefined;
   #kph = 96;
+  #levels: readonly number[] = USUAL_PORTS.map(() => 0);
   #powered = true;
+  #position: Position | null = { latitude: 44.97, longitude: -93.25 };
   #doorOpen = false;
   #localControl = false;
   #backendFault: BackendFault = 'none';
@@ -131,6 +136,21 @@ export class EmulatedSign implements SignBackend {
     this.#change(() => (this.#localControl = local));
   }
 
+  /** Moves the sign. Null is a receiver with no fix. */
+  setPosition(position: Position | null): void {
+    this.#change(() => (this.#position = position));
+  }
+
+  /** Sets the level on a port: 0 and 1 are contacts, 2 is a relay, and 3 is an analog input of 12 bits. */
+  setAuxiliary(place: number, value: number): void {
+    this.#change(() => (this.#levels = withLevel(this.#levels, place, value)));
+  }
+
+  /** The level on each port. */
+  get auxiliary(): readonly number[] {
+    return this.#levels;
+  }
+
   setBackendFault(fault: BackendFault): void {
     this.#change(() => (this.#backendFault = fault));
   }
@@ -149,6 +169,11 @@ export class EmulatedSign implements SignBackend {
 
   servicePixels(): void | Promise<void> {
     return answerWith(this.#backendFault, () => void this.pixelServices++);
+  }
+
+  /** The fan's state is known at all times, so its test finds nothing new. */
+  testClimateUnit(): void | Promise<void> {
+    return answerWith(this.#backendFault, () => undefined);
   }
 
   watch(changed: () => void): Cancel {
@@ -182,6 +207,8 @@ export class EmulatedSign implements SignBackend {
       climateUnits: [
         { description: 'Housing fan', type: 'fansVentilation', running: housing > 30 && !fanFailed, failed: fanFailed },
       ],
+      position: this.#position,
+      auxiliary: this.#levels,
       doors: [this.#doorOpen],
       localControl: this.#localControl,
       kph: this.#failed.has('speedDetector') ? null : this.#kph,

@@ -1,6 +1,6 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column } from '../../../../mibs/model.ts';
-import { grid, type Registry } from '../../../../mibs/registry/index.ts';
+import { grid, Refusal, type Registry } from '../../../../mibs/registry/index.ts';
 import { PHASES, RINGS, SEQUENCES } from '../capacity.ts';
 import type { Controller } from '../control/controller.ts';
 import type { SignalDevice } from '../device.ts';
@@ -56,7 +56,6 @@ const PHASE_STATUS: readonly [Column<number>, (controller: Controller) => number
   [asc.phaseStatusGroupPhaseNexts, ({ display }) => display.nexts],
 ];
 
-/** ringControlGroupOmitRedClear is left out on purpose: nothing may cut a red clearance. */
 export function serveRings(registry: Registry<SignalDevice>): void {
   registry
     .scalar(asc.maxRings, () => RINGS)
@@ -77,7 +76,13 @@ export function serveRings(registry: Registry<SignalDevice>): void {
     .column(asc.ringControlGroupMax3, groupCommand('maximum3'))
     .column(asc.ringControlGroupMaxInhibit, groupCommand('maximumInhibit'))
     .column(asc.ringControlGroupPedRecycle, groupCommand('pedestrianRecycle'))
-    .column(asc.ringControlGroupRedRest, groupCommand('redRest'));
+    .column(asc.ringControlGroupRedRest, groupCommand('redRest'))
+    .column(asc.ringControlGroupOmitRedClear, {
+      get: () => 0,
+      check(_, rings) {
+        if (rings !== 0) throw Refusal.badValue('nothing may cut a red clearance');
+      },
+    });
 
   registry
     .table(grid(RINGS))

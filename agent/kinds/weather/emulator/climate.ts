@@ -15,6 +15,12 @@ export interface Weather {
   /** Water or ice on the road. */
   readonly filmMm: number;
   readonly subsurfaceCelsius: number;
+  /** From 0 for a clear sky to 1. */
+  readonly cloudCover: number;
+  /** On a level square metre. */
+  readonly solarWatts: number;
+  /** Of the film on the road, by weight. Only a trace is there unless it is set, as after a salt truck. */
+  readonly salinityPercent: number;
 }
 
 /** A site in the northern interior of North America. */
@@ -41,7 +47,7 @@ export class Climate {
 
   /** What is in `forced` replaces the model's own value, and what depends on it follows. */
   at(ms: number, forced: Partial<Weather> = {}): Weather {
-    const cloud = this.#cloud(ms);
+    const cloud = forced.cloudCover ?? this.#cloud(ms);
     const warmth = this.#dayPhase(ms, 15);
     const rain = forced.precipitationMmPerHour ?? this.#rain(ms);
     const air = forced.airCelsius ?? this.#dailyMean(ms) + (7 - 5 * cloud) * warmth;
@@ -63,8 +69,21 @@ export class Climate {
       filmMm: 0.3 * Math.sqrt(forced.precipitationMmPerHour ?? this.#recentRain(ms)),
       // The ground follows the seasons a fortnight late, and hardly feels the day.
       subsurfaceCelsius: 9 + 12 * this.#season(ms - 14 * DAY_MS) + 0.8 * this.#dayPhase(ms, 23),
+      cloudCover: cloud,
+      // Kasten and Czeplak's fit to the height of the sun and the cloud.
+      solarWatts: Math.max(0, 910 * this.#sunHeight(ms) - 30) * (1 - 0.75 * cloud ** 3.4),
+      salinityPercent: (0.01 + 0.3 * Math.max(0, -this.#season(ms))) / (1 + rain),
       ...forced,
     };
+  }
+
+  /** The sine of the sun's elevation. */
+  #sunHeight(ms: number): number {
+    const declination = 0.409 * wave((ms / DAY_MS - 171) / 365.2425);
+    const latitude = (SITE.latitude * Math.PI) / 180;
+    return (
+      Math.sin(latitude) * Math.sin(declination) + Math.cos(latitude) * Math.cos(declination) * this.#dayPhase(ms, 12)
+    );
   }
 
   #cloud(ms: number): number {

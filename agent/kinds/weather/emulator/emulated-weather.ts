@@ -1,6 +1,8 @@
 import { type Cancel, type Clock, systemClock } from '../../../../host/time/clock.ts';
 import type { SensorKind, SensorReadings, WeatherBackend, WeatherReadings, WeatherSite } from '../backend.ts';
+import { MAX_SENSORS } from '../station.ts';
 import { DAY_MS, MINUTE_MS } from '../trends.ts';
+import { USUAL_PORTS, withLevel } from '../../../emulator/auxiliary.ts';
 import { answerWith, type BackendFault } from '../../../emulator/backend-fault.ts';
 import { Climate, SITE, type Weather } from './climate.ts';
 
@@ -20,18 +22,21 @@ const USUAL_SENSORS = {
   visibility: 1,
   pavement: 2,
   subsurface: 1,
+  radiation: 1,
 };
 
-const FRICTION = { dry: 0.82, moist: 0.75, wet: 0.6, standingWater: 0.45, snow: 0.3, ice: 0.12 };
+const FRICTION = { dry: 0.82, moist: 0.75, wet: 0.6, chemicallyWet: 0.58, standingWater: 0.45, snow: 0.3, ice: 0.12 };
 
 /** A roadside weather station under seeded weather. Each change reaches the agent at once. */
 export class EmulatedWeather implements WeatherBackend {
   readonly site: WeatherSite;
+  readonly auxiliaryPorts = USUAL_PORTS;
   readonly #clock: Clock;
   readonly #climate: Climate;
   readonly #watchers = new Set<() => void>();
   readonly #failed = new Set<`${SensorKind}.${number}`>();
   #forced: Partial<Weather> = {};
+  #levels: readonly number[] = USUAL_PORTS.map(() => 0);
   #powered = true;
   #doorOpen = false;
   #backendFault: BackendFault = 'none';
@@ -39,7 +44,11 @@ export class EmulatedWeather implements WeatherBackend {
   constructor({ clock = systemClock, seed = 1, sensors }: EmulatedWeatherOptions = {}) {
     this.#clock = clock;
     this.#climate = new Climate(seed);
-    this.site = { ...SITE, sensors: { ...USUAL_SENSORS, ...sensors } };
+    const pavementSensors = Array.from(
+      { length: MAX_SENSORS },
+      () => ({ type: 'contactPassive', depthCm: 5 }) as const,
+    );
+    this.site = { ...SITE, sensors: { ...USUAL_SENSORS, ...sensors }, pavementSensors };
   }
 
   /** The true weather now, whatever the sensors say. */
@@ -74,6 +83,16 @@ export class EmulatedWeather implements WeatherBackend {
 
   setDoorOpen(open: boolean): void {
     this.#change(() => (this.#doorOpen = open));
+  }
+
+  /** Sets the level on a port: 0 and 1 are contacts, 2 is a relay, and 3 is an analog input of 12 bits. */
+  setAuxiliary(place: number, value: number): void {
+    this.#change(() => (this.#levels = withLevel(this.#levels, place, value)));
+  }
+
+  /** The level on each port. */
+  get auxiliary(): readonly number[] {
+    return this.#levels;
   }
 
   setBackendFault(fault: BackendFault): void {
@@ -122,16 +141,16 @@ export class EmulatedWeather implements WeatherBackend {
       temperature: each('temperature', () => ({ celsius: weather.airCelsius })),
       humidity: each('humidity', () => ({ percent: weather.humidityPercent })),
       pressure: each('pressure', () => ({ hectopascals: weather.hectopascals })),
-      precipitation: each('precipitation', () => ({
-        mmPerHour: weather.precipitationMmPerHour,
-        kind: fallingAs(weather),
-      })),
+      precipitation: each('precipitation', () => precipitationOf(weather)),
       visibility: each('visibility', () => visibilityOf(weather)),
       pavement: each('pavement', (row) => pavementOf(weather, row)),
       subsurface: each('subsurface', () => ({
         celsius: weather.subsurfaceCelsius,
         moisturePercent: 30 + 12 * Math.min(2, weather.filmMm),
       })),
+      radiation: each('radiation', () => radiationOf(weather)),
+      cloudOktas: 8 * weather.cloudCover,
+      auxiliary: this.#levels,
       batteryPercent: this.#powered ? 100 : 80,
       lineVolts: this.#powered ? 120 : 0,
       doorOpen: this.#doorOpen,
@@ -141,6 +160,20 @@ export class EmulatedWeather implements WeatherBackend {
 
 function fallingAs({ airCelsius }: Weather): 'snow' | 'rain' {
   return airCelsius < 0.5 ? 'snow' : 'rain';
+}
+
+/** Snow is ten times as deep as its water. The station has no gauge for the snow that lies. */
+function precipitationOf(weather: Weather): SensorReadings['precipitation'] {
+  const [mmPerHour, kind] = [weather.precipitationMmPerHour, fallingAs(weather)];
+  return { mmPerHour, kind, snowfallMmPerHour: kind === 'snow' ? 10 * mmPerHour : 0 };
+}
+
+const STEFAN_BOLTZMANN = 5.67e-8;
+
+/** An overcast sky radiates almost as a black body at the temperature of the air. */
+function radiationOf({ solarWatts, cloudCover, airCelsius }: Weather): SensorReadings['radiation'] {
+  const terrestrialWatts = (0.74 + 0.22 * cloudCover) * STEFAN_BOLTZMANN * (airCelsius + 273.15) ** 4;
+  return { solarWatts, terrestrialWatts, sunshine: solarWatts > 40 && cloudCover < 0.7 };
 }
 
 function visibilityOf({ visibilityMeters: meters, precipitationMmPerHour }: Weather): SensorReadings['visibility'] {
@@ -153,20 +186,38 @@ function visibilityOf({ visibilityMeters: meters, precipitationMmPerHour }: Weat
 function pavementOf(weather: Weather, row: number): SensorReadings['pavement'] {
   const surfaceCelsius = weather.surfaceCelsius - (row % 2 === 0 ? 1.2 : 0);
   const condition = conditionOf(weather, surfaceCelsius);
+  const { salinityPercent } = weather;
+  const frozen = condition === 'ice' || condition === 'snow';
   return {
     surfaceCelsius,
     condition,
     pavementCelsius: 0.7 * surfaceCelsius + 0.3 * weather.subsurfaceCelsius,
-    freezePointCelsius: condition === 'dry' ? undefined : 0,
+    freezePointCelsius: condition === 'dry' ? undefined : freezePointOf(weather),
     filmMm: weather.filmMm,
     friction: FRICTION[condition],
+    salinityPercent,
+    milliSiemensPerCm: condition === 'dry' || frozen ? 0 : salinityPercent * (17 - 0.32 * salinityPercent),
+    icePercent: frozen ? 100 : 0,
+    forecast: frozen
+      ? 'freezeHazard'
+      : condition !== 'dry' && surfaceCelsius < freezePointOf(weather) + 2
+        ? 'iceAdvisory'
+        : 'noAdvisory',
   };
+}
+
+/** Brine of common salt freezes at -21 °C when it is strongest, at 23%. */
+function freezePointOf({ salinityPercent }: Weather): number {
+  const percent = Math.min(23.3, salinityPercent);
+  return -percent * (0.55 + 0.015 * percent);
 }
 
 /** The depths are those of pavementSensorSurfaceCondition. */
 function conditionOf(weather: Weather, surfaceCelsius: number): keyof typeof FRICTION {
   if (weather.filmMm < 0.01) return 'dry';
-  if (surfaceCelsius <= 0) return weather.precipitationMmPerHour > 0 && fallingAs(weather) === 'snow' ? 'snow' : 'ice';
+  if (surfaceCelsius <= freezePointOf(weather))
+    return weather.precipitationMmPerHour > 0 && fallingAs(weather) === 'snow' ? 'snow' : 'ice';
+  if (weather.salinityPercent >= 2) return 'chemicallyWet';
   if (weather.filmMm < 0.2) return 'moist';
   return weather.filmMm < 2 ? 'wet' : 'standingWater';
 }

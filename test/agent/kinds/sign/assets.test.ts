@@ -5,9 +5,9 @@ import { benchSign } from './bench-sign.ts';
 const inRow = (row, values) =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [`${name}.${row}`, value]));
 
-function uploadFont(sign, row = 5) {
+function uploadFont(sign, row = 5, fontNumber = 9) {
   sign.set({ [`fontStatus.${row}`]: 'modifyReq' });
-  sign.set(inRow(row, { fontNumber: 9, fontHeight: 7, fontCharSpacing: 1, fontLineSpacing: 3 }));
+  sign.set(inRow(row, { fontNumber, fontHeight: 7, fontCharSpacing: 1, fontLineSpacing: 3 }));
   sign.set(inRow(`${row}.65`, { characterWidth: 6, characterBitmap: fromHex('7B3CFFCF3CC0') }));
   sign.set({ [`fontStatus.${row}`]: 'readyForUseReq' });
 }
@@ -33,6 +33,29 @@ describe('a font', () => {
       '##..##.',
       '##..##.',
       '######.',
+    ]);
+  });
+
+  it('goes into the rows that IRIS takes, beside the four built-in ones', () => {
+    const sign = benchSign();
+    [3, 4, 32].forEach((row) => uploadFont(sign, row, 40 + row));
+    // Started from what a crash would leave.
+    const again = benchSign({ storage: sign.storage });
+    again.show('[fo43]A[fo44]A[fo72]A[fo3]A[fo4]A');
+    expect(['fontNumber.3', 'fontNumber.21', 'fontStatus.22'].map(again.get)).toEqual([43, 3, 'permanent']);
+  });
+
+  it('leaves the built-in ones in rows 3 and 4 of state that 0.1.0 began, even with no message saved', () => {
+    const { storage } = benchSign();
+    storage.write(new Map([['1.3.6.1.4.1.1206.4.2.3.3.2.1.8.5', 2]]));
+    const sign = benchSign({ storage });
+    uploadFont(sign, 20, 21);
+    sign.agent.restart();
+    expect(['fontName.3', 'fontStatus.4', 'fontNumber.20', 'numFonts'].map(sign.get)).toEqual([
+      'Bold 6x7',
+      'permanent',
+      21,
+      20,
     ]);
   });
 

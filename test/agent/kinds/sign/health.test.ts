@@ -151,3 +151,19 @@ it.each(['none', 'throws'])('gives only values that fit the MIB with the backend
   }
   expect([misfits, count > 8000]).toEqual([[], true]);
 });
+
+it('tests a climate unit, and says why a test was given up', () => {
+  const { hardware, clock, set, get } = benchSign();
+  const test = () => {
+    set({ 'dmsClimateCtrlTestActivation.1': 'test' });
+    return get('dmsClimateCtrlTestActivation.1');
+  };
+  expect(test()).toBe('noTest');
+  hardware.setBackendFault('hangs');
+  expect(test()).toBe('test');
+  clock.advance(120_000);
+  expect(['dmsClimateCtrlTestActivation.1', 'dmsClimateCtrlAbortReason.1'].map(get)).toEqual([
+    'testAborted',
+    'the test did not finish',
+  ]);
+});

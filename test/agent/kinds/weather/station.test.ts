@@ -142,7 +142,18 @@ describe('with sensors that give only the present', () => {
     expect(all('essPrecipitationStartTime', 'essPrecipitationEndTime')).toEqual([start + 3605, start + 5405]);
   });
 
-  it('takes an impossible number for a missing one, and lacks the objects of what is not fitted', () => {
+  it('counts the minutes of sunshine in a day, and averages radiation over an hour', () => {
+    const { clock, all } = withSensors({ radiation: 1 }, (ms) => ({
+      radiation: [{ solarWatts: ms > 23.5 * HOUR ? 600 : 0, terrestrialWatts: 300 }],
+      cloudOktas: 3,
+    }));
+    clock.advance(24 * HOUR);
+    expect(all('essTotalSun', 'essTotalRadiationV4.1', 'essInstantaneousSolarRadiation', 'essCloudSituation')).toEqual([
+      30, 600, 600, 3,
+    ]);
+  });
+
+  it('takes an impossible number for a missing one, and marks what is not fitted as missing', () => {
     const readings = {
       temperature: [{ celsius: NaN }, { celsius: 850 }, { celsius: -0.01 }],
       wind: [{ metersPerSecond: -1, fromDegrees: 90 }],
@@ -151,7 +162,7 @@ describe('with sensors that give only the present', () => {
     expect(all('essAirTemperature.1', 'essAirTemperature.2', 'essAirTemperature.3', 'essSpotWindDirection')).toEqual([
       1001, 1001, 0, 361,
     ]);
-    expect(all('essVisibility', 'numEssPavementSensors', 'essSurfaceStatus.1')).toEqual([undefined, 0, undefined]);
+    expect(all('essVisibility', 'numEssPavementSensors', 'essSurfaceStatus.1')).toEqual([1000001, 0, undefined]);
   });
 });
 

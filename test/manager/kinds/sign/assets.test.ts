@@ -11,7 +11,7 @@ it('uploads, replaces, downloads and deletes a font', async () => {
   const { run } = await emulated('sign');
   await run(dialogs.uploadFont, { ...builtInFonts()[0], number: 30 });
   const { row, versionId, expectedVersionId } = await run(dialogs.uploadFont, font);
-  expect([row, versionId]).toEqual([5, expectedVersionId]);
+  expect([row, versionId]).toEqual([3, expectedVersionId]);
   expect(await run(dialogs.downloadFont, 30)).toEqual(font);
   await run(dialogs.deleteFont, 30);
   expect((await run(dialogs.listFonts)).map(({ number }) => number)).toEqual([1, 2, 3, 4]);
