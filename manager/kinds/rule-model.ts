@@ -8,6 +8,8 @@ import type { Judge } from '../conformance/verdicts.ts';
 export interface KindRules {
   /** A device is of the kind if it has any object under this node. */
   readonly node: Oid;
+  /** A node under that one whose objects devices of other kinds have too, so that they prove nothing. */
+  readonly shared?: Oid;
   readonly backup?: BackupRules;
   readonly check: CheckRules;
 }
@@ -45,12 +47,26 @@ export interface StagedTable {
 /** A column of a table, and the scalars that give the extent of each of its indexes. */
 export type TableSize = readonly [Column, ...Scalar<number>[]];
 
+/** Columns that not every edition demands. They are required only of a device that shows itself to be of one that does. */
+export interface LaterColumns {
+  /** The last column of a table in one edition. Those after it are required if the device has any of them. */
+  readonly after?: Column;
+  /** Other columns that are required along with them. */
+  readonly also?: readonly Column[];
+  /** Other objects that show the edition. */
+  readonly shownBy?: readonly MibObject[];
+  /** An object that takes their place. */
+  readonly unless?: MibObject;
+}
+
 export interface CheckRules {
   /**
    * The NTCIP MIBs call nearly every object mandatory, which means only "if its group is supported". These are the
    * objects without which a device of the kind, of any edition, cannot be run.
    */
   readonly core: readonly MibObject[];
+  /** A table that has rows must have every mandatory column, apart from these. */
+  readonly laterColumns?: readonly LaterColumns[];
   readonly tableSizes: readonly TableSize[];
   /** The objects that report faults of the hardware. */
   readonly indicators: readonly (readonly [MibObject, Judge])[];

@@ -1,6 +1,7 @@
 import type { Oid } from '../../mibs/model.ts';
 import { isUnder } from '../../mibs/oid.ts';
 import type { Client } from '../client/client.ts';
+import { nullBinding } from '../client/snmp.ts';
 import { sweep, type SweepOptions } from '../dialogs/sweep.ts';
 import type { KindName } from './kinds.ts';
 import type { BackupRules, CheckRules, KindRules } from './rule-model.ts';
@@ -26,7 +27,20 @@ export const CHECK_RULES: readonly CheckRules[] = Object.values(RULES).map(({ ch
 /** The standards under whose nodes the device has objects. One controller may be of several kinds. */
 export async function findKinds(client: Client, onFault?: SweepOptions['onFault']): Promise<StandardKind[]> {
   const found = await sweep(client, foreignNodes([]), { rows: 1, onFault });
-  return STANDARD_KINDS.filter((kind) => found.some(({ oid }) => isUnder(oid, RULES[kind].node)));
+  const kinds: StandardKind[] = [];
+  for (const kind of STANDARD_KINDS) {
+    const { node, shared } = RULES[kind];
+    let first = found.find(({ oid }) => isUnder(oid, node))?.oid;
+    if (first && shared && isUnder(first, shared)) first = await firstBeyond(client, shared);
+    if (first && isUnder(first, node)) kinds.push(kind);
+  }
+  return kinds;
+}
+
+async function firstBeyond(client: Client, node: Oid): Promise<Oid | undefined> {
+  const { reply } = await client.raw.snmp({ type: 'get-next', varbinds: [nullBinding({ oid: `${node}.127` })] });
+  const oid = reply.errorStatus === 0 ? reply.varbinds.at(0)?.oid : undefined;
+  return oid && !isUnder(oid, node) ? oid : undefined;
 }
 
 /** The nodes of all kinds but these. */

@@ -14,6 +14,7 @@ import { CHECK_RULES } from '../../kinds/rules.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import { coreObjects, TABLE_SIZES } from '../expected.ts';
 import { clearsWhenRead, mayLeadToCleared } from '../survey.ts';
+import { checkRowsWhole, mandatoryColumns } from './columns.ts';
 import type { Test, TestRun } from '../../conformance/test-run.ts';
 
 const GET_NEXT_PROBES = 20;
@@ -29,6 +30,11 @@ const mandatory: Test = {
       if (!mayLeadToCleared(oid) && testRun.omitted === 0) await testRun.ask('get-next', [oid]);
       testRun.fail(`${name} is absent`);
     }
+    await checkRowsWhole(
+      testRun,
+      survey,
+      required.filter(({ column }) => column),
+    );
     return `${required.length} required; the device has ${survey.samples.size} of the ${survey.objects.length} that the MIBs define`;
   },
 };
@@ -36,7 +42,7 @@ const mandatory: Test = {
 function requiredObjects({ client, options }: TestRun, survey: Survey): MibObject[] {
   const { names, session } = internalsOf(client);
   const nodes = (options.require ?? []).map((name) => names.node(name));
-  const core = new Set(coreObjects(survey.kinds).map(({ oid }) => oid));
+  const core = new Set([...coreObjects(survey.kinds), ...mandatoryColumns(survey)].map(({ oid }) => oid));
   const present = survey.objects.filter(({ oid }) => survey.samples.has(oid));
   const filled = new Set(present.map(parentOf));
   const vendors = new Set(present.filter(isVendors).map(({ module }) => module));

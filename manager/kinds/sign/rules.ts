@@ -15,7 +15,16 @@ export const signRules: KindRules = {
       ...[dms.dmsMessageStatus, dms.dmsValidateMessageError, dms.dmsControlMode, dms.dmsActivateMessage],
       ...[dms.dmsMsgTableSource, dms.dmsActivateMsgError, dms.shortErrorStatus],
     ],
+    laterColumns: [
+      { after: dms.fontVersionID, shownBy: [dms.fontMaxCharacterSize] },
+      // Any edition lets a sign without beacons or pixel service leave these out.
+      { also: [dms.dmsMessageBeacon, dms.dmsMessagePixelService] },
+    ],
     tableSizes: [
+      [dms.dmsPowerStatus, dms.dmsPowerNumRows],
+      [dms.dmsLightSensorStatus, dms.dmsLightSensorNumRows],
+      [dms.dmsTempSensorStatus, dms.dmsTempSensorNumRows],
+      [dms.dmsClimateCtrlErrorStatus, dms.dmsClimateCtrlNumRows],
       [dms.fontNumber, dms.numFonts],
       [dms.dmsGraphicStatus, dms.dmsGraphicMaxEntries],
       [dms.dmsActionMsgCode, dms.numActionTableEntries],

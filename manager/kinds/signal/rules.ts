@@ -25,6 +25,12 @@ export const signalRules: KindRules = {
       ...[asc.maxVehicleDetectors, asc.vehicleDetectorOptions, asc.vehicleDetectorCallPhase],
       ...[asc.maxPedestrianDetectors, asc.pedestrianDetectorCallPhase],
     ],
+    // The last column in v02 of each table that v03 made wider.
+    laterColumns: [
+      ...[asc.phaseConcurrency, asc.vehicleDetectorReset, asc.detectorOccupancy, asc.pedestrianDetectorAlarms],
+      ...[asc.patternSequenceNumber, asc.splitCoordPhase, asc.preemptTrackRedClear, asc.ringControlGroupOmitRedClear],
+      ...[asc.channelDim, asc.overlapTrailRed],
+    ].map((after) => ({ after })),
     tableSizes: [
       [asc.phaseWalk, asc.maxPhases],
       [asc.phaseStatusGroupGreens, asc.maxPhaseGroups],

@@ -12,9 +12,41 @@ const SENSOR = states({
 
 export const weatherRules: KindRules = {
   node: nodes.ess,
+  shared: ess.essNtcipLocation,
   check: {
     core: [ess.essNtcipCategory, ess.essNtcipSiteDescription, ess.essTypeofStation, ess.essLatitude, ess.essLongitude],
+    laterColumns: [
+      // What v02 added, and what was optional in v01.
+      {
+        after: ess.essPavementSensorError,
+        also: [
+          ess.essPavementTemperature,
+          ess.essSurfaceSalinity,
+          ess.essSurfaceFreezePoint,
+          ess.essSurfaceBlackIceSignal,
+          ess.essSubSurfaceMoisture,
+        ],
+        shownBy: [ess.windSensorTableNumSensors],
+      },
+      // v03
+      { after: ess.essSnapshotCameraError },
+      // v04
+      { after: ess.pavementSensorTemperatureDepth },
+      { after: ess.windSensorSituation },
+      { after: ess.essAirTemperature },
+      { after: ess.waterLevelSensorReading },
+      { after: ess.essSubSurfaceSensorError },
+      {
+        also: [ess.essSurfaceStatus],
+        shownBy: [ess.essPavementSensorIndex],
+        unless: ess.pavementSensorSurfaceCondition,
+      },
+    ],
     tableSizes: [
+      [ess.humiditySensorRelativeHumidity, ess.humiditySensorTableNumSensors],
+      [ess.essPressureSensorAtmosphericPressure, ess.essNumPressureSensors],
+      [ess.precipitationSensorPrecipRate, ess.precipitationSensorTableNumSensors],
+      [ess.essTotalSunV4, ess.radiationSensorTableNumSensors],
       [ess.essAirTemperature, ess.essNumTemperatureSensors],
       [ess.windSensorAvgSpeed, ess.windSensorTableNumSensors],
       [ess.essSurfaceTemperature, ess.numEssPavementSensors],

@@ -182,6 +182,36 @@ it('catches a failed pixel once the sign has tested its pixels', async () => {
   expectCaught(await run(checkDevice(client, QUICK)), /fail device.health: pixel error/);
 });
 
+/** The failures of `objects.mandatory` on a device that lacks the instances that match. */
+async function lacking(kind, pattern: RegExp) {
+  const extend = (registry) => {
+    for (const entry of registry.entries) {
+      const { get, object } = entry;
+      entry.get = (device, index, ...rest) =>
+        pattern.test(`${object.name}.${index.join('.')}`) ? undefined : get(device, index, ...rest);
+    }
+  };
+  const { client, run } = await bench(kind, { extend });
+  const report = await run(checkDevice(client, { rows: 2 }));
+  expect(report.kind).toBe(kind);
+  return report.tests.find(({ id }) => id === 'objects.mandatory').findings.map(({ text }) => text.split(' ')[0]);
+}
+
+it.each([
+  ['weather', /^ess(SurfaceSalinity|PavementSensorType)/, ['essPavementSensorType', 'essSurfaceSalinity']],
+  ['sign', /^(fontStatus|dmsPowerVoltage.2|dayPlanMinute)/, ['dayPlanMinute', 'fontStatus', 'dmsPowerVoltage.2']],
+  ['signal', /^(splitMode|channelFlash.1$)/, ['splitMode', 'channelFlash.1']],
+])('fails a %s that lacks a mandatory column, in one row or in all', async (kind, pattern, names) => {
+  expect((await lacking(kind, pattern)).sort()).toEqual(names.sort());
+});
+
+it('asks of a station of v01 no column that came later or was optional', async () => {
+  const later =
+    /^(windSensor|pavement|\w+Sensor(L..?.?itude|Model)|essTemperatureSensorLoc|essSurface(Salin|IceOr|Cond))/;
+  const laterTables = /^(humidity|precipitationSensor|radiation|essPressureSensor|\w+V4)/;
+  expect(await lacking('weather', new RegExp(`${later.source}|${laterTables.source}`))).toEqual([]);
+});
+
 it('catches wrong values, wrong order and protocols that disagree', async () => {
   const { device, run } = await bench('weather');
   const lies = {
