@@ -1,6 +1,7 @@
 import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
 import type { Cancel } from '../../host/time/clock.ts';
 import type { Device, DeviceKind, EmulatorOptions } from '../device/device.ts';
+import type { FaultTable } from '../emulator/fault-table.ts';
 import type { Log } from '../log.ts';
 import type { SendDatagram } from '../protocols/outbox.ts';
 
@@ -39,6 +40,7 @@ export interface EventSource<D extends Device = Device> {
 
 /** How an emulated device shows the quirks whose switches are `Q`. Each hook sees one SNMP binding at a time. */
 export interface QuirkHooks<Q> {
+  readonly switches: FaultTable;
   /** Alters a request before the well-behaved device sees it. */
   readonly adapt?: (varbind: Varbind, device: Device, quirks: Q) => Varbind;
   /** Alters an INTEGER that has been read. */

@@ -1,4 +1,5 @@
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
+import type { Agent } from '../agent.ts';
 import type { Log } from '../log.ts';
 import type { LookUp } from './names.ts';
 
@@ -18,7 +19,18 @@ export interface LinkSettings {
   /** Resolves host names in place of the system. */
   readonly lookUp?: LookUp;
   /** Sees all that the link sends, framing included, and sends whatever it likes instead. It is for injecting faults. */
-  readonly distort?: (octets: Uint8Array, send: Send) => void;
+  readonly distort?: (octets: Uint8Array, send: Send, way: Way) => void;
+}
+
+export interface Peer {
+  readonly address: string;
+  readonly port: number;
+}
+
+/** Whose octets a link is sending, if the port has one agent, and to whom, if they are a datagram. */
+export interface Way {
+  readonly agent?: Agent;
+  readonly peer?: Peer;
 }
 
 /** Where a socket is to be bound. */
@@ -34,8 +46,8 @@ export interface Listener {
   readonly close: Close;
 }
 
-export function distorted({ distort }: LinkSettings, send: Send): Send {
-  return distort ? (octets) => distort(octets, send) : send;
+export function distorted({ distort }: LinkSettings, send: Send, peer?: Peer): Send {
+  return distort ? (octets) => distort(octets, send, { peer }) : send;
 }
 
 const REASONS: Readonly<Record<string, string>> = {

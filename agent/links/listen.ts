@@ -116,12 +116,11 @@ async function openPorts(
   }
 }
 
-async function openPort(
-  address: NetworkAddress,
-  host: string,
-  agent: Agent,
-  settings: LinkSettings,
-): Promise<Listener> {
+async function openPort(address: NetworkAddress, host: string, agent: Agent, shared: LinkSettings): Promise<Listener> {
+  const { distort } = shared;
+  const settings: LinkSettings = distort
+    ? { ...shared, distort: (octets, send, way) => distort(octets, send, { ...way, agent }) }
+    : shared;
   const binding = { host, port: address.port };
   const origin = (): Origin => originOf({ ...address, port: listener.port }, host);
   const listener: Listener =

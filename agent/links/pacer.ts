@@ -1,3 +1,5 @@
+import { nextTurn } from '../../host/time/turn.ts';
+
 /** Returns true while it has more to do. */
 type Step = () => boolean;
 
@@ -24,7 +26,7 @@ function charge(ms: number): void {
   spentMs += ms;
   if (spentMs < SLICE_MS || yielding) return;
   yielding = true;
-  setImmediate(resume);
+  nextTurn(resume);
 }
 
 function resume(): void {

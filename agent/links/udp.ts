@@ -1,6 +1,7 @@
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { messageOf } from '../../codec/errors.ts';
+import { nextTurn } from '../../host/time/turn.ts';
 import type { Agent } from '../agent.ts';
 import type { Origin } from '../security/origin.ts';
 import { type Binding, distorted, type LinkSettings, type Listener, type Send } from './link.ts';
@@ -44,7 +45,7 @@ class Batches {
   take(request: Datagram): void {
     // No answer can be sent to port 0, which only a forged datagram comes from.
     if (request.peer.port === 0 || this.#requests.length >= MAX_WAITING) return;
-    if (this.#requests.push(request) === 1) setImmediate(pace, () => this.#runBatch());
+    if (this.#requests.push(request) === 1) nextTurn(() => pace(() => this.#runBatch()));
   }
 
   #runBatch(): boolean {
@@ -64,7 +65,7 @@ class Batches {
       this.#handle(
         octets,
         peer,
-        distorted(this.#settings, (answer) => this.#send({ octets: answer, peer })),
+        distorted(this.#settings, (answer) => this.#send({ octets: answer, peer }), peer),
       );
     } catch (error) {
       this.#settings.log.error(`a datagram from ${peer.address} could not be handled: ${messageOf(error)}`);

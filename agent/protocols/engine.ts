@@ -53,7 +53,8 @@ export class Engine {
   readonly #audit: Audit | undefined;
   readonly #resolved: Map<Oid, Instance<Device>>;
   #warn: ((message: string) => void) | undefined;
-  #error: ((message: string) => void) | undefined;
+  /** A throttle for each thing that can fail, so that one that keeps failing hides no other. */
+  #errors: Map<string, (message: string) => void> | undefined;
 
   constructor(device: Device, { policy, clock, audit }: EngineOptions) {
     this.device = device;
@@ -111,12 +112,15 @@ export class Engine {
 
   /** Logs what a handler threw, unless it was a deliberate `Refusal`. Either way the answer is genErr. */
   readFailed(oid: Oid, error: unknown): void {
-    if (!(error instanceof Refusal)) this.fault(`reading ${this.resolve(oid)?.entry.object.name ?? oid}`, error);
+    if (!(error instanceof Refusal))
+      this.fault(`reading ${this.resolve(oid)?.entry.object.name ?? oid}`, error, 'reading');
   }
 
-  fault(what: string, error: unknown): void {
-    this.#error ??= throttled(this.clock, (message) => this.device.log.error(message));
-    this.#error(`${what} failed: ${messageOf(error)}`);
+  /** `topic` must be one of a few fixed names. */
+  fault(what: string, error: unknown, topic = what): void {
+    const report = this.#errors?.get(topic) ?? throttled(this.clock, (message) => this.device.log.error(message));
+    (this.#errors ??= new Map()).set(topic, report);
+    report(`${what} failed: ${messageOf(error)}`);
   }
 
   /** Says why a sender gets silence, which it cannot tell from a dead line. */

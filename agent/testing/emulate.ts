@@ -3,12 +3,11 @@ import { type Address, isPmppAddress, parseAddress } from '../../codec/ntcip/add
 import { type Clock, systemClock } from '../../host/time/clock.ts';
 import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import type { AgentOptions } from '../agent.ts';
-import { closeBackend } from '../config/backend.ts';
+import { type BackendModule, closeBackend, HANDLER_KIT } from '../config/backend.ts';
 import type { KindEntry, KindFiles, Push } from '../kinds/entry.ts';
 import { type EmulatorOf, KIND_NAMES, type KindName, loadQuirks, openKind, pushOf } from '../kinds/kinds.ts';
-import { DeviceModel, type ModelOptions } from '../model/create.ts';
+import { DeviceModel } from '../model/create.ts';
 import type { Device } from '../device/device.ts';
-import { Random } from '../emulator/random.ts';
 import type { Link } from '../links/listen.ts';
 import { SILENT } from '../log.ts';
 import { MemoryStorage } from '../state/storage.ts';
@@ -36,8 +35,8 @@ export interface EmulateOptions<C extends Clock = VirtualClock> extends KindFile
   /** Where a signal sends SPaT, as for `--spat`. It goes through `agent.sendDatagram` if that is given, as traps do. */
   readonly spat?: string | readonly string[];
   readonly faults?: Faults;
-  /** Adds objects of your own. */
-  readonly extend?: ModelOptions<Device>['extend'];
+  /** Adds objects of your own, as a backend module's `extend` does. */
+  readonly extend?: BackendModule['extend'];
   /** Access rules, SNMPv3 and where traps go. In memory, traps go nowhere unless `sendDatagram` is given. */
   readonly agent?: AgentOptions;
 }
@@ -77,7 +76,7 @@ export async function emulateMany<K extends KindName, C extends Clock = VirtualC
 
 function modelOf(kind: KindEntry, { objects = {}, extend }: EmulateOptions<Clock>): DeviceModel {
   return new DeviceModel(kind, {
-    extend,
+    extend: (registry) => extend?.(registry, HANDLER_KIT),
     configure(values, registry) {
       for (const { entry, index, value } of bindingsOf(registry, objects)) {
         const place = { object: entry.object.name };
@@ -119,7 +118,7 @@ class EmulatedSite<C extends Clock> implements Site<C> {
   async addLink(address: Address, count: number): Promise<void> {
     const firstSeed = (this.#options.seed ?? 1) + this.devices.length;
     // A manager on a real socket waits in real time, so that is where the link's delays belong.
-    const wire = new Wire(address.scheme, this.transport ? this.clock : systemClock, new Random(-firstSeed));
+    const wire = new Wire(address.scheme, this.transport ? this.clock : systemClock, firstSeed);
     this.#cleanups.push(() => wire.close());
     const parts = Array.from({ length: count }, (_, i) => this.#build(firstSeed + i, wire));
     const agents = parts.map(({ agent }) => agent);
@@ -147,14 +146,11 @@ class EmulatedSite<C extends Clock> implements Site<C> {
       this.#push?.follow(device, index);
       return device;
     };
-    const random = new Random(seed + 2 ** 32);
-    const agent = new FaultyAgent(start, { ...offline, ...this.#options.agent }, wire, random, this.#hooks);
+    const agent = new FaultyAgent(start, { ...offline, ...this.#options.agent }, wire, seed, this.#hooks);
     this.#cleanups.push(
       () => agent.stop(),
       () => closeBackend(backend),
     );
-    // Work that a request leaves for straight afterwards, such as verifying a transaction, takes no time.
-    if (clock instanceof VirtualClock) agent.afterRequest = () => clock.advance(0);
     if (faults) agent.inject(faults);
     return { agent, backend };
   }

@@ -1,51 +1,64 @@
+import type { FaultsIn, FaultTable } from '../emulator/fault-table.ts';
 import type { KindQuirks } from '../kinds/kinds.ts';
 
 /** What can go wrong between a manager and an emulated device. Chances run from 0 to 1 and follow the seed. */
-export interface LinkFaults {
+const LINK_FAULTS = {
   /** The chance that a message is lost, in each direction. */
-  readonly loss?: number;
+  loss: 'chance',
   /** The next so many requests never arrive. */
-  readonly loseRequests?: number;
+  loseRequests: 'count',
   /** The next so many requests are carried out, but their replies are lost. */
-  readonly loseReplies?: number;
+  loseReplies: 'count',
   /** Each reply is this late. */
-  readonly delayMs?: number;
+  delayMs: 'amount',
   /** Each reply is later by up to this much more, so that replies can overtake each other. */
-  readonly jitterMs?: number;
+  jitterMs: 'amount',
   /** The chance that a reply is sent twice. */
-  readonly duplication?: number;
+  duplication: 'chance',
   /** The chance that a reply has one bit flipped, framing included. Devices on one line share it. */
-  readonly corruption?: number;
+  corruption: 'chance',
   /** The line's speed in bit/s, at ten bits to the octet. Devices on one line share it. */
-  readonly baud?: number;
-}
+  baud: 'amount',
+} as const;
+
+export type LinkFaults = FaultsIn<typeof LINK_FAULTS>;
 
 /** Ways in which real devices depart from the standards. But for the STMP ones, they apply to SNMPv1 and v2c. */
-export interface DeviceQuirks extends KindQuirks {
+const DEVICE_QUIRKS = {
   /** Request-ids come back with no sign octet, so that 245 reads as -11. */
-  readonly unsignedRequestId?: boolean;
+  unsignedRequestId: 'switch',
   /** Every integer has a spare sign octet. */
-  readonly paddedIntegers?: boolean;
+  paddedIntegers: 'switch',
   /** Every length is in the long form. */
-  readonly longLengths?: boolean;
+  longLengths: 'switch',
   /** An INTEGER whose range goes past 65535 comes back as a Gauge. */
-  readonly gaugeForInteger?: boolean;
+  gaugeForInteger: 'switch',
   /** Counters, Gauges and TimeTicks lack the zero octet that keeps them from reading as negative. */
-  readonly unsignedWithoutZero?: boolean;
+  unsignedWithoutZero: 'switch',
   /** A request with more objects than this draws tooBig, with no bindings. */
-  readonly maxVarbinds?: number;
+  maxVarbinds: 'count',
   /** UDP replies leave from another port. It needs a real socket. */
-  readonly replyFromOtherPort?: boolean;
+  replyFromOtherPort: 'switch',
   /** A request for an object that the device lacks gets no reply. */
-  readonly silentOnMissing?: boolean;
+  silentOnMissing: 'switch',
   /** A set of an object that the device lacks draws badValue. */
-  readonly badValueOnMissing?: boolean;
+  badValueOnMissing: 'switch',
   /** A message that does not parse draws genErr at index 6, with the id and bindings of the request before. */
-  readonly staleReplyToMalformed?: boolean;
+  staleReplyToMalformed: 'switch',
   /** The device does not answer STMP or SFMP. */
-  readonly snmpOnly?: boolean;
+  snmpOnly: 'switch',
   /** STMP errors have the header E0, with no object number. */
-  readonly legacyStmpErrors?: boolean;
-}
+  legacyStmpErrors: 'switch',
+} as const;
+
+export type DeviceQuirks = FaultsIn<typeof DEVICE_QUIRKS> & KindQuirks;
 
 export type Faults = LinkFaults & DeviceQuirks;
+
+/** Every fault and quirk, given the kinds' own. */
+export function faultTable(kinds: readonly { readonly switches: FaultTable }[]): FaultTable {
+  return kinds.reduce<FaultTable>((all, { switches }) => ({ ...all, ...switches }), {
+    ...LINK_FAULTS,
+    ...DEVICE_QUIRKS,
+  });
+}

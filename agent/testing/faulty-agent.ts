@@ -1,27 +1,30 @@
 import { InputError } from '../../codec/errors.ts';
+import type { Clock } from '../../host/time/clock.ts';
+import { VirtualClock } from '../../host/time/virtual-clock.ts';
 import { Agent, type AgentOptions, type Reply } from '../agent.ts';
 import type { Device } from '../device/device.ts';
-import type { Random } from '../emulator/random.ts';
+import { Random } from '../emulator/random.ts';
 import type { Origin } from '../security/origin.ts';
-import type { Faults } from './faults.ts';
+import { type Faults, faultTable } from './faults.ts';
 import { type Hooks, QuirkFilter } from './quirks.ts';
 import type { Wire } from './wire.ts';
-
-const CHANCES = ['loss', 'duplication', 'corruption'] as const;
 
 /** An agent that misbehaves on demand. */
 export class FaultyAgent<D extends Device = Device> extends Agent<D> {
   readonly wire: Wire;
-  /** Runs after each request has been answered. */
-  afterRequest: (() => void) | undefined;
+  /** Is told of each request that reaches the running device, before that acts on it. */
+  onRequest: ((request: Uint8Array, origin: Origin) => void) | undefined;
+  readonly #hooks: Hooks;
   readonly #random: Random;
   readonly #quirks: QuirkFilter;
   #faults: Faults | undefined;
 
-  constructor(start: () => D, options: AgentOptions, wire: Wire, random: Random, hooks: Hooks) {
+  constructor(start: () => D, options: AgentOptions, wire: Wire, seed: number, hooks: Hooks) {
     super(start, options);
     this.wire = wire;
-    this.#random = random;
+    this.#hooks = hooks;
+    // Apart from the traffic's numbers, which have the same seed.
+    this.#random = new Random(seed + 2 ** 32);
     this.#quirks = new QuirkFilter(hooks);
   }
 
@@ -30,8 +33,9 @@ export class FaultyAgent<D extends Device = Device> extends Agent<D> {
   }
 
   inject(faults: Faults): void {
+    const types = faultTable(this.#hooks);
     for (const [name, value] of Object.entries(faults)) {
-      const max = CHANCES.some((chance) => chance === name) ? 1 : Infinity;
+      const max = types[name] === 'chance' ? 1 : Infinity;
       if (typeof value === 'number' && !(value >= 0 && value <= max)) {
         throw new InputError('bad-fault', `${name} must be ${max === 1 ? 'from 0 to 1' : '0 or more'}, not ${value}`);
       }
@@ -51,11 +55,12 @@ export class FaultyAgent<D extends Device = Device> extends Agent<D> {
     const request = new Uint8Array(message);
     this.wire.carryRequest(request.length, () => {
       if (!this.running || this.#loses('loseRequests')) return;
+      this.onRequest?.(request, origin);
       const standard = (bytes: Uint8Array): Uint8Array | undefined => this.answer(bytes, origin);
       const answer = this.#faults
         ? this.#quirks.answer(request, standard, this.device, this.#faults)
         : standard(request);
-      this.afterRequest?.();
+      finishWork(this.device.clock);
       if (!this.#loses('loseReplies')) this.#send(answer && new Uint8Array(answer), reply);
     });
   }
@@ -72,4 +77,9 @@ export class FaultyAgent<D extends Device = Device> extends Agent<D> {
     if (left > 0) this.#faults = { ...this.#faults, [counted]: left - 1 };
     return left > 0 || this.#random.chance(loss);
   }
+}
+
+/** Work that a request leaves for straight afterwards, such as verifying a transaction, takes no time. */
+export function finishWork(clock: Clock): void {
+  if (clock instanceof VirtualClock) clock.advance(0);
 }

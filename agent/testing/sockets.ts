@@ -1,42 +1,42 @@
 import { createSocket, type Socket } from 'node:dgram';
-import { type Address, formatAddress, linkName, type NetworkAddress } from '../../codec/ntcip/address.ts';
-import { cannotListen } from '../links/link.ts';
-import { checkLink, type Link, listen } from '../links/listen.ts';
-import { bindUdp, serveDatagrams } from '../links/udp.ts';
-import { SILENT } from '../log.ts';
-import { listenAt } from '../protocols/outbox.ts';
-import { isLoopback } from '../security/origin.ts';
-import type { FaultyAgent } from './faulty-agent.ts';
+import type { Address } from '../../codec/ntcip/address.ts';
+import type { Agent } from '../agent.ts';
+import type { Peer, Send } from '../links/link.ts';
+import { checkLink, type Link, listen, type ListenOptions } from '../links/listen.ts';
+import { FaultyAgent } from './faulty-agent.ts';
 
-/** Puts agents that share a wire on a real socket or serial port. */
-export function openLink(address: Address, agents: readonly FaultyAgent[]): Promise<Link> {
-  if (address.scheme === 'udp') return openUdp(address, agents[0]);
-  return listen(address, agents, { distort: (octets, send) => agents[0].wire.carryReply(octets, send) });
-}
-
-/** Not `listen`, which rightly has no way to answer from another port. */
-async function openUdp(address: NetworkAddress, agent: FaultyAgent): Promise<Link> {
-  const { host } = await checkLink(address, [agent]);
-  const serve = serveDatagrams(agent, () => ({ link: linkName(address), exposed: !isLoopback(host) }));
-  const settings = { log: SILENT, maxConnections: 0, idleMs: 0, reconnectMs: 0 };
+/** Puts agents on real sockets or a serial port, with their replies going by way of their wires. */
+export async function openLink(
+  address: Address,
+  agents: readonly FaultyAgent[],
+  options: ListenOptions = {},
+): Promise<Link> {
+  const { host } = await checkLink(address, agents);
+  const isUdp = address.scheme === 'udp';
   let other: Socket | undefined;
-  const listener = await bindUdp({ host, port: address.port }, settings, (datagram, sender, send) => {
-    const sendFromOther = (octets: Uint8Array): void => {
+  let open = true;
+  const fromOtherPort = (peer: Peer): Send => {
+    return (octets) => {
+      if (!open) return;
       other ??= createSocket(host.includes(':') ? 'udp6' : 'udp4').bind(0, host);
-      other.send(octets, sender.port, sender.address, () => undefined);
+      other.send(octets, peer.port, peer.address, () => undefined);
     };
-    serve(datagram, sender, (octets) =>
-      agent.wire.carryReply(octets, agent.faults.replyFromOtherPort ? sendFromOther : send),
-    );
-  }).catch((error: unknown) => {
-    throw cannotListen(linkName(address), error);
+  };
+  // The stations of a line share one wire, so any of them stands for all.
+  const senderOf = (agent: Agent | undefined): FaultyAgent => (agent instanceof FaultyAgent ? agent : agents[0]);
+  const link = await listen(address, agents, {
+    ...options,
+    distort(octets, send, { agent, peer }) {
+      const { wire, faults } = senderOf(agent);
+      wire.carryReply(octets, isUdp && peer && faults.replyFromOtherPort ? fromOtherPort(peer) : send, isUdp);
+    },
   });
-  listenAt(agent.routes, host);
   return {
-    addresses: [formatAddress({ ...address, port: listener.port })],
+    addresses: link.addresses,
     async close() {
-      await listener.close();
-      other?.close();
+      if (open) other?.close();
+      open = false;
+      await link.close();
     },
   };
 }

@@ -1,5 +1,5 @@
 import type { Cancel, Clock } from '../../host/time/clock.ts';
-import type { Random } from '../emulator/random.ts';
+import { Random } from '../emulator/random.ts';
 import type { Send } from '../links/link.ts';
 
 /** A start bit, eight data bits and a stop bit. */
@@ -19,10 +19,10 @@ export class Wire {
   readonly #timers = new Set<Cancel>();
   #busyUntil = 0;
 
-  constructor(scheme: string, clock: Clock, random: Random) {
+  constructor(scheme: string, clock: Clock, seed: number) {
     this.#scheme = scheme;
     this.#clock = clock;
-    this.#random = random;
+    this.#random = new Random(-seed);
   }
 
   /** Calls back when a request of this length would have crossed the line. */
@@ -31,11 +31,11 @@ export class Wire {
     this.later(this.#occupy(length + (framed ? PMPP_OVERHEAD : 0)), arrived);
   }
 
-  carryReply(octets: Uint8Array, send: Send): void {
+  carryReply(octets: Uint8Array, send: Send, inOnePiece = this.#scheme === 'udp'): void {
     const copy = new Uint8Array(octets);
     if (this.#random.chance(this.corruption))
       copy[this.#random.integer(0, copy.length - 1)] ^= 1 << this.#random.integer(0, 7);
-    const size = this.baud && this.#scheme !== 'udp' ? CHUNK : copy.length;
+    const size = this.baud && !inOnePiece ? CHUNK : copy.length;
     for (let at = 0; at < copy.length; at += size) {
       const piece = copy.subarray(at, at + size);
       this.later(this.#occupy(piece.length), () => send(piece));

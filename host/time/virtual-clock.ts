@@ -1,4 +1,5 @@
 import { type Cancel, Clock } from './clock.ts';
+import { nextTurn } from './turn.ts';
 
 interface Timer {
   readonly due: number;
@@ -75,7 +76,7 @@ export class VirtualClock extends Clock {
   async #settle(): Promise<void> {
     do {
       if (this.#untimed.length > 0) await Promise.allSettled(this.#untimed.splice(0));
-      await new Promise((resolve) => setImmediate(resolve));
+      await new Promise<void>(nextTurn);
     } while (this.#untimed.length > 0);
   }
 

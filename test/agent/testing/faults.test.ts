@@ -1,11 +1,14 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { emulate, emulateMany } from '../../../agent/testing/index.ts';
 import { encodePmpp, PmppDecoder, SNMP_TAG, SnmpCodec } from '../../../codec/ntcip/index.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
+import { connect } from '../../../manager/index.ts';
 import { Catalog } from '../../../mibs/catalog/catalog.ts';
+import { askUdp, portOf } from '../peers.ts';
+import { three } from '../rig.ts';
 
 const codec = new SnmpCodec();
 
@@ -216,3 +219,27 @@ it('takes a command from the front panel as it would from a manager', async () =
   device.set({ dbCreateTransaction: 'transaction' });
   expect(device.get('dbCreateTransaction')).toBe(2);
 });
+
+it("gives extend the kit that a backend module's gets", async () => {
+  const extend = (registry, { perDevice }) => {
+    const state = perDevice(() => ({ value: 3 }));
+    registry.scalar(three, (device) => state(device).value);
+  };
+  expect((await emulate('weather', { inMemory: true, extend })).get('three')).toBe(3);
+});
+
+it("runs under the test runner's fake timers, in memory and on a socket", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const objects = { sysName: 'Elm' };
+  const { address, clock, transport } = await emulate('weather', {
+    inMemory: true,
+    objects,
+    faults: { loseReplies: 1 },
+  });
+  expect(await clock.until(connect(address, { clock, transport }).get('sysName'))).toEqual(toOctets('Elm'));
+
+  const device = await emulate('weather', { objects });
+  onTestFinished(() => device.close());
+  expect(`${await askUdp(portOf(device.address), request(['sysName']))}`).toContain('Elm');
+}, 15_000);

@@ -2,20 +2,24 @@ import type { Varbind } from '../../../../codec/ntcip/snmp/message.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import { isUnder } from '../../../../mibs/oid.ts';
 import type { Device } from '../../../device/device.ts';
+import type { FaultsIn } from '../../../emulator/fault-table.ts';
 import type { QuirkHooks } from '../../entry.ts';
 
-export interface SignQuirks {
+const SWITCHES = {
   /** A sign obeys modifyReq but answers genErr. */
-  readonly genErrOnModifyRequest?: boolean;
+  genErrOnModifyRequest: 'switch',
   /** A sign's dmsValidateMessageError names no cause. */
-  readonly unexplainedValidationError?: boolean;
+  unexplainedValidationError: 'switch',
   /** A sign reports and expects the Modbus CRC of a message. */
-  readonly modbusCrc?: boolean;
+  modbusCrc: 'switch',
   /** A sign activates a message whatever CRC it is given. */
-  readonly ignoresCrc?: boolean;
-}
+  ignoresCrc: 'switch',
+} as const;
+
+export type SignQuirks = FaultsIn<typeof SWITCHES>;
 
 export const hooks: QuirkHooks<SignQuirks> = {
+  switches: SWITCHES,
   adapt: adaptActivation,
   misreport,
   deniesSuccess: (varbind, quirks) => quirks.genErrOnModifyRequest === true && isModifyRequest(varbind),
