@@ -31,7 +31,7 @@ export function define(command: Command, terminal: Terminal): void {
         env: terminal.env,
         onWarning: (text: string) => log.warn({}, text),
       };
-      const { shard, ...outlets } = serviceOptions(flags, terminal);
+      const { shard, ...outlets } = serviceOptions(flags, terminal, inventory.onWarning);
       const catalog = await catalogFor(flags, terminal);
       const service = await FleetService.open({ ...(flags.check ? {} : outlets), shard, inventory, catalog, log });
       if (service.fleet.devices.length === 0) log.warn({ shard: flags.shard }, 'no line falls to this shard');

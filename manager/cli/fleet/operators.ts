@@ -1,4 +1,5 @@
 import { InputError } from '../../../codec/errors.ts';
+import { codePageWarning } from '../../../host/code-page.ts';
 import { readUserText } from '../../../host/files.ts';
 
 const MAX_BYTES = 64 * 1024;
@@ -8,9 +9,11 @@ const HEADER = /^"?(name|operator|user)"?\W+token\W*$/i;
 const ENTRY = /^(.+?)(?: = | ?[:,; ] ?)"?([^\s:,;"]+)"?$/;
 
 /** Tokens by name, from lines of `NAME:TOKEN`. No complaint quotes a line, which would show its token. */
-export function readOperators(file: string): Record<string, string> {
+export function readOperators(file: string, warn?: (message: string) => void): Record<string, string> {
   const operators = new Map<string, string>();
-  const lines = readUserText(file, { maxBytes: MAX_BYTES }).text.split(/\r\n?|\n/);
+  const { text, guessed } = readUserText(file, { maxBytes: MAX_BYTES });
+  if (guessed) warn?.(`${codePageWarning(file, text)}; if names look wrong, save it as UTF-8`);
+  const lines = text.split(/\r\n?|\n/);
   for (const [index, whole] of lines.entries()) {
     const fault = (reason: string): InputError => new InputError('bad-token', `${file}, line ${index + 1}: ${reason}`);
     if (whole.length > MAX_LINE) throw fault(`a line has at most ${MAX_LINE} characters`);

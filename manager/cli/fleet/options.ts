@@ -91,11 +91,12 @@ export function addFleetOptions(command: Command): Command {
 export function serviceOptions(
   flags: FleetFlags,
   { env }: Terminal,
+  warn: (message: string) => void,
 ): Omit<ServiceOptions, 'inventory' | 'catalog' | 'log'> {
   const { db, http, httpTokenFile } = flags;
   checkCompanions(flags);
-  const token = httpTokenFile === undefined ? env.NTCIP_HTTP_TOKEN || undefined : readSecret(httpTokenFile);
-  const operators = flags.httpOperators === undefined ? undefined : readOperators(flags.httpOperators);
+  const token = httpTokenFile === undefined ? env.NTCIP_HTTP_TOKEN || undefined : readSecret(httpTokenFile, warn);
+  const operators = flags.httpOperators === undefined ? undefined : readOperators(flags.httpOperators, warn);
   const limits = { keepMs: flags.dbKeep, keepAuditMs: flags.dbKeepAudit, maxBytes: flags.dbMax };
   return {
     shard: flags.shard === undefined ? undefined : parseShard(flags.shard),
@@ -103,7 +104,7 @@ export function serviceOptions(
     traps: { address: flags.traps, communities: flags.trapCommunity },
     history: db === undefined ? undefined : { file: db, ...limits },
     web: http === undefined ? undefined : { address: http, token, operators, hosts: flags.httpHost },
-    mqtt: flags.mqtt === undefined ? undefined : mqttOptions(flags.mqtt, flags, env),
+    mqtt: flags.mqtt === undefined ? undefined : mqttOptions(flags.mqtt, flags, env, warn),
   };
 }
 
@@ -116,13 +117,18 @@ function checkCompanions(flags: FleetFlags): void {
   }
 }
 
-function mqttOptions(url: string, flags: FleetFlags, env: Terminal['env']): MqttOptions {
+function mqttOptions(
+  url: string,
+  flags: FleetFlags,
+  env: Terminal['env'],
+  warn: (message: string) => void,
+): MqttOptions {
   const pem = (file: string | undefined): string | undefined => file && readUserText(file).text;
   const passwordFile = flags.mqttPasswordFile;
   return {
     url,
     username: env.NTCIP_MQTT_USERNAME || undefined,
-    password: passwordFile === undefined ? env.NTCIP_MQTT_PASSWORD || undefined : readSecret(passwordFile),
+    password: passwordFile === undefined ? env.NTCIP_MQTT_PASSWORD || undefined : readSecret(passwordFile, warn),
     ca: pem(flags.mqttCa),
     cert: pem(flags.mqttCert),
     key: pem(flags.mqttKey),
