@@ -33,6 +33,10 @@ Emulation:
   --speed FACTOR      run the emulated clock faster
   --seed N            the same seed gives the same traffic and weather
   --traffic MODE      random (the default) or none
+  --control HOST:PORT let tests drive the devices over HTTP; off loopback it
+                        needs a token in $NTCIP_CONTROL_TOKEN
+  --control-host NAME another name by which tests reach it; may be repeated
+  --clock MODE        real (the default), or manual: moved by the control port
 
   -V, --version       print the version
   -h, --help          print this
@@ -57,6 +61,9 @@ export interface Arguments {
   readonly speed: number;
   readonly seed: number;
   readonly traffic: 'random' | 'none';
+  readonly control?: string;
+  readonly controlHosts: readonly string[];
+  readonly clock: 'real' | 'manual';
 }
 
 const MAX_COUNT = 10_000;
@@ -81,6 +88,9 @@ const OPTIONS = {
   speed: { type: 'string', default: '1' },
   seed: { type: 'string', default: '1' },
   traffic: { type: 'string', default: 'random' },
+  control: { type: 'string' },
+  'control-host': { type: 'string', multiple: true },
+  clock: { type: 'string', default: 'real' },
 } as const;
 
 /** Node's own parser is used because a controller starts this program, and it loads nothing. */
@@ -90,6 +100,12 @@ export function parseArguments(args: readonly string[]): Arguments {
   if (empty) throw usageError(`--${empty[0]} needs a value`);
   const speed = Number(values.speed);
   if (!(speed > 0 && speed <= MAX_SPEED)) throw usageError(`--speed must be a number above 0, up to ${MAX_SPEED}`);
+  const clock = choice('clock', values.clock, ['real', 'manual']);
+  if (clock === 'manual' && speed !== 1) throw usageError('a manual clock has no --speed');
+  if (values.control === undefined) {
+    if (clock === 'manual') throw usageError('--clock manual needs --control, or nothing could move the clock');
+    if (values['control-host']) throw usageError('--control-host needs --control');
+  }
   return {
     help: values.help,
     version: values.version,
@@ -109,6 +125,9 @@ export function parseArguments(args: readonly string[]): Arguments {
     speed,
     seed: whole('seed', values.seed, 0, 0xffffffff),
     traffic: choice('traffic', values.traffic, ['random', 'none']),
+    control: values.control,
+    controlHosts: values['control-host'] ?? [],
+    clock,
   };
 }
 

@@ -7,6 +7,7 @@ import { checkRows } from '../config/objects.ts';
 import type { Device } from '../device/device.ts';
 import { checkLink } from '../links/listen.ts';
 import type { Launch } from './launch.ts';
+import { checkLogFiles } from './log-files.ts';
 
 /** Tries the configured objects on an emulated device whose clock stands still, so no hardware ever sees bad ones. */
 export function checkObjects(plan: Launch): void {
@@ -15,6 +16,7 @@ export function checkObjects(plan: Launch): void {
 
 /** All that can be checked with no port, state folder or hardware. The running agent may be holding those. */
 export async function checkPlan(plan: Launch): Promise<void> {
+  checkLogFiles(plan);
   engineIdOf(plan.config, 0, plan.count);
   const agent = new Agent(() => rehearse(plan), { policy: plan.policy, sendDatagram: () => Promise.resolve() });
   try {

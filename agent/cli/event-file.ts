@@ -1,4 +1,3 @@
-import { format, parse } from 'node:path';
 import { fileError } from '../../host/files.ts';
 import { systemClock } from '../../host/time/clock.ts';
 import type { Device } from '../device/device.ts';
@@ -16,16 +15,7 @@ export interface EventFile {
   close(): void;
 }
 
-/** With a `number`, `events.csv` becomes `events-7.csv`. */
-export async function openEventFile(
-  name: string,
-  source: EventSource,
-  number: number | undefined,
-  log: Log,
-): Promise<EventFile> {
-  const parts = parse(name);
-  const path =
-    number === undefined ? name : format({ dir: parts.dir, name: `${parts.name}-${number}`, ext: parts.ext });
+export async function openEventFile(path: string, source: EventSource, log: Log): Promise<EventFile> {
   let file: LineFile | undefined;
   let unlock: (() => void) | undefined;
   let headed = false;

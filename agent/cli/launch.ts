@@ -3,8 +3,9 @@ import { type Address, linkName } from '../../codec/ntcip/address.ts';
 import { policyOf, snmpV3Of } from '../config/access.ts';
 import { type BackendModule, HANDLER_KIT, loadBackend } from '../config/backend.ts';
 import { type Config, configError, NO_CONFIG } from '../config/config.ts';
+import type { ControlPort } from '../control/port.ts';
 import type { EventSource, KindEntry, Push } from '../kinds/entry.ts';
-import { KIND_NAMES, loadKind, openKind, pushOf } from '../kinds/kinds.ts';
+import { KIND_NAMES, type KindName, loadKind, openKind, pushOf } from '../kinds/kinds.ts';
 import type { ConfiguredCell } from '../config/objects.ts';
 import { DeviceModel } from '../model/create.ts';
 import type { SnmpV3 } from '../protocols/snmp-v3.ts';
@@ -12,8 +13,9 @@ import type { Policy } from '../security/policy.ts';
 import { type Arguments, KIND_CHOICES, usageError } from './arguments.ts';
 
 /** What to run: the command line over the configuration file, with nothing opened yet. */
-export interface Launch extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit'> {
+export interface Launch extends Pick<Arguments, 'count' | 'clock' | 'speed' | 'seed' | 'traffic' | 'state' | 'audit'> {
   readonly config: Config;
+  readonly control: ControlPort | undefined;
   readonly eventLog: { readonly file: string; readonly source: EventSource } | undefined;
   readonly push: Push | undefined;
   readonly model: DeviceModel;
@@ -24,11 +26,15 @@ export interface Launch extends Pick<Arguments, 'count' | 'speed' | 'seed' | 'tr
   readonly snmpV3: SnmpV3 | undefined;
 }
 
-export async function prepareLaunch(args: Arguments, warn?: (message: string) => void): Promise<Launch> {
+export async function prepareLaunch(
+  args: Arguments,
+  env: NodeJS.ProcessEnv,
+  warn?: (message: string) => void,
+): Promise<Launch> {
   const config =
     args.config === undefined ? NO_CONFIG : (await import('../config/read.ts')).readConfig(args.config, warn);
   const { settings } = config;
-  const { count, speed, seed, traffic } = args;
+  const { count, clock, speed, seed, traffic } = args;
   const { device = settings.device, listen = settings.listen ?? [], backend: backendFile = settings.backend } = args;
   const { state = settings.state, audit = settings.audit, eventLog: eventFile = settings.eventLog } = args;
   if (device === undefined) throw usageError(`say which device to be, with --device ${KIND_CHOICES}`);
@@ -43,6 +49,10 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
 
   const backend = backendFile === undefined ? undefined : await loadBackend(backendFile);
   if (backend?.default && speed !== 1) throw usageError('--speed would shorten the intervals of real hardware');
+  if (backend?.default && args.control !== undefined) {
+    throw usageError('--control is for emulated devices, and is refused with a backend that supplies hardware');
+  }
+  const control = await controlPortOf(args, device, listen, env);
   const objects = config === NO_CONFIG ? undefined : await import('../config/objects.ts');
   let cells: ConfiguredCell[] = [];
   const model = new DeviceModel(kind, {
@@ -56,7 +66,9 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
   const policy = policyOf(config, args.allowFactoryCommunities);
   const snmpV3 = await snmpV3Of(config, state !== undefined);
   return {
+    control,
     count,
+    clock,
     speed,
     seed,
     traffic,
@@ -72,6 +84,17 @@ export async function prepareLaunch(args: Arguments, warn?: (message: string) =>
     policy,
     snmpV3,
   };
+}
+
+async function controlPortOf(
+  { control: address, controlHosts: hosts, count }: Arguments,
+  kind: KindName,
+  listen: readonly Address[],
+  env: NodeJS.ProcessEnv,
+): Promise<ControlPort | undefined> {
+  if (address === undefined) return undefined;
+  const { prepareControlPort } = await import('../control/port.ts');
+  return prepareControlPort({ address, hosts, token: env.NTCIP_CONTROL_TOKEN || undefined, kind, count, listen });
 }
 
 async function eventSourceOf({ eventLog }: KindEntry): Promise<EventSource> {

@@ -29,14 +29,19 @@ export async function run(argv: readonly string[], surroundings: Surroundings): 
     else if (args.version) print(surroundings, `${VERSION}\n`);
     else if (args.checkConfig) {
       let verdict = 'the configuration is good';
-      const plan = await prepareLaunch(args, (warning) => {
+      const plan = await prepareLaunch(args, surroundings.env, (warning) => {
         verdict = 'the configuration can be used, but see the warnings';
         log.warn(warning);
       });
       await (await import('./check.ts')).checkPlan(plan);
       await warnOfUnknownNames(plan, log);
       print(surroundings, `${verdict}\n`);
-    } else return await serve(await prepareLaunch(args, (warning) => log.warn(warning)), log, surroundings);
+    } else
+      return await serve(
+        await prepareLaunch(args, surroundings.env, (warning) => log.warn(warning)),
+        log,
+        surroundings,
+      );
     return 0;
   } catch (error) {
     log.info(messageOf(error));
@@ -67,7 +72,8 @@ async function serve(plan: Launch, log: Log, { out, err, env, signal }: Surround
   try {
     await service.start(err);
     const what = plan.count === 1 ? plan.model.kind.name : `${plan.count} ${plan.model.kind.name} devices`;
-    tryTo(() => out(`${what} listening on ${printable(service.links.map(describeLink).join(' and '))}\n`));
+    const control = service.controlUrl ? `control port at ${service.controlUrl}\n` : '';
+    tryTo(() => out(`${what} listening on ${printable(service.links.map(describeLink).join(' and '))}\n${control}`));
     const stopNotifying = env.NOTIFY_SOCKET ? (await import('./systemd.ts')).notifySystemd(env, log) : undefined;
     if (!signal.aborted) await once(signal, 'abort');
     stopNotifying?.();

@@ -7,14 +7,17 @@ import { engineIdOf } from '../config/access.ts';
 import { closeBackend, makeBackend } from '../config/backend.ts';
 import type { Device } from '../device/device.ts';
 import { LazyAgent, LazyClock } from '../emulator/lazy.ts';
+import { ManualClock } from '../emulator/manual-clock.ts';
 import { checkLink, type Link, listen } from '../links/listen.ts';
 import type { Log } from '../log.ts';
 import type { Audit } from '../security/audit.ts';
 import { auditLine, auditToFile } from '../security/audit-file.ts';
+import { throttled } from '../security/throttle.ts';
 import { RateLimiter } from '../../host/rate-limit.ts';
 import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { EventFile } from './event-file.ts';
 import type { Launch } from './launch.ts';
+import { checkLogFiles, eventFileOf } from './log-files.ts';
 
 /** More emulated devices than this are run lazily. */
 const CROWD = 1000;
@@ -24,6 +27,7 @@ export class Service {
   readonly links: Link[] = [];
   /** After `stop`: something was lost, or not left as it should be. */
   failed = false;
+  controlUrl: string | undefined;
   #stopping = false;
   readonly #plan: Launch;
   readonly #log: Log;
@@ -40,13 +44,18 @@ export class Service {
         log.error(message);
       },
     };
-    this.#clock = plan.speed === 1 ? systemClock : new SystemClock(plan.speed);
+    const report = throttled(systemClock, (message) => log.error(message));
+    if (plan.clock === 'manual') this.#clock = new ManualClock((error) => report(messageOf(error)));
+    else this.#clock = plan.speed === 1 ? systemClock : new SystemClock(plan.speed);
   }
 
   /** Whether or not it succeeds, follow it with `stop`. */
   async start(writeError: (text: string) => void): Promise<void> {
-    const { count, listen: addresses, config } = this.#plan;
+    const { count, listen: addresses, config, control } = this.#plan;
+    checkLogFiles(this.#plan);
     const audit = this.#openAudit(writeError);
+    // Only now that one exists can two spellings of a new file be seen to be the same.
+    if (audit) checkLogFiles(this.#plan);
     const agents: Agent[] = [];
     this.#cleanups.push(() => this.#plan.push?.close());
     await this.#plan.push?.open(this.#log);
@@ -54,10 +63,14 @@ export class Service {
     for (const address of addresses) await checkLink(address, agents);
     const { maxConnections, idleTime: idleMs } = config.settings.limits ?? {};
     for (const address of addresses) {
-      const link = await listen(address, agents, { log: this.#log, maxConnections, idleMs });
+      const options = { log: this.#log, maxConnections, idleMs };
+      const link = await (control ? control.listen(address, options) : listen(address, agents, options));
       this.links.push(link);
       this.#cleanups.push(() => link.close());
     }
+    if (!control) return;
+    this.#cleanups.push(() => control.close());
+    this.controlUrl = await control.open(this.#clock, this.#log);
   }
 
   /** Links close first, then each device, its hardware and its state. */
@@ -89,9 +102,11 @@ export class Service {
   }
 
   async #startAgent(index: number, audit: Audit | undefined): Promise<Agent> {
-    const { model, config, count, speed, seed, traffic, policy, snmpV3 } = this.#plan;
+    const { model, config, count, speed, seed, traffic, policy, snmpV3, control } = this.#plan;
     const lazy =
-      count > CROWD && speed === 1 && !this.#plan.backend && !this.#plan.push ? new LazyClock(this.#clock) : undefined;
+      count > CROWD && speed === 1 && !this.#plan.backend && !this.#plan.push && !control
+        ? new LazyClock(this.#clock)
+        : undefined;
     const clock = lazy ?? this.#clock;
     const log = count === 1 ? this.#log : this.#logOf(index);
     const storage = await this.#openStorage(index, log);
@@ -112,9 +127,13 @@ export class Service {
       return device;
     };
     const options = { policy, snmpV3, engineId: engineIdOf(config, index, count), audit };
-    const agent = lazy ? new LazyAgent(start, lazy, options) : new Agent(start, options);
+    const agent =
+      control?.add({ start, options, clock, seed: seed + index, hardware: backend }) ??
+      (lazy ? new LazyAgent(start, lazy, options) : new Agent(start, options));
     this.#cleanups.push(() => (agent instanceof LazyAgent ? agent.close() : agent.stop()));
-    this.#cleanups.push(() => agent.running || log.error('the device has been down since it failed to restart'));
+    // A test may leave a device without power.
+    if (!control)
+      this.#cleanups.push(() => agent.running || log.error('the device has been down since it failed to restart'));
     this.#warnOfOverrides(agent.device);
     return agent;
   }
@@ -143,7 +162,7 @@ export class Service {
     const { eventLog, count } = this.#plan;
     if (eventLog === undefined) return undefined;
     const { openEventFile } = await import('./event-file.ts');
-    const file = await openEventFile(eventLog.file, eventLog.source, count === 1 ? undefined : index + 1, log);
+    const file = await openEventFile(eventFileOf(eventLog.file, index, count), eventLog.source, log);
     this.#cleanups.push(() => file.close());
     return file;
   }

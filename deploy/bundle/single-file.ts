@@ -35,6 +35,21 @@ const driverBeside: Plugin = {
   },
 };
 
+/** A controller in the field has no use for the control port, so none of its code goes in. */
+const noControlPort: Plugin = {
+  name: 'no-control-port',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\/control\/port\.ts$/ }, () => ({ path: 'absent', namespace: 'absent' }));
+    bundler.onLoad({ filter: /.*/, namespace: 'absent' }, () => ({
+      resolveDir: '.',
+      contents: `import { InputError } from './codec/errors.ts';
+        export function prepareControlPort() {
+          throw new InputError('bad-usage', 'this build, for the roadside, has no control port; use the npm package');
+        }`,
+    }));
+  },
+};
+
 /** Asks the agent that printed this line for one object, so that the code which answers is compiled too. */
 async function askOnce(listening: string): Promise<void> {
   const varbinds = [{ oid: `${sysUpTime.oid}.0`, tag: SNMP_TAG.NULL, value: null }];
@@ -56,7 +71,7 @@ export async function buildSingleFile(folder: string): Promise<string[]> {
     format: 'cjs',
     platform: 'node',
     target: 'node20.11',
-    plugins: [driverBeside],
+    plugins: [driverBeside, noControlPort],
     metafile: true,
     logLevel: 'warning',
   });

@@ -50,6 +50,15 @@ describeNeeding(['tar', 'dpkg-deb', 'socat', 'busybox', 'lintian', 'systemd-anal
     );
   });
 
+  it('holds nothing of the control port, and says so', async () => {
+    expect(sources.filter((source) => /^agent\/(control|testing)\/|routes?\.ts$|pngjs/.test(source))).toEqual([]);
+    const args = [file, '--device', 'sign', '--listen', '127.0.0.1:0', '--control', '127.0.0.1:0'];
+    expect(await runProgram(process.execPath, args)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('has no control port'),
+    });
+  });
+
   it.each([
     ['signal', 1],
     ['sign', 3],

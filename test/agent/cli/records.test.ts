@@ -1,14 +1,15 @@
-import { appendFileSync, existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, renameSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { run } from '../../../agent/cli/program.ts';
 import { LineFile } from '../../../agent/state/line-file.ts';
+import { MemoryStorage } from '../../../agent/state/storage.ts';
 import { auditToFile } from '../../../agent/security/audit-file.ts';
 import { sysName } from '../../../mibs/generated/system.ts';
 import { describeNeeding } from '../../support/needs.ts';
 import { commandLine, runProgram, scratchFolder, start } from '../../support/programs.ts';
 import { askUdp } from '../peers.ts';
-import { bind, readReply, snmpRequest } from '../rig.ts';
+import { bind, readReply, rig, snmpRequest } from '../rig.ts';
 import { startAgent } from './start.ts';
 
 const UDP = ['--listen', 'udp://127.0.0.1:0'];
@@ -48,6 +49,35 @@ it('begins a new line after one that a power cut tore', async () => {
   await agent.stop();
   expect(linesOf(events).slice(1, 3)).toEqual(['2026-01-', expect.stringMatching(ROW)]);
   expect(JSON.parse(linesOf(audit)[1]).writes[0].object).toBe('sysName.0');
+});
+
+it.each([
+  ['--event-log', 'version: 1\ndevice: signal\n', 'is not an event log'],
+  ['--event-log', '{"version":1}\n', 'is not an event log'],
+  ['--audit', 'timestamp,event,parameter\n', 'is not an audit log'],
+])('does not append %s to a file that holds %j', async (option, content, message) => {
+  const file = join(scratchFolder(), 'precious');
+  writeFileSync(file, content);
+  for (const more of [[], ['--check-config']]) {
+    const { status, stderr } = await startAgent([...SIGNAL, option, file, ...more]).ended;
+    expect([status, stderr, readFileSync(file, 'utf8')]).toEqual([2, expect.stringContaining(message), content]);
+  }
+});
+
+it('refuses one new file for both logs, however it is spelt', async () => {
+  const [folder, alias] = [scratchFolder(), join(scratchFolder(), 'alias')];
+  symlinkSync(folder, alias);
+  const { ended } = startAgent([...SIGNAL, '--audit', join(folder, 'log'), '--event-log', join(alias, 'log')]);
+  expect(await ended).toMatchObject({ status: 2, stderr: expect.stringContaining('need a file each') });
+});
+
+it('reports a failing state write while the audit log fails too', () => {
+  const storage = new MemoryStorage();
+  const { agent, logged } = rig({ audit: broken('ENOSPC') }, storage);
+  agent.answer(snmpRequest('set', [bind(sysName, 'one')]));
+  storage.write = broken('EIO');
+  for (const name of ['two', 'three']) agent.answer(snmpRequest('set', [bind(sysName, name)]));
+  expect(logged).toEqual(['the audit log failed: ENOSPC', expect.stringMatching(/^a set failed/)]);
 });
 
 it('does not replace the full audit file that another agent has just moved aside', () => {

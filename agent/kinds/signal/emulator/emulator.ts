@@ -12,7 +12,10 @@ export type Lamp = 'red' | 'yellow' | 'green' | 'dark';
 
 /** A change of one input, `at` milliseconds after the script starts. With `for`, it comes on and then goes off. */
 export type ScriptedInput = { readonly at: number; readonly on?: boolean; readonly for?: number } & (
-  { readonly detector: number } | { readonly button: number } | { readonly preempt: number }
+  | { readonly detector: number }
+  | { readonly button: number }
+  | { readonly preempt: number }
+  | { readonly alarm: number }
 );
 
 const DARK: SignalOutputs = {
@@ -156,6 +159,7 @@ export class SignalEmulator implements SignalBackend {
   #inputOf(input: ScriptedInput): [InputBank, number] {
     if ('detector' in input) return [this.#detectors, within('vehicle detector', input.detector, VEHICLE_DETECTORS)];
     if ('button' in input) return [this.#buttons, within('pedestrian detector', input.button, PEDESTRIAN_DETECTORS)];
+    if ('alarm' in input) return [this.#alarms, within('alarm input', input.alarm, ALARM_INPUTS)];
     return [this.#preempts, within('preempt', input.preempt, PREEMPTS)];
   }
 }

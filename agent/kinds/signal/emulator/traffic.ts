@@ -5,6 +5,7 @@ import { Lane } from './lane.ts';
 
 /** Vehicles an hour in lanes 1 to 8. Lane n has detector n and obeys channel n. */
 const VOLUMES = [90, 480, 70, 220, 100, 450, 60, 240];
+export const LANES = VOLUMES.length;
 const ALL_LANES = 0xff;
 
 /** People an hour at each of the buttons 2, 4, 6 and 8. */
@@ -84,7 +85,7 @@ export class Traffic {
   }
 
   #lane(number: number): Lane {
-    return this.#lanes[within('lane', number, VOLUMES.length) - 1];
+    return this.#lanes[within('lane', number, LANES) - 1];
   }
 }
 

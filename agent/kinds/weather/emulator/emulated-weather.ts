@@ -13,7 +13,7 @@ export interface EmulatedWeatherOptions {
   readonly sensors?: WeatherSite['sensors'];
 }
 
-const USUAL_SENSORS = {
+export const USUAL_SENSORS = {
   wind: 1,
   temperature: 1,
   humidity: 1,
