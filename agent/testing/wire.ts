@@ -17,7 +17,7 @@ export class Wire {
   readonly #random: Random;
   readonly #scheme: string;
   readonly #timers = new Set<Cancel>();
-  #busyUntil = 0;
+  #busyUntil = -Infinity;
 
   constructor(scheme: string, clock: Clock, seed: number) {
     this.#scheme = scheme;
@@ -59,7 +59,8 @@ export class Wire {
   /** Books the line and returns the wait until these octets are through. */
   #occupy(octets: number): number {
     const now = this.#clock.now();
-    this.#busyUntil = Math.max(now, this.#busyUntil) + (this.baud ? (octets * BITS_PER_OCTET * 1000) / this.baud : 0);
+    // A line with no speed books nothing: fake timers can set the system's clock back, and it would seem busy.
+    if (this.baud) this.#busyUntil = Math.max(now, this.#busyUntil) + (octets * BITS_PER_OCTET * 1000) / this.baud;
     return this.#busyUntil - now;
   }
 }
