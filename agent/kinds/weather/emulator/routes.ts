@@ -19,6 +19,9 @@ const weather = z.strictObject({
   surfaceCelsius: z.number(),
   filmMm: amount,
   subsurfaceCelsius: z.number(),
+  cloudCover: amount.max(1),
+  solarWatts: amount,
+  salinityPercent: amount.max(100),
 } satisfies Record<keyof Weather, z.ZodNumber>);
 
 const sensor = z.enum(Object.keys(USUAL_SENSORS) as SensorKind[]);
