@@ -3,6 +3,7 @@ import type { MibValue } from '../../mibs/model.ts';
 import { sameValue } from '../../mibs/syntax.ts';
 import { isRowStatus } from './classes.ts';
 import { type Backup, inRowOrder, type Setting } from './model.ts';
+import { stagedTableOf } from './tables.ts';
 
 export const ROW_STATUS = watchStatus.syntax.labels;
 
@@ -20,6 +21,16 @@ export function compareBackups(from: Pick<Backup, 'settings'>, to: Pick<Backup, 
   return inRowOrder(differing).map(({ name, oid, object, place }) => {
     return { name, oid, object, place, from: before.get(oid)?.value, to: after.get(oid)?.value };
   });
+}
+
+/**
+ * The names of the device's objects of which the file has no instance, as after an upgrade of its software. A first
+ * message or font is not among them: it is a change.
+ */
+export function addedObjects(file: Backup, device: Backup): Set<string> {
+  const known = new Set(file.settings.map(({ object }) => object.oid));
+  const added = device.settings.filter(({ object }) => !known.has(object.oid) && !stagedTableOf(object));
+  return new Set(added.map(({ object }) => object.name));
 }
 
 /** A row that is on standby and one that is invalid are both switched off, and no command makes a row invalid. */

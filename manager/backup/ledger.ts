@@ -2,7 +2,7 @@ import type { Oid } from '../../mibs/model.ts';
 import type { DeviceError } from '../links/errors.ts';
 import type { Difference } from './compare.ts';
 import type { Progress } from '../dialogs/sweep.ts';
-import type { Witness } from './writer.ts';
+import type { Setting } from './model.ts';
 
 /**
  * - `not-written`: the old value is in force.
@@ -17,6 +17,16 @@ export type ChangeOutcome = 'not-written' | 'refused' | 'unconfirmed' | 'accepte
 export interface RestoredChange extends Difference {
   readonly outcome: ChangeOutcome;
   readonly reason?: string;
+}
+
+/** Told of each set, so that whatever stops a restore, what reached the device is known. */
+export interface Witness {
+  sending(batch: readonly Setting[]): void;
+  accepted(batch: readonly Setting[]): void;
+  /** It may throw, to stop the writing. */
+  refused(setting: Setting, error: DeviceError): void;
+  /** The set was refused on account of another of its values. */
+  unharmed(batch: readonly Setting[]): void;
 }
 
 type Items = readonly { readonly oid: Oid }[];

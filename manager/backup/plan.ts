@@ -26,6 +26,8 @@ export interface RestoreOptions {
   readonly discardOpen?: boolean;
   /** Set it to false to send values that lie outside the MIB's range. */
   readonly check?: boolean;
+  /** Set it to false to read and write every value by name. */
+  readonly blocks?: boolean;
   readonly onProgress?: (progress: Progress) => void;
 }
 
@@ -62,7 +64,7 @@ export async function planRestore(client: Client, backup: Backup, options: Resto
   const wanted = backup.settings.filter(({ object }) => options.secrets || classOf(object) !== 'secret');
   const objects = new Set(wanted.map(({ object }) => object));
   if (options.prune) for (const { columns } of STAGED_TABLES) objects.add(columns[0]);
-  const { settings: present } = await readSettings(client, [...objects], options.onProgress);
+  const { settings: present } = await readSettings(client, [...objects], options);
   const held = new Map(present.map(({ oid, value }) => [oid, value]));
 
   const plain = wanted.filter(({ object }) => !stagedTableOf(object));

@@ -3,9 +3,10 @@ import { communityNameAdmin } from '../../mibs/generated/ntcip1103.ts';
 import { sameValue } from '../../mibs/syntax.ts';
 import type { Client } from '../client/client.ts';
 import { bufferingOf, isTransactionOpen } from '../dialogs/buffered.ts';
-import { discardTransaction, hasTransactions, inTransaction, TransactionError } from '../dialogs/transaction.ts';
+import { discardTransaction, hasTransactions, TransactionError } from '../dialogs/transaction.ts';
 import { unabortable, underCommunity } from '../dialogs/views.ts';
 import { isDeviceError } from '../links/errors.ts';
+import { writeWithBlocks } from './blocks.ts';
 import { classOf, isRowStatus, type ObjectClass } from './classes.ts';
 import { type Difference, holds, ROW_STATUS } from './compare.ts';
 import { Ledger, type RestoredChange } from './ledger.ts';
@@ -13,7 +14,7 @@ import { type Backup, inRowOrder, type Setting } from './model.ts';
 import { type RestorePlan, planRestore, type RestoreOptions, type StagedRow } from './plan.ts';
 import { stagedTableOf } from './tables.ts';
 import { readSettings } from './take.ts';
-import { type Witness, writeSettings } from './writer.ts';
+import { strict, writeInTransaction, writeSettings } from './writer.ts';
 
 export interface RestoreResult extends Pick<RestorePlan, 'missing' | 'kept'> {
   /** Every change was written and read back; or, in a dry run, nothing stood in the way. */
@@ -49,7 +50,7 @@ export async function restoreBackup(
     error = new TransactionError('busy', 'the device has a transaction open already');
   } else if (!options.dryRun) {
     try {
-      await writeConfiguration(client, plan, transactions, ledger);
+      await writeConfiguration(client, plan, { transactions, blocks: options.blocks ?? true }, ledger);
       await readBack(client, ledger);
       if (ledger.changes.every((change) => isSecret(change) || change.outcome === 'verified')) {
         await writeSecrets(client, plan.writes.filter(isSecret), ledger);
@@ -81,7 +82,7 @@ function isSecret({ object }: Pick<Setting, 'object'>): boolean {
 async function writeConfiguration(
   client: Client,
   plan: RestorePlan,
-  transactions: boolean,
+  { transactions, blocks }: Record<'transactions' | 'blocks', boolean>,
   ledger: Ledger,
 ): Promise<void> {
   const of = (...classes: ObjectClass[]): Setting[] =>
@@ -93,7 +94,7 @@ async function writeConfiguration(
   const direct = [...(transactions ? [] : of('database')), ...of('setting', 'assumed', 'doubtful')];
   const refused = (): Setting[] => direct.filter((setting) => ledger.is(setting, 'refused'));
 
-  if (transactions) await writeInTransaction(client, of('database'), ledger);
+  if (transactions) await (blocks ? writeWithBlocks : writeInTransaction)(client, of('database'), ledger);
   await writeSettings(client, falling, ledger);
   for (const row of plan.stagedRows) if (!row.table.late) await writeStagedRow(client, row, ledger);
   await writeSettings(client, direct, ledger);
@@ -109,30 +110,6 @@ async function writeConfiguration(
   );
   await writeSettings(client, rising, ledger);
   if (transactions) await writeInTransaction(client, guarded, ledger);
-}
-
-async function writeInTransaction(client: Client, settings: readonly Setting[], ledger: Ledger): Promise<void> {
-  if (settings.length === 0) return;
-  try {
-    await inTransaction(client, () => writeSettings(client, settings, strict(ledger)));
-  } catch (error) {
-    const sent = settings.filter((setting) => ledger.is(setting, 'accepted', 'unconfirmed'));
-    ledger.mark(sent, error instanceof TransactionError && error.code === 'in-doubt' ? 'unconfirmed' : 'not-written');
-    throw error;
-  }
-}
-
-/** Stops at the first refusal. */
-function strict(ledger: Ledger): Witness {
-  return {
-    sending: (batch) => ledger.sending(batch),
-    accepted: (batch) => ledger.accepted(batch),
-    unharmed: (batch) => ledger.unharmed(batch),
-    refused(setting, error) {
-      ledger.refused(setting, error);
-      throw error;
-    },
-  };
 }
 
 async function writeStagedRow(

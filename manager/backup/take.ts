@@ -9,7 +9,7 @@ import { internalsOf } from '../client/internals.ts';
 import { type Reading, typedValue } from '../client/values.ts';
 import { isTransactionOpen } from '../dialogs/buffered.ts';
 import { type Progress, sweep } from '../dialogs/sweep.ts';
-import { findKinds, foreignNodes, kindName } from '../kinds/rules.ts';
+import { findKinds, foreignNodes, kindName, STANDARD_BLOCKS } from '../kinds/rules.ts';
 import { DeviceError } from '../links/errors.ts';
 import { classOf, MIRRORS } from './classes.ts';
 import { type Backup, inRowOrder, type Setting } from './model.ts';
@@ -24,6 +24,8 @@ export interface BackupOptions {
   readonly exclude?: readonly string[];
   /** Objects or nodes of a vendor's MIB that are configuration although they look like commands. */
   readonly include?: readonly string[];
+  /** Set it to false to read every value by name, and so send no set at all. */
+  readonly blocks?: boolean;
   readonly onProgress?: (progress: Progress) => void;
 }
 
@@ -38,7 +40,7 @@ export interface TakenBackup extends Backup {
   readonly transactionOpen?: true;
 }
 
-/** Reads a device's configuration. It writes nothing. */
+/** Reads a device's configuration. It writes nothing but the choice of which block to read. */
 export async function takeBackup(client: Client, options: BackupOptions = {}): Promise<TakenBackup> {
   const { catalog } = internalsOf(client).names;
   const include = underAny(catalog, options.include);
@@ -55,7 +57,7 @@ export async function takeBackup(client: Client, options: BackupOptions = {}): P
     return kind === 'secret' ? options.secrets : kind === 'doubtful' ? include(object) : kind !== 'none';
   });
 
-  const { settings, mistyped } = await readSettings(client, wanted, options.onProgress);
+  const { settings, mistyped } = await readSettings(client, wanted, options);
   const taken = [...new Set(settings.map(({ object }) => object))];
   if (options.secrets && !taken.some((object) => classOf(object) === 'secret')) throw noSecrets();
   const needless = MIRRORS.filter(({ of }) => taken.some(({ oid }) => oid === of.oid)).map(({ object }) => object.oid);
@@ -79,10 +81,13 @@ export function noSecrets(): DeviceError {
 export async function readSettings(
   client: Client,
   objects: readonly MibObject[],
-  onProgress?: (progress: Progress) => void,
+  { blocks = true, onProgress }: Pick<BackupOptions, 'blocks' | 'onProgress'> = {},
 ): Promise<{ settings: Setting[]; mistyped: string[] }> {
-  const roots = objects.filter((object) => !stagedTableOf(object)).map(({ oid }) => oid);
-  const readings: Reading[][] = [await sweep(client, roots.sort(compareOids), { onProgress })];
+  const readings: Reading[][] = [];
+  for (const each of blocks ? STANDARD_BLOCKS : []) readings.push(await each.upload(client, objects, onProgress));
+  const uploaded = new Set(readings.flat().map(({ object }) => object?.oid));
+  const roots = objects.filter((object) => !stagedTableOf(object) && !uploaded.has(object.oid)).map(({ oid }) => oid);
+  readings.push(await sweep(client, roots.sort(compareOids), { onProgress }));
   const tables = STAGED_TABLES.filter((table) => objects.some((object) => stagedTableOf(object) === table));
   for (const [done, table] of tables.entries()) {
     onProgress?.({ stage: 'reading tables', done, total: tables.length });

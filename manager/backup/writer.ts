@@ -1,29 +1,50 @@
 import type { MibValue } from '../../mibs/model.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
-import { type DeviceError, isDeviceError } from '../links/errors.ts';
+import { inTransaction, TransactionError } from '../dialogs/transaction.ts';
+import { isDeviceError } from '../links/errors.ts';
 import { classOf, isRowStatus } from './classes.ts';
 import { holds, ROW_STATUS } from './compare.ts';
+import type { Ledger, Witness } from './ledger.ts';
 import type { Setting } from './model.ts';
 
 /** What is left for values of the 484 octets that every agent takes (RFC 1157 4). */
 const SET_OCTETS = 380;
 const BINDING_OCTETS = 24;
 
-/** Told of each set, so that whatever stops a restore, what reached the device is known. */
-export interface Witness {
-  sending(batch: readonly Setting[]): void;
-  accepted(batch: readonly Setting[]): void;
-  /** It may throw, to stop the writing. */
-  refused(setting: Setting, error: DeviceError): void;
-  /** The set was refused on account of another of its values. */
-  unharmed(batch: readonly Setting[]): void;
-}
-
 /** Writes in few requests. A set that is refused is halved until the value at fault is found. */
 export async function writeSettings(client: Client, settings: readonly Setting[], witness: Witness): Promise<void> {
   for (const batch of batchesOf(settings, internalsOf(client).session.peer.batchSize))
     await writeBatch(client, batch, witness);
+}
+
+export async function writeInTransaction(
+  client: Client,
+  settings: readonly Setting[],
+  ledger: Ledger,
+  write = (): Promise<void> => writeSettings(client, settings, strict(ledger)),
+): Promise<void> {
+  if (settings.length === 0) return;
+  try {
+    await inTransaction(client, write);
+  } catch (error) {
+    const sent = settings.filter((setting) => ledger.is(setting, 'accepted', 'unconfirmed'));
+    ledger.mark(sent, error instanceof TransactionError && error.code === 'in-doubt' ? 'unconfirmed' : 'not-written');
+    throw error;
+  }
+}
+
+/** Stops at the first refusal. */
+export function strict(ledger: Ledger): Witness {
+  return {
+    sending: (batch) => ledger.sending(batch),
+    accepted: (batch) => ledger.accepted(batch),
+    unharmed: (batch) => ledger.unharmed(batch),
+    refused(setting, error) {
+      ledger.refused(setting, error);
+      throw error;
+    },
+  };
 }
 
 async function writeBatch(client: Client, batch: readonly Setting[], witness: Witness): Promise<void> {

@@ -18,6 +18,8 @@ export interface Progress {
 export interface SweepOptions {
   /** The most instances to read under each root. */
   readonly rows?: number;
+  /** For each root, an OID under it after which to begin. */
+  readonly after?: readonly Oid[];
   /** Gets each reading as soon as its reply is in. */
   readonly onReading?: (reading: Reading) => void;
   /** Gets what ended a root early. Without it, that is thrown. */
@@ -42,8 +44,8 @@ export async function sweep(client: Client, roots: readonly Oid[], options: Swee
   const { session, names } = internalsOf(client);
   const { peer } = session;
   const waiting = roots
-    .filter((root) => !peer.skip.some((node) => isUnder(root, node)))
-    .map((root): Cursor => ({ root, last: root, rows: 0 }))
+    .map((root, i): Cursor => ({ root, last: options.after?.[i] ?? root, rows: 0 }))
+    .filter(({ root }) => !peer.skip.some((node) => isUnder(root, node)))
     .reverse();
   const total = waiting.length;
   const readings: Reading[] = [];

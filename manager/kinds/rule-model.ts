@@ -3,6 +3,7 @@ import type { Client } from '../client/client.ts';
 import type { Reading } from '../client/values.ts';
 import type { Test } from '../conformance/test-run.ts';
 import type { Judge } from '../conformance/verdicts.ts';
+import type { Progress } from '../dialogs/sweep.ts';
 
 /** What backup and check know of one kind. Each is the `rules.ts` of a folder here, and is listed in `rules.ts`. */
 export interface KindRules {
@@ -10,6 +11,7 @@ export interface KindRules {
   readonly node: Oid;
   /** A node under that one whose objects devices of other kinds have too, so that they prove nothing. */
   readonly shared?: Oid;
+  readonly blocks?: StandardBlocks;
   readonly backup?: BackupRules;
   readonly check: CheckRules;
 }
@@ -21,6 +23,30 @@ export interface BackupRules {
   readonly mirrors?: readonly { readonly object: MibObject; readonly of: MibObject }[];
   /** Settings that are written again, although right already, when another one changes. */
   readonly companions?: readonly { readonly object: MibObject; readonly of: MibObject }[];
+}
+
+/** The blocks that a kind's standard defines, each of which carries the values of many objects. */
+export interface StandardBlocks {
+  /** The object that holds them. */
+  readonly object: MibObject;
+  readonly names: readonly string[];
+  /** Whether this is a way to name one of them, or some of its rows. */
+  has(name: string): boolean;
+  get(client: Client, name: string): Promise<Reading[]>;
+  /** Changes these fields, in a transaction of its own. */
+  set(client: Client, name: string, cells: readonly Reading[]): Promise<void>;
+  /** Sends one block, in a transaction that is open. */
+  download(client: Client, data: Uint8Array): Promise<void>;
+  /** Every instance of some of the objects: those for which this device's blocks are both sound and quicker. */
+  upload(client: Client, objects: readonly MibObject[], onProgress?: (progress: Progress) => void): Promise<Reading[]>;
+  /** Blocks that make some of the changes, on the same terms. */
+  planDownloads(client: Client, changes: readonly Reading[]): Promise<Download[]>;
+}
+
+export interface Download {
+  readonly data: Uint8Array;
+  /** All that it writes, which includes values that are right already. */
+  readonly cells: readonly Reading[];
 }
 
 export type RowIndex = [number, ...number[]];

@@ -4,7 +4,7 @@ import type { Client } from '../client/client.ts';
 import { nullBinding } from '../client/snmp.ts';
 import { sweep, type SweepOptions } from '../dialogs/sweep.ts';
 import type { KindName } from './kinds.ts';
-import type { BackupRules, CheckRules, KindRules } from './rule-model.ts';
+import type { BackupRules, CheckRules, KindRules, StandardBlocks } from './rule-model.ts';
 import { signRules } from './sign/rules.ts';
 import { signalRules } from './signal/rules.ts';
 import { weatherRules } from './weather/rules.ts';
@@ -22,6 +22,7 @@ export const RULES: Readonly<Record<StandardKind, KindRules>> = {
 
 export const STANDARD_KINDS = Object.keys(RULES) as readonly StandardKind[];
 export const BACKUP_RULES: readonly BackupRules[] = Object.values(RULES).flatMap(({ backup }) => backup ?? []);
+export const STANDARD_BLOCKS: readonly StandardBlocks[] = Object.values(RULES).flatMap(({ blocks }) => blocks ?? []);
 export const CHECK_RULES: readonly CheckRules[] = Object.values(RULES).map(({ check }) => check);
 
 /** The standards under whose nodes the device has objects. One controller may be of several kinds. */

@@ -93,11 +93,18 @@ const STANDARD: readonly Layout[] = [
     asc.coordForceMode, asc.timebaseAscPatternSync, global.globalDaylightSaving, global.controllerStandardTimeZone],
 ];
 
-/** The large tables of NTCIP 1103 v03, which came after the standard blocks. They are for upload only. */
+/** The tables of NTCIP 1103 v03, which came after the standard blocks. They are for upload only. */
+// prettier-ignore
 const KIT: readonly Layout[] = [
   ['trap', [tmp.maxEventLogConfigs, tmp.trapMgmtMaxEntries], tmp.trapDestEnable, tmp.trapMode, tmp.trapAggregationTime],
   ['watch', [tmp.maxWatchObjects], tmp.watchStatus, tmp.watchBlock, tmp.watchOID],
   ['report', [tmp.maxReportObjects], tmp.reportStatus, tmp.reportBlock, tmp.reportOID],
+  ['watchBlock', [tmp.maxWatchBlocks], tmp.watchBlockStatus, tmp.watchBlockDescription],
+  ['reportBlock', [tmp.maxReportBlocks], tmp.reportBlockStatus, tmp.reportBlockDescription],
+  ['trapMgmt', [tmp.trapMgmtMaxEntries],
+    tmp.trapMgmtManagerPointer, tmp.trapMgmtCommunityNamePointer, tmp.trapMgmtApplicationProtocol,
+    tmp.trapMgmtTransportProtocol, tmp.trapMgmtPortNum, tmp.trapMgmtMaxRetries, tmp.trapMgmtRepeatInterval,
+    tmp.trapMgmtDelta, tmp.trapMgmtQueueDepth, tmp.trapMgmtAntiStreamRate, tmp.trapMgmtRowStatus],
 ];
 
 function blocksOf(type: number, layouts: readonly Layout[]): AscBlock[] {

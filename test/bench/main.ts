@@ -12,6 +12,7 @@ const BENCHMARKS = [
   'rules',
   'bundle',
   'command',
+  'backup',
   'emulator',
   'growth',
   'flood',

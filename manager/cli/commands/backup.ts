@@ -24,6 +24,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--only <node>', 'save only this object, table or node; may be repeated', repeated)
     .option('--exclude <node>', 'leave this out; may be repeated', repeated)
     .option('--include <node>', "save this vendor's object although it looks like a command", repeated)
+    .option('--no-blocks', 'read every value by name, and so send no set at all')
     .option('--force', 'replace the file although it is not a backup')
     .option('--json', 'print the summary as JSON')
     .action((address: string, file: string, flags: Flags) =>

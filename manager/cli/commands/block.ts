@@ -11,18 +11,21 @@ import { parseAssignments } from '../../client/assignment.ts';
 import { warnOfBuffered } from '../../terminal/buffered.ts';
 import { parseChange, printFields } from '../codec/fields.ts';
 import { loadSchema, SCHEMA_HELP } from '../codec/schema.ts';
+import type { StandardRequest } from '../codec/standard-block.ts';
 import { addConnectionOptions, ADDRESS_HELP, withClient, type ConnectionFlags } from '../../terminal/connection.ts';
 import { repeated } from '../../terminal/flags.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags, BlockOptions {
-  readonly schema: readonly string[];
-  readonly type: string;
+  readonly schema?: readonly string[];
+  readonly type?: string;
   readonly select?: readonly string[];
   readonly remove?: readonly string[];
   readonly value?: string;
   readonly json?: boolean;
 }
+
+type SchemaFlags = Flags & Required<Pick<Flags, 'schema' | 'type'>>;
 
 /** Checks the arguments against the type, and returns the work to do on the device. */
 type BlockAction = (
@@ -32,34 +35,57 @@ type BlockAction = (
 
 export function define(command: Command, terminal: Terminal): void {
   subcommand(command, 'get', 'read a block object and show its fields')
-    .argument('[fields...]', 'only these, such as lanes[0].speed')
+    .argument('[fields...]', 'only these, such as phaseWalk or lanes[0].speed')
     .action((address: string, object: string, paths: string[], flags: Flags) =>
-      carryOut(address, object, flags, terminal, (type) => {
-        for (const path of paths) typeAt(type, path);
-        return { paths, run: (block, client) => block.read(client) };
-      }),
+      hasSchema(flags)
+        ? carryOut(address, object, flags, terminal, (type) => {
+            for (const path of paths) typeAt(type, path);
+            return { paths, run: (block, client) => block.read(client) };
+          })
+        : standard('getStandard', address, { ...flags, name: object, texts: paths }, terminal),
     );
   subcommand(command, 'set', 'read a block object, change some fields and write it back')
     .argument('[changes...]', 'FIELD=VALUE, in ASN.1 value notation; text needs no quotes')
     .option('--remove <field>', 'leave out an optional field or an item; may be repeated', repeated)
-    .option('--value <notation>', 'write this whole value, without reading first')
+    .option(
+      '--value <notation>',
+      'write this whole value, without reading first; for a standard block, its octets in hexadecimal',
+    )
     .action((address: string, object: string, texts: string[], flags: Flags) =>
-      carryOut(address, object, flags, terminal, planSet(texts, flags)),
+      hasSchema(flags)
+        ? carryOut(address, object, flags, terminal, planSet(texts, flags))
+        : standard('setStandard', address, { ...flags, name: object, texts }, terminal),
     );
+}
+
+function hasSchema(flags: Flags): flags is SchemaFlags {
+  if (!flags.schema !== !flags.type) throw new InputError('bad-option', 'give both --schema and --type, or neither');
+  if (flags.remove && !flags.schema) throw new InputError('bad-option', 'a standard block has nothing to --remove');
+  return flags.schema !== undefined;
+}
+
+async function standard(
+  verb: 'getStandard' | 'setStandard',
+  address: string,
+  request: Flags & StandardRequest,
+  terminal: Terminal,
+): Promise<void> {
+  const { [verb]: run } = await import('../codec/standard-block.ts');
+  return withClient(address, request, terminal, (client, catalog) => run(request, client, catalog, terminal));
 }
 
 function subcommand(parent: Command, name: string, description: string): Command {
   return addConnectionOptions(parent.command(name).description(description))
     .argument('<address>', ADDRESS_HELP)
-    .argument('<object>', 'the OCTET STRING object that holds the block')
-    .requiredOption('--schema <file>', SCHEMA_HELP, repeated)
-    .requiredOption('--type <name>', 'the type of the block')
+    .argument('<object>', 'a standard block, such as phase or split.1; or the OCTET STRING object that holds one')
+    .option('--schema <file>', SCHEMA_HELP, repeated)
+    .option('--type <name>', 'the type of the block in that schema')
     .addOption(new Option('--rule <rule>', 'NTCIP 1102 or X.696').choices(['ntcip-oer', 'oer']).default('ntcip-oer'))
     .option('--select <object=value>', 'first write this, for a block that a control object selects', repeated)
     .option('--json', 'print a line of JSON for each field');
 }
 
-function planSet(texts: readonly string[], { remove = [], value, type: typeName }: Flags): BlockAction {
+function planSet(texts: readonly string[], { remove = [], value, type: typeName }: SchemaFlags): BlockAction {
   if (texts.length + remove.length > 0 === (value !== undefined)) {
     throw new InputError('bad-option', 'give either FIELD=VALUE and --remove, or --value');
   }
@@ -83,7 +109,13 @@ function planSet(texts: readonly string[], { remove = [], value, type: typeName 
   };
 }
 
-function carryOut(address: string, object: string, flags: Flags, terminal: Terminal, plan: BlockAction): Promise<void> {
+function carryOut(
+  address: string,
+  object: string,
+  flags: SchemaFlags,
+  terminal: Terminal,
+  plan: BlockAction,
+): Promise<void> {
   return withClient(address, flags, terminal, async (client, catalog) => {
     const objectType = (name: string): Type | undefined => {
       // The published blocks slip in letter case, as with ptsLastactiveEvent in NTCIP 1204.

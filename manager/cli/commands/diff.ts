@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Catalog } from '../../../mibs/catalog/catalog.ts';
 import { classOf } from '../../backup/classes.ts';
-import { compareBackups } from '../../backup/compare.ts';
+import { addedObjects, compareBackups } from '../../backup/compare.ts';
 import { loadBackup } from '../../backup/file.ts';
 import type { Backup, Setting } from '../../backup/model.ts';
 import { describeDifference, differenceRecord } from '../../backup/present.ts';
@@ -15,6 +15,7 @@ import { withProgress } from '../../terminal/progress.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 
 interface Flags extends ConnectionFlags, BackupOptions {
+  readonly strict?: boolean;
   readonly json?: boolean;
 }
 
@@ -25,12 +26,19 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--secrets', 'compare secrets too, without showing them')
     .option('--only <node>', 'compare only this object, table or node; may be repeated', repeated)
     .option('--exclude <node>', 'leave this out; may be repeated', repeated)
+    .option('--strict', "count a device's objects that the file never names as differences")
+    .option('--no-blocks', 'read every value by name, and so send no set at all')
     .option('--json', 'print a line of JSON for each difference')
     .action(async (from: string, to: string, flags: Flags) => {
       const [before, after] = await readSides([from, to], flags, await catalogFor(flags, terminal), terminal);
       if (before.kind !== after.kind) warn(terminal, `the kinds differ: ${before.kind} and ${after.kind}`);
       if (before.settings.length + after.settings.length === 0) warn(terminal, 'neither side has a value to compare');
-      const differences = compareBackups(before, after);
+      const [file, device] = isFile(from) ? [before, after] : [after, before];
+      const added = flags.strict || isFile(from) === isFile(to) ? new Set() : addedObjects(file, device);
+      if (added.size > 0) {
+        warn(terminal, `not compared, as only the device has them (see --strict): ${[...added].join(', ')}`);
+      }
+      const differences = compareBackups(before, after).filter(({ object }) => !added.has(object.name));
       for (const difference of differences) {
         if (flags.json) printJson(terminal, differenceRecord(difference));
         else printLine(terminal, describeDifference(difference));

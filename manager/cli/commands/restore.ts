@@ -27,6 +27,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--skip-missing', 'go on although the device lacks some objects of the file')
     .option('--discard-open', "first throw away a transaction that is open on the device, whoever's it is")
     .option('--no-check', "send values that lie outside the MIB's range")
+    .option('--no-blocks', 'read and write every value by name')
     .option('--json', 'print a line of JSON for each change, and a summary')
     .action((address: string, file: string, flags: Flags) =>
       withClient(address, flags, terminal, async (client, catalog) => {

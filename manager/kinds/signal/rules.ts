@@ -2,6 +2,7 @@ import * as asc from '../../../mibs/generated/ntcip1202.ts';
 import * as nodes from '../../../mibs/generated/ntcip8004.ts';
 import { bits, fail, states, warn } from '../../conformance/verdicts.ts';
 import type { KindRules } from '../rule-model.ts';
+import { signalBlocks } from './blocks/index.ts';
 
 const DETECTOR = bits({
   0: fail('the detector shows no activity'),
@@ -14,6 +15,7 @@ const DETECTOR = bits({
 
 export const signalRules: KindRules = {
   node: nodes.asc,
+  blocks: signalBlocks,
   check: {
     core: [
       ...[asc.maxPhases, asc.phaseNumber, asc.phaseWalk, asc.phasePedestrianClear, asc.phaseMinimumGreen],

@@ -36,6 +36,27 @@ describe('the command line, on a device whose transaction was abandoned', () => 
     expect((await set()).map(({ buffered }) => buffered)).toEqual([undefined, undefined]);
   });
 
+  it('says that a block is not in force, with a schema or without', async () => {
+    const { device } = await abandoned();
+    const schema = join(scratchFolder(), 'pair.asn');
+    writeFileSync(schema, 'Pair ::= SEQUENCE { a INTEGER (0..16), b INTEGER (0..16) }');
+    for (const args of [
+      ['overlapIncludedPhases.1', '--value', '{ a 1, b 2 }', '--schema', schema, '--type', 'Pair'],
+      ['ascBlockData', '--value', '00 09 01 01 01 01 020102 00 00 00 00'],
+    ]) {
+      const { status, stdout, stderr } = await ntcip(['block', 'set', device.address, ...args, '--json']);
+      expect([status, jsonLines(stdout)[0].buffered]).toEqual([0, true]);
+      expect(stderr).toContain('buffered, not in force');
+      expect(device.get('overlapIncludedPhases.1')).toHaveLength(0);
+    }
+  });
+
+  it('changes no field of a standard block, whose row may have values waiting', async () => {
+    const { device } = await abandoned();
+    const { status, stderr } = await ntcip(['block', 'set', device.address, 'phase', 'phaseWalk.2=9']);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('has a transaction open already')]);
+  });
+
   it('warns in a backup and a diff', async () => {
     const { run, file } = await abandoned();
     expect((await run('backup', '-', '--only', 'phaseWalk')).stderr).toContain('has a transaction open');
