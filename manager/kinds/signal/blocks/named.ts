@@ -8,7 +8,7 @@ import type { Client } from '../../../client/client.ts';
 import type { Reading } from '../../../client/values.ts';
 import { inTransaction } from '../../../dialogs/transaction.ts';
 import { DeviceError, isDeviceError } from '../../../links/errors.ts';
-import { badBlock, isBadValue, readingsOf, rowsIn, Uploader } from './transfer.ts';
+import { badBlock, isBadValue, readingsOf, rowsIn, tellingCell, Uploader } from './transfer.ts';
 
 // Blocks as people name them: `phase` or AscPhaseBlock, `split.1` for some rows, and ascBlockData for any block.
 
@@ -55,8 +55,17 @@ export async function getBlock(client: Client, name: string): Promise<Reading[]>
   for (const extent of block.extents.slice(index.length)) {
     spans.push([1, Math.min(typeof extent === 'number' ? extent : await client.get(extent), blocks.LAST_ROW)]);
   }
-  const rows = await explained(client, () => new Uploader(client).read({ block, spans }));
-  return readingsOf(client, { block, spans }, rows).flat();
+  return (await readChecked(client, { block, spans })).flat();
+}
+
+/** A block of another layout may still decode, so a cell of each field is compared with its object. */
+async function readChecked(client: Client, selection: Selection): Promise<Reading[][]> {
+  const cells = readingsOf(client, selection, await explained(client, () => new Uploader(client).read(selection)));
+  const samples = selection.block.fields.map((_, f) => tellingCell(cells, f));
+  const held = await client.getOptional(samples);
+  const misread = samples.find(({ value }, f) => held[f] !== undefined && !sameValue(value, held[f]));
+  if (misread) throw badBlock(selection.block, `it disagrees with ${misread.name}`);
+  return cells;
 }
 
 function decode(client: Client, data: Uint8Array): Reading[] {
@@ -77,14 +86,9 @@ export async function setCells(client: Client, name: string, cells: readonly Rea
     cells.map((cell) => selectionOf(cell, name)).map((each) => [blocks.encodeHeader(each).join(), each]),
   );
   const wanted = new Map(cells.map(({ oid, value }) => [oid, value]));
-  const uploader = new Uploader(client);
   const downloads: Uint8Array[] = [];
   for (const selection of selections.values()) {
-    const [row] = readingsOf(client, selection, await explained(client, () => uploader.read(selection)));
-    // Writing back a row that was misread would change its other fields.
-    const held = await client.getOptional(row);
-    const misread = row.find(({ value }, f) => held[f] !== undefined && !sameValue(value, held[f]));
-    if (misread) throw badBlock(selection.block, `it disagrees with ${misread.name}, so nothing was written`);
+    const [row] = await readChecked(client, selection);
     downloads.push(blocks.encodeBlock(selection, [row.map(({ oid, value }) => wanted.get(oid) ?? value)]));
   }
   await inTransaction(client, async () => {

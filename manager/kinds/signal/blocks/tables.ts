@@ -5,14 +5,13 @@ import { moduleMake } from '../../../../mibs/generated/ntcip1201.ts';
 import { ascBlockErrorStatus } from '../../../../mibs/generated/ntcip1202.ts';
 import { isDatabaseObject, type MibObject, type Oid } from '../../../../mibs/model.ts';
 import { isUnder } from '../../../../mibs/oid.ts';
-import { toRecord } from '../../../../mibs/registry/records.ts';
 import { misfitOf, sameValue } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
 import type { Reading } from '../../../client/values.ts';
 import { type Progress, sweep } from '../../../dialogs/sweep.ts';
 import { isDeviceError } from '../../../links/errors.ts';
 import type { Download } from '../../rule-model.ts';
-import { BLOCK_OCTETS, isBadValue, readingsOf, Uploader } from './transfer.ts';
+import { BLOCK_OCTETS, isBadValue, readingsOf, tellingCell, Uploader } from './transfer.ts';
 
 // Whole tables by block, for backup and restore. A block is used only once it has agreed with the objects themselves.
 
@@ -159,16 +158,4 @@ async function confirm(
 
 function misfits(block: AscBlock, row: readonly Reading[], fields: readonly number[]): boolean {
   return fields.some((f) => misfitOf(block.fields[f].syntax, row[f].value));
-}
-
-/** The cell most likely to show fields or rows out of place: unlike the rest of its row, and rare in its column. */
-function tellingCell(cells: Table['cells'], field: number): Reading {
-  const keys = cells.map((row) => toRecord(row[field].value));
-  const counts = new Map<unknown, number>();
-  for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
-  const scores = cells.map((row, r) => {
-    const unlike = row.filter(({ value }) => !sameValue(value, row[field].value)).length;
-    return unlike + 1 / (1 + (counts.get(keys[r]) ?? 0));
-  });
-  return cells[scores.lastIndexOf(scores.reduce((most, score) => Math.max(most, score)))][field];
 }

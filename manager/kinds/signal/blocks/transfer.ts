@@ -3,8 +3,8 @@ import { toHex } from '../../../../codec/text/hex.ts';
 import * as blocks from '../../../../mibs/encoding/asc-blocks.ts';
 import type { AscBlock, BlockRow, Selection, Span } from '../../../../mibs/encoding/asc-blocks.ts';
 import { ascBlockData, ascBlockErrorStatus, ascBlockGetControl } from '../../../../mibs/generated/ntcip1202.ts';
-import { instanceOid } from '../../../../mibs/registry/records.ts';
-import { isNumeric } from '../../../../mibs/syntax.ts';
+import { instanceOid, toRecord } from '../../../../mibs/registry/records.ts';
+import { isNumeric, sameValue } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
 import { internalsOf } from '../../../client/internals.ts';
 import type { Reading } from '../../../client/values.ts';
@@ -109,4 +109,16 @@ export function readingsOf(client: Client, selection: Selection, rows: readonly 
     .map((index, r) =>
       selection.block.fields.map((field, f) => ({ ...names.describe(instanceOid(field, index)), value: rows[r][f] })),
     );
+}
+
+/** The cell most likely to show fields or rows out of place: unlike the rest of its row, and rare in its column. */
+export function tellingCell(cells: readonly (readonly Reading[])[], field: number): Reading {
+  const keys = cells.map((row) => toRecord(row[field].value));
+  const counts = new Map<unknown, number>();
+  for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
+  const scores = cells.map((row, r) => {
+    const unlike = row.filter(({ value }) => !sameValue(value, row[field].value)).length;
+    return unlike + 1 / (1 + (counts.get(keys[r]) ?? 0));
+  });
+  return cells[scores.lastIndexOf(scores.reduce((most, score) => Math.max(most, score)))][field];
 }

@@ -144,7 +144,8 @@ describe('the command line', () => {
     [['get', 'phase.17'], 1, /no such row \(ascBlockErrorStatus 3\)/],
     [['set', 'phase.2', 'phaseWalk.4=9'], 2, /not a field of phase.2/],
     [['set', 'phase', 'phaseRing.2=9'], 1, /does not take the phaseRing of row 1/],
-    [['set', 'vehDetector', 'vehicleDetectorDelay.1=5'], 1, /disagrees with vehicleDetectorOptions.1, so nothing/],
+    [['set', 'vehDetector', 'vehicleDetectorDelay.1=5'], 1, /disagrees with vehicleDetectorOptions.1/],
+    [['get', 'vehDetector'], 1, /disagrees with vehicleDetectorOptions/],
   ])('refuses %j', async (args, status, message) => {
     const { block } = await signal(faulty({ up: swapping(0, 1) }));
     expect(await block(...args)).toMatchObject({ status, stderr: expect.stringMatching(message) });
