@@ -6,6 +6,7 @@ import { configError } from '../config/config.ts';
 import { checkRows } from '../config/objects.ts';
 import type { Device } from '../device/device.ts';
 import { checkLink } from '../links/listen.ts';
+import { SILENT } from '../log.ts';
 import type { Launch } from './launch.ts';
 import { checkLogFiles } from './log-files.ts';
 
@@ -15,10 +16,13 @@ export function checkObjects(plan: Launch): void {
 }
 
 /** All that can be checked with no port, state folder or hardware. The running agent may be holding those. */
-export async function checkPlan(plan: Launch): Promise<void> {
+export async function checkPlan(plan: Launch, warn: (message: string) => void): Promise<void> {
   checkLogFiles(plan);
   engineIdOf(plan.config, 0, plan.count);
-  const agent = new Agent(() => rehearse(plan), { policy: plan.policy, sendDatagram: () => Promise.resolve() });
+  const agent = new Agent(() => rehearse(plan, { ...SILENT, warn }), {
+    policy: plan.policy,
+    sendDatagram: () => Promise.resolve(),
+  });
   try {
     for (const address of plan.listen) await checkLink(address, [agent], plan.count);
   } finally {
@@ -26,9 +30,9 @@ export async function checkPlan(plan: Launch): Promise<void> {
   }
 }
 
-function rehearse({ model, config, cells }: Launch): Device {
+function rehearse({ model, config, cells }: Launch, log = SILENT): Device {
   try {
-    const device = model.start({ clock: new VirtualClock() });
+    const device = model.start({ clock: new VirtualClock(), log });
     checkRows(config, cells, device);
     return device;
   } catch (error) {

@@ -29,11 +29,12 @@ export async function run(argv: readonly string[], surroundings: Surroundings): 
     else if (args.version) print(surroundings, `${VERSION}\n`);
     else if (args.checkConfig) {
       let verdict = 'the configuration is good';
-      const plan = await prepareLaunch(args, surroundings.env, (warning) => {
+      const warn = (warning: string): void => {
         verdict = 'the configuration can be used, but see the warnings';
         log.warn(warning);
-      });
-      await (await import('./check.ts')).checkPlan(plan);
+      };
+      const plan = await prepareLaunch(args, surroundings.env, warn);
+      await (await import('./check.ts')).checkPlan(plan, warn);
       await warnOfUnknownNames(plan, log);
       print(surroundings, `${verdict}\n`);
     } else
