@@ -9,6 +9,7 @@ import type { DecodedMessage, DecodeOptions } from './model.ts';
 import { OctetQueue } from './octet-queue.ts';
 import { holdsFrame } from './pmpp.ts';
 import { isUnmistakable } from './recognize.ts';
+import { beginsSpat } from './spat.ts';
 import { FrameStream, MessageStream, type Sink } from './streams.ts';
 import { PastedHex } from './text/pasted.ts';
 
@@ -78,7 +79,7 @@ export class TrafficDecoder {
   }
 
   #rawDump(head: Uint8Array): Input {
-    const bare = isUnmistakable(head) || (protocolOf(head) !== undefined && !head.includes(FLAG));
+    const bare = isUnmistakable(head) || beginsSpat(head) || (protocolOf(head) !== undefined && !head.includes(FLAG));
     const stream = bare ? new MessageStream(this.#sink) : new FrameStream(this.#sink);
     let offset = 0;
     return {

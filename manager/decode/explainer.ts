@@ -12,6 +12,7 @@ import { dissectFrame, unescape } from './pmpp.ts';
 import { Secrets } from './secrets.ts';
 import { dissectSfmp, measureSfmp } from './sfmp.ts';
 import { dissectSnmp } from './snmp.ts';
+import { beginsSpat, dissectSpat } from './spat.ts';
 import { dissectStmp, isLegacyStmpError, measureStmp } from './stmp.ts';
 
 /** Explains messages in order, so that it knows the definitions and requests that STMP and SFMP replies rest on. */
@@ -30,7 +31,7 @@ export class Explainer {
     this.#devices = new KnownDevices(resolveDefinitions(definitions, catalog));
   }
 
-  /** One SNMP, STMP or SFMP message. `damage` is a fault that the caller knows of. */
+  /** One SNMP, STMP, SFMP or SPaT message. `damage` is a fault that the caller knows of. */
   message(bytes: Uint8Array, sighting: Sighting = {}, damage?: string): DecodedMessage {
     const out = new Dissection(bytes, this.secrets);
     if (damage !== undefined) out.fail(damage);
@@ -88,7 +89,8 @@ export class Explainer {
 
 function dissect(context: Context, message: Uint8Array): void {
   const protocol = protocolOf(message);
-  if (isStmp(message)) dissectStmp(context, message);
+  if (beginsSpat(message)) dissectSpat(context.out, message);
+  else if (isStmp(message)) dissectStmp(context, message);
   else if (protocol === 'sfmp') dissectSfmp(context, message);
   else if (protocol === 'snmp') dissectSnmp(context, message);
   else context.out.fail('no SNMP, STMP or SFMP message begins with this octet');

@@ -46,7 +46,7 @@ export interface DecodedMessage extends Sighting {
   readonly drop?: number;
   readonly group?: number;
   /** `pmpp` is a frame with no message inside. Absent if the octets are none of these. */
-  readonly protocol?: Protocol | 'pmpp';
+  readonly protocol?: Protocol | 'pmpp' | 'spat';
   /** Such as `get`, `response` or `set-no-reply`. */
   readonly type?: string;
   readonly summary: string;

@@ -4,6 +4,7 @@ import { decodeSfmp } from '../../codec/ntcip/sfmp.ts';
 import { snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
 import { SEQUENCE, SnmpReader } from '../../codec/ntcip/snmp/reader.ts';
 import { stmpTypeOf } from '../../codec/ntcip/stmp.ts';
+import { isWholeSpat } from './spat.ts';
 
 /** Whether the octets begin with an SNMP message and hold all of it. */
 export function isWholeSnmp(octets: Uint8Array): boolean {
@@ -19,6 +20,7 @@ export function isWholeSnmp(octets: Uint8Array): boolean {
 
 /** Whether traffic on an unknown port is surely NTCIP. Half of all first octets could begin STMP, so a reply never is. */
 export function isUnmistakable(octets: Uint8Array): boolean {
+  if (isWholeSpat(octets)) return true;
   const protocol = protocolOf(octets);
   if (protocol === 'stmp') return octets.length === 1 && stmpTypeOf(octets[0]) === 'get';
   if (protocol !== 'sfmp') return isWholeSnmp(octets);

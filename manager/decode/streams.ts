@@ -6,6 +6,7 @@ import type { Explainer } from './explainer.ts';
 import { type DecodedMessage, plural, type Sighting } from './model.ts';
 import { OctetQueue } from './octet-queue.ts';
 import { isWholeSnmp } from './recognize.ts';
+import { beginsSpat, isWholeSpat, measureSpat } from './spat.ts';
 
 /** Room for the longest frame with every octet escaped. */
 const MAX_FRAME_OCTETS = 2 * (65535 + 16);
@@ -90,7 +91,7 @@ export class MessageStream implements OctetStream {
 
   push(chunk: Uint8Array, sighting: Sighting): void {
     // A message that was cut short must not swallow the next.
-    if (this.midMessage && isWholeSnmp(chunk)) this.end();
+    if (this.midMessage && (isWholeSnmp(chunk) || isWholeSpat(chunk))) this.end();
     if (!this.midMessage || sighting.packet !== undefined) this.#sighting = sighting;
     this.#pending.push(chunk);
     for (let length; this.midMessage && (length = this.#nextLength()) !== undefined;) {
@@ -109,6 +110,7 @@ export class MessageStream implements OctetStream {
   }
 
   #nextLength(): number | undefined {
+    if (beginsSpat(this.#pending.view)) return measureSpat(this.#pending.view, this.#sighting.offset !== undefined);
     const splitter = new MessageSplitter({
       measure: (pending) => this.#sink.explainer.measure(pending, this.#sighting),
     });

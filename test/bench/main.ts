@@ -14,6 +14,7 @@ const BENCHMARKS = [
   'command',
   'backup',
   'emulator',
+  'spat',
   'growth',
   'flood',
   'fleet',

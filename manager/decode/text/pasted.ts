@@ -6,6 +6,7 @@ import { Network, TCP, UDP } from '../capture/network.ts';
 import { type DecodeOptions, plural } from '../model.ts';
 import { holdsFrame } from '../pmpp.ts';
 import { isWholeSnmp } from '../recognize.ts';
+import { beginsSpat } from '../spat.ts';
 import { FrameStream, MessageStream, type Sink } from '../streams.ts';
 import { HexText, type PieceReader } from './hex-text.ts';
 
@@ -76,7 +77,7 @@ export class PastedHex implements PieceReader {
 
   #isPmpp(octets: Uint8Array): boolean {
     if (this.#frames.midFrame) return true;
-    if (isWholeSnmp(octets)) return false;
+    if (isWholeSnmp(octets) || beginsSpat(octets)) return false;
     const flagged = octets.includes(FLAG);
     if (flagged && holdsFrame(octets, this.#options.layout)) return true;
     if (this.#messages.midMessage) return false;

@@ -7,4 +7,10 @@ export const SIGNAL_COMMANDS: readonly CommandEntry[] = [
     streams: true,
     load: () => import('./watch/command.ts'),
   },
+  {
+    name: 'spat',
+    summary: "show a signal's SPaT with countdowns, or check it",
+    streams: true,
+    load: () => import('./spat/command.ts'),
+  },
 ];
