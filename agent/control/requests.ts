@@ -62,15 +62,25 @@ function contentOf(message: Uint8Array, device: Device): Omit<Shown, 'number' | 
   if (protocol === 'sfmp') {
     const { type, oid, data } = decodeSfmp(message);
     if (oid === undefined) return { protocol, type, objects: [] };
-    return { protocol, type, data: data && !isSecret(oid) ? toHex(data) : undefined, objects: [named(oid, device)] };
+    return {
+      protocol,
+      type,
+      data: data && mayShow(oid, device) ? toHex(data) : undefined,
+      objects: [named(oid, device)],
+    };
   }
   if (snmpVersionOf(message) === 'v3') return { protocol: 'snmpV3', objects: [] };
   const { version, pdu } = codec.decode(message);
   const objects = pdu.varbinds.map(({ oid, value }) => ({
     ...named(oid, device),
-    ...(value === null || isSecret(oid) ? {} : showValue(value)),
+    ...(value === null || !mayShow(oid, device) ? {} : showValue(value)),
   }));
   return { protocol: version === 'v1' ? 'snmpV1' : 'snmpV2c', type: pdu.type, objects };
+}
+
+/** A mistyped OID may have been meant for a community name. */
+function mayShow(oid: string, { registry }: Device): boolean {
+  return !isSecret(oid) && registry.resolve(oid) !== undefined;
 }
 
 function named(oid: string, { registry }: Device): { oid: string; name?: string } {

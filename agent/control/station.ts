@@ -52,6 +52,10 @@ export class Station implements Subject {
     this.events = new Recent(share(EVENTS, MIN_EVENTS));
     this.requests = new Recent(share(REQUESTS, MIN_REQUESTS));
     this.agent = new FaultyAgent(() => this.#follow(start()), options, wire, seed, setting.hooks);
+    // A manual clock waits for each trap to leave, or the device would count it at a chance moment.
+    const { routes } = this.agent;
+    const { sendDatagram } = routes;
+    routes.sendDatagram = (...datagram) => clock.untimed(sendDatagram(...datagram));
     this.agent.onRequest = (message, { source }) => {
       // A PMPP poll is no request.
       if (message.length > 0) this.requests.add({ ms: clock.now(), source, message });

@@ -3,7 +3,7 @@ import type { Address } from '../../codec/ntcip/address.ts';
 import type { Agent } from '../agent.ts';
 import type { Peer, Send } from '../links/link.ts';
 import { checkLink, type Link, listen, type ListenOptions } from '../links/listen.ts';
-import { FaultyAgent } from './faulty-agent.ts';
+import type { FaultyAgent } from './faulty-agent.ts';
 
 /** Puts agents on real sockets or a serial port, with their replies going by way of their wires. */
 export async function openLink(
@@ -23,7 +23,7 @@ export async function openLink(
     };
   };
   // The stations of a line share one wire, so any of them stands for all.
-  const senderOf = (agent: Agent | undefined): FaultyAgent => (agent instanceof FaultyAgent ? agent : agents[0]);
+  const senderOf = (agent: Agent | undefined): FaultyAgent => (agent as FaultyAgent | undefined) ?? agents[0];
   const link = await listen(address, agents, {
     ...options,
     distort(octets, send, { agent, peer }) {

@@ -89,6 +89,9 @@ describe('a signal', () => {
     await advance(2000);
     await call('DELETE', 'script');
     await call('POST', 'failures', { detector: 1, stuck: 'on' });
+    await call('POST', 'objects', { 'port1DevicePresent.1': 1 });
+    await call('POST', 'failures', { port1: { address: 0, frame: 3 } });
+    expect(await read('port1FaultFrame.1')).toBe(3);
     await call('POST', 'traffic', { lane: 2, vehiclesPerHour: 3600 });
     await advance(5000);
     expect([await read('alarmGroupState.1'), (await read('vehicleDetectorStatusGroupActive.1')) & 1]).toEqual([1, 1]);
@@ -213,7 +216,9 @@ it("shows a sign's face, and breaks its parts", async () => {
   const crc = (await read('dmsMessageCRC.2.1')).toString(16).padStart(4, '0');
   await call('POST', 'objects', { dmsActivateMessage: `hex:FFFF FF 02 0001 ${crc} 7F000001` });
   await call('POST', 'failures', { pixel: { x: 2, y: 1, fault: 'stuckOn' }, part: 'fan' });
-  await call('POST', 'inputs', { doorOpen: true, celsius: { ambient: 31 } });
+  await call('POST', 'inputs', { doorOpen: true, celsius: { ambient: 31 }, position: { latitude: 1, longitude: 2 } });
+  await call('POST', 'auxiliary', { port: 3, value: 4095 });
+  expect([await call('GET', 'auxiliary'), await read('essLongitude')]).toEqual([[0, 0, 0, 4095], 2_000_000]);
   await advance(1000);
   const { picture } = await call('GET', 'face');
   const { width, data } = PNG.sync.read(await call('GET', 'face.png'));

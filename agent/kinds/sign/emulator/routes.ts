@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { Frame } from '../../../../codec/multi/paint.ts';
+import { AUXILIARY_ROUTES } from '../../../emulator/auxiliary-routes.ts';
 import { backendFault, notEmpty, routesOn, type Subject } from '../../../emulator/route.ts';
 import type { EmulatedSign } from './emulated-sign.ts';
 
@@ -17,6 +18,7 @@ const part = z.enum([
 ]);
 
 export const routes = [
+  ...AUXILIARY_ROUTES,
   route({
     method: 'GET',
     path: '/face',
@@ -56,15 +58,20 @@ export const routes = [
         light: z.number().min(0).max(1).nullable().describe('Null follows the day again'),
         celsius: z.partialRecord(z.enum(PLACES), z.number().min(-128).max(127).nullable()),
         trafficKph: z.number().min(0).max(255),
+        position: z
+          .strictObject({ latitude: z.number().min(-90).max(90), longitude: z.number().min(-180).max(180) })
+          .nullable()
+          .describe('Null is a receiver with no fix'),
       })
       .partial()
       .check(notEmpty),
-    handle({ hardware }, { body: { power, doorOpen, localControl, light, celsius = {}, trafficKph } }) {
+    handle({ hardware }, { body: { power, doorOpen, localControl, light, celsius = {}, trafficKph, position } }) {
       if (power !== undefined) hardware.setPower(power);
       if (doorOpen !== undefined) hardware.setDoorOpen(doorOpen);
       if (localControl !== undefined) hardware.setLocalControl(localControl);
       if (light !== undefined) hardware.setLight(light ?? undefined);
       if (trafficKph !== undefined) hardware.setTrafficSpeed(trafficKph);
+      if (position !== undefined) hardware.setPosition(position);
       for (const place of PLACES) if (place in celsius) hardware.setTemperature(place, celsius[place] ?? undefined);
     },
   }),

@@ -1,6 +1,13 @@
 import * as z from 'zod';
 import { milliseconds, notEmpty, oneOf, routesOn, type Subject } from '../../../emulator/route.ts';
-import { ALARM_INPUTS, CHANNELS, PEDESTRIAN_DETECTORS, PREEMPTS, VEHICLE_DETECTORS } from '../capacity.ts';
+import {
+  ALARM_INPUTS,
+  CHANNELS,
+  PEDESTRIAN_DETECTORS,
+  PORT1_ADDRESSES,
+  PREEMPTS,
+  VEHICLE_DETECTORS,
+} from '../capacity.ts';
 import { upTo } from '../masks.ts';
 import { ascLog } from './asclog.ts';
 import type { ScriptedInput, SignalEmulator } from './emulator.ts';
@@ -95,30 +102,41 @@ export const routes = [
     method: 'POST',
     path: '/failures',
     id: 'breakHardware',
-    summary: 'Sticks a detector, or a green lamp',
+    summary: 'Sticks a detector or a green lamp, or fails a device on the cabinet bus',
     body: z
       .strictObject({
         detector: INPUTS.detector,
         stuck: z.enum(['on', 'off', 'chatter', 'none']).optional(),
         stuckGreen: oneOf(CHANNELS).optional().describe('A channel'),
         on: z.boolean().optional().describe('False frees the green'),
+        port1: z
+          .strictObject({
+            address: z
+              .int()
+              .min(0)
+              .max(PORT1_ADDRESSES - 1),
+            frame: z.int().min(0).max(255).nullable().describe('The frame that it answers wrongly; null mends it'),
+          })
+          .optional(),
       })
       .check(notEmpty)
       .refine((body) => 'detector' in body === 'stuck' in body, 'detector and stuck go together')
       .refine((body) => 'stuckGreen' in body || !('on' in body), 'on goes with stuckGreen'),
-    handle({ hardware }, { body: { detector, stuck, stuckGreen, on = true } }) {
+    handle({ hardware }, { body: { detector, stuck, stuckGreen, on = true, port1 } }) {
       if (detector) hardware.stickDetector(detector, stuck === 'none' ? undefined : stuck);
       if (stuckGreen) hardware.stickGreen(stuckGreen, on);
+      if (port1) hardware.port1.fail(port1.address, port1.frame ?? undefined);
     },
   }),
   route({
     method: 'DELETE',
     path: '/failures',
     id: 'repairHardware',
-    summary: 'Frees every detector and lamp',
+    summary: 'Repairs everything',
     handle({ hardware }) {
       for (const detector of upTo(VEHICLE_DETECTORS)) hardware.stickDetector(detector, undefined);
       for (const channel of upTo(CHANNELS)) hardware.stickGreen(channel, false);
+      for (let address = 0; address < PORT1_ADDRESSES; address++) hardware.port1.fail(address, undefined);
     },
   }),
   route({

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { AUXILIARY_ROUTES } from '../../../emulator/auxiliary-routes.ts';
 import { backendFault, notEmpty, routesOn, type Subject } from '../../../emulator/route.ts';
 import type { SensorKind } from '../backend.ts';
 import type { Weather } from './climate.ts';
@@ -27,6 +28,7 @@ const weather = z.strictObject({
 const sensor = z.enum(Object.keys(USUAL_SENSORS) as SensorKind[]);
 
 export const routes = [
+  ...AUXILIARY_ROUTES,
   route({
     method: 'GET',
     path: '/weather',
