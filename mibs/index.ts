@@ -4,6 +4,7 @@ export * as ntcip1103 from './generated/ntcip1103.ts';
 export * as ntcip1201 from './generated/ntcip1201.ts';
 export * as ntcip1202 from './generated/ntcip1202.ts';
 export * as ntcip1203 from './generated/ntcip1203.ts';
+export * as kit from './generated/kit.ts';
 export * as ntcip1204 from './generated/ntcip1204.ts';
 export * as system from './generated/system.ts';
 export type { Column, Index, MibObject, MibValue, Oid, Role, Scalar, Syntax } from './model.ts';

@@ -69,6 +69,12 @@ const STANDARDS: Standard[] = [
     ],
   },
   {
+    title: 'Own settings',
+    kinds: ['signal'],
+    source: 'None: NTCIP 1202 has no objects for these',
+    modules: () => new MibLoader().load(join(ROOT, 'mibs/modules/KIT.mib')).modules,
+  },
+  {
     title: 'NTCIP 1203',
     kinds: ['sign'],
     source: 'The draft of v04, which keeps the objects of v02 and v03, and v01',

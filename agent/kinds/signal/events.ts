@@ -63,10 +63,10 @@ const MASKS: readonly { readonly read: Reading; readonly on?: number; readonly o
 
 /** Values that are logged whenever they change. */
 const VALUES: readonly { readonly read: Reading; readonly event: number }[] = [
-  { read: ({ coordinator }) => coordinator.pattern?.number ?? FREE, event: 131 },
-  { read: ({ coordinator }) => (coordinator.pattern?.cycle?.length ?? 0) / SECOND, event: 132 },
-  { read: ({ coordinator }) => (coordinator.pattern?.offset ?? 0) / SECOND, event: 133 },
-  { read: ({ coordinator }) => coordinator.state, event: 150 },
+  { read: ({ coordinator }) => coordinator.chosen?.number ?? FREE, event: 131 },
+  { read: ({ coordinator }) => (coordinator.chosen?.length ?? 0) / SECOND, event: 132 },
+  { read: ({ coordinator }) => (coordinator.chosen?.offset ?? 0) / SECOND, event: 133 },
+  { read: ({ coordinator }) => (coordinator.isPickingUp ? BEGIN_PICKUP : coordinator.state), event: 150 },
   { read: ({ flasher }) => flasher.status, event: 173 },
   { read: ({ orders }) => Number(orders.stopTime !== 0), event: 180 },
 ];
@@ -75,6 +75,7 @@ const MINIMUM_COMPLETE = 3;
 const FIRST_SPLIT = 134;
 const CYCLE_STATE = 150;
 const LOCAL_ZERO = 5;
+const BEGIN_PICKUP = 6;
 
 /** For the bits of vehicleDetectorReportedAlarms. Any other fault is event 84. */
 const REPORTED_FAULTS = [84, 85, 86, 87, 88];

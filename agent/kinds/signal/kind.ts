@@ -1,3 +1,4 @@
+import { kitAsc } from '../../../mibs/generated/kit.ts';
 import { asc } from '../../../mibs/generated/ntcip8004.ts';
 import { isUnder } from '../../../mibs/oid.ts';
 import { SignalEmulator } from './emulator/emulator.ts';
@@ -38,7 +39,7 @@ export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
     serveSpat(registry);
     registry.onStart((device) => device.start());
     registry.onChange((device, changed) => {
-      if (changed.some(({ object }) => isUnder(object.oid, asc))) device.reload();
+      if (changed.some(({ object }) => isUnder(object.oid, asc) || isUnder(object.oid, kitAsc))) device.reload();
     });
   },
   factorySettings(values) {

@@ -95,7 +95,8 @@ describeNeeding(['shared'], 'our MIB modules, beside the published ones', () => 
       return theirs.some(agrees) ? [] : [definition.name];
     });
 
-  it.each(mibsIn(FOLDER))('%s agrees in OID, syntax, access and index', (file) => {
+  // Nobody else has published the kit's own objects.
+  it.each(mibsIn(FOLDER).filter((file) => file !== 'KIT.mib'))('%s agrees in OID, syntax, access and index', (file) => {
     expect(departures(file)).toEqual(DEPARTURES[file] ?? []);
   });
 });

@@ -7,12 +7,15 @@ import type { TimingPlan } from '../plan/plan.ts';
 import { automaticYellows, Channels, dwellYellows } from './channels.ts';
 import { Coordinator } from './coordinator.ts';
 import { Detectors } from './detectors.ts';
+import { Diagnostics } from './diagnostics.ts';
 import { Display } from './display.ts';
+import { Exits } from './exits.ts';
 import { FLASH_STATUS, Flasher } from './flasher.ts';
 import { Orders } from './orders.ts';
 import { Preemptor } from './preemptor.ts';
 import { Remote, UNIT_CONTROL } from './remote.ts';
 import { Sequencer } from './sequencer.ts';
+import { Waits } from './waits.ts';
 
 const CONTROL = asc.unitControlStatus.syntax.labels;
 const FREE_STATUS = asc.localFreeStatus.syntax.labels;
@@ -43,7 +46,8 @@ export class Controller {
   readonly detectors: Detectors;
   readonly sequencer: Sequencer;
   readonly coordinator: Coordinator;
-  readonly preemptor = new Preemptor(this.display);
+  readonly preemptor: Preemptor;
+  readonly diagnostics: Diagnostics;
   readonly flasher = new Flasher(this.display);
   readonly channels = new Channels();
   readonly orders = new Orders();
@@ -57,6 +61,7 @@ export class Controller {
   /** Steps since the centre's last command, once it has given one. */
   #quietFor: number | undefined;
   #startupFlashLeft: number;
+  readonly #waits = new Waits();
   readonly #around: Surroundings;
 
   constructor(plan: TimingPlan, around: Surroundings) {
@@ -64,7 +69,12 @@ export class Controller {
     this.#around = around;
     this.detectors = new Detectors(plan);
     this.sequencer = new Sequencer(plan, this.orders, this.detectors, this.display);
-    this.coordinator = new Coordinator(this.display, this.sequencer.rings);
+    this.coordinator = new Coordinator(this.display, this.sequencer);
+    this.preemptor = new Preemptor(this.display, new Exits(this.sequencer.rings, this.#waits, this.coordinator));
+    this.diagnostics = new Diagnostics(this.#waits, this.coordinator, () => ({
+      sequence: this.orders.sequence,
+      maximumOf: (phase) => this.sequencer.maximums.of(phase, this.orders, this.detectors.failedPhases),
+    }));
     this.#startupFlashLeft = plan.values.get(asc.unitStartUpFlash) * SECOND;
   }
 
@@ -109,6 +119,7 @@ export class Controller {
     const { inputs } = this.#around;
     const { flasher, preemptor, display } = this;
     this.#timeBackup();
+    this.#rememberRemoteCalls();
     this.detectors.step(inputs, this.remote, display);
     preemptor.listen(this.plan, inputs.preempts.takeLow() | this.remote.preempts, this.called === FLASH);
     this.#giveOrders();
@@ -162,8 +173,15 @@ export class Controller {
     if (!this.#waitingPlan || !this.display.isAllRed || preemptor.active !== 0) return;
     if (flasher.yellows !== 0 && (flasher.stage === 'flashing' || flasher.stage === 'exitYellow')) return;
     this.#adopt(this.#waitingPlan);
-    this.coordinator.runFree(FREE_STATUS.transitionFree);
+    this.coordinator.drop();
     if (flasher.isTiming) flasher.pause();
+  }
+
+  /** A call from the centre is remembered as one from a detector or a button is. */
+  #rememberRemoteCalls(): void {
+    const { detectors, remote, plan } = this;
+    detectors.retainCall(remote.vehicleCalls & plan.having.enabled);
+    detectors.pedestrianCalls |= remote.pedestrianCalls;
   }
 
   #timeBackup(): void {
@@ -203,12 +221,24 @@ export class Controller {
   }
 
   #giveOrders(): void {
-    const { called, coordinator } = this;
+    const { called, coordinator, diagnostics, orders } = this;
     this.#passOnCommands();
-    if (called >= FREE) coordinator.runFree(FREE_STATUS.commandFree);
-    else if (this.preemptor.active !== 0 || this.flasher.stage !== 'running' || this.orders.stopTime !== 0) {
-      coordinator.runFree(FREE_STATUS.inputFree);
-    } else coordinator.step(this.plan.pattern(called), this.#around.systemTime(), this.orders);
+    const pattern = called < FREE ? this.plan.pattern(called) : undefined;
+    const suspended = this.preemptor.active !== 0 || this.flasher.stage !== 'running' || orders.stopTime !== 0;
+    if (!pattern) coordinator.runFree();
+    else if (suspended) coordinator.suspend(pattern, FREE_STATUS.inputFree, orders);
+    else if (diagnostics.callsForFree) coordinator.suspend(pattern, FREE_STATUS.failed, orders);
+    else coordinator.step(pattern, this.#around.systemTime(), orders);
+    this.#timeWaits();
+    diagnostics.step(pattern, suspended);
+  }
+
+  /** A call that waits for its turn in the cycle is serviceable; one that the centre or the pattern omits is not. */
+  #timeWaits(): void {
+    const { sequencer, display, remote } = this;
+    const allowed = ~remote.omit & ~this.orders.banned;
+    const pedestrians = sequencer.pedestrianCalls & allowed & ~remote.pedestrianOmit & ~display.walks;
+    this.#waits.step(sequencer.vehicleCalls & allowed & ~display.greens, pedestrians, this.coordinator.ticks);
   }
 
   /** Sets every order afresh from the database and the centre's commands. */
@@ -238,7 +268,8 @@ export class Controller {
     orders.pedestrianRecycle = phasesOf(plan, remote.pedestrianRecycle);
     orders.redRest = phasesOf(plan, remote.redRest);
     orders.stopTime = phasesOf(plan, remote.stopTime);
-    orders.overlapOmit = 0;
+    orders.overlapOmit = orders.outOfTurn = orders.banned = 0;
+    for (let i = 0; i < RINGS; i++) orders.untilForceOff[i] = Infinity;
     orders.maximums = orders.target = orders.entry = undefined;
   }
 }

@@ -1,14 +1,14 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { SECOND } from '../capacity.ts';
-import { ALL } from '../masks.ts';
-import { type Cycle, modulo, type Window } from '../plan/cycle.ts';
+import { type Cycle, modulo } from '../plan/cycle.ts';
 import type { Pattern } from '../plan/pattern.ts';
 import type { Display } from './display.ts';
 import type { Orders } from './orders.ts';
 import type { Ring } from './ring.ts';
+import { applyModes, Windows } from './windows.ts';
+import type { Sequencer } from './sequencer.ts';
 
 const CORRECTION = asc.coordCorrectionMode.syntax.labels;
-const MAXIMUM = asc.coordMaximumMode.syntax.labels;
 const STATUS = asc.localFreeStatus.syntax.labels;
 
 /** The parameter of the Indiana event for a change of coordination state. */
@@ -26,10 +26,12 @@ const NOISE = 1;
 /** Drift up to this is taken out by the nearest way, and is no transition. */
 const DRIFT = 2 * SECOND;
 
-/** Runs a local cycle timer in step with the system's, and turns it into holds, omits and force-offs. */
+/** Chooses when a pattern takes over, and keeps its local cycle timer in step with the system's. */
 export class Coordinator {
   /** The pattern in force, which may be one that runs free. */
   pattern: Pattern | undefined;
+  /** The same, but it stays while a preempt or an input suspends coordination. */
+  chosen: Pattern | undefined;
   /** localFreeStatus */
   freeStatus: number = STATUS.commandFree;
   state: number = CYCLE_STATE.free;
@@ -41,60 +43,134 @@ export class Coordinator {
   cycles = 0;
   /** Coordinated phases that are at their yield point in this step. */
   yielding = 0;
-  /** Coordinated phases that have passed their yield point and not yet ended. */
-  #released = 0;
+  /** Counts the steps that the local cycle timer has taken. */
+  ticks = 0;
+  /** The next pattern to take over does so at the place where its cycle should be, whatever is green. */
+  #rejoins = false;
+  #called: Pattern | undefined;
   /** Steps spent out of step with the pattern that is called. */
   #unsettled = 0;
   #correcting = false;
   #steps = 0;
   readonly #display: Display;
   readonly #rings: readonly Ring[];
+  readonly #windows: Windows;
 
-  constructor(display: Display, rings: readonly Ring[]) {
+  constructor(display: Display, sequencer: Sequencer) {
     this.#display = display;
-    this.#rings = rings;
+    this.#rings = sequencer.rings;
+    this.#windows = new Windows(display, sequencer);
   }
 
   /** The coordination alarm of shortAlarmStatus. */
   get isOverdue(): boolean {
-    return this.#unsettled > 3 * (this.pattern?.cycle?.length ?? Infinity);
+    return this.#unsettled > 3 * (this.#called?.length || Infinity);
   }
 
-  runFree(status: number, pattern?: Pattern): void {
-    this.pattern = pattern;
-    this.freeStatus = status;
-    this.state = CYCLE_STATE.free;
-    this.position = this.systemPosition = this.yielding = this.#released = this.#unsettled = 0;
+  get isPickingUp(): boolean {
+    return this.freeStatus === STATUS.transitionFree;
+  }
+
+  /** Asks to resume with no transition. Returns false if no cycle is called. */
+  rejoin(): boolean {
+    this.#rejoins = this.#called?.cycle !== undefined;
+    return this.#rejoins;
+  }
+
+  /** Stops the cycle, as a change of structure must. */
+  drop(): void {
+    this.#restart(STATUS.transitionFree, undefined);
+  }
+
+  /** No pattern is called. */
+  runFree(): void {
+    this.#restart(STATUS.commandFree, undefined);
+    this.chosen = this.#called = undefined;
+    this.#rejoins = false;
+  }
+
+  /** Runs free for now, with the sequence, omits and recalls of the pattern. */
+  suspend(called: Pattern, status: number, orders: Orders): void {
+    this.#note(called);
+    this.#restart(status, undefined);
+    if (called.cycle || called.status === STATUS.coordFree) applyModes(called, orders);
   }
 
   /** `systemTime` is in steps since any reference point of the system. */
   step(called: Pattern, systemTime: number, orders: Orders): void {
     if (!called.cycle) {
-      this.runFree(called.status, called.status === STATUS.coordFree ? called : undefined);
-      if (this.pattern) applyModes(called, orders);
+      this.suspend(called, called.status, orders);
+      this.chosen = this.pattern = called.status === STATUS.coordFree ? called : undefined;
       orders.maximums = this.pattern?.splits;
+      this.#rejoins = false;
       return;
     }
+    if (called !== this.pattern && this.#canCarryOn(called, called.cycle)) this.pattern = called;
+    if (this.pattern?.cycle) this.#advance(this.pattern, this.pattern.cycle, systemTime);
+    if (called !== this.pattern && !this.#keepsTimer(called)) this.#pickUp(called, called.cycle, systemTime);
     const { pattern } = this;
-    if (pattern?.cycle) this.#advance(pattern, pattern.cycle, systemTime);
-    if (called !== pattern) this.#pickUp(called, called.cycle, systemTime);
-    if (this.pattern?.cycle) this.#apply(this.pattern, this.pattern.cycle, orders);
-    else orders.minimumRecall |= called.coordinated;
+    if (!pattern?.cycle) {
+      this.suspend(called, STATUS.transitionFree, orders);
+      orders.minimumRecall |= called.coordinated;
+      return;
+    }
+    this.#note(called);
+    if (pattern === called && this.state === CYCLE_STATE.inStep) this.#unsettled = 0;
+    this.chosen = pattern;
+    this.#windows.order(pattern, pattern.cycle, this.position, orders);
   }
 
-  /** A new cycle begins when one of its coordinated phases is green, from the place where it should be. */
-  #pickUp(called: Pattern, cycle: Cycle, systemTime: number): void {
+  #note(called: Pattern): void {
+    this.#unsettled = called.number === this.#called?.number ? this.#unsettled + 1 : 0;
+    this.#called = called;
+  }
+
+  #restart(status: number, pattern: Pattern | undefined): void {
+    this.pattern = pattern;
+    this.freeStatus = status;
+    this.state = CYCLE_STATE.free;
+    this.position = this.systemPosition = this.yielding = 0;
+  }
+
+  /** Whether a place in the running cycle means the same in the called one, so that a change needs no transition. */
+  #keepsTimer({ cycle, coordinated }: Pattern): boolean {
     const running = this.pattern?.cycle;
-    if (running && isSameLayout(running, cycle)) {
-      this.pattern = called;
-    } else if (this.#display.greens & called.coordinated) {
-      const due = modulo(systemTime - called.offset, cycle.length);
-      const inGreen =
-        modulo(due - cycle.lastBegin, cycle.length) < modulo(cycle.firstYield - cycle.lastBegin, cycle.length);
-      this.runFree(STATUS.notFree, called);
-      this.position = inGreen ? due : cycle.lastBegin;
-      this.state = this.#chooseState(called, cycle, modulo(due - this.position, cycle.length));
-    } else if (!running) this.runFree(STATUS.transitionFree);
+    if (!running || !cycle || coordinated !== this.pattern?.coordinated) return false;
+    return running.length === cycle.length && running.syncPoint === cycle.syncPoint;
+  }
+
+  /** New splits wait for a place where they cut no phase off: the coordinated green of both, or else local zero. */
+  #canCarryOn(called: Pattern, cycle: Cycle): boolean {
+    const running = this.pattern?.cycle;
+    if (!running || !this.#keepsTimer(called)) return false;
+    const { position } = this;
+    if (position === cycle.length - 1 || isSameLayout(running, cycle)) return true;
+    return isBeforeYield(running, position, running.allGreen) && isBeforeYield(cycle, position, cycle.allGreen);
+  }
+
+  /** Another cycle begins in its coordinated green, as near as that allows to the place where it should be. */
+  #pickUp(called: Pattern, cycle: Cycle, systemTime: number): void {
+    const greens = this.#display.greens & called.coordinated;
+    if (!this.#rejoins && (greens === 0 || this.#hasPassed(called))) return;
+    const due = modulo(systemTime - called.offset, cycle.length);
+    const span = Math.max(1, greens === called.coordinated ? cycle.allGreen : cycle.anyGreen);
+    this.#restart(STATUS.notFree, called);
+    this.position =
+      this.#rejoins || isBeforeYield(cycle, due, span) ? due : modulo(cycle.firstYield - span, cycle.length);
+    this.state = this.#chooseState(called, cycle, modulo(due - this.position, cycle.length));
+    this.#windows.begin(called, cycle, this.position, this.#rejoins);
+    this.#rejoins = false;
+  }
+
+  /** Whether a ring is done with its coordinated phase, so that the side street is next. */
+  #hasPassed({ sequence = [], coordinated }: Pattern): boolean {
+    const { greens, nexts } = this.#display;
+    return sequence.some(({ rings }) =>
+      rings.some((order, i) => {
+        const anchor = order.findIndex(({ bit }) => bit & coordinated & ~greens & ~nexts);
+        return anchor >= 0 && order.findIndex(({ number }) => number === this.#rings[i].position) >= anchor;
+      }),
+    );
   }
 
   #advance(pattern: Pattern, cycle: Cycle, systemTime: number): void {
@@ -105,7 +181,6 @@ export class Coordinator {
     const error = Math.min(lag, length - lag);
     this.#correcting = error > (this.#correcting ? 0 : NOISE);
     this.state = this.#chooseState(pattern, cycle, lag);
-    this.#unsettled = this.state === CYCLE_STATE.inStep ? 0 : this.#unsettled + 1;
 
     const nearest = lag === error ? CYCLE_STATE.subtract : CYCLE_STATE.add;
     const method = this.state === CYCLE_STATE.inStep ? nearest : this.state;
@@ -133,56 +208,19 @@ export class Coordinator {
     return true;
   }
 
+  /** The timer waits for a green that overruns its force-off, so that the phases after it keep their splits. */
   #tick({ coordinated }: Pattern, cycle: Cycle): void {
+    if (this.#windows.isOverrun(cycle, this.position)) return;
+    this.ticks++;
     this.position = (this.position + 1) % cycle.length;
     if (this.position === 0) this.cycles++;
     for (const { phase, opens } of cycle.windows) if (opens === this.position) this.yielding |= phase.bit & coordinated;
-    this.#released |= this.yielding;
-  }
-
-  #apply(pattern: Pattern, cycle: Cycle, orders: Orders): void {
-    applyModes(pattern, orders);
-    if (pattern.maximumMode === MAXIMUM.maxInhibit) orders.maximumInhibit = ALL;
-    if (pattern.maximumMode === MAXIMUM.maximum2) orders.maximum2 = ALL;
-    if (pattern.maximumMode === MAXIMUM.maximum3) orders.maximum3 = ALL;
-    this.#released &= ~this.#display.yellows;
-    for (const window of cycle.windows) {
-      const since = this.position - window.opens + (this.position < window.opens ? cycle.length : 0);
-      if (window.phase.bit & pattern.coordinated) this.#holdCoordinated(window, since, orders);
-      else this.#limit(window, since, pattern.floating, orders);
-    }
-  }
-
-  /** A coordinated phase is on recall and neither gaps nor maxes out. It yields once a cycle, to a permitted call. */
-  #holdCoordinated({ phase, begins, forceOff, lastWalk }: Window, since: number, orders: Orders): void {
-    const { bit } = phase;
-    if (since >= begins) this.#released &= ~bit;
-    orders.maximumRecall |= bit;
-    orders.maximumInhibit |= bit;
-    if (this.#released & bit) orders.forceOff |= bit;
-    else orders.hold |= bit;
-    if (since > lastWalk || this.#released & bit) orders.pedestrianOmit |= bit & this.#display.greens;
-    const restsInWalk = (orders.restInWalk | orders.nonActuated) & bit;
-    if (restsInWalk && !(this.#released & bit) && since < forceOff - phase.pedestrianClear) orders.holdWalk |= bit;
-    orders.restInWalk &= ~bit;
-  }
-
-  #limit(window: Window, since: number, floating: boolean, orders: Orders): void {
-    const { bit, ring } = window.phase;
-    if (since > window.lastCall) orders.omit |= bit;
-    if (since > window.lastWalk) orders.pedestrianOmit |= bit;
-    if (!(this.#display.greens & bit)) return;
-    const usedUp = floating && this.#rings[ring - 1].green.elapsed + 1 >= window.forceOff - window.begins;
-    if (since >= window.forceOff || usedUp) orders.forceOff |= bit;
+    this.#windows.release(this.yielding);
   }
 }
 
-function applyModes(pattern: Pattern, orders: Orders): void {
-  orders.sequence = pattern.sequence ?? orders.sequence;
-  orders.omit |= pattern.omitted;
-  orders.minimumRecall |= pattern.minimumRecall;
-  orders.maximumRecall |= pattern.maximumRecall;
-  orders.pedestrianRecall |= pattern.pedestrianRecall;
+function isBeforeYield({ firstYield, length }: Cycle, position: number, span: number): boolean {
+  return modulo(firstYield - 1 - position, length) < span;
 }
 
 /** Any change to the database makes new patterns. One with the same force-offs can carry on from where the last was. */

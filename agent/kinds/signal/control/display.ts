@@ -4,6 +4,8 @@ export class Display {
   yellows = 0;
   redClears = 0;
   nexts = 0;
+  /** Phases whose Walk is leading their green. They are on, and count among `nexts` too. */
+  leads = 0;
   walks = 0;
   pedestrianClears = 0;
   /** Overlaps that may go: in green, Walk, a flashing arrow or a protected turn. */
@@ -25,9 +27,9 @@ export class Display {
     return this.overlapGreens & this.overlapYielding;
   }
 
-  /** Phases in green, yellow or red clearance. */
+  /** Phases in a leading walk, green, yellow or red clearance. */
   get ons(): number {
-    return this.greens | this.yellows | this.redClears;
+    return this.leads | this.greens | this.yellows | this.redClears;
   }
 
   /** Every movement has stopped and finished its clearance. */

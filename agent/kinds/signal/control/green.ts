@@ -14,6 +14,8 @@ export class Green {
   forced = false;
   /** How long the maximum has been timing. */
   maximumTimer = 0;
+  /** The maximum in force, or Infinity while it is inhibited. */
+  maximum = Infinity;
   #addedInitial = 0;
   #gap = 0;
   #conflictTimer = 0;
@@ -39,8 +41,10 @@ export class Green {
   timeLimits(phase: Phase, orders: Orders, opposed: boolean, maximum: number): void {
     this.elapsed++;
     this.maximumTimer = opposed || orders.maximumRecall & phase.bit ? this.maximumTimer + 1 : 0;
-    this.maxed = this.maximumTimer > 0 && this.maximumTimer >= maximum && !(orders.maximumInhibit & phase.bit);
-    this.forced = opposed && (this.forced || (orders.forceOff & phase.bit) !== 0);
+    this.maximum = orders.maximumInhibit & phase.bit ? Infinity : maximum;
+    this.maxed = this.maximumTimer > 0 && this.maximumTimer >= this.maximum;
+    // NTCIP 1202 v02 1.3: a force-off is effective only while it lasts.
+    this.forced = opposed && (orders.forceOff & phase.bit) !== 0;
   }
 
   /** `crowded` says that phaseCarsBeforeReduction is met. */

@@ -14,8 +14,8 @@ export class Maximums {
     return bounded(normal + (this.#dynamic.get(phase.number)?.shift ?? 0), normal, phase.dynamicMaxLimit);
   }
 
-  noteEnd(phase: Phase, orders: Orders, reason: number): void {
-    if (phase.dynamicMaxLimit === 0) return;
+  noteEnd(phase: Phase, orders: Orders, failed: number, reason: number): void {
+    if (phase.dynamicMaxLimit === 0 || (orders.maximumRecall | failed) & phase.bit) return;
     const last = this.#dynamic.get(phase.number) ?? { shift: 0, reason: 0 };
     if (reason === last.reason && reason !== FORCE_OFF) {
       const normal = normalMaximum(phase, orders);

@@ -1,3 +1,4 @@
+import { RINGS } from '../capacity.ts';
 import type { Sequence } from '../plan/sequence.ts';
 import type { Preempt } from '../plan/tables.ts';
 
@@ -16,9 +17,15 @@ export class Orders {
   /** Phases whose detectors do not extend them. */
   nonActuated = 0;
   omit = 0;
+  /** The omitted phases that only have to wait for their time in the cycle. */
+  outOfTurn = 0;
+  /** Those that the pattern omits, which not even the way out of a preempt serves. */
+  banned = 0;
   pedestrianOmit = 0;
   hold = 0;
   forceOff = 0;
+  /** For each ring, the steps until the coordinator forces off a green that is not coordinated. */
+  readonly untilForceOff: number[] = new Array<number>(RINGS).fill(Infinity);
   maximum2 = 0;
   maximum3 = 0;
   maximumInhibit = 0;
@@ -41,7 +48,7 @@ export class Orders {
   /** Drops what the centre and the coordinator asked for, as preemption and flash do. */
   override(target: number | undefined): void {
     this.target = target;
-    this.omit = this.pedestrianOmit = this.hold = this.forceOff = this.maximumInhibit = 0;
+    this.omit = this.outOfTurn = this.pedestrianOmit = this.hold = this.forceOff = this.maximumInhibit = 0;
     this.restInWalk = this.holdWalk = this.pedestrianRecycle = this.redRest = this.stopTime = 0;
   }
 }

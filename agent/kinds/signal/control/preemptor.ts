@@ -2,8 +2,9 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { PREEMPTS } from '../capacity.ts';
 import { ALL, bit, lowest, upTo } from '../masks.ts';
 import type { TimingPlan } from '../plan/plan.ts';
-import { type Preempt, PREEMPT_OPTION } from '../plan/tables.ts';
+import { hasTrack, type Preempt, PREEMPT_OPTION } from '../plan/tables.ts';
 import type { Display } from './display.ts';
+import type { Exits } from './exits.ts';
 import type { Orders } from './orders.ts';
 
 const STATE = asc.preemptState.syntax.labels;
@@ -30,21 +31,28 @@ export class Preemptor {
   expired = 0;
   /** Preempts that are calling their preemptLink. */
   linking = 0;
+  /** Inputs that are on, but whose preempts are disabled. */
+  ignored = 0;
   /** Calls that are timing their delay or waiting for their turn. */
   #pending = 0;
   readonly #presence: number[] = upTo(PREEMPTS).map(() => 0);
   readonly #waited: number[] = upTo(PREEMPTS).map(() => 0);
   #duration = 0;
   #stageTimer = 0;
+  #exitPhases = 0;
+  #automaticFlash = false;
   readonly #display: Display;
+  readonly #exits: Exits;
 
-  constructor(display: Display) {
+  constructor(display: Display, exits: Exits) {
     this.#display = display;
+    this.#exits = exits;
   }
 
   /** preemptState */
   stateOf(number: number): number {
     if (number === this.active) return STATE_OF_STAGE[this.stage];
+    if (this.ignored & bit(number)) return STATE.other;
     if (this.expired & bit(number)) return STATE.maxPresence;
     if (this.linking & bit(number)) return STATE.linkActive;
     return (this.inputs | this.#pending) & bit(number) ? STATE.notActiveWithCall : STATE.notActive;
@@ -54,6 +62,8 @@ export class Preemptor {
   listen(plan: TimingPlan, inputs: number, automaticFlash: boolean): void {
     const watched = inputs | this.inputs | this.#pending;
     this.inputs = inputs;
+    this.ignored = 0;
+    this.#automaticFlash = automaticFlash;
     if ((watched | this.linking) === 0) return;
     for (let rest = watched; rest !== 0; rest &= rest - 1) this.#timeCall(plan.preempts[lowest(rest) - 1]);
     // A preempt that handed over to its link has had its service, and is not remembered.
@@ -68,9 +78,15 @@ export class Preemptor {
     }
     const best = lowest(due);
     if (best !== 0 && (this.active === 0 || this.stage === 'exit' || outranks(plan, best, this.active))) {
+      if (this.active === 0) this.#exits.noteEntry();
       this.active = best;
       this.restart();
-    }
+    } else if (due & bit(this.active) && this.#isCalledAgain(plan.preempts[this.active - 1])) this.restart();
+  }
+
+  /** The gates rise when the call drops, so a second train needs the track cleared again. */
+  #isCalledAgain(preempt: Preempt): boolean {
+    return hasTrack(preempt) && this.stage !== 'entry' && this.#presence[preempt.number - 1] === preempt.delay + 1;
   }
 
   /** Begins the routine again, as it must after flash has interrupted it. */
@@ -99,13 +115,14 @@ export class Preemptor {
     this.#duration++;
     this.#stageTimer++;
     if (this.stage !== 'exit') this.#pending &= ~bit(this.active);
-    this.#advance(plan, preempt);
+    this.#advance(plan, preempt, orders);
     if (this.active !== 0) this.#order(preempt, orders);
   }
 
   #timeCall({ number, options, maximumPresence }: Preempt): void {
     const mask = bit(number);
     const on = (this.inputs & mask) !== 0 && (options & PREEMPT_OPTION.enabled) !== 0;
+    if (!on) this.ignored |= this.inputs & mask;
     this.#presence[number - 1] = on ? this.#presence[number - 1] + 1 : 0;
     const expired = maximumPresence > 0 && this.#presence[number - 1] > maximumPresence;
     this.expired = expired ? this.expired | mask : this.expired & ~mask;
@@ -122,8 +139,8 @@ export class Preemptor {
     return calls;
   }
 
-  #advance(plan: TimingPlan, preempt: Preempt): void {
-    const { trackPhases, trackGreen, dwellPhases, options, exitPhases } = preempt;
+  #advance(plan: TimingPlan, preempt: Preempt, orders: Orders): void {
+    const { trackPhases, trackGreen, dwellPhases, options } = preempt;
     const { greens, isAllRed } = this.#display;
     const dwells = options & PREEMPT_OPTION.flashDwell || dwellPhases === 0 ? isAllRed : greens === dwellPhases;
     switch (this.stage) {
@@ -137,20 +154,23 @@ export class Preemptor {
         if (dwells) this.#enter('dwell');
         break;
       case 'dwell':
-        if (this.#stageTimer >= preempt.dwellGreen) this.#endDwell(plan, preempt);
+        if (this.#stageTimer >= preempt.dwellGreen) this.#endDwell(plan, preempt, orders);
         break;
       case 'exit':
-        if ((greens & exitPhases) === exitPhases) this.active = 0;
+        if ((greens & this.#exitPhases) === this.#exitPhases) this.active = 0;
     }
   }
 
-  #endDwell(plan: TimingPlan, { number, link, minimumDuration }: Preempt): void {
-    const called = this.#presence[number - 1] > 0 && !(this.expired & bit(number));
+  #endDwell(plan: TimingPlan, preempt: Preempt, orders: Orders): void {
+    const { number, link, minimumDuration, options } = preempt;
+    const yields = this.#automaticFlash && options & PREEMPT_OPTION.yieldsToFlash;
+    const called = this.#presence[number - 1] > 0 && !(this.expired & bit(number)) && !yields;
     const canLink =
       link !== 0 && outranks(plan, link, number) && plan.preempts[link - 1].options & PREEMPT_OPTION.enabled;
     if (called && canLink) this.linking |= bit(number);
     if (called || this.#linkedCalls(plan) & bit(number) || this.#duration < minimumDuration) return;
     this.#waited[number - 1] = 0;
+    this.#exitPhases = this.#exits.choose(plan, preempt, orders);
     this.#enter('exit');
   }
 
@@ -164,10 +184,11 @@ export class Preemptor {
     const flashes = (preempt.options & PREEMPT_OPTION.flashDwell) !== 0;
     const toTrack = stage === 'track' || (stage === 'entry' && hasTrack(preempt));
     if (stage === 'exit') {
-      orders.override(preempt.exitPhases || undefined);
+      // With nowhere to go, what is green waits this one step for the pattern and the commands to return.
+      orders.override(this.#exitPhases || this.#display.greens);
     } else if (stage === 'dwell' && preempt.cyclingPhases !== 0 && !flashes && this.#stageTimer >= preempt.dwellGreen) {
       orders.override(undefined);
-      orders.omit = ~preempt.cyclingPhases;
+      orders.omit = ~preempt.cyclingPhases | orders.banned;
       orders.pedestrianOmit = ~preempt.cyclingPeds;
       orders.overlapOmit = ~preempt.cyclingOverlaps;
     } else {
@@ -184,10 +205,6 @@ export class Preemptor {
       orders.overlapOmit = ~(finishing | (toTrack ? preempt.trackOverlaps : preempt.dwellOverlaps));
     }
   }
-}
-
-function hasTrack({ trackPhases, trackGreen }: Preempt): boolean {
-  return trackPhases !== 0 && trackGreen > 0;
 }
 
 /** A lower number outranks a higher, unless every preempt from it up to the other is set to equal its next. */

@@ -1,8 +1,9 @@
 import type { Phase } from '../plan/phases.ts';
+import type { Preempt } from '../plan/tables.ts';
 import { Green } from './green.ts';
 import type { Orders } from './orders.ts';
 
-export type Interval = 'green' | 'yellow' | 'redClear' | 'redRest';
+export type Interval = 'leadingWalk' | 'green' | 'yellow' | 'redClear' | 'redRest';
 export type Crossing = 'walk' | 'clear' | 'dontWalk';
 
 /** The coded states of ringStatus. */
@@ -14,8 +15,12 @@ export class Ring {
   members = 0;
   /** The phase that is timing, unless the ring rests in red. */
   phase: Phase | undefined;
-  /** The phase that it is committed to serve next. */
+  /** The phase that it is committed to serve next. It stays next through its leading walk. */
   next: Phase | undefined;
+  /** `next` had a pedestrian call when it was chosen, and gets its walk whatever becomes of the call. */
+  owesWalk = false;
+  /** It has turned back for conditional service, and goes on from there only across the barrier. */
+  conditional = false;
   /** The number of the phase that it last started since crossing a barrier, or 0. */
   position = 0;
   interval: Interval = 'redRest';
@@ -31,17 +36,22 @@ export class Ring {
   #yellow = 0;
   #redClear = 0;
   #pedestrianClear = 0;
+  #leadingWalk = 0;
 
   get status(): number {
     const { interval, phase, green } = this;
+    if (interval === 'leadingWalk') return CODE.minimumGreen;
     if (interval !== 'green') return CODE[interval] | this.reason;
     if (phase && (!green.isPastInitial(phase) || this.crossing !== 'dontWalk')) return CODE.minimumGreen;
     if (!green.gapped && !green.maxed) return CODE.extension;
     return green.maximumTimer > 0 && !green.maxed ? CODE.maximum : CODE.greenRest;
   }
 
-  /** Steps left in the yellow or the red clearance. */
+  /** Steps left in the leading walk, the yellow or the red clearance. */
   clearanceLeft(phase: Phase): number {
+    if (this.interval === 'leadingWalk') {
+      return Math.max(1, Math.max(this.#leadingWalk, phase.leadingWalk) - this.#clearanceTimer);
+    }
     const whole =
       this.interval === 'yellow' ? Math.max(this.#yellow, phase.yellow) : Math.max(this.#redClear, phase.redClear);
     return Math.max(1, whole - this.#clearanceTimer);
@@ -53,12 +63,34 @@ export class Ring {
     return Math.max(1, whole - this.#crossingTimer);
   }
 
+  get isClearing(): boolean {
+    return this.interval === 'yellow' || this.interval === 'redClear';
+  }
+
+  /** The green has had its initial portion and its crossing is clear. Nothing but a preempt ends it sooner. */
+  get hasMetMinimums(): boolean {
+    return this.phase !== undefined && this.crossing === 'dontWalk' && this.green.isPastInitial(this.phase);
+  }
+
+  startLeadingWalk(phase: Phase): void {
+    this.phase = phase;
+    this.interval = 'leadingWalk';
+    this.reason = this.#clearanceTimer = 0;
+    this.#leadingWalk = phase.leadingWalk;
+    this.startWalk();
+  }
+
+  /** Returns whether the green may begin. */
+  timeLeadingWalk(phase: Phase): boolean {
+    return ++this.#clearanceTimer >= Math.max(this.#leadingWalk, phase.leadingWalk);
+  }
+
   startGreen(phase: Phase, actuations: number): void {
     this.phase = phase;
     this.position = phase.number;
     this.next = undefined;
     this.interval = 'green';
-    this.ready = false;
+    this.ready = this.owesWalk = false;
     this.reason = 0;
     this.green.begin(phase, actuations);
   }
@@ -91,9 +123,9 @@ export class Ring {
     this.phase = undefined;
   }
 
-  timeCrossing(phase: Phase, orders: Orders, opposed: boolean): void {
+  /** `entry` is the preempt that shortens this crossing, if one does. */
+  timeCrossing(phase: Phase, orders: Orders, opposed: boolean, entry: Preempt | undefined): void {
     if (this.crossing === 'dontWalk') return;
-    const entry = (orders.target ?? 0) & ~orders.pedestrianOmit & phase.bit ? undefined : orders.entry;
     this.#crossingTimer++;
     if (this.crossing === 'walk') {
       const rests = orders.holdWalk & phase.bit || (orders.restInWalk & phase.bit && !opposed);
@@ -112,6 +144,6 @@ export class Ring {
     this.interval = 'redRest';
     this.crossing = 'dontWalk';
     this.position = this.reason = 0;
-    this.ready = false;
+    this.ready = this.owesWalk = this.conditional = false;
   }
 }

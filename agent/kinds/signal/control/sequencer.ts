@@ -1,9 +1,10 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { PHASES, RINGS } from '../capacity.ts';
-import { lowest, upTo } from '../masks.ts';
+import { ALL, lowest, upTo } from '../masks.ts';
 import type { Phase } from '../plan/phases.ts';
 import type { TimingPlan } from '../plan/plan.ts';
 import type { ConcurrencyGroup } from '../plan/sequence.ts';
+import { conditionalPhase } from './conditional-service.ts';
 import type { Detectors } from './detectors.ts';
 import type { Display } from './display.ts';
 import { FORCE_OFF } from './green.ts';
@@ -11,23 +12,24 @@ import { Maximums } from './maximums.ts';
 import type { Orders } from './orders.ts';
 import { Overlaps } from './overlaps.ts';
 import { Ring } from './ring.ts';
+import { compatibleWith, opposingOf, withOpposing } from './trap-guard.ts';
 
 const STARTUP = asc.phaseStartup.syntax.labels;
 
 /**
- * Decides which phases time. Safety rests on two places: a green ends only through `Ring.startClearance`, and one
- * starts only in `#startNext`, when all that conflicts with it has cleared.
+ * Decides which phases time. `#timeGreen` says when a green is ready to end, and `#end` alone ends one. A phase starts
+ * only in `#startNext`, when all that conflicts with it has cleared.
  */
 export class Sequencer {
   readonly rings: readonly Ring[] = upTo(RINGS).map(() => new Ring());
   /** Masks of the phases that wait for service, whether or not they are omitted. */
   vehicleCalls = 0;
   pedestrianCalls = 0;
+  readonly maximums = new Maximums();
   readonly #display: Display;
   readonly #detectors: Detectors;
   readonly #orders: Orders;
   readonly #overlaps: Overlaps;
-  readonly #maximums = new Maximums();
   /** For each phase, the step at which its last yellow ended. */
   readonly #redSince: number[] = upTo(PHASES).map(() => -Infinity);
   #plan: TimingPlan;
@@ -36,6 +38,8 @@ export class Sequencer {
   #group = 0;
   /** Calls that can be served now. */
   #calls = 0;
+  /** While there is a target, the phases that may stay green for it. */
+  #staying = 0;
   /** Rings take turns to choose first, so that none can shut another out of a group whose phases partly conflict. */
   #firstRing = 0;
 
@@ -93,6 +97,7 @@ export class Sequencer {
     const { target, stopTime } = this.#orders;
     this.#steps++;
     this.#gatherCalls();
+    if (target !== undefined) this.#staying = target & ~this.#withOpposing(this.#display.greens & ~target);
     for (const ring of this.rings) if (ring.phase && !(ring.members & stopTime)) this.#time(ring, ring.phase);
     this.#show();
     if (target !== undefined) this.#steer(target);
@@ -111,61 +116,109 @@ export class Sequencer {
 
   #gatherCalls(): void {
     const orders = this.#orders;
-    const { greens } = this.#display;
+    const { greens, leads } = this.#display;
     const { having, withWalk } = this.#plan;
     const recalls = orders.minimumRecall | orders.maximumRecall;
     this.vehicleCalls = (this.#detectors.calls | orders.vehicleCalls | (recalls & ~greens)) & having.enabled;
     this.pedestrianCalls =
-      (this.#detectors.pedestrianCalls | orders.pedestrianCalls | (orders.pedestrianRecall & ~greens)) & withWalk;
+      (this.#detectors.pedestrianCalls | orders.pedestrianCalls | (orders.pedestrianRecall & ~greens & ~leads)) &
+      withWalk;
     this.#calls = (this.vehicleCalls | (this.pedestrianCalls & ~orders.pedestrianOmit)) & ~orders.omit & ~greens;
   }
 
   #time(ring: Ring, phase: Phase): void {
-    if (ring.interval !== 'green') {
-      if (ring.interval === 'yellow') this.#redSince[phase.number - 1] = this.#steps;
-      return ring.timeClearance(phase);
+    if (ring.interval === 'green') return this.#timeGreen(ring, phase);
+    if (ring.interval === 'leadingWalk') return this.#timeLeadingWalk(ring, phase);
+    if (ring.interval === 'yellow') this.#redSince[phase.number - 1] = this.#steps;
+    ring.timeClearance(phase);
+  }
+
+  #timeLeadingWalk(ring: Ring, phase: Phase): void {
+    this.#timeCrossing(ring, phase, this.#rivalsOf(phase) !== 0);
+    if (ring.timeLeadingWalk(phase) && !this.#wouldTrap(phase)) {
+      ring.startGreen(phase, this.#detectors.actuationsOn(phase));
     }
+  }
+
+  #timeGreen(ring: Ring, phase: Phase): void {
     const orders = this.#orders;
     const detectors = this.#detectors;
     const { green } = ring;
-    const rivals = (this.#calls | this.#display.nexts) & ~phase.concurrent & ~phase.bit;
+    const rivals = this.#rivalsOf(phase);
     const opposed = rivals !== 0;
     const extensions = ((detectors.extensions | orders.vehicleCalls) & ~orders.nonActuated) | orders.maximumRecall;
     const crowded = phase.carsBeforeReduction > 0 && detectors.carsWaiting(rivals) >= phase.carsBeforeReduction;
-    green.timeLimits(phase, orders, opposed, this.#maximums.of(phase, orders, detectors.failedPhases));
+    green.timeLimits(phase, orders, opposed, this.maximums.of(phase, orders, detectors.failedPhases));
     green.timeGap(phase, (extensions & phase.bit) !== 0, opposed, crowded);
     if (orders.maximumRecall & phase.bit) green.gapped = false;
-    ring.timeCrossing(phase, orders, opposed);
+    // Conditional service only fills the time that the other rings use.
+    if (ring.conditional && opposed && (this.#ready | phase.bit) === this.#display.greens) green.forced = true;
+    this.#timeCrossing(ring, phase, opposed);
 
     const held = (orders.hold & phase.bit) !== 0;
     const spent = green.maxed || green.forced;
     const mayRecycle = !opposed || (orders.pedestrianRecycle & phase.bit && (held || !spent));
-    if (mayRecycle && ring.crossing === 'dontWalk') this.#offerWalk(ring, phase);
-    ring.ready = !held && ring.crossing === 'dontWalk' && green.isPastInitial(phase) && (green.gapped || spent);
+    if (mayRecycle && ring.crossing === 'dontWalk' && this.#walkCalls & this.#keeping & phase.bit) ring.startWalk();
+    ring.ready = !held && ring.hasMetMinimums && (green.gapped || spent);
   }
 
-  #offerWalk(ring: Ring, phase: Phase): void {
-    const { pedestrianOmit, target = phase.bit } = this.#orders;
-    if (this.pedestrianCalls & ~pedestrianOmit & target & phase.bit) ring.startWalk();
+  /** The serviceable conflicting calls. */
+  #rivalsOf(phase: Phase): number {
+    const { greens, nexts } = this.#display;
+    return (this.#calls | nexts) & ~compatibleWith(this.#plan, phase, greens);
   }
 
+  get #walkCalls(): number {
+    return this.pedestrianCalls & ~this.#orders.pedestrianOmit;
+  }
+
+  /** The phases that no target is waiting to end. */
+  get #keeping(): number {
+    return this.#orders.target === undefined ? ALL : this.#staying;
+  }
+
+  #timeCrossing(ring: Ring, phase: Phase, opposed: boolean): void {
+    const orders = this.#orders;
+    ring.timeCrossing(
+      phase,
+      orders,
+      opposed,
+      this.#keeping & ~orders.pedestrianOmit & phase.bit ? undefined : orders.entry,
+    );
+  }
+
+  #withOpposing(ending: number): number {
+    return withOpposing(this.#plan, ending, this.#display.greens);
+  }
+
+  /** Whether a phase that this one opposes is clearing. */
+  #wouldTrap({ bit }: Phase): boolean {
+    const { yellows, redClears } = this.#display;
+    return (opposingOf(this.#plan, yellows | redClears) & bit) !== 0;
+  }
+
+  /** Greens that give way to a target end together, so that none is left facing another's yellow. */
   #steer(target: number): void {
-    const { entry, stopTime } = this.#orders;
+    const { entry } = this.#orders;
+    const { greens, leads } = this.#display;
+    const leaving = this.#withOpposing(greens & ~target);
+    let due = 0;
+    for (const { phase, crossing, green } of this.rings) {
+      if (!phase || crossing !== 'dontWalk') continue;
+      if (green.elapsed >= Math.min(phase.minimumGreen, entry?.minimumGreen ?? Infinity)) due |= phase.bit;
+    }
+    if (!(leaving & ~due) && !(leads & ~target)) this.#end(leaving, FORCE_OFF);
     for (const ring of this.rings) {
-      const { phase } = ring;
-      if (ring.members & stopTime) continue;
-      if (phase && ring.interval === 'green' && !(phase.bit & target) && ring.crossing === 'dontWalk') {
-        const least = Math.min(phase.minimumGreen, entry?.minimumGreen ?? Infinity);
-        if (ring.green.elapsed >= least) this.#terminate(ring, FORCE_OFF);
-      }
+      if (ring.interval === 'leadingWalk') continue;
       const wanted = ring.interval === 'green' ? 0 : ring.members & target;
       ring.next = wanted === 0 ? undefined : this.#plan.phases[lowest(wanted) - 1];
+      ring.owesWalk = ring.conditional = false;
     }
     this.#show();
   }
 
   #choose(): void {
-    const { sequence, stopTime, omit, redRest } = this.#orders;
+    const { sequence, stopTime, omit } = this.#orders;
     const display = this.#display;
     if (this.#calls === 0 && this.#ready === display.greens) {
       this.#calls = this.#plan.having.softRecall & ~omit & ~display.greens;
@@ -178,20 +231,43 @@ export class Sequencer {
     for (let turn = 0, first = this.#firstRing; at < sequence.length && turn < RINGS; turn++) {
       const i = (first + turn) % RINGS;
       const candidate = this.#candidate(this.rings[i], sequence[at].rings[i], beyond === 0);
-      if (!candidate) continue;
+      if (!candidate) {
+        if (beyond !== 0) this.#offerConditionalService(this.rings[i], sequence[at].rings[i]);
+        continue;
+      }
       atBarrier = false;
-      if (this.#commit(this.rings[i], candidate)) this.#firstRing = (i + 1) % RINGS;
+      if (!this.#commit(this.rings[i], candidate)) continue;
+      this.rings[i].conditional = false;
+      this.#firstRing = (i + 1) % RINGS;
     }
-    if (atBarrier && beyond !== 0 && display.nexts === 0 && this.#ready === display.greens && stopTime === 0) {
-      this.#crossBarrier(at);
-    }
-    for (const ring of this.rings) {
-      const { phase } = ring;
-      if (!phase || !ring.ready || ring.members & stopTime) continue;
-      const restsInRed = redRest & phase.bit && ring.green.gapped && this.#calls === 0;
-      if (restsInRed || display.nexts & ~phase.concurrent) this.#terminate(ring, ring.green.reason);
-    }
+    const settled = display.nexts === 0 && this.#ready === display.ons;
+    if (atBarrier && beyond !== 0 && settled && stopTime === 0) this.#crossBarrier(at);
+    this.#endUnwanted();
     this.#show();
+  }
+
+  /** Ends the ready greens that are in the way of a next phase, or that are to rest in red. */
+  #endUnwanted(): void {
+    const { stopTime, redRest } = this.#orders;
+    const ready = this.#ready & ~stopTime;
+    let ending = 0;
+    for (const { phase, green } of this.rings) {
+      if (!phase || !(phase.bit & ready)) continue;
+      const restsInRed = redRest & phase.bit && green.gapped && this.#calls === 0;
+      const together = restsInRed || this.#display.nexts & ~phase.concurrent ? this.#withOpposing(phase.bit) : 0;
+      if (!(together & ~ready)) ending |= together;
+    }
+    if (ending !== 0) this.#end(ending);
+  }
+
+  #offerConditionalService(ring: Ring, order: readonly Phase[]): void {
+    if (!(this.#plan.having.conditionalService & ring.members) || !ring.ready || ring.conditional) return;
+    const { omit, outOfTurn } = this.#orders;
+    const calls = this.vehicleCalls & ~(omit & ~outOfTurn);
+    const phase = conditionalPhase(ring, order, calls, this.rings, this.#orders);
+    if (!phase || !this.#commit(ring, phase)) return;
+    ring.conditional = true;
+    ring.owesWalk = false;
   }
 
   /** The usual case: no green is ready to end, and every call is in a ring that is green or already committed. */
@@ -204,7 +280,7 @@ export class Sequencer {
 
   /** The ring's next called phase in this group. It may turn back only when nothing waits beyond the barrier. */
   #candidate(ring: Ring, order: readonly Phase[], mayTurnBack: boolean): Phase | undefined {
-    if (ring.next || !(this.#calls & ring.members)) return undefined;
+    if (ring.next || !(this.#calls & ring.members) || (ring.conditional && !mayTurnBack)) return undefined;
     let at = order.length - 1;
     while (at >= 0 && order[at].number !== ring.position) at--;
     const end = mayTurnBack ? at + 1 + order.length : order.length;
@@ -218,10 +294,13 @@ export class Sequencer {
   #commit(ring: Ring, phase: Phase): boolean {
     const display = this.#display;
     const { stopTime } = this.#orders;
-    const obstacles = (display.greens & ~(this.#ready & ~stopTime)) | display.nexts;
-    if (obstacles & ~phase.concurrent || ring.members & stopTime) return false;
+    const inTheWay = this.#withOpposing(display.greens & ~phase.concurrent);
+    if (inTheWay & ~(this.#ready & ~stopTime) || display.nexts & ~phase.concurrent) return false;
+    // phaseStatusGroupPhaseNexts: a choice that was not made as the green ended waits for the clearance to finish.
+    if (ring.isClearing || ring.members & stopTime) return false;
     // A pattern that is about to be replaced still has the phases of an older plan in its sequence.
     ring.next = this.#plan.phases[phase.number - 1];
+    ring.owesWalk = (this.#walkCalls & phase.bit) !== 0;
     display.nexts |= phase.bit;
     return true;
   }
@@ -248,22 +327,31 @@ export class Sequencer {
     }
   }
 
-  #terminate(ring: Ring, reason: number): void {
-    const { phase } = ring;
-    if (!phase) return;
-    // A vehicle that was still extending the green is left waiting.
-    if (!ring.green.gapped && !(this.#orders.maximumRecall & phase.bit)) this.#detectors.retainCall(phase.bit);
-    this.#maximums.noteEnd(phase, this.#orders, reason);
-    ring.startClearance(phase, 'yellow', reason);
+  /** Starts the yellow of these greens. Unless a reason is given, each has its own. */
+  #end(phases: number, reason?: number): void {
+    for (const ring of this.rings) {
+      const { phase, green } = ring;
+      if (!phase || !(phase.bit & phases)) continue;
+      // A vehicle that was still extending the green is left waiting.
+      if (!green.gapped && !(this.#orders.maximumRecall & phase.bit)) this.#detectors.retainCall(phase.bit);
+      this.maximums.noteEnd(phase, this.#orders, this.#detectors.failedPhases, reason ?? green.reason);
+      ring.startClearance(phase, 'yellow', reason ?? green.reason);
+    }
   }
 
   #startNext(ring: Ring, phase: Phase): void {
-    const blocked =
-      (this.#display.ons & ~phase.concurrent) | ((this.#overlaps.blocked | this.#orders.stopTime) & phase.bit);
+    const { stopTime, pedestrianOmit } = this.#orders;
+    const blocked = (this.#display.ons & ~phase.concurrent) | ((this.#overlaps.blocked | stopTime) & phase.bit);
     if (blocked || this.#steps - this.#redSince[phase.number - 1] < Math.max(1, phase.redRevert)) return;
+    if (this.#wouldTrap(phase)) return;
     this.#enterGroupOf(phase);
-    ring.startGreen(phase, this.#detectors.actuationsOn(phase));
-    this.#offerWalk(ring, phase);
+    const called = ring.owesWalk ? this.#plan.withWalk & ~pedestrianOmit : this.#walkCalls;
+    const walks = called & phase.bit && !ring.conditional;
+    if (walks && phase.leadingWalk > 0) ring.startLeadingWalk(phase);
+    else {
+      ring.startGreen(phase, this.#detectors.actuationsOn(phase));
+      if (walks) ring.startWalk();
+    }
     this.#show();
     this.#overlaps.update(this.#plan, this.#orders, this.rings, 0);
   }
@@ -271,17 +359,22 @@ export class Sequencer {
   #enterGroupOf(phase: Phase): void {
     if (this.#group & phase.bit) return;
     for (const group of this.#plan.groups) if (group & phase.bit) this.#group = group;
-    for (const ring of this.rings) ring.position = 0;
+    for (const ring of this.rings) {
+      ring.position = 0;
+      ring.conditional = false;
+    }
   }
 
   #show(): void {
     const display = this.#display;
-    display.greens = display.yellows = display.redClears = display.nexts = display.walks = display.pedestrianClears = 0;
+    display.leads = display.greens = display.yellows = display.redClears = 0;
+    display.nexts = display.walks = display.pedestrianClears = 0;
     for (const { phase, next, interval, crossing } of this.rings) {
       if (next) display.nexts |= next.bit;
       if (!phase) continue;
       if (interval === 'green') display.greens |= phase.bit;
       else if (interval === 'yellow') display.yellows |= phase.bit;
+      else if (interval === 'leadingWalk') display.leads |= phase.bit;
       else display.redClears |= phase.bit;
       if (crossing === 'walk') display.walks |= phase.bit;
       else if (crossing === 'clear') display.pedestrianClears |= phase.bit;

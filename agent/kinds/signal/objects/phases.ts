@@ -1,3 +1,4 @@
+import * as kit from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column } from '../../../../mibs/model.ts';
 import { grid, Refusal, type Registry } from '../../../../mibs/registry/index.ts';
@@ -13,7 +14,9 @@ export function servePhases(registry: Registry<SignalDevice>): void {
   registry.scalar(asc.maxPhases, () => PHASES).scalar(asc.maxPhaseGroups, () => GROUPS);
   storeColumns(registry.table(grid(PHASES)), PHASE_COLUMNS)
     .indexes(asc.phaseNumber)
-    .stored(asc.phaseMaximum3);
+    .stored(asc.phaseMaximum3)
+    .stored(asc.phasePedAdvanceWalkTime);
+  storeColumns(registry.table(grid(PHASES)), [kit.kitPhaseGapOutTime, kit.kitPhaseOpposingPhase]);
 
   const status = registry.table(grid(GROUPS)).indexes(asc.phaseStatusGroupNumber);
   for (const [column, mask] of PHASE_STATUS)
@@ -53,7 +56,7 @@ const PHASE_STATUS: readonly [Column<number>, (controller: Controller) => number
     ({ sequencer, remote, plan }) => sequencer.pedestrianCalls | (remote.pedestrianCalls & plan.withWalk),
   ],
   [asc.phaseStatusGroupPhaseOns, ({ display }) => display.ons],
-  [asc.phaseStatusGroupPhaseNexts, ({ display }) => display.nexts],
+  [asc.phaseStatusGroupPhaseNexts, ({ display }) => display.nexts & ~display.leads],
 ];
 
 export function serveRings(registry: Registry<SignalDevice>): void {
@@ -80,8 +83,9 @@ export function serveRings(registry: Registry<SignalDevice>): void {
     .column(asc.ringControlGroupOmitRedClear, {
       get: () => 0,
       check(_, rings) {
-        if (rings !== 0) throw Refusal.badValue('nothing may cut a red clearance');
+        if (rings !== 0) throw Refusal.badValue('this controller never omits a red clearance');
       },
+      set: ({ controller }) => controller.heardFromCentre(),
     });
 
   registry

@@ -8,6 +8,7 @@ import { UNIT_CONTROL } from '../control/remote.ts';
 import type { SignalDevice } from '../device.ts';
 import { bit, flags } from '../masks.ts';
 import { FREE } from '../plan/pattern.ts';
+import { isV02 } from '../plan/tables.ts';
 import { command, switchCommand } from './handlers.ts';
 import { hasResponseFault } from './port1.ts';
 
@@ -16,7 +17,7 @@ const reported = perDevice(() => ({ restart: false, cycles: 0 }));
 
 export function serveUnit(registry: Registry<SignalDevice>): void {
   registry
-    .stored([asc.unitStartUpFlash, asc.unitBackupTime, asc.unitRedRevert])
+    .stored([asc.unitStartUpFlash, asc.unitAutoPedestrianClear, asc.unitBackupTime, asc.unitRedRevert])
     .scalar(asc.unitControlStatus, ({ controller }) => controller.controlStatus)
     .scalar(asc.unitFlashStatus, ({ controller }) => controller.flasher.status)
     .scalar(asc.unitAlarmStatus1, alarmStatus1)
@@ -29,8 +30,11 @@ export function serveUnit(registry: Registry<SignalDevice>): void {
         (remote) => remote.unitControl,
         (remote, value) => (remote.unitControl = value),
       ),
-      check({ controller }, value, _, { requester }) {
+      check({ controller }, value, _, { requester, values }) {
         if (value & UNIT_CONTROL.reserved) throw Refusal.badValue('bit 0 of unitControl is reserved');
+        if (value & UNIT_CONTROL.disableRemoteCommands && isV02(values)) {
+          throw Refusal.badValue('bit 1 of unitControl is reserved in NTCIP 1202 v02');
+        }
         const staysLocked = value & controller.remote.unitControl & UNIT_CONTROL.disableRemoteCommands;
         if (staysLocked && !requester.internal) throw lockedOut();
       },
@@ -58,11 +62,11 @@ function lockedOut(): Refusal {
   return Refusal.genErr('remote commands are disabled by bit 1 of unitControl', 0);
 }
 
-/** Bits 0 to 3 belong to cycling diagnostics, which this controller does not run. */
-function alarmStatus1({ controller: { flasher, coordinator } }: SignalDevice): number {
+function alarmStatus1({ controller: { flasher, coordinator, diagnostics } }: SignalDevice): number {
   const coordinated = coordinator.state !== CYCLE_STATE.free;
   const { status } = flasher;
-  return flags(status === FLASH_STATUS.mmu, status === FLASH_STATUS.localManual, !coordinated, coordinated) << 4;
+  const modes = flags(status === FLASH_STATUS.mmu, status === FLASH_STATUS.localManual, !coordinated, coordinated);
+  return (modes << 4) | diagnostics.alarms;
 }
 
 function alarmStatus2(device: SignalDevice, requester: Requester): number {

@@ -1,6 +1,6 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { SECOND } from '../capacity.ts';
-import type { Phase } from './phases.ts';
+import { clearanceOf, pedestrianService, type Phase } from './phases.ts';
 import type { ConcurrencyGroup, Sequence } from './sequence.ts';
 
 /** How far a phase may miss its nominal turn, so that a tight split is not skipped for a slight delay. */
@@ -9,13 +9,16 @@ const GRACE = SECOND;
 /** When a phase may be served. `opens` is a point of the local cycle, and the other points count on from it. */
 export interface Window {
   readonly phase: Phase;
-  /** The yield point of its ring's coordinated phase. */
+  /** The yield point of its ring's coordinated phase: the earliest at which that may end. */
   readonly opens: number;
   /** After this, there is no room left for the phase before its force-off. */
   readonly lastCall: number;
+  /** Likewise for a walk that is yet to be chosen, and for one that can begin at once. */
+  readonly lastWalkCall: number;
   readonly lastWalk: number;
   /** When its green begins if every phase takes its whole split. */
   readonly begins: number;
+  /** A coordinated phase is green as its window opens, so its force-off comes before `begins`. */
   readonly forceOff: number;
 }
 
@@ -23,9 +26,12 @@ export interface Window {
 export interface Cycle {
   readonly length: number;
   readonly windows: readonly Window[];
-  /** From here until `firstYield` all of the coordinated phases are due to be green. */
-  readonly lastBegin: number;
+  /** unitCoordSyncPoint */
+  readonly syncPoint: number;
   readonly firstYield: number;
+  /** How long before `firstYield` the first and the last of the coordinated phases are due to begin. */
+  readonly anyGreen: number;
+  readonly allGreen: number;
 }
 
 interface Splits {
@@ -64,28 +70,31 @@ export function layOutCycle(pattern: Splits): Cycle | undefined {
   let barrier = 0;
   const slots = groups.flatMap((group, i) => fillGroup(group, barrier, (barrier += durations[i]), pattern));
   const anchors = slots.filter(({ phase }) => phase.bit & coordinated);
-  const firstYield = Math.min(...anchors.map(({ forceOff }) => forceOff));
+  const firstYield = Math.min(...anchors.map(yieldOf));
   const zero = localZero(anchors, pattern.syncPoint);
   const windows = slots.map((slot) => {
     const anchor = anchors.find(({ phase }) => phase.ring === slot.phase.ring);
-    const opens = anchor?.forceOff ?? (slot.phase.bit & groups[0].mask ? durations[0] : firstYield);
-    return { ...windowOf(slot, opens, slots, length), opens: modulo(opens - zero, length) };
+    const opens = anchor ? yieldOf(anchor) : slot.phase.bit & groups[0].mask ? durations[0] : firstYield;
+    const window = { ...windowOf(slot, opens, slots, length), opens: modulo(opens - zero, length) };
+    return slot === anchor ? { ...window, forceOff: slot.forceOff - opens } : window;
   });
-  const lastBegin = Math.max(...anchors.map(({ begins }) => begins));
+  const leads = anchors.map(({ begins }) => Math.max(0, firstYield - begins));
   return {
     length,
     windows,
-    lastBegin: modulo(lastBegin - zero, length),
+    syncPoint: pattern.syncPoint,
     firstYield: modulo(firstYield - zero, length),
+    anyGreen: Math.max(...leads),
+    allGreen: Math.min(...leads),
   };
+}
+
+function yieldOf({ phase, begins, forceOff }: Slot): number {
+  return Math.min(forceOff, Math.max(forceOff - phase.gapOutTime, begins + phase.minimumGreen));
 }
 
 function total(ring: readonly Phase[], { splits }: Splits): number {
   return ring.reduce((sum, phase) => sum + splits[phase.number - 1], 0);
-}
-
-function clearanceOf(phase: Phase | undefined): number {
-  return phase ? phase.yellow + phase.redClear : 0;
 }
 
 /** A ring's spare time goes to its coordinated phase, or else to its last. */
@@ -113,7 +122,8 @@ function windowOf(slot: Slot, opens: number, slots: readonly Slot[], length: num
   return {
     phase,
     lastCall: Math.max(forceOff - phase.minimumGreen - wait, begins - GRACE),
-    lastWalk: Math.max(forceOff - phase.walk - phase.pedestrianClear, begins + GRACE),
+    lastWalkCall: Math.max(forceOff - pedestrianService(phase) - wait, begins - GRACE),
+    lastWalk: Math.max(forceOff - pedestrianService(phase), begins + GRACE),
     begins,
     forceOff,
   };

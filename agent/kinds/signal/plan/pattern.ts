@@ -2,7 +2,7 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { ValueReader } from '../../../../mibs/registry/index.ts';
 import { PATTERNS, SECOND } from '../capacity.ts';
 import { type Cycle, layOutCycle } from './cycle.ts';
-import { findConflict, type Phase, PHASE_OPTION, phasesWhere } from './phases.ts';
+import { clearanceOf, findConflict, pedestrianService, type Phase, PHASE_OPTION, phasesWhere } from './phases.ts';
 import type { Sequence } from './sequence.ts';
 
 /** The two numbers that stand in for a pattern wherever one is chosen. */
@@ -20,6 +20,7 @@ export interface Pattern {
   readonly sequence: Sequence | undefined;
   /** For each phase. */
   readonly splits: readonly number[];
+  readonly length: number;
   readonly offset: number;
   readonly coordinated: number;
   readonly omitted: number;
@@ -47,6 +48,7 @@ export function readPattern(
     status: STATUS.notFree,
     sequence,
     splits: phases.map((phase) => values.get(asc.splitTime, [number, phase.number]) * SECOND),
+    length: values.get(asc.patternCycleTime, [number]) * SECOND,
     offset: values.get(asc.patternOffsetTime, [number]) * SECOND,
     coordinated: phasesWhere(phases, (phase) => values.get(asc.splitCoordPhase, [number, phase.number]) > 0) & ~omitted,
     omitted,
@@ -58,15 +60,15 @@ export function readPattern(
     floating: values.get(asc.coordForceMode) === asc.coordForceMode.syntax.labels.floating,
     cycle: undefined,
   };
-  const length = values.get(asc.patternCycleTime, [number]) * SECOND;
-  const status = judge(pattern, length, phases);
+  const status = judge(pattern, phases);
   if (status !== STATUS.notFree || !sequence) return { ...pattern, status };
-  const cycle = layOutCycle({ ...pattern, sequence, length, syncPoint: values.get(asc.unitCoordSyncPoint) });
+  const cycle = layOutCycle({ ...pattern, sequence, syncPoint: values.get(asc.unitCoordSyncPoint) });
   return { ...pattern, cycle, status: cycle ? status : STATUS.splitOverrun };
 }
 
 /** The descriptions of patternCycleTime, patternOffsetTime and splitTime: a pattern that cannot run means free. */
-function judge(pattern: Pattern, length: number, phases: readonly Phase[]): number {
+function judge(pattern: Pattern, phases: readonly Phase[]): number {
+  const { length } = pattern;
   if (pattern.number > PATTERNS || !pattern.sequence) return STATUS.badPlan;
   if (length === 0) return STATUS.coordFree;
   if (pattern.coordinated === 0 || findConflict(phases, pattern.coordinated)) return STATUS.badPlan;
@@ -77,6 +79,5 @@ function judge(pattern: Pattern, length: number, phases: readonly Phase[]): numb
 
 function leastSplit(phase: Phase, pattern: Pattern): number {
   const alwaysWalks = phase.options & PHASE_OPTION.pedestrianRecall || pattern.pedestrianRecall & phase.bit;
-  const pedestrian = alwaysWalks && phase.walk > 0 ? phase.walk + phase.pedestrianClear : 0;
-  return Math.max(phase.minimumGreen, pedestrian) + phase.yellow + phase.redClear;
+  return Math.max(phase.minimumGreen, alwaysWalks ? pedestrianService(phase) : 0) + clearanceOf(phase);
 }

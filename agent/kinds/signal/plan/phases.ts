@@ -1,3 +1,4 @@
+import * as kit from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column } from '../../../../mibs/model.ts';
 import type { ValueReader } from '../../../../mibs/registry/index.ts';
@@ -34,6 +35,8 @@ export interface Phase {
   readonly options: number;
   readonly startup: number;
   readonly walk: number;
+  /** The leading pedestrian interval, which is the first part of the walk. */
+  readonly leadingWalk: number;
   readonly pedestrianClear: number;
   readonly minimumGreen: number;
   readonly passage: number;
@@ -52,6 +55,10 @@ export interface Phase {
   readonly minimumGap: number;
   readonly dynamicMaxLimit: number;
   readonly dynamicMaxStep: number;
+  /** How long before its force-off it may gap out, when it is coordinated. */
+  readonly gapOutTime: number;
+  /** The bit of the oncoming phase that may not be green while this one clears, or 0. */
+  readonly opposing: number;
 }
 
 export function readPhase(values: ValueReader, number: number): Phase {
@@ -66,6 +73,7 @@ export function readPhase(values: ValueReader, number: number): Phase {
     options,
     startup: get(asc.phaseStartup),
     walk: get(asc.phaseWalk) * SECOND,
+    leadingWalk: get(asc.phasePedAdvanceWalkTime),
     pedestrianClear: get(asc.phasePedestrianClear) * SECOND,
     // NEMA TS 2 has no minimum green below a second.
     minimumGreen: Math.max(1, get(asc.phaseMinimumGreen)) * SECOND,
@@ -85,7 +93,18 @@ export function readPhase(values: ValueReader, number: number): Phase {
     minimumGap: get(asc.phaseMinimumGap),
     dynamicMaxLimit: get(asc.phaseDynamicMaxLimit) * SECOND,
     dynamicMaxStep: get(asc.phaseDynamicMaxStep),
+    gapOutTime: get(kit.kitPhaseGapOutTime) * SECOND,
+    opposing: bit(get(kit.kitPhaseOpposingPhase)) & ~bit(number),
   };
+}
+
+export function clearanceOf(phase: Phase | undefined): number {
+  return phase ? phase.yellow + phase.redClear : 0;
+}
+
+/** The least time from the start of a walk to the end of the green. */
+export function pedestrianService({ walk, pedestrianClear, leadingWalk, minimumGreen }: Phase): number {
+  return walk > 0 ? Math.max(walk + pedestrianClear, leadingWalk + minimumGreen) : 0;
 }
 
 /** The mask of the enabled phases that pass a test. */

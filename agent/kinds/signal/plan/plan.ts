@@ -19,6 +19,8 @@ export class TimingPlan {
   /** For each option, the mask of the enabled phases that have it. */
   readonly having: Readonly<Record<PhaseOption, number>>;
   readonly withWalk: number;
+  /** Phases that are guarded against the yellow trap. */
+  readonly guarded: number;
   /** The mask of each ring's phases. */
   readonly rings: readonly number[];
   readonly groups: readonly number[];
@@ -49,6 +51,7 @@ export class TimingPlan {
     this.phases = phases;
     this.having = Object.fromEntries(masks) as Record<PhaseOption, number>;
     this.withWalk = phasesWhere(phases, ({ walk }) => walk > 0);
+    this.guarded = phasesWhere(phases, ({ opposing }) => opposing !== 0);
     this.rings = upTo(capacity.RINGS).map((ring) => phasesWhere(phases, (phase) => phase.ring === ring));
     this.groups = findGroups(phases);
     this.freeSequence = this.sequence(1) ?? [];

@@ -1,3 +1,4 @@
+import { kitPhaseOpposingPhase } from '../../../../mibs/generated/kit.ts';
 import { spatOptions, spatPortOptions } from '../../../../mibs/generated/ntcip1202-spat.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column, Index, MibObject, MibValue } from '../../../../mibs/model.ts';
@@ -5,7 +6,6 @@ import type { Values } from '../../../../mibs/registry/index.ts';
 import { labelOf } from '../../../../mibs/syntax.ts';
 import { CHANNELS, OVERLAPS, PATTERNS, PHASES, PREEMPTS, RINGS, SEQUENCES } from '../capacity.ts';
 import { FREE } from './pattern.ts';
-import { PHASE_OPTION } from './phases.ts';
 
 // Values that fit an object's syntax but not this controller.
 
@@ -72,9 +72,7 @@ limit([spatOptions, spatPortOptions], onlyBits(0x01));
 limit([asc.channelGreenIncluded], listOf('channel', CHANNELS));
 limit([asc.channelFlash], onlyBits(0x0e));
 limit([asc.channelDim], onlyBits(0x0f));
-limit([asc.phaseOptions], (value) =>
-  value & PHASE_OPTION.conditionalService ? 'conditional service (bit 14) is not supported' : undefined,
-);
+limit([kitPhaseOpposingPhase], atMost(PHASES));
 except(asc.overlapType, 'other');
 supporting(asc.channelControlType, 'phaseVehicle', 'phasePedestrian', 'overlap', 'pedOverlap');
 for (const mode of [asc.coordCorrectionMode, asc.coordMaximumMode, asc.coordForceMode]) except(mode, 'other');

@@ -1,3 +1,4 @@
+import { kitAscEdition } from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column } from '../../../../mibs/model.ts';
 import type { ValueReader } from '../../../../mibs/registry/index.ts';
@@ -93,9 +94,19 @@ export interface Preempt {
   readonly cyclingPhases: number;
   readonly cyclingPeds: number;
   readonly exitPhases: number;
+  readonly exitType: number;
   readonly trackOverlaps: number;
   readonly dwellOverlaps: number;
   readonly cyclingOverlaps: number;
+}
+
+/** NTCIP 1202 v02 has no bit that enables a preempt (2.7.2.2), and none that disables remote commands (2.4.10). */
+export function isV02(values: ValueReader): boolean {
+  return values.get(kitAscEdition) === kitAscEdition.syntax.labels.v02;
+}
+
+export function hasTrack({ trackPhases, trackGreen }: Preempt): boolean {
+  return trackPhases !== 0 && trackGreen > 0;
 }
 
 export function readPreempt(values: ValueReader, number: number, enabled: number): Preempt {
@@ -103,7 +114,7 @@ export function readPreempt(values: ValueReader, number: number, enabled: number
   const mask = (column: Column<Uint8Array>): number => maskOf(values.get(column, [number]));
   return {
     number,
-    options: values.get(asc.preemptControl, [number]),
+    options: values.get(asc.preemptControl, [number]) | (isV02(values) ? PREEMPT_OPTION.enabled : 0),
     link: values.get(asc.preemptLink, [number]),
     delay: steps(asc.preemptDelay),
     minimumDuration: steps(asc.preemptMinimumDuration),
@@ -119,6 +130,7 @@ export function readPreempt(values: ValueReader, number: number, enabled: number
     cyclingPhases: mask(asc.preemptCyclingPhase) & enabled,
     cyclingPeds: mask(asc.preemptCyclingPed) & enabled,
     exitPhases: mask(asc.preemptExitPhase) & enabled,
+    exitType: values.get(asc.preemptExitType, [number]),
     trackOverlaps: mask(asc.preemptTrackOverlap),
     dwellOverlaps: mask(asc.preemptDwellOverlap),
     cyclingOverlaps: mask(asc.preemptCyclingOverlap),

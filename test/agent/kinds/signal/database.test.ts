@@ -95,7 +95,7 @@ describe('the consistency checks', () => {
     { 'preemptControl.1': 64 },
     { 'channelFlash.1': 1 },
     { 'overlapType.1': 'other' },
-    { 'phaseOptions.1': 0x4001 },
+    { 'kitPhaseOpposingPhase.1': 17 },
     { 'timebaseAscPattern.1': 17 },
     { coordForceMode: 'other' },
   ])('refuse %o in a set and at start-up', (settings) => {

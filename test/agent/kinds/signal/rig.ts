@@ -1,6 +1,7 @@
 import { DeviceModel } from '../../../../agent/model/create.ts';
 import { onSignalEvents, type SignalBackend, signalKind } from '../../../../agent/kinds/signal/index.ts';
 import { SignalEmulator } from '../../../../agent/kinds/signal/emulator/index.ts';
+import * as kit from '../../../../mibs/generated/kit.ts';
 import * as global from '../../../../mibs/generated/ntcip1201.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { MibObject } from '../../../../mibs/model.ts';
@@ -21,7 +22,7 @@ export const each = (name: string, rows: (number | string)[], value: Settings[st
 
 function instance(name: string) {
   const [stem, ...row] = name.split('.');
-  const object = (asc[stem] ?? global[stem]) as MibObject;
+  const object = (asc[stem] ?? kit[stem] ?? global[stem]) as MibObject;
   const index = row.length > 0 ? row.map(Number) : [0];
   return { object, index, oid: `${object.oid}.${index.join('.')}` };
 }
