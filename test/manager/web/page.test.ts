@@ -79,6 +79,21 @@ describeNeeding(['chromium'], 'the page in Chromium', () => {
     await page.getByText('0 of 3 devices').waitFor();
   });
 
+  it('lists a flash, and lets a named operator acknowledge it', async () => {
+    const { web, clock, signal } = await town({ operators: { 'Day shift': TOKEN } });
+    const page = await open(web.url, clock);
+    signal.hardware.localFlash = true;
+    const alarms = page.getByRole('region', { name: 'Alarms' });
+    await alarms.getByText('Flash (local manual)').waitFor();
+    expect(await button(page, 'Acknowledge').count()).toBe(0);
+    await button(page, 'Sign in to write').click();
+    await signIn(page);
+    await button(page, 'Acknowledge').click();
+    await alarms.getByText('acknowledged by Day shift').waitFor();
+    await button(page, '1 alarm').click();
+    await page.getByText('1 of 3 devices').waitFor();
+  });
+
   it('shows a device of no known kind by its state, uptime and objects, and raises no alarm for it', async () => {
     const { web, clock, fleet, inventory, signal } = await town();
     const objects = ['sysUpTime.0', 'maxPhases.0'];

@@ -7,7 +7,7 @@ import { live } from '../../../widgets/live.ts';
 import { Choice, Mark, NAMES } from '../../../widgets/parts.tsx';
 import { linkTo } from '../place.ts';
 import { useSize } from '../../../widgets/size.ts';
-import { alarmOf } from './alarm.ts';
+import { alarmOf, conditionOf } from './alarm.ts';
 import { type Filter, NO_FILTER } from './filter.ts';
 import { Miniature } from './miniature.tsx';
 
@@ -128,7 +128,7 @@ interface RowProps {
 function Row({ device, row, rows, active, current }: RowProps): VNode {
   const { name, state, since, description } = device;
   const alarm = alarmOf(device);
-  const doing = alarm ? `⚠ ${alarm}` : pageOf(device.kind).caption(device.glance);
+  const doing = alarm ?? pageOf(device.kind).caption(device.glance);
   const trouble = state === 'unknown' ? NAMES.unknown : `${NAMES[state]} for ${span(live.time - since)}`;
   return (
     <a
@@ -142,7 +142,7 @@ function Row({ device, row, rows, active, current }: RowProps): VNode {
       aria-posinset={row + 1}
       aria-setsize={rows}
     >
-      <Mark kind={state} />
+      <Mark kind={conditionOf(device)} />
       <span class="name">
         <b>{name}</b> {description}
       </span>

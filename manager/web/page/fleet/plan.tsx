@@ -6,7 +6,7 @@ import { Card, Mark, NAMES } from '../../../widgets/parts.tsx';
 import { linkTo } from '../place.ts';
 import { preferences } from '../../../widgets/preferences.ts';
 import { type Size, useSize } from '../../../widgets/size.ts';
-import { alarmOf } from './alarm.ts';
+import { alarmOf, conditionOf } from './alarm.ts';
 import { fit, type Layout, layOut, type Point, roundStep, type View, zoomed } from './geometry.ts';
 import { useGestures } from './gestures.ts';
 import { Miniature } from './miniature.tsx';
@@ -79,18 +79,15 @@ function Pin({ spot: { index, x, y }, passing }: { spot: Spot; passing: boolean 
   const { name, state, description } = device;
   return (
     <a
-      class={`pin ${state} ${passing ? 'passing' : ''}`}
+      class={`pin ${conditionOf(device)} ${passing ? 'passing' : ''}`}
       style={{ left: `${x}px`, top: `${y}px` }}
       href={linkTo({ device: name })}
       title={[NAMES[state], alarmOf(device), description].filter(Boolean).join(' · ')}
     >
       <Miniature device={device} />
       <span class="label">
-        <Mark kind={state} />
-        <span>
-          {alarmOf(device) && '⚠ '}
-          {name}
-        </span>
+        <Mark kind={conditionOf(device)} />
+        <span>{name}</span>
       </span>
     </a>
   );
@@ -105,7 +102,9 @@ function spotsOf({ points }: Layout, shown: readonly number[], view: View, size:
     const point = points[index];
     if (!point) return [];
     const { x, y } = toScreen(point, view, size);
-    return x > 0 && y > 0 && x < size.width && y < size.height ? { x, y, index, state: live.devices[index].state } : [];
+    return x > 0 && y > 0 && x < size.width && y < size.height
+      ? { x, y, index, state: conditionOf(live.devices[index]) }
+      : [];
   });
 }
 
