@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { messageOf } from '../../codec/errors.ts';
 import type { Clock } from '../../host/time/clock.ts';
+import { isEpisode } from '../kinds/kinds.ts';
 import type { PollResult } from '../poll/poller.ts';
 import type { Device } from './device.ts';
 import type { History } from './history/history.ts';
@@ -110,7 +111,12 @@ export class PollSupervisor implements Supervisor {
     const { time, device, ...rest } = entry;
     const { alarm, event, text, acknowledged } = entry;
     // The change of state is in the log already.
-    const level = alarm === 'offline' && event !== 'acknowledged' ? 'debug' : event === 'raised' ? 'warn' : 'info';
+    const level =
+      alarm === 'offline' && event !== 'acknowledged'
+        ? 'debug'
+        : event === 'raised' && !isEpisode(alarm)
+          ? 'warn'
+          : 'info';
     this.#outlets.log[level]({ device, alarm, text, by: acknowledged?.by }, `alarm ${event}`);
     this.#outlets.history?.add('alarm', time, device, rest);
     this.#emit('alarm', entry);

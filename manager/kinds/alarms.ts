@@ -1,5 +1,5 @@
 import type { Client } from '../client/client.ts';
-import { type PolledValues, pollValues, readValues } from '../dialogs/measurements.ts';
+import { inPieces, type PolledValues, pollValues, readValues } from '../dialogs/measurements.ts';
 import type { Alarm, Kind } from './kind.ts';
 
 export const CLOCK_DRIFT = { alarm: 'clock-drift', limitMs: 10_000 };
@@ -26,9 +26,11 @@ export async function checkupObjects(client: Client, { checkup }: Kind): Promise
 }
 
 export async function checkUp(client: Client, { checkup }: Kind, objects: readonly string[]): Promise<Findings> {
+  const [first = [], ...others] = inPieces(client, objects);
   const asked = Math.floor(client.clock.wall() / 1000);
-  const values = await pollValues(client, objects);
+  const values = { ...(await pollValues(client, first)) };
   const answered = Math.floor(client.clock.wall() / 1000);
+  for (const piece of others) Object.assign(values, await pollValues(client, piece));
   const time = values[TIME];
   // The clock was read at some moment between the two, so a slow line is not taken for drift.
   const driftSeconds = typeof time === 'number' ? time - Math.min(Math.max(time, asked), answered) : undefined;

@@ -1,4 +1,4 @@
-import type { Kind, PollGroup } from './kind.ts';
+import type { Episode, Kind, PollGroup } from './kind.ts';
 import { other } from './other/index.ts';
 import type { SignCommand } from './sign/fleet-commands.ts';
 import { sign } from './sign/index.ts';
@@ -16,6 +16,12 @@ export const KIND_NAMES = Object.keys(KINDS) as readonly KindName[];
 
 /** The groups that every inventory has. */
 export const BUILT_IN_GROUPS: readonly PollGroup[] = Object.values(KINDS).flatMap(({ groups }) => groups);
+
+export const EPISODES: readonly Episode[] = Object.values(KINDS).flatMap(({ episodes = [] }) => episodes);
+
+export function isEpisode(alarm: string): boolean {
+  return EPISODES.some((episode) => episode.alarm === alarm);
+}
 
 export function usualGroups(kind: KindName): PollGroup[] {
   return KINDS[kind].groups.filter(({ name }) => name === kind);

@@ -1,6 +1,7 @@
 import type { Fleet } from '../fleet/fleet.ts';
 import type { ActiveAlarm, FleetDevice } from '../fleet/model.ts';
 import type { AlarmSummary, DeviceDetail, DeviceSummary, Glance, Status } from '../api/shapes.ts';
+import { isEpisode } from '../kinds/kinds.ts';
 import { KIND_SERVICES } from '../kinds/web.ts';
 
 const ALARMS_LISTED = 100;
@@ -14,10 +15,10 @@ export function summaryOf(device: FleetDevice, fleet: Fleet): DeviceSummary {
   return { name, kind, address, description, coordinates, ...statusOf(device, fleet), glance: glanceOf(device) };
 }
 
-/** The newest first, but for this: an outage must not bury a flash, nor what is in hand what is not. */
+/** Unacknowledged ones first, and among them the newest. An outage or a run of preempts must not bury a flash. */
 export function byUrgency({ alarms }: Fleet): ActiveAlarm[] {
   const rank = ({ device, alarm, acknowledged }: ActiveAlarm): number =>
-    (acknowledged ? 3 : 0) + (device === '' ? 0 : alarm === 'offline' ? 2 : 1);
+    (acknowledged ? 4 : 0) + (device === '' ? 0 : isEpisode(alarm) ? 3 : alarm === 'offline' ? 2 : 1);
   return alarms
     .list()
     .reverse()

@@ -2,7 +2,7 @@ import { InputError } from '../../../codec/errors.ts';
 import type { Cancel, Clock } from '../../../host/time/clock.ts';
 import { CLOCK_DRIFT, clockAlarm, type Findings } from '../../kinds/alarms.ts';
 import type { Episode } from '../../kinds/kind.ts';
-import { KINDS } from '../../kinds/kinds.ts';
+import { EPISODES, isEpisode, KINDS } from '../../kinds/kinds.ts';
 import type { Device } from '../device.ts';
 import type { ActiveAlarm, Alarm } from '../model.ts';
 import type { AlarmBoard, Hold } from './board.ts';
@@ -12,8 +12,6 @@ const OFFLINE_HOLD: Hold = { ms: 10_000 };
 const EPISODE_HOLD: Hold = { ms: 2000, fixed: true };
 /** A broker may be away for this long, as in a restart, before that is an alarm. */
 const BROKER_GRACE_MS = 10_000;
-
-const EPISODES: readonly Episode[] = Object.values(KINDS).flatMap(({ episodes = [] }) => episodes);
 
 /** In milliseconds, by the name of the alarm. */
 export type AlarmLimits = Readonly<Record<string, number>>;
@@ -71,7 +69,7 @@ export class AlarmWatch {
     const { episodes = [] } = KINDS[device.kind];
     for (const episode of episodes) this.#time(watched, episode, texts);
     for (const alarm of new Set([...texts.keys(), ...watched.present])) {
-      const hold = episodes.some((each) => each.alarm === alarm) ? EPISODE_HOLD : HOLD;
+      const hold = isEpisode(alarm) ? EPISODE_HOLD : HOLD;
       this.#board.observe(name, alarm, texts.get(alarm), hold);
     }
     watched.present = [...texts.keys()];

@@ -2,7 +2,14 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { MibObject } from '../../../../mibs/model.ts';
 import { labelOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
-import { inWords, type PolledValues, pollValues, readValues, rowsUpTo } from '../../../dialogs/measurements.ts';
+import {
+  inPieces,
+  inWords,
+  type PolledValues,
+  pollValues,
+  readValues,
+  rowsUpTo,
+} from '../../../dialogs/measurements.ts';
 import type { Alarm, Episode } from '../../kind.ts';
 
 /** The value of coordPatternStatus. */
@@ -88,7 +95,8 @@ export async function inputObjects(client: Client): Promise<string[]> {
 }
 
 async function present(client: Client, names: readonly string[]): Promise<string[]> {
-  const values = await readValues(client, names);
+  const values: PolledValues = {};
+  for (const piece of inPieces(client, names)) Object.assign(values, await readValues(client, piece));
   return names.filter((name) => values[name] !== undefined);
 }
 
