@@ -1,4 +1,3 @@
-import { isPmppAddress } from '../../codec/ntcip/address.ts';
 import type { MibValue } from '../../mibs/model.ts';
 import type { Client } from '../client/client.ts';
 import { typedValue } from '../client/values.ts';
@@ -26,14 +25,6 @@ export async function readValues(
 ): Promise<PolledValues> {
   const outcomes = await client.read(names, options);
   return Object.fromEntries(outcomes.map((outcome, i) => [names[i], typedValue(outcome)]));
-}
-
-/** On a shared line a long request holds up every poll, so there the objects are read a few at a time. */
-export function inPieces({ address }: Client, names: readonly string[]): (readonly string[])[] {
-  const size = isPmppAddress(address) ? 3 : names.length;
-  return rowsUpTo(names.length && Math.ceil(names.length / size), Infinity).map((n) =>
-    names.slice((n - 1) * size, n * size),
-  );
 }
 
 /** The numbers from 1 to a count that a device gave, which may be absent or absurd. */

@@ -227,6 +227,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
     this.#closed = true;
     this.#stopWatching?.();
     this.#watch.close();
+    this.#rounds.close();
     for (const { cancels } of this.#members.values()) for (const cancel of cancels) cancel();
     this.#scheduler.clear();
     await Promise.all(this.#commands.values());

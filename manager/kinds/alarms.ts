@@ -1,10 +1,11 @@
 import type { Client } from '../client/client.ts';
-import { inPieces, type PolledValues, pollValues, readValues } from '../dialogs/measurements.ts';
+import { type PolledValues, pollValues, readValues } from '../dialogs/measurements.ts';
 import type { Alarm, Kind } from './kind.ts';
 
 export const CLOCK_DRIFT = { alarm: 'clock-drift', limitMs: 10_000 };
 
 const TIME = 'globalTime.0';
+const PIECE = 3;
 const SPANS: readonly (readonly [unit: string, seconds: number])[] = [
   ['days', 86_400],
   ['h', 3600],
@@ -20,17 +21,24 @@ export interface Findings {
 }
 
 export async function checkupObjects(client: Client, { checkup }: Kind): Promise<readonly string[]> {
-  if (!checkup) return [];
-  const hasClock = (await readValues(client, [TIME]))[TIME] !== undefined;
-  return [...(hasClock ? [TIME] : []), ...((await checkup.discover?.(client)) ?? [])];
+  return checkup ? [TIME, ...((await checkup.discover?.(client)) ?? [])] : [];
 }
 
-export async function checkUp(client: Client, { checkup }: Kind, objects: readonly string[]): Promise<Findings> {
-  const [first = [], ...others] = inPieces(client, objects);
+/** With `rest`, it reads a few objects at a time and waits on that in between, so as not to hold up a slow line. */
+export async function checkUp(
+  client: Client,
+  { checkup }: Kind,
+  objects: readonly string[],
+  rest?: () => Promise<void>,
+): Promise<Findings> {
+  const size = rest ? PIECE : objects.length;
   const asked = Math.floor(client.clock.wall() / 1000);
-  const values = { ...(await pollValues(client, first)) };
+  const values = { ...(await pollValues(client, objects.slice(0, size))) };
   const answered = Math.floor(client.clock.wall() / 1000);
-  for (const piece of others) Object.assign(values, await pollValues(client, piece));
+  for (let from = size; from < objects.length; from += size) {
+    await rest?.();
+    Object.assign(values, await pollValues(client, objects.slice(from, from + size)));
+  }
   const time = values[TIME];
   // The clock was read at some moment between the two, so a slow line is not taken for drift.
   const driftSeconds = typeof time === 'number' ? time - Math.min(Math.max(time, asked), answered) : undefined;

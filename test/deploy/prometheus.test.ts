@@ -83,7 +83,8 @@ describeNeeding(['prometheus'], 'Prometheus', () => {
       stranger: { ...named, ...at('other.example:8080') },
       tokenless: { ...named, ...at('shard-1:8080'), authorization: undefined },
     };
-    const scrapes = Object.entries(jobs).map(([name, job]) => ({ ...job, job_name: name, scrape_interval: '1s' }));
+    // All come from one address, so any faster and the rate limit would turn some away.
+    const scrapes = Object.entries(jobs).map(([name, job]) => ({ ...job, job_name: name, scrape_interval: '4s' }));
     writeFileSync(join(folder, 'prometheus.yml'), stringify({ scrape_configs: scrapes }));
     const address = `127.0.0.1:${own}`;
     const flags = ['--config.file=prometheus.yml', '--storage.tsdb.path=data', `--web.listen-address=${address}`];

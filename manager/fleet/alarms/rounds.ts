@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { isPmppAddress } from '../../../codec/ntcip/address.ts';
 import type { Clock } from '../../../host/time/clock.ts';
 import { checkUp, checkupObjects, type Findings } from '../../kinds/alarms.ts';
@@ -12,9 +13,9 @@ const FIRST_MS = { network: 3000, pmpp: 60_000 };
 /** So a fleet of more than 500 is gone round less often, and its polls do not feel it. */
 const PER_STEP = 12;
 const LOOKS_PER_STEP = 1000;
-/** A line then rests for this many times as long as the checkup took. */
-const REST = 50;
-const MAX_REST_MS = 600_000;
+/** After each request, a shared line rests for this many times as long. */
+const REST = 25;
+const MAX_REST_MS = 120_000;
 /** A controller may be swapped for one that has more. */
 const REDISCOVERY_MS = 3_600_000;
 
@@ -36,11 +37,13 @@ export class Rounds {
   readonly #clock: Clock;
   readonly #onFindings: (device: Device, findings: Findings) => void;
   readonly #visits = new Map<Device, Visit>();
+  readonly #closing = new AbortController();
   #cursor = this.#visits.values();
 
   constructor(clock: Clock, onFindings: (device: Device, findings: Findings) => void) {
     this.#clock = clock;
     this.#onFindings = onFindings;
+    setMaxListeners(0, this.#closing.signal);
   }
 
   add(device: Device, protocol: Visit['protocol']): void {
@@ -70,29 +73,38 @@ export class Rounds {
     }
   }
 
+  close(): void {
+    this.#closing.abort();
+  }
+
   async #visit(visit: Visit, began: number): Promise<void> {
     const { device, protocol } = visit;
     const { line } = device.health;
     const kind = KINDS[device.kind];
     const client = device.client.with({ priority: 'background', retries: 0, protocol });
+    let busySince = began;
+    const restMs = (): number => Math.min(REST * (this.#clock.now() - busySince), MAX_REST_MS);
+    const rest = async (): Promise<void> => {
+      await this.#clock.sleep(restMs(), this.#closing.signal);
+      busySince = this.#clock.now();
+    };
+    const pause = isPmppAddress(client.address) ? rest : undefined;
     const discovers = began >= visit.discoverAt;
     line.checkupAt = Infinity;
-    let findings: Findings | undefined;
     try {
+      const objects = discovers ? await checkupObjects(client, kind) : visit.objects;
+      if (discovers) await pause?.();
+      const findings = await checkUp(client, kind, objects, pause);
       if (discovers) {
-        visit.objects = await checkupObjects(client, kind);
+        visit.objects = objects.filter((name) => findings.values[name] !== undefined);
         visit.discoverAt = began + REDISCOVERY_MS;
       }
-      findings = await checkUp(client, kind, visit.objects);
+      if (this.#visits.has(device)) this.#onFindings(device, findings);
     } catch {
       // The polls tell of a device that does not answer.
     }
-    const now = this.#clock.now();
-    const quick = findings && discovers && line.devices.size === 1;
-    const restMs = quick ? 0 : Math.min(REST * (now - began), MAX_REST_MS);
-    line.checkupAt = now + restMs;
+    line.checkupAt = this.#clock.now() + (pause ? restMs() : 0);
     // The other drops of the line have their turns before this one's next.
-    visit.due = now + Math.max(EVERY_MS, restMs * line.devices.size);
-    if (findings && this.#visits.has(device)) this.#onFindings(device, findings);
+    visit.due = line.checkupAt + Math.max(EVERY_MS, (line.checkupAt - began) * (line.devices.size - 1));
   }
 }

@@ -132,6 +132,20 @@ describe('a fleet', () => {
     ]);
   });
 
+  it('checks the clock of a drop on a slow line, and leaves its polls in good health', async () => {
+    const { clock, devices, fleet } = town();
+    const address = 'serial:///dev/ttyS1?baud=1200&drop=1';
+    const drops = await devices('signal', 1, { address, traffic: 'none', faults: { baud: 1200 } });
+    drops.devices[0].set({ globalTime: Math.floor(clock.wall() / 1000) + 7200 * 2 });
+    const city = fleet(drops.settings);
+    const events = told(city);
+    city.start();
+    await clock.advanceAsync(59_000);
+    city.on('state', ({ state }) => events.push(state));
+    await clock.advanceAsync(400_000);
+    expect(events).toEqual(['raised Clock is 4 h ahead']);
+  });
+
   it('runs no rule on a poll that changed nothing', async () => {
     const { clock, city } = await watched();
     const rule = vi.spyOn(KINDS.signal, 'alarms');

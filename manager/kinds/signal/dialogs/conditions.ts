@@ -2,14 +2,7 @@ import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { MibObject } from '../../../../mibs/model.ts';
 import { labelOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
-import {
-  inPieces,
-  inWords,
-  type PolledValues,
-  pollValues,
-  readValues,
-  rowsUpTo,
-} from '../../../dialogs/measurements.ts';
+import { inWords, type PolledValues, pollValues, readValues, rowsUpTo } from '../../../dialogs/measurements.ts';
 import type { Alarm, Episode } from '../../kind.ts';
 
 /** The value of coordPatternStatus. */
@@ -76,7 +69,9 @@ export function activePreempt(values: PolledValues): number | undefined {
 export async function preemptObjects(client: Client): Promise<string[]> {
   const values = await pollValues(client, [PREEMPT_STATUS, 'maxPreempts.0']);
   if (values[PREEMPT_STATUS] !== undefined) return [PREEMPT_STATUS];
-  return present(client, first(PREEMPT_STATES, values['maxPreempts.0']));
+  const names = first(PREEMPT_STATES, values['maxPreempts.0']);
+  const states = await readValues(client, names);
+  return names.filter((name) => states[name] !== undefined);
 }
 
 /** What `inputAlarms` needs. The pedestrian status groups also came with v03. */
@@ -87,17 +82,11 @@ export async function inputObjects(client: Client): Promise<string[]> {
     asc.maxPedestrianDetectorGroups,
     asc.maxPedestrianDetectors,
   ]);
-  return present(client, [
+  return [
     ...first(VEHICLE_GROUPS, vehicleGroups ?? 1),
     ...(pedestrianGroups ? first(PEDESTRIAN_GROUPS, pedestrianGroups) : first(PEDESTRIAN_DETECTORS, buttons)),
     ...first(PREEMPT_STATES, preempts),
-  ]);
-}
-
-async function present(client: Client, names: readonly string[]): Promise<string[]> {
-  const values: PolledValues = {};
-  for (const piece of inPieces(client, names)) Object.assign(values, await readValues(client, piece));
-  return names.filter((name) => values[name] !== undefined);
+  ];
 }
 
 function instances({ name }: MibObject, count: number): string[] {
