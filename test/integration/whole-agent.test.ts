@@ -94,7 +94,9 @@ describe.each(STANDARD_KINDS)('a %s', (kind) => {
         if (!sameValue(read(oid), held)) lost.push(object.name);
         if (read !== get) break;
       }
-      expect(complaints, object.name).toEqual([]);
+      // A phase may be disabled while a preempt still names it, which the next start points out.
+      const unexpected = complaints.filter((text) => !text.includes('DISABLE FAULT'));
+      expect(unexpected, object.name).toEqual([]);
       agent.stop();
     }
     expect(lost).toEqual([]);
