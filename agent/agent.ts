@@ -1,6 +1,6 @@
 import { InputError, messageOf } from '../codec/errors.ts';
 import { protocolOf } from '../codec/ntcip/protocol.ts';
-import { type Clock, systemClock } from '../host/time/clock.ts';
+import { type Cancel, type Clock, systemClock } from '../host/time/clock.ts';
 import type { Device } from './device/device.ts';
 import { Engine } from './protocols/engine.ts';
 import { defaultRoutes, outboxOf, type Routes, type SendDatagram } from './protocols/outbox.ts';
@@ -44,6 +44,7 @@ export class Agent<D extends Device = Device> {
   /** Undefined while the device is stopped. */
   #engine: Engine | undefined;
   #limiter: RateLimiter | undefined;
+  #followers: Set<(device: D) => void> | undefined;
 
   /** `start` makes the device, now and at each restart: usually `() => model.start({ storage, backend })`. */
   constructor(start: () => D, options: AgentOptions = {}) {
@@ -82,10 +83,30 @@ export class Agent<D extends Device = Device> {
     if (this.#engine) reply(this.answer(message, origin));
   }
 
+  /** Calls `start` with the running device and after each restart, and what it returns when that device stops. */
+  followDevice(start: (device: D) => Cancel): Cancel {
+    let end: Cancel | undefined;
+    const finish = (): void => {
+      end?.();
+      end = undefined;
+    };
+    const follower = (device: D): void => {
+      end = start(device);
+      device.onStop(finish);
+    };
+    if (this.running) follower(this.#device);
+    (this.#followers ??= new Set()).add(follower);
+    return () => {
+      this.#followers?.delete(follower);
+      finish();
+    };
+  }
+
   /** Stops the device, if it is running, and starts it again. The links stay open. */
   restart(): void {
     this.stop();
     this.#device = this.#boot();
+    for (const follower of this.#followers ?? []) follower(this.#device);
   }
 
   stop(): void {

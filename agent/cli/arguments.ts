@@ -23,6 +23,7 @@ Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
   --event-log FILE    write the device's high-resolution events as CSV
   --spat ADDRESS      send a signal's SPaT ten times a second; may be repeated
                         udp://127.0.0.1:6053[?format=j2735&intersection=7]
+  --vendor-events     add measured splits, cycle and offset to that log
   --allow-factory-communities
                       take "public" and "administrator" off loopback
 
@@ -57,6 +58,7 @@ export interface Arguments {
   readonly audit?: string;
   readonly eventLog?: string;
   readonly spat?: readonly string[];
+  readonly vendorEvents?: boolean;
   readonly count: number;
   readonly speed: number;
   readonly seed: number;
@@ -84,6 +86,7 @@ const OPTIONS = {
   audit: { type: 'string' },
   'event-log': { type: 'string' },
   spat: { type: 'string', multiple: true },
+  'vendor-events': { type: 'boolean' },
   count: { type: 'string', default: '1' },
   speed: { type: 'string', default: '1' },
   seed: { type: 'string', default: '1' },
@@ -121,6 +124,7 @@ export function parseArguments(args: readonly string[]): Arguments {
     audit: values.audit,
     eventLog: values['event-log'],
     spat: values.spat,
+    vendorEvents: values['vendor-events'],
     count: whole('count', values.count, 1, MAX_COUNT),
     speed,
     seed: whole('seed', values.seed, 0, 0xffffffff),

@@ -41,7 +41,10 @@ export async function prepareLaunch(
   if (listen.length === 0) throw usageError('say where to listen, like --listen udp://127.0.0.1:16100');
   const { from = settings.from, mibs = settings.mibs } = args;
   const kind = await openKind(device, { from, mibs }, (message) => warn?.(message));
-  const eventLog = eventFile === undefined ? undefined : { file: eventFile, source: await eventSourceOf(kind) };
+  const { vendorEvents = settings.vendorEvents } = args;
+  if (vendorEvents && eventFile === undefined) throw usageError('--vendor-events adds to the log of --event-log FILE');
+  const eventLog =
+    eventFile === undefined ? undefined : { file: eventFile, source: await eventSourceOf(kind, vendorEvents) };
   refuseRepeats(listen);
   const push = await pushOf(kind, args.spat ?? settings.spat ?? [], count).catch((error: unknown) => {
     throw args.spat ? error : configError(config, ['spat'], messageOf(error));
@@ -97,8 +100,8 @@ async function controlPortOf(
   return prepareControlPort({ address, hosts, token: env.NTCIP_CONTROL_TOKEN || undefined, kind, count, listen });
 }
 
-async function eventSourceOf({ eventLog }: KindEntry): Promise<EventSource> {
-  if (eventLog) return eventLog;
+async function eventSourceOf({ eventLog }: KindEntry, vendorCodes?: boolean): Promise<EventSource> {
+  if (eventLog) return { ...eventLog, follow: (device, write) => eventLog.follow(device, write, { vendorCodes }) };
   const kinds = await Promise.all(KIND_NAMES.map(loadKind));
   const names = kinds.filter((kind) => kind.eventLog).map(({ name }) => name);
   throw usageError(`only a ${names.join(' or ')} has a high-resolution event log`);

@@ -108,6 +108,7 @@ export const configSchema = section({
   state: path,
   audit: path,
   eventLog: path,
+  vendorEvents: flag,
   spat: z.array(sized(1, 4096)),
   backend: path,
   backendOptions: z.record(z.string(), z.unknown()),

@@ -35,7 +35,7 @@ export interface Push<D extends Device = Device> {
 /** A high-resolution event log, as lines of CSV. */
 export interface EventSource<D extends Device = Device> {
   readonly header: string;
-  follow(device: D, write: (lines: string) => void): Cancel;
+  follow(device: D, write: (lines: string) => void, options?: { readonly vendorCodes?: boolean }): Cancel;
 }
 
 /** How an emulated device shows the quirks whose switches are `Q`. Each hook sees one SNMP binding at a time. */

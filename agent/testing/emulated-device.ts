@@ -2,6 +2,7 @@ import { InputError } from '../../codec/errors.ts';
 import { isDatabaseObject, type MibValue } from '../../mibs/model.ts';
 import { Refusal } from '../../mibs/registry/index.ts';
 import type { Cancel, Clock } from '../../host/time/clock.ts';
+import type { Device } from '../device/device.ts';
 import type { Faults } from './faults.ts';
 import type { FaultyAgent } from './faulty-agent.ts';
 import type { MemoryNetwork } from './memory-network.ts';
@@ -58,6 +59,11 @@ export class EmulatedDevice<H, C extends Clock = Clock> {
         if (fault !== undefined) throw new Refusal('inconsistentValue', fault);
       });
     });
+  }
+
+  /** Calls `start` with the running device, and again after each reboot. `onSignalEvents` works through it. */
+  followDevice(start: (device: Device) => Cancel): Cancel {
+    return this.#agent.followDevice(start);
   }
 
   /** Adds to the faults in force. */

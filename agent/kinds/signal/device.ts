@@ -31,6 +31,8 @@ export class SignalDevice extends Device {
   action = NO_ACTION;
   /** When the latest step fell due, on the monotonic clock. */
   steppedAt = this.startedAt;
+  /** `restored` until the first step, and `failed` from the moment that the device begins to stop. */
+  power: 'restored' | 'on' | 'failed' = 'restored';
   readonly #cabinet: Cabinet;
   readonly #monitor: ConflictMonitor;
   #watchers: readonly (() => void)[] = [];
@@ -96,6 +98,11 @@ export class SignalDevice extends Device {
     this.onStop(this.clock.every(STEP_MS, (lateMs) => this.#step(lateMs)));
   }
 
+  override stop(): void {
+    this.power = 'failed';
+    super.stop();
+  }
+
   /** Takes up the database as it now stands. */
   reload(): void {
     this.controller.load(planOf(this.values));
@@ -120,6 +127,7 @@ export class SignalDevice extends Device {
   #step(lateMs: number): void {
     const now = this.clock.now();
     if (!this.#cabinet.admitStep(now)) return;
+    this.power = 'on';
     this.#lateMs = lateMs;
     this.steppedAt = now - lateMs;
     this.#cabinet.read(now);

@@ -1,4 +1,5 @@
 import { SECOND } from './capacity.ts';
+import { darkInFlash } from './control/channels.ts';
 import type { Controller } from './control/controller.ts';
 import type { Detector } from './control/detector.ts';
 import { FORCE_OFF, GAP_OUT, MAX_OUT } from './control/green.ts';
@@ -8,7 +9,7 @@ import { FREE } from './plan/pattern.ts';
 
 // The numbers in this file are those of the Indiana Traffic Signal Hi Resolution Data Logger Enumerations.
 
-type Emit = (event: number, parameter: number) => void;
+export type Emit = (event: number, parameter: number) => void;
 type Reading = (controller: Controller) => number;
 
 const TERMINATIONS: Readonly<Record<number, number>> = { [GAP_OUT]: 4, [MAX_OUT]: 5, [FORCE_OFF]: 6 };
@@ -22,11 +23,29 @@ function preemptIn(...stages: string[]): Reading {
   return ({ preemptor }) => (stages.includes(preemptor.stage) ? bit(preemptor.active) : 0);
 }
 
+/** The phases, or else the overlaps, whose crossings or vehicle heads are left dark by a flash. */
+function darkHeads(crossings: boolean, overlaps: boolean): Reading {
+  return ({ plan, flasher }) => {
+    if (flasher.stage !== 'flashing') return 0;
+    let mask = 0;
+    for (const channel of plan.channels) {
+      const wanted = channel.crossing === crossings && (channel.overlap !== undefined) === overlaps;
+      if (wanted && darkInFlash(channel, flasher)) mask |= channel.source;
+    }
+    return mask;
+  };
+}
+
+const darkCrossings = darkHeads(true, false);
+const darkOverlaps = darkHeads(false, true);
+const darkPedestrianOverlaps = darkHeads(true, true);
+
 /** Masks, each with the event for a bit that comes on and for one that goes off. Within a step they log in this order. */
 const MASKS: readonly { readonly read: Reading; readonly on?: number; readonly off?: number }[] = [
   { read: ({ display }) => display.walks, on: 21 },
   { read: ({ display }) => display.pedestrianClears, on: 22 },
-  { read: ({ display }) => display.walks | display.pedestrianClears, off: 23 },
+  { read: (it) => it.display.walks | it.display.pedestrianClears | darkCrossings(it), off: 23 },
+  { read: darkCrossings, on: 24 },
   { read: ({ display }) => display.greens, off: 7 },
   { read: ({ display }) => display.yellows, on: 8, off: 9 },
   { read: ({ display }) => display.redClears, on: 10, off: 11 },
@@ -45,11 +64,22 @@ const MASKS: readonly { readonly read: Reading; readonly on?: number; readonly o
   },
   { read: ({ orders, plan }) => orders.omit & plan.having.enabled, on: 46, off: 47 },
   { read: ({ orders, plan }) => orders.pedestrianOmit & plan.withWalk, on: 48, off: 49 },
-  { read: ({ display }) => display.overlapGreens, on: 61 },
+  { read: ({ display }) => display.overlapPermissives, on: 32, off: 33 },
+  { read: ({ display: d }) => d.overlapGreens & ~(d.overlapCrossings | d.overlapYielding | d.overlapDarks), on: 61 },
   { read: ({ display }) => display.overlapTrails, on: 62 },
-  { read: ({ display }) => display.overlapYellows, on: 63 },
-  { read: ({ display }) => display.overlapRedClears, on: 64 },
-  { read: ({ display }) => display.overlapGreens | display.overlapYellows | display.overlapRedClears, off: 65 },
+  { read: ({ display }) => display.overlapYellows & ~display.overlapCrossings, on: 63 },
+  { read: ({ display }) => display.overlapRedClears & ~display.overlapCrossings, on: 64 },
+  { read: (it) => (it.display.overlapOns & ~it.display.overlapCrossings) | darkOverlaps(it), off: 65 },
+  { read: (it) => it.display.overlapDarks | darkOverlaps(it), on: 66 },
+  { read: ({ display }) => display.overlapGreens & display.overlapCrossings, on: 67 },
+  { read: ({ display }) => display.overlapYellows & display.overlapCrossings, on: 68 },
+  {
+    read: (it) =>
+      ((it.display.overlapGreens | it.display.overlapYellows) & it.display.overlapCrossings) |
+      darkPedestrianOverlaps(it),
+    off: 69,
+  },
+  { read: darkPedestrianOverlaps, on: 70 },
   { read: ({ preemptor }) => preemptor.inputs, on: 102, off: 104 },
   { read: preemptIn('entry', 'track', 'toDwell', 'dwell'), on: 105 },
   { read: preemptIn('track'), on: 106 },
@@ -72,6 +102,7 @@ const VALUES: readonly { readonly read: Reading; readonly event: number }[] = [
 ];
 
 const MINIMUM_COMPLETE = 3;
+const BARRIER = 31;
 const FIRST_SPLIT = 134;
 const CYCLE_STATE = 150;
 const LOCAL_ZERO = 5;
@@ -90,6 +121,8 @@ export class EventRecorder {
   readonly #detectors = new Map<Detector, { on: boolean; failed: boolean }>();
   #greens = 0;
   #pastMinimum = 0;
+  /** The mask of the concurrency group that was last served. */
+  #group = 0;
   #cycles: number;
 
   constructor(controller: Controller, emit: Emit) {
@@ -112,6 +145,7 @@ export class EventRecorder {
       if (value !== this.#values[i]) this.#emit(event, value);
       this.#values[i] = value;
     });
+    this.#lookAtBarriers();
     this.#lookAtCycle();
   }
 
@@ -131,6 +165,16 @@ export class EventRecorder {
     }
     this.#greens = display.greens;
     this.#pastMinimum &= display.greens;
+  }
+
+  /** Barrier 1 ends the first concurrency group. It is logged as the phases beyond it start, as in real logs. */
+  #lookAtBarriers(): void {
+    const { display, plan, flasher } = this.#controller;
+    if (!flasher.isTiming) this.#group = 0;
+    if (!(display.ons & ~this.#group)) return;
+    const barrier = plan.groups.indexOf(this.#group) + 1;
+    if (barrier > 0) this.#emit(BARRIER, barrier);
+    this.#group = plan.groups.find((group) => group & display.ons) ?? 0;
   }
 
   #lookAtCycle(): void {

@@ -9,5 +9,12 @@ export type {
   SignalOutputs,
 } from './backend.ts';
 export type { SignalDevice } from './device.ts';
-export { EVENT_CSV_HEADER, logEventsAsCsv, onSignalEvents, type SignalEvent } from './event-log.ts';
+export {
+  EVENT_CSV_HEADER,
+  logEventsAsCsv,
+  onSignalEvents,
+  type SignalEvent,
+  type SignalEventOptions,
+  type SignalSource,
+} from './event-log.ts';
 export { signalKind } from './kind.ts';

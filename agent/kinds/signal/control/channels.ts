@@ -29,6 +29,13 @@ export function dwellYellows(plan: TimingPlan, { dwellPhases, dwellOverlaps }: P
   });
 }
 
+/** channelFlash governs automatic flash. In any other, crossings are dark and all else flashes. */
+export function darkInFlash({ number, crossing, flash }: Channel, { cause, yellows }: Flasher): boolean {
+  if (cause !== FLASH_STATUS.automatic) return crossing;
+  // A channel that should flash yellow but may not yet flashes red.
+  return !(yellows & bit(number) || flash & CHANNEL_FLASH.red || (flash & CHANNEL_FLASH.yellow && !crossing));
+}
+
 /** Bits 0 to 3 of channelDim. */
 function dimmingOf(plan: TimingPlan): Dimming {
   const [greens, yellows, reds, alternate] = [1, 2, 4, 8].map((flag) => channelsWhere(plan, ({ dim }) => dim & flag));
@@ -124,15 +131,11 @@ export class Channels {
     }
   }
 
-  /** channelFlash governs automatic flash. In any other, vehicle channels that are not yellow flash red. */
-  #flash({ channels }: TimingPlan, { cause, yellows }: Flasher, lit: boolean): void {
-    for (const { number, crossing, flash } of channels) {
-      const mask = bit(number);
-      if (lit === ((flash & CHANNEL_FLASH.alternate) !== 0)) continue;
-      // A channel that should flash yellow but may not yet flashes red. It is never left dark.
-      const programmed = flash & (crossing ? CHANNEL_FLASH.red : CHANNEL_FLASH.red | CHANNEL_FLASH.yellow);
-      if (yellows & mask) this.#yellows |= mask;
-      else if (cause === FLASH_STATUS.automatic ? programmed : !crossing) this.#reds |= mask;
+  #flash({ channels }: TimingPlan, flasher: Flasher, lit: boolean): void {
+    for (const channel of channels) {
+      const mask = bit(channel.number);
+      if (lit === ((channel.flash & CHANNEL_FLASH.alternate) !== 0) || darkInFlash(channel, flasher)) continue;
+      this.#light(flasher.yellows & mask ? 'yellow' : 'red', mask);
     }
   }
 

@@ -82,20 +82,21 @@ export class VehicleDetector extends Detector<VehicleDetectorSettings> {
   }
 
   /** Applies delay outside green and extension within it. An idle detector needs this only when a green changes. */
-  time(now: number, green: boolean): void {
-    const { delay, extend } = this.settings;
+  time(now: number, greens: number): void {
+    const { delay, extend, phase, switchPhase } = this.settings;
+    const green = (greens & (phase | switchPhase)) !== 0;
     const steady = now - this.changedAt;
     const before = this.detecting;
     if (this.on) this.#occupiedSteps++;
     this.detecting = this.on ? before || green || steady >= delay : before && green && steady < extend;
-    if (green) {
+    if (greens & phase) {
       this.greenSince ||= now;
       this.waiting = 0;
       this.queueCleared ||= !this.detecting;
     } else {
       this.greenSince = 0;
       this.queueCleared = false;
-      if (this.detecting && !before) this.waiting++;
+      if (this.detecting && !before && !green) this.waiting++;
     }
   }
 

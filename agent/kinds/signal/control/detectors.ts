@@ -78,10 +78,8 @@ export class Detectors {
     this.#greens = display.greens;
     for (const detector of this.vehicles) {
       if (sameGreens && !detector.on && !detector.detecting && detector.alarms === 0) continue;
-      const { phase, switchPhase } = detector.settings;
-      const green = (display.greens & phase) !== 0;
-      detector.time(now, green || (display.greens & switchPhase) !== 0);
-      if (detector.alarms !== 0) this.#standIn(detector, green);
+      detector.time(now, display.greens);
+      if (detector.alarms !== 0) this.#standIn(detector, (display.greens & detector.settings.phase) !== 0);
       else if (detector.detecting) this.#actuate(detector, display);
     }
     this.calls |= this.#locked;
@@ -156,8 +154,9 @@ export class Detectors {
     const { phase, switchPhase, options, queueLimit } = detector.settings;
     const { passage, queue, call, yellowLock, redLock } = DETECTOR_OPTION;
     const served = greens & phase || greens & switchPhase;
-    const queued = options & queue && !detector.queueCleared && this.#now - detector.greenSince < queueLimit;
-    if (options & passage || queued) this.extensions |= served;
+    const queued = !detector.queueCleared && this.#now - detector.greenSince < queueLimit;
+    if (options & passage) this.extensions |= served;
+    if (options & queue && queued) this.extensions |= greens & phase;
     if (served) return;
     const locks = options & yellowLock || (options & redLock && !(yellows & phase));
     if (options & call) this.calls |= phase;

@@ -22,6 +22,11 @@ export class Display {
   /** The pedestrian overlaps. */
   overlapCrossings = 0;
 
+  /** Overlaps that are going or clearing. */
+  get overlapOns(): number {
+    return this.overlapGreens | this.overlapYellows | this.overlapRedClears;
+  }
+
   /** Arrows that are flashing. */
   get overlapPermissives(): number {
     return this.overlapGreens & this.overlapYielding;
@@ -34,6 +39,6 @@ export class Display {
 
   /** Every movement has stopped and finished its clearance. */
   get isAllRed(): boolean {
-    return (this.ons | this.overlapGreens | this.overlapYellows | this.overlapRedClears) === 0;
+    return (this.ons | this.overlapOns) === 0;
   }
 }

@@ -33,6 +33,8 @@ export class SignalEmulator implements SignalBackend {
   outputs = DARK;
   /** The cabinet's flash switch. */
   localFlash = false;
+  /** The cabinet's dimming input. */
+  dimming = false;
   readonly port1 = new EmulatedPort1();
   readonly #clock: Clock;
   readonly #traffic: Traffic;
@@ -41,6 +43,8 @@ export class SignalEmulator implements SignalBackend {
   readonly #buttons = new InputBank('pedestrian detector', PEDESTRIAN_DETECTORS);
   readonly #preempts = new InputBank('preempt', PREEMPTS);
   readonly #alarms = new InputBank('alarm input', ALARM_INPUTS);
+  #warnings = 0;
+  #gatesDown = 0;
   #faults: Map<number, DetectorFault> | undefined;
   #stuckGreens = 0;
 
@@ -85,6 +89,14 @@ export class SignalEmulator implements SignalBackend {
 
   setPreempt(number: number, on: boolean): void {
     this.#preempts.set(number, on);
+  }
+
+  setAdvanceWarning(preempt: number, on: boolean): void {
+    this.#warnings = withPreempt(this.#warnings, preempt, on);
+  }
+
+  setGateDown(preempt: number, on: boolean): void {
+    this.#gatesDown = withPreempt(this.#gatesDown, preempt, on);
   }
 
   setAlarm(number: number, on: boolean): void {
@@ -143,6 +155,9 @@ export class SignalEmulator implements SignalBackend {
     inputs.pedestrianDetectors.setAll(this.#buttons.takeLow() | traffic.pressed);
     inputs.preempts.setAll(this.#preempts.takeLow());
     inputs.alarms.setAll(this.#alarms.takeLow());
+    inputs.advanceWarnings.setAll(this.#warnings);
+    inputs.gatesDown.setAll(this.#gatesDown);
+    inputs.dimming = this.dimming;
     inputs.localFlash = this.localFlash;
     inputs.sensedGreens = this.#stuckGreens;
   }
@@ -162,4 +177,9 @@ export class SignalEmulator implements SignalBackend {
     if ('alarm' in input) return [this.#alarms, within('alarm input', input.alarm, ALARM_INPUTS)];
     return [this.#preempts, within('preempt', input.preempt, PREEMPTS)];
   }
+}
+
+function withPreempt(mask: number, preempt: number, on: boolean): number {
+  const own = bit(within('preempt', preempt, PREEMPTS));
+  return on ? mask | own : mask & ~own;
 }

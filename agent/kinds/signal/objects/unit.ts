@@ -62,7 +62,7 @@ function lockedOut(): Refusal {
   return Refusal.genErr('remote commands are disabled by bit 1 of unitControl', 0);
 }
 
-function alarmStatus1({ controller: { flasher, coordinator, diagnostics } }: SignalDevice): number {
+export function alarmStatus1({ controller: { flasher, coordinator, diagnostics } }: SignalDevice): number {
   const coordinated = coordinator.state !== CYCLE_STATE.free;
   const { status } = flasher;
   const modes = flags(status === FLASH_STATUS.mmu, status === FLASH_STATUS.localManual, !coordinated, coordinated);

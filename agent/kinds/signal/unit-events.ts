@@ -1,0 +1,49 @@
+import { utcMillis } from '../../services/global/time.ts';
+import type { SignalDevice } from './device.ts';
+import type { Emit } from './events.ts';
+import { numbersIn } from './masks.ts';
+import { alarmStatus1 } from './objects/unit.ts';
+
+const EVENT = { advanceWarning: 101, gateDown: 103, unitAlarms: 174, alarmGroup: 175, clockSet: 181 } as const;
+
+/** A smaller move of the time of day is drift, or a set to the second that it already was. */
+const CLOCK_SET_MS = 500;
+
+/** The Indiana events of the device around the controller: its cabinet inputs, alarms and clock. */
+export class UnitRecorder {
+  readonly #device: SignalDevice;
+  readonly #emit: Emit;
+  #warnings = 0;
+  #gates = 0;
+  #unitAlarms = 0;
+  #alarmInputs = 0;
+  #epoch: number | undefined;
+
+  constructor(device: SignalDevice, emit: Emit) {
+    this.#device = device;
+    this.#emit = emit;
+  }
+
+  look(): void {
+    const device = this.#device;
+    const { advanceWarnings, gatesDown, alarms } = device.inputs;
+    this.#warnings = this.#emitRisen(EVENT.advanceWarning, advanceWarnings.group(1), this.#warnings);
+    this.#gates = this.#emitRisen(EVENT.gateDown, gatesDown.group(1), this.#gates);
+    this.#unitAlarms = this.#emitChanged(EVENT.unitAlarms, alarmStatus1(device), this.#unitAlarms);
+    this.#alarmInputs = this.#emitChanged(EVENT.alarmGroup, alarms.group(1), this.#alarmInputs);
+    const epoch = utcMillis(device) - device.clock.now();
+    const moved = Math.abs(epoch - (this.#epoch ?? epoch));
+    if (moved >= CLOCK_SET_MS) this.#emit(EVENT.clockSet, Math.min(255, Math.round(moved / 1000)));
+    this.#epoch = epoch;
+  }
+
+  #emitRisen(event: number, mask: number, before: number): number {
+    if (mask !== before) for (const number of numbersIn(mask & ~before)) this.#emit(event, number);
+    return mask;
+  }
+
+  #emitChanged(event: number, value: number, before: number): number {
+    if (value !== before) this.#emit(event, value);
+    return value;
+  }
+}
