@@ -23,6 +23,11 @@ export interface Entry {
   readonly modifiers: number;
   /** A modifier phase has no channel, so the monitor cannot see when it is green. */
   readonly unseenModifier: boolean;
+  /** The crossings of a phase, and how long their Walk must lead its green. */
+  readonly crossings: number;
+  readonly leadMs: number;
+  /** The phase starts up in green and Walk together. */
+  readonly startsInWalk: boolean;
 }
 
 interface Head {
@@ -66,7 +71,7 @@ export function programCard(values: ValueReader): Card {
     where((other) => !phases.some((a) => other.phases.some((b) => permits(a, b))));
   const channelsOf = (type: number, phases: readonly number[]): number =>
     where((other) => other.type === type && phases.includes(other.phases[0]));
-  return channels.map(({ phases, vehicle, head, modifiers, trailing }) => {
+  return channels.map(({ type, phases, vehicle, head, modifiers, trailing }) => {
     if (phases.length === 0) return undefined;
     const yellows = phases.map((phase) => values.get(asc.phaseYellowChange, [phase]));
     const reds = phases.map((phase) => values.get(asc.phaseRedClear, [phase]));
@@ -79,6 +84,9 @@ export function programCard(values: ValueReader): Card {
       head,
       modifiers: channelsOf(CHANNEL.phaseVehicle, modifiers),
       unseenModifier: modifiers.some((phase) => channelsOf(CHANNEL.phaseVehicle, [phase]) === 0),
+      crossings: type === CHANNEL.phaseVehicle ? channelsOf(CHANNEL.phasePedestrian, phases) : 0,
+      leadMs: 100 * values.get(asc.phasePedAdvanceWalkTime, [phases[0]]),
+      startsInWalk: values.get(asc.phaseStartup, [phases[0]]) === asc.phaseStartup.syntax.labels.greenWalk,
     };
   });
 }

@@ -30,6 +30,8 @@ export class ConflictMonitor {
   /** Arrows whose latest green was a protected turn. */
   #protected = 0;
   readonly #debts: (Debt | undefined)[] = [];
+  /** For each channel, when it last turned green or to Walk. */
+  readonly #greenSince: number[] = [];
   #lit = 0;
   /** For each channel, the looks for which it has been flashing without a change. */
   readonly #unblinking: number[] = [];
@@ -120,11 +122,24 @@ export class ConflictMonitor {
     return undefined;
   }
 
-  #findEarlyGreen({ greens, turns }: Aspects, now: number): string | undefined {
+  #findEarlyGreen({ greens, yellows, turns }: Aspects, now: number): string | undefined {
     const starting = (greens & ~this.#last.greens) | (turns & ~this.#last.turns);
+    for (let i = 0; i < CHANNELS; i++) if (starting & (1 << i)) this.#greenSince[i] = now;
     for (let i = 0; i < CHANNELS; i++) {
-      const fault = starting & (1 << i) ? this.#startGreen(i, now) : undefined;
+      if (!(starting & (1 << i))) continue;
+      const fault = this.#startGreen(i, now) ?? this.#findShortLead(i, greens | yellows, now);
       if (fault) return fault;
+    }
+    return undefined;
+  }
+
+  #findShortLead(channel: number, moving: number, now: number): string | undefined {
+    const entry = this.#card[channel];
+    for (let i = 0; entry && i < CHANNELS; i++) {
+      if (!(entry.crossings & moving & (1 << i))) continue;
+      const led = Math.round(now - this.#greenSince[i]);
+      if (led >= entry.leadMs - TOLERANCE_MS || (led === 0 && entry.startsInWalk)) continue;
+      return `the Walk of channel ${i + 1} led the green of channel ${channel + 1} by only ${led} ms`;
     }
     return undefined;
   }

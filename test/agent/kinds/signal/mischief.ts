@@ -1,5 +1,6 @@
 import type { Random } from '../../../../agent/emulator/random.ts';
 import { Refusal } from '../../../../mibs/registry/index.ts';
+import { randomOverlap } from './output-safety.ts';
 import { each, type Rig, type Settings, structure } from './rig.ts';
 
 const STRUCTURES = [
@@ -126,6 +127,7 @@ export function mischief(signal: Rig, random: Random) {
       unitCoordSyncPoint: random.integer(2, 7),
     }),
     () => oneOf({ overlapTrailGreen: 6, overlapTrailYellow: 60, overlapTrailRed: 30 }, overlap()),
+    () => oneOf({ overlapWalk: 12, overlapPedClearance: 20 }, overlap()),
     () => ({ [`channelFlash.${random.integer(1, 16)}`]: upTo(7) * 2 }),
   ];
 
@@ -162,14 +164,8 @@ export function mischief(signal: Rig, random: Random) {
     const { emulator } = signal;
     const roll = random.next();
     if (roll < 0.005) signal.download(restructure());
-    else if (roll < 0.015) {
-      const row = overlap();
-      signal.set({
-        [`overlapIncludedPhases.${row}`]: phases(3),
-        [`overlapModifierPhases.${row}`]: phases(1),
-        [`overlapType.${row}`]: random.integer(2, 3),
-      });
-    } else if (roll < 0.06) emulator.script([{ at: 0, preempt: preempt(), for: upTo(40_000) }]);
+    else if (roll < 0.025) signal.set(randomOverlap(overlap(), random, phases));
+    else if (roll < 0.06) emulator.script([{ at: 0, preempt: preempt(), for: upTo(40_000) }]);
     else if (roll < 0.1) emulator.stickDetector(phase(), pick([undefined, undefined, 'on', 'off', 'chatter']));
     else if (roll < 0.15) emulator.pressButton(2 * random.integer(1, 4));
     else signal.set(pick(sets)());

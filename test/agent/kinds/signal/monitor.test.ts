@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { programCard } from '../../../../agent/kinds/signal/monitor/card.ts';
 import { ConflictMonitor } from '../../../../agent/kinds/signal/monitor/monitor.ts';
-import { mask, OPTION, rig } from './rig.ts';
+import { each, mask, OPTION, rig } from './rig.ts';
 
 const card = programCard(rig({ 'overlapIncludedPhases.1': [2] }).device.values);
 
@@ -67,6 +67,55 @@ describe('the conflict monitor', () => {
     ['channel 1 is dark', [[0, [2], [], 0]]],
     ['channel 20 is green, though it is not in use', [[0, [20]]]],
   ])('trips when %s', (fault, frames) => expect(show(...frames)).toBe(fault));
+
+  describe('with overlaps and a leading walk', () => {
+    const overlaps = programCard(
+      rig({
+        ...each('overlapIncludedPhases', [1, 2, 3, 4], [2]),
+        ...each('overlapModifierPhases', [1, 2], [1]),
+        'phasePedAdvanceWalkTime.4': 20,
+        'overlapModifierPhases.3': [5],
+        'overlapType.1': 'fYAFourSection',
+        'overlapType.2': 'fYAThreeSection',
+        'overlapType.3': 'minusGreenYellow',
+        'overlapType.4': 'pedestrianNormal',
+      }).device.values,
+    );
+
+    /** A frame a second, each such as `2G 13G* 14-`: green, flashing green, dark. Other channels are red. */
+    function judge(...frames: string[]) {
+      const monitor = new ConflictMonitor(overlaps);
+      frames.forEach((frame, second) => {
+        const having = (sign: string) => mask(...(frame.match(new RegExp(`\\d+(?=${sign})`, 'g')) ?? []).map(Number));
+        const lamps = { greens: having('G'), yellows: having('Y'), reds: ~having('[GY-]'), flashing: having('.\\*') };
+        monitor.permits({ ...lamps, flash: false, specialFunctions: 0, auxiliaryFunctions: 0 }, 0, second * 1000);
+      });
+      return monitor.fault;
+    }
+
+    it.each([
+      [undefined, ['2G 6G 13G* 14Y* 15G 16G', '2G 6G 13-* 14-* 15G']],
+      [undefined, ['6G 13G* 14Y*', '1G 6G 13- 14G']],
+      [undefined, ['2G 15G', '2G 5G']],
+      [undefined, ['10G', '10G', '4G 10G']],
+      [undefined, ['4G', '4G 10G']],
+      ['the Walk of channel 10 led the green of channel 4 by only 1000 ms', ['10G', '4G 10G']],
+      ['the Walk of channel 10 led the green of channel 4 by only 0 ms', ['4G 10G']],
+      ['channels 4 and 13 conflict', ['4G 13-*']],
+      ['channels 14 and 2 conflict', ['2G 14G']],
+      ['channels 4 and 16 conflict', ['4G 16Y']],
+      ['channel 13 is dark', ['2G 13-']],
+      ['channel 13 shows its flashing arrow steadily', ['2G 13G']],
+      ['channel 13 disagrees with the green of channel 1', ['1G 14G']],
+      ['channel 15 disagrees with the green of channel 5', ['2G 5G 15Y']],
+      ['channel 14 flashes a lamp that must be steady', ['2G 14G*']],
+      ['channel 14 went from green to red with no yellow', ['2G 14Y*', '2G']],
+      ['channel 15 went from green to red with no yellow', ['2G 15G', '2G']],
+      ['channel 14 lost its protected turn with no yellow', ['14G', '14Y*']],
+      ['the yellow of channel 14 lasted only 1000 ms', ['14Y*', '14Y', '']],
+      ['channel 14 has stopped flashing', Array(12).fill('2G 14Y*')],
+    ])('finds %s', (fault, frames) => expect(judge(...frames)).toBe(fault));
+  });
 
   it('keeps a faulty sequencer from the lamps', () => {
     const signal = rig();

@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { Random } from '../../../../agent/emulator/random.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { mischief } from './mischief.ts';
+import { refereeOverlaps } from './output-safety.ts';
 import { each, EIGHT, mask, members, type Rig, rig } from './rig.ts';
 
 // SAFETY_DAYS=30 npx vitest run test/agent/kinds/signal/safety.test.ts
@@ -70,6 +71,7 @@ it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
     };
     const signal = rig(overlaps, { traffic: 'random', seed, record: false });
     const tally = referee(signal);
+    refereeOverlaps(signal, tally.faults);
     const act = mischief(signal, random);
     while (signal.clock.now() < HOURS_A_RUN * 3_600_000) {
       act();
