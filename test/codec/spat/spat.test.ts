@@ -1,8 +1,20 @@
-import { readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { decodeJ2735Spat, decodeTscbm, encodeJ2735Spat, encodeTscbm, NO_BOUND } from '../../../codec/spat/index.ts';
+import { uper } from '../../../codec/per/index.ts';
+import {
+  decodeJ2735Spat,
+  decodeTscbm,
+  encodeJ2735Spat,
+  encodeTscbm,
+  NO_BOUND,
+  SPAT,
+} from '../../../codec/spat/index.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
+import { ipv4, LINKS, pcap, udp } from '../../manager/decode/packets.ts';
 import { describeNeeding, shared } from '../../support/needs.ts';
+import { scratchFolder } from '../../support/programs.ts';
 
 /** A value as the published decodings have it: XER read into JSON, where a list of one is its item. */
 function published(value, key = '') {
@@ -50,6 +62,50 @@ describeNeeding(['shared'], 'SPaT messages that others made', () => {
 
   it('refuses a value that does not fit its field', () => {
     expect(() => encodeTscbm({ ...decodeTscbm(bytesOf('mcity')), greens: 65536 })).toThrow('greens 65536 is outside');
+  });
+});
+
+describeNeeding(['tshark'], 'the fields that the samples lack', () => {
+  it('mean the same to Wireshark, which reads the SPAT of ISO TS 19091', () => {
+    const speed = { type: 'transit', speed: 139, confidence: 'prec0-1ms', distance: 9000, class: 3 };
+    const assist = {
+      connectionID: 200,
+      queueLength: 41,
+      availableStorageLength: 42,
+      waitOnStop: true,
+      pedBicycleDetect: false,
+    };
+    const regional = [{ regionId: 99, regExtValue: { encoded: Uint8Array.of(1, 2) } }];
+    const event = {
+      eventState: 'caution-Conflicting-Traffic',
+      timing: { minEndTime: 35999 },
+      speeds: [speed],
+      regional,
+    };
+    const states = [
+      { movementName: 'Left', signalGroup: 13, 'state-time-speed': [event], maneuverAssistList: [assist] },
+    ];
+    const status = { bytes: Uint8Array.of(0x10, 0), length: 16 };
+    const last = [{ ...assist, connectionID: 201 }];
+    const intersection = {
+      id: { region: 3, id: 70 },
+      revision: 127,
+      status,
+      enabledLanes: [5, 6],
+      states,
+      maneuverAssistList: last,
+    };
+    const spat = uper.compile(SPAT).encode({ timeStamp: 527039, name: 'Main', intersections: [intersection] });
+    // The header of ETSI TS 103 301, in place of the MessageFrame.
+    const message = Buffer.concat([fromHex('02 04 00000001'), spat]);
+    const file = join(scratchFolder(), 'spat.pcap');
+    writeFileSync(file, pcap([LINKS.ethernet[1](ipv4(udp(message, { port: 6053 }))[0])], {}));
+    const { stdout } = spawnSync('tshark', ['-r', file, '-d', 'udp.port==6053,its', '-O', 'its'], { encoding: 'utf8' });
+    const expected = `(527039); name: Main; region: 3; id: 70; revision: 127; preemptIsActive: True; LaneID: 6;
+      movementName: Left; signalGroup: 13; caution-Conflicting-Traffic (9); (35999); type: transit; speed: 139; prec0-1ms;
+      distance: 9000; class: 3; (99); connectionID: 200; queueLength: 41; availableStorageLength: 42; waitOnStop: True;
+      pedBicycleDetect: False; connectionID: 201`;
+    expect(expected.split(/;\s+/).filter((text) => !stdout.includes(text))).toEqual([]);
   });
 });
 

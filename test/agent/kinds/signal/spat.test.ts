@@ -209,7 +209,7 @@ describe('the J2735 SPaT', () => {
       ...FYA,
       ...{ 'overlapIncludedPhases.2': [3, 4], 'overlapTrailGreen.2': 2, 'overlapTrailYellow.2': 35 },
       ...{ 'overlapType.3': 'pedestrianNormal', 'overlapIncludedPhases.3': [8], 'channelControlType.15': 5 },
-      ...{ 'preemptDelay.2': 3, 'channelGreenIncluded.2': [6], coordOperationalMode },
+      ...{ 'preemptDelay.2': 3, 'phasePedAdvanceWalkTime.4': 30, 'channelGreenIncluded.2': [6], coordOperationalMode },
     });
     const { signal, spats } = await one(J2735, { objects, traffic: 'random', seed: Number(process.env.SEED ?? 1) });
     const promises = new Map();
