@@ -4,7 +4,7 @@ import type { BlockRow, Selection } from '../../../../mibs/encoding/asc-blocks.t
 import { dbCreateTransaction } from '../../../../mibs/generated/ntcip1201.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { dynObjMgmt } from '../../../../mibs/generated/ntcip8004.ts';
-import type { MibObject, MibValue, Scalar } from '../../../../mibs/model.ts';
+import type { MibValue, Scalar } from '../../../../mibs/model.ts';
 import { isUnder } from '../../../../mibs/oid.ts';
 import { type Change, LOCAL, Refusal, type Registry, type Requester } from '../../../../mibs/registry/index.ts';
 import { instanceOid } from '../../../../mibs/registry/records.ts';
@@ -80,10 +80,6 @@ function scalarOf(device: SignalDevice, object: Scalar<number>): number {
   return Number(device.registry.get(device, instanceOid(object, [0])));
 }
 
-function isServed(device: SignalDevice, field: MibObject): boolean {
-  return device.registry.resolve(field.oid) !== undefined;
-}
-
 /** The note to the table of 3.1. Only STMP has no principal. */
 function barStmp({ block }: Selection, { principal, internal }: Requester): void {
   if (principal === undefined && !internal && isUnder(block.fields[0].oid, dynObjMgmt)) {
@@ -98,7 +94,7 @@ function upload(device: SignalDevice, selection: Selection, requester: Requester
   const fields = selection.block.fields.map(({ oid }) => registry.resolve(oid));
   const rows: MibValue[][] = [];
   for (const index of blocks.indexesOf(selection)) {
-    const row = fields.map((field) => (field ? registry.read(device, { ...field, index }, requester) : 0));
+    const row = fields.map((field) => field && registry.read(device, { ...field, index }, requester));
     if (!row.every((value) => value !== undefined)) return undefined;
     rows.push(row);
   }
@@ -117,8 +113,7 @@ function download(device: SignalDevice, data: Uint8Array, change: Change): void 
   blocks.indexesOf(selection).forEach((index, r) => {
     fields.forEach((field, f) => {
       try {
-        if (isServed(device, field)) change.write(instanceOid(field, index), rows[r][f]);
-        else if (rows[r][f] !== 0) throw Refusal.badValue(`${field.name} is not supported`);
+        change.write(instanceOid(field, index), rows[r][f]);
       } catch (error) {
         if (!(error instanceof Refusal) || error.status === 'noAccess' || error.status === 'noSuchName') throw error;
         refuse(device, 100 * (r + 1) + f + 1, error.message);

@@ -165,6 +165,7 @@ describe('block objects', () => {
     11: '00 0B 02 02 01 02 1FFE 04 FFFFFFFE 02 1FFE 08 FFFFFFFE 03',
     12: `00 0C 01 02 01 02 01 04 ${['0430', '0600', '0530', '0800'].map((at, i) => `${at} 0F ${ASC} 05030101 0${1 + (i % 2)}`).join('')}`,
     14: '00 0E 02 02 01 02 0A 00000000 07436C6173732032 0A 00000000 07436C6173732033',
+    18: '00 12 01 01 00F0 1E 05 02 0384 14 00 03 04 02 0000 03 FFFFB9B0',
   };
   const packed = (hex: string) => hex.replaceAll(' ', '');
   const headerOf = (data: string, octets = /^00 0[47CF]/.test(data) ? 6 : /^00 12/.test(data) ? 2 : 4) =>

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { Policy } from '../../../../agent/security/policy.ts';
 import { emulate } from '../../../../agent/testing/index.ts';
 import { fromHex } from '../../../../codec/text/hex.ts';
 import { formatBackup } from '../../../../manager/backup/format.ts';
@@ -149,6 +150,12 @@ describe('the command line', () => {
   ])('refuses %j', async (args, status, message) => {
     const { block } = await signal(faulty({ up: swapping(0, 1) }));
     expect(await block(...args)).toMatchObject({ status, stderr: expect.stringMatching(message) });
+  });
+
+  it('is told error 14 for a selection that would not fit a packet', async () => {
+    const { device, block } = await signal({ agent: { policy: new Policy({ maxPacketSize: 484 }) } });
+    const { status } = await block('get', 'ascBlockData', '--select', 'ascBlockGetControl=hex:000401100110');
+    expect([status, device.get('ascBlockErrorStatus')]).toEqual([1, 14]);
   });
 
   it('finds no difference in objects that a file never names, unless strict', async () => {
