@@ -150,3 +150,17 @@ describe('volume and occupancy', () => {
     expect(signal.get('detectorVolume.2')).toBe(255);
   });
 });
+
+it('a detector keeps its count for added initial through the green of its switch phase', () => {
+  const signal = rig({
+    'vehicleDetectorSwitchPhase.4': 3,
+    'phaseAddedInitial.4': 30,
+    'phaseMaximumInitial.4': 30,
+  });
+  signal.emulator.script([0, 1, 2, 3].map((second) => ({ at: second * 1000, detector: 4, for: 300 })));
+  signal.emulator.pulseDetector(3);
+  signal.until(23);
+  signal.emulator.pulseDetector(2);
+  signal.until(60);
+  expect(signal.spans(4)).toEqual([12]);
+});
