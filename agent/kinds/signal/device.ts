@@ -12,6 +12,7 @@ import { type Action, Controller } from './control/controller.ts';
 import { FLASH_STATUS } from './control/flasher.ts';
 import { programCard } from './monitor/card.ts';
 import { ConflictMonitor } from './monitor/monitor.ts';
+import { numbersIn } from './masks.ts';
 import { modulo } from './plan/cycle.ts';
 import { planOf } from './plan/plan.ts';
 
@@ -105,7 +106,9 @@ export class SignalDevice extends Device {
 
   /** Takes up the database as it now stands. */
   reload(): void {
-    this.controller.load(planOf(this.values));
+    const plan = planOf(this.values);
+    this.#warnOfPreempts(this.controller.plan.enabledPreempts & ~plan.enabledPreempts, 'has been disabled');
+    this.controller.load(plan);
     this.action = readAction(this.values, this.action.number);
   }
 
@@ -131,7 +134,9 @@ export class SignalDevice extends Device {
     this.#lateMs = lateMs;
     this.steppedAt = now - lateMs;
     this.#cabinet.read(now);
+    const { ignored } = this.controller.preemptor;
     this.controller.step();
+    this.#warnOfPreempts(this.controller.preemptor.ignored & ~ignored, 'is called, but is disabled');
     this.#output(now);
     for (const watcher of this.#watchers) {
       try {
@@ -140,6 +145,15 @@ export class SignalDevice extends Device {
         this.log.error(`a watcher of the signal failed and is dropped: ${messageOf(error)}`);
         this.#watchers = this.#watchers.filter((each) => each !== watcher);
       }
+    }
+  }
+
+  #warnOfPreempts(preempts: number, what: string): void {
+    if (preempts === 0) return;
+    for (const number of numbersIn(preempts)) {
+      this.log.warn(
+        `preempt ${number} ${what}: bit 4 of preemptControl is 0. For a v02 centre, set kitAscEdition to v02`,
+      );
     }
   }
 

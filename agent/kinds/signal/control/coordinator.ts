@@ -1,6 +1,6 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { SECOND } from '../capacity.ts';
-import { type Cycle, modulo } from '../plan/cycle.ts';
+import { type Cycle, modulo, phasesDueOff } from '../plan/cycle.ts';
 import type { Pattern } from '../plan/pattern.ts';
 import type { Display } from './display.ts';
 import type { Orders } from './orders.ts';
@@ -156,7 +156,7 @@ export class Coordinator {
     const span = Math.max(1, greens === called.coordinated ? cycle.allGreen : cycle.anyGreen);
     this.#restart(STATUS.notFree, called);
     this.position =
-      this.#rejoins || isBeforeYield(cycle, due, span) ? due : modulo(cycle.firstYield - span, cycle.length);
+      this.#rejoins || isBeforeYield(cycle, due, cycle.anyGreen) ? due : modulo(cycle.firstYield - span, cycle.length);
     this.state = this.#chooseState(called, cycle, modulo(due - this.position, cycle.length));
     this.#windows.begin(called, cycle, this.position, this.#rejoins);
     this.#rejoins = false;
@@ -186,9 +186,15 @@ export class Coordinator {
     const method = this.state === CYCLE_STATE.inStep ? nearest : this.state;
     const due = this.#correcting && ++this.#steps % CORRECTION_RATE === 0;
     if (method === CYCLE_STATE.dwell && modulo(this.position + 1, length) === cycle.firstYield) return;
+    if (this.#windows.isOverrun(cycle, this.position)) {
+      // The timer waits, so that later phases keep their splits. 2.4.9: a short correction after that is no alarm.
+      if (lag < SHORTWAY_LIMIT * length) this.#unsettled = 0;
+      return;
+    }
     if (method === CYCLE_STATE.add && due) return;
     this.#tick(pattern, cycle);
-    if (method === CYCLE_STATE.subtract && due && this.#hasSlack()) this.#tick(pattern, cycle);
+    // A force-off is never jumped, so a green that needs its time still stops the timer and no phase is skipped.
+    if (method === CYCLE_STATE.subtract && due && phasesDueOff(cycle, this.position) === 0) this.#tick(pattern, cycle);
   }
 
   #chooseState({ correctionMode }: Pattern, { length }: Cycle, lag: number): number {
@@ -200,17 +206,7 @@ export class Coordinator {
     return shorter || correctionMode === CORRECTION.subtractOnly ? CYCLE_STATE.subtract : CYCLE_STATE.add;
   }
 
-  /** Time is taken only from greens that are past their minimums, so that a short cycle skips no phase. */
-  #hasSlack(): boolean {
-    for (const { phase, interval, crossing, green } of this.#rings) {
-      if (phase && (interval !== 'green' || crossing === 'clear' || !green.isPastInitial(phase))) return false;
-    }
-    return true;
-  }
-
-  /** The timer waits for a green that overruns its force-off, so that the phases after it keep their splits. */
   #tick({ coordinated }: Pattern, cycle: Cycle): void {
-    if (this.#windows.isOverrun(cycle, this.position)) return;
     this.ticks++;
     this.position = (this.position + 1) % cycle.length;
     if (this.position === 0) this.cycles++;

@@ -116,7 +116,7 @@ export class Preemptor {
     this.#stageTimer++;
     if (this.stage !== 'exit') this.#pending &= ~bit(this.active);
     this.#advance(plan, preempt, orders);
-    if (this.active !== 0) this.#order(preempt, orders);
+    this.#order(preempt, orders);
   }
 
   #timeCall({ number, options, maximumPresence }: Preempt): void {
@@ -184,7 +184,7 @@ export class Preemptor {
     const flashes = (preempt.options & PREEMPT_OPTION.flashDwell) !== 0;
     const toTrack = stage === 'track' || (stage === 'entry' && hasTrack(preempt));
     if (stage === 'exit') {
-      // With nowhere to go, what is green waits this one step for the pattern and the commands to return.
+      // With nowhere to go, what is green waits for the pattern and the commands to return.
       orders.override(this.#exitPhases || this.#display.greens);
     } else if (stage === 'dwell' && preempt.cyclingPhases !== 0 && !flashes && this.#stageTimer >= preempt.dwellGreen) {
       orders.override(undefined);

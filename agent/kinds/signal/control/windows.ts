@@ -1,10 +1,11 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { ALL } from '../masks.ts';
-import { type Cycle, modulo, type Window } from '../plan/cycle.ts';
+import { type Cycle, modulo, phasesDueOff, type Window } from '../plan/cycle.ts';
 import type { Pattern } from '../plan/pattern.ts';
 import { clearanceOf, type Phase } from '../plan/phases.ts';
 import type { Display } from './display.ts';
 import type { Orders } from './orders.ts';
+import type { Ring } from './ring.ts';
 import type { Sequencer } from './sequencer.ts';
 
 const MAXIMUM = asc.coordMaximumMode.syntax.labels;
@@ -15,6 +16,8 @@ export class Windows {
   #released = 0;
   /** Coordinated phases that rested in Walk, for want of a call, when it was time to clear for the yield point. */
   #resting = 0;
+  /** Other greens that have been forced off. They stay so even if their window opens again. */
+  #forced = 0;
   /** Phases that the centre holds. */
   #held = 0;
   readonly #display: Display;
@@ -27,7 +30,7 @@ export class Windows {
 
   /** Starts on a cycle. With `midway`, coordinated phases that are past their yield point do not wait for the next. */
   begin({ coordinated }: Pattern, { windows, length }: Cycle, position: number, midway: boolean): void {
-    this.#released = this.#resting = 0;
+    this.#released = this.#resting = this.#forced = 0;
     for (const { phase, opens, begins } of midway ? windows : []) {
       if (modulo(position - opens, length) < begins) this.#released |= phase.bit & coordinated & this.#display.greens;
     }
@@ -38,15 +41,13 @@ export class Windows {
   }
 
   /** Whether a phase is at its force-off but still owes time to a pedestrian or to its initial portion. */
-  isOverrun({ windows, length }: Cycle, position: number): boolean {
+  isOverrun(cycle: Cycle, position: number): boolean {
+    const due = phasesDueOff(cycle, position) & ~this.#resting & ~this.#held;
+    if (due === 0) return false;
     const { greens, leads } = this.#display;
-    const timing = (greens | leads) & ~this.#resting & ~this.#held;
-    for (const { phase, opens, forceOff } of windows) {
-      if (!(timing & phase.bit) || modulo(position - opens, length) !== forceOff) continue;
-      const ring = this.#sequencer.rings[phase.ring - 1];
-      if (leads & phase.bit || (ring.green.forced && !ring.hasMetMinimums)) return true;
-    }
-    return false;
+    const owing = (ring: Ring): boolean =>
+      (ring.members & greens & due) !== 0 && ring.green.forced && !ring.hasMetMinimums;
+    return (leads & due) !== 0 || this.#sequencer.rings.some(owing);
   }
 
   order(pattern: Pattern, { windows, length }: Cycle, position: number, orders: Orders): void {
@@ -59,6 +60,7 @@ export class Windows {
     const calls = (vehicleCalls | (pedestrianCalls & ~orders.pedestrianOmit)) & ~orders.omit & ~greens;
     this.#held = orders.hold;
     this.#released &= ~yellows;
+    this.#forced &= greens;
     this.#resting &= walks | pedestrianClears;
     for (const window of windows) {
       const since = position - window.opens + (position < window.opens ? length : 0);
@@ -113,7 +115,8 @@ export class Windows {
     const share = floating ? splits[phase.number - 1] - clearanceOf(phase) - ring.green.elapsed - 1 : Infinity;
     const left = Math.min(window.forceOff - since, share);
     orders.untilForceOff[phase.ring - 1] = left;
-    if (left <= 0) orders.forceOff |= bit;
+    if (left <= 0) this.#forced |= bit;
+    orders.forceOff |= this.#forced & bit;
   }
 
   /** How long a call on this phase would wait for resting walks to clear. */

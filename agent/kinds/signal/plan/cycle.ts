@@ -54,6 +54,13 @@ export function modulo(value: number, length: number): number {
   return value - Math.floor(value / length) * length;
 }
 
+/** The phases whose force-off is at this place in the cycle. */
+export function phasesDueOff({ windows, length }: Cycle, position: number): number {
+  let due = 0;
+  for (const { phase, opens, forceOff } of windows) if ((opens + forceOff) % length === position) due |= phase.bit;
+  return due;
+}
+
 /** Undefined when the critical path is longer than the cycle. */
 export function layOutCycle(pattern: Splits): Cycle | undefined {
   const { length, coordinated, sequence } = pattern;

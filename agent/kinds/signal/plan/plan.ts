@@ -1,12 +1,12 @@
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Values } from '../../../../mibs/registry/index.ts';
 import * as capacity from '../capacity.ts';
-import { upTo } from '../masks.ts';
+import { maskOf, upTo } from '../masks.ts';
 import { type Channel, type Overlap, readChannel, readOverlap } from './outputs.ts';
 import { type Pattern, readPattern } from './pattern.ts';
 import { type Phase, PHASE_OPTION, phasesWhere, readPhase } from './phases.ts';
 import { arrange, findGroups, readRingOrders, type Sequence } from './sequence.ts';
-import { readPedestrianDetector, readPreempt, readVehicleDetector } from './tables.ts';
+import { PREEMPT_OPTION, readPedestrianDetector, readPreempt, readVehicleDetector } from './tables.ts';
 import type { DetectorSettings, Preempt, VehicleDetectorSettings } from './tables.ts';
 
 type PhaseOption = keyof typeof PHASE_OPTION;
@@ -29,6 +29,7 @@ export class TimingPlan {
   readonly vehicleDetectors: readonly VehicleDetectorSettings[];
   readonly pedestrianDetectors: readonly DetectorSettings[];
   readonly preempts: readonly Preempt[];
+  readonly enabledPreempts: number;
   /** Only those in use, as with the channels. */
   readonly overlaps: readonly Overlap[];
   readonly channels: readonly Channel[];
@@ -58,6 +59,9 @@ export class TimingPlan {
     this.vehicleDetectors = upTo(capacity.VEHICLE_DETECTORS).map((number) => readVehicleDetector(values, number));
     this.pedestrianDetectors = upTo(capacity.PEDESTRIAN_DETECTORS).map((n) => readPedestrianDetector(values, n));
     this.preempts = upTo(capacity.PREEMPTS).map((number) => readPreempt(values, number, this.having.enabled));
+    this.enabledPreempts = maskOf(
+      this.preempts.map(({ number, options }) => (options & PREEMPT_OPTION.enabled ? number : 0)),
+    );
     this.overlaps = upTo(capacity.OVERLAPS)
       .map((number) => readOverlap(values, number, phases))
       .filter(({ included }) => included !== 0);

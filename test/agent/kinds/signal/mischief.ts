@@ -51,6 +51,8 @@ const PHASE_TIMES = {
   phaseMinimumGap: 30,
   phaseDynamicMaxLimit: 60,
   phaseDynamicMaxStep: 80,
+  phasePedAdvanceWalkTime: 100,
+  kitPhaseGapOutTime: 30,
 };
 
 const PREEMPT_TIMES = {
@@ -106,7 +108,14 @@ export function mischief(signal: Rig, random: Random) {
     () => oneOf(PHASE_TIMES, phase()),
     () => oneOf(PHASE_TIMES, phase()),
     () => oneOf(PREEMPT_TIMES, preempt()),
-    () => ({ [`phaseOptions.${phase()}`]: (upTo(0xffff) & upTo(0xffff) & ~0x4000) | Number(random.chance(0.9)) }),
+    () => ({ [`preemptExitType.${preempt()}`]: random.integer(1, 4), kitAscEdition: random.integer(1, 3) }),
+    () => {
+      const guarded = phase();
+      const oncoming = guarded > 4 ? guarded - 4 : guarded + 4;
+      return { [`kitPhaseOpposingPhase.${guarded}`]: pick([oncoming, oncoming, 0, phase()]) };
+    },
+    () => ({ [`phaseOptions.${phase()}`]: pick([0x4001, 0x2101]), [`phaseWalk.${phase()}`]: upTo(12) }),
+    () => ({ [`phaseOptions.${phase()}`]: (upTo(0xffff) & upTo(0xffff)) | Number(random.chance(0.9)) }),
     () => ({
       [`preempt${pick(['TrackPhase', 'DwellPhase', 'ExitPhase', 'DwellPed', 'CyclingPhase', 'CyclingPed'])}.${preempt()}`]:
         phases(2),

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { Random } from '../../../../agent/emulator/random.ts';
+import { kitPhaseOpposingPhase } from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { mischief } from './mischief.ts';
 import { refereeOverlaps } from './output-safety.ts';
@@ -15,6 +16,8 @@ const SEED = Number(process.env.SEED ?? 1202);
 function referee({ device, clock }: Rig) {
   const tally = { faults: [] as string[], clearances: 0 };
   const owed = new Map<number, { yellowEnds: number; red: number; redEnds: number }>();
+  const leadEnds = new Map<number, number>();
+  const oncoming = new Map<number, number>();
   let last = { greens: 0, yellows: 0, walking: 0 };
   device.watch(() => {
     const { display, plan } = device.controller;
@@ -24,7 +27,25 @@ function referee({ device, clock }: Rig) {
     const conflict = (a: number, b: number) => a !== b && !values.get(asc.phaseConcurrency, [a]).includes(b);
     if (greens === last.greens && yellows === last.yellows && walking === last.walking) return;
 
-    if (walking & ~greens) fault(`pedestrians cross with ${members(walking & ~greens)}, which is not green`);
+    for (const phase of members(walking & ~greens)) {
+      const leads = !((last.greens | yellows) & mask(phase)) && display.leads & mask(phase);
+      if (!leads) fault(`pedestrians cross with ${phase}, which is not green`);
+    }
+    for (const phase of members(walking & ~last.walking & ~greens)) {
+      leadEnds.set(phase, now + 100 * values.get(asc.phasePedAdvanceWalkTime, [phase]));
+    }
+    for (const phase of members(greens & ~last.greens)) {
+      if (now < (leadEnds.get(phase) ?? 0)) fault(`the leading walk of ${phase} was short`);
+    }
+    // A guard that is set during a yellow comes too late for it, and a start-up yellow ends no green.
+    for (const phase of members(yellows & ~last.yellows)) {
+      oncoming.set(phase, last.greens & mask(phase) ? values.get(kitPhaseOpposingPhase, [phase]) : 0);
+    }
+    for (const phase of members(yellows)) {
+      const other = oncoming.get(phase);
+      const guarded = other && other === values.get(kitPhaseOpposingPhase, [phase]);
+      if (guarded && greens & mask(other)) fault(`${phase} was in a yellow trap with ${other}`);
+    }
     for (const phase of members(last.greens & ~greens)) {
       if (!(yellows & mask(phase))) fault(`${phase} had no yellow`);
       const red = 100 * values.get(asc.phaseRedClear, [phase]);
@@ -36,13 +57,66 @@ function referee({ device, clock }: Rig) {
       if (debt && now < debt.yellowEnds) fault(`the yellow of ${phase} was short`);
       if (debt?.redEnds === Infinity) debt.redEnds = now + debt.red;
     }
-    for (const phase of members((greens & ~last.greens) | (yellows & ~last.yellows & ~last.greens))) {
-      for (const other of members(greens | yellows)) if (conflict(phase, other)) fault(`${phase} showed with ${other}`);
+    const starting = (greens & ~last.greens) | (walking & ~last.walking) | (yellows & ~last.yellows & ~last.greens);
+    for (const phase of members(starting)) {
+      for (const other of members(greens | yellows | walking))
+        if (conflict(phase, other)) fault(`${phase} showed with ${other}`);
       for (const [other, { redEnds }] of owed) {
         if ((other === phase || conflict(phase, other)) && now < redEnds) fault(`${phase} cut the red of ${other}`);
       }
     }
     last = { greens, yellows, walking };
+  });
+  return tally;
+}
+
+/** The longest cycle that the tables allow, in seconds: a pattern's, or every phase in turn at its longest. */
+function longestCycle({ device }: Rig) {
+  const { values, having } = device.controller.plan;
+  const free = members(having.enabled).map((phase) => {
+    const get = (name: string) => values.get(asc[`phase${name}`], [phase]) as number;
+    const greens = ['Maximum1', 'Maximum2', 'Maximum3', 'DynamicMaxLimit', 'MinimumGreen', 'MaximumInitial'].map(get);
+    const tenths = 2 * get('PedAdvanceWalkTime') + get('YellowChange') + get('RedClear');
+    return Math.max(...greens, get('Walk') + get('PedestrianClear')) + tenths / 10;
+  });
+  const patterns = [1, 2, 3].map((pattern) => values.get(asc.patternCycleTime, [pattern]));
+  return Math.max(
+    30,
+    ...patterns,
+    free.reduce((sum, seconds) => sum + seconds, 0),
+  );
+}
+
+/**
+ * Follows the status objects as a centre would. A call that nobody has omitted is served within two of the longest
+ * cycles, unless an alarm, a preempt or a flash says that it may not be.
+ */
+function patience(signal: Rig) {
+  const tally = { faults: [] as string[], longest: 0 };
+  const since = new Map<number, number>();
+  const both = (name: string) => signal.get(`${name}.1`) | (signal.get(`${name}.2`) << 8);
+  signal.clock.every(5000, () => {
+    const now = signal.clock.now() / 1000;
+    const { orders, flasher, preemptor } = signal.device.controller;
+    const excused = signal.get('unitAlarmStatus1') & 15 || signal.get('shortAlarmStatus') & (128 | 16);
+    const called = both('phaseStatusGroupVehCalls') & ~both('phaseControlGroupPhaseOmit') & ~orders.banned & ~served;
+    const waiting = excused || preemptor.active || flasher.stage !== 'running' ? 0 : called;
+    served = 0;
+    for (const phase of since.keys()) if (!(waiting & mask(phase))) since.delete(phase);
+    for (const phase of members(waiting)) {
+      if (!since.has(phase)) since.set(phase, now);
+      const waited = now - since.get(phase)!;
+      tally.longest = Math.max(tally.longest, waited);
+      if (waited > 60 && waited > 2 * longestCycle(signal))
+        tally.faults.push(`${now} s: ${phase} has waited ${waited} s`);
+    }
+  });
+  // Between two looks a phase may have been served, omitted or left without a call.
+  let served = 0;
+  signal.device.watch(() => {
+    const { display, sequencer, remote, orders, preemptor } = signal.device.controller;
+    served |= display.greens | ~sequencer.vehicleCalls | remote.omit | orders.banned;
+    if (preemptor.active || orders.stopTime) served = -1;
   });
   return tally;
 }
@@ -68,16 +142,24 @@ it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
       'overlapIncludedPhases.1': [2, 3],
       'overlapIncludedPhases.2': [8, 5],
       ...each('preemptControl', EIGHT, 16),
+      ...each('phasePedAdvanceWalkTime', [4, 6], 30),
+      'kitPhaseGapOutTime.6': 10,
+      'kitPhaseOpposingPhase.2': 6,
+      'phaseOptions.8': 0x4001,
     };
     const signal = rig(overlaps, { traffic: 'random', seed, record: false });
     const tally = referee(signal);
     refereeOverlaps(signal, tally.faults);
+    const waits = patience(signal);
     const act = mischief(signal, random);
     while (signal.clock.now() < HOURS_A_RUN * 3_600_000) {
       act();
-      signal.run(random.exponential(random.chance(0.5) ? 1 : 15));
+      // Now and then the centre falls silent, and whatever it last asked for has time to starve a phase.
+      signal.run(random.chance(0.002) ? 900 : random.exponential(random.chance(0.5) ? 1 : 15));
     }
-    expect(signal.messages).toEqual([]);
+    expect(signal.messages.filter((message) => !message.includes('bit 4 of preemptControl'))).toEqual([]);
+    expect(waits.faults).toEqual([]);
+    expect(waits.longest).toBeGreaterThan(30);
     expect(tally.faults).toEqual([]);
     expect(tally.clearances).toBeGreaterThan(20);
     expect(phasesNeverServed(signal)).toEqual([]);
