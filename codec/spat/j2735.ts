@@ -3,49 +3,10 @@ import type { ValueOf } from '../asn1/model.ts';
 import type { Codec, Dump } from '../asn1/rule.ts';
 import { malformed } from '../ntcip/malformed.ts';
 import { uper } from '../per/rules.ts';
+import { MOVEMENT_STATES } from './terms.ts';
 
 // The signal phase and timing message of SAE J2735, which ISO TS 19091 shares. The names and ranges are the standard's.
 // What editions after 2016 add as extensions is stepped over, and regional extensions stay as octets.
-
-/** What a movement may do. Its place in this list is its number. */
-export const MOVEMENT_STATES = [
-  'unavailable',
-  'dark',
-  'stop-Then-Proceed',
-  'stop-And-Remain',
-  'pre-Movement',
-  'permissive-Movement-Allowed',
-  'protected-Movement-Allowed',
-  'permissive-clearance',
-  'protected-clearance',
-  'caution-Conflicting-Traffic',
-] as const;
-
-export type MovementPhaseState = (typeof MOVEMENT_STATES)[number];
-
-/** The bits of an intersection's status, from the first. */
-export const INTERSECTION_STATUS = [
-  'manualControlIsEnabled',
-  'stopTimeIsActivated',
-  'failureFlash',
-  'preemptIsActive',
-  'signalPriorityIsActive',
-  'fixedTimeOperation',
-  'trafficDependentOperation',
-  'standbyOperation',
-  'failureMode',
-  'off',
-  'recentMAPmessageUpdate',
-  'recentChangeInMAPassignedLanesIDsUsed',
-  'noValidMAPisAvailableAtThisTime',
-  'noValidSPATisAvailableAtThisTime',
-] as const;
-
-/** A time mark counts tenths of a second from the top of the UTC hour. One from here up names no time. */
-export const MARKS_IN_HOUR = 36000;
-
-/** "Unknown" in the 2016 edition, which receivers in the field are built from. They refuse the later 36111. */
-export const UNKNOWN_MARK = 36001;
 
 const SPAT_ID = 19;
 

@@ -1,6 +1,7 @@
 import type { DumpedField } from '../../codec/asn1/coding-state.ts';
 import type { Bits } from '../../codec/asn1/values.ts';
-import { dumpJ2735Spat, INTERSECTION_STATUS, isJ2735Spat, MARKS_IN_HOUR, type Spat } from '../../codec/spat/j2735.ts';
+import { dumpJ2735Spat, isJ2735Spat, type Spat } from '../../codec/spat/j2735.ts';
+import { MARKS_IN_HOUR, statusNames } from '../../codec/spat/terms.ts';
 import { decodeTscbm, isTscbm, NO_BOUND, type TimeToChange } from '../../codec/spat/tscbm.ts';
 import { TSCBM_AT, TSCBM_BLOCK_SIZE, TSCBM_MASKS } from '../../codec/spat/tscbm.ts';
 import type { Dissection } from './dissection.ts';
@@ -121,10 +122,7 @@ function dissectJ2735(out: Dissection, bytes: Uint8Array): void {
 }
 
 function textOf({ name, value }: DumpedField): string | undefined {
-  if (name === 'status') {
-    const { bytes } = value as Bits;
-    return INTERSECTION_STATUS.filter((_, i) => bytes[i >> 3] & (0x80 >> (i & 7))).join(', ') || 'none';
-  }
+  if (name === 'status') return statusNames((value as Bits).bytes).join(', ') || 'none';
   if (typeof value === 'object') return undefined;
   if (typeof value !== 'number' || !MARKS.includes(name)) return String(value);
   if (value >= MARKS_IN_HOUR) return `${value} (no time)`;

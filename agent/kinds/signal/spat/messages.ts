@@ -1,4 +1,5 @@
 import { encodeJ2735Spat, type SpatMovement } from '../../../../codec/spat/j2735.ts';
+import { PUSHED_STATUS } from '../../../../codec/spat/terms.ts';
 import { encodeTscbm, TSCBM_BLOCKS, type TscbmBlock } from '../../../../codec/spat/tscbm.ts';
 import { MINUTE, SECOND, STEP_MS } from '../capacity.ts';
 import type { Controller } from '../control/controller.ts';
@@ -13,9 +14,6 @@ import { type Forecast, UNUSED } from './time-to-change.ts';
 export type Composer = (times: Forecast, tick: number) => Uint8Array;
 
 const VERSION = 2;
-
-/** The bits of the status, but for fixed time and actuated, in whose place some receivers read coordination. */
-const PUSHED_STATUS = 0b1001_1111;
 
 export function composerFor(device: SignalDevice, destination: Destination): Composer {
   return (destination.format === 'tscbm' ? tscbmComposer : j2735Composer)(device, destination);

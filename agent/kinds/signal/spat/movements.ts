@@ -1,4 +1,4 @@
-import type { MovementPhaseState } from '../../../../codec/spat/j2735.ts';
+import type { MovementPhaseState } from '../../../../codec/spat/terms.ts';
 import { NO_BOUND, type TimeToChange } from '../../../../codec/spat/tscbm.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Values } from '../../../../mibs/registry/index.ts';

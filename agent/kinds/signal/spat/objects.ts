@@ -1,4 +1,4 @@
-import { MARKS_IN_HOUR, MOVEMENT_STATES, UNKNOWN_MARK } from '../../../../codec/spat/j2735.ts';
+import { MARKS_IN_HOUR, MOVEMENT_STATES, UNKNOWN_MARK } from '../../../../codec/spat/terms.ts';
 import * as spat from '../../../../mibs/generated/ntcip1202-spat.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column, Index, MibObject } from '../../../../mibs/model.ts';

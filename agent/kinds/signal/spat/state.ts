@@ -1,4 +1,4 @@
-import { MARKS_IN_HOUR } from '../../../../codec/spat/j2735.ts';
+import { MARKS_IN_HOUR } from '../../../../codec/spat/terms.ts';
 import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
 import { spatOptions, spatPortOptions } from '../../../../mibs/generated/ntcip1202-spat.ts';
 import { perDevice } from '../../../device/device.ts';

@@ -1,5 +1,5 @@
-import { decodeJ2735Spat, INTERSECTION_STATUS, isJ2735Spat, MARKS_IN_HOUR } from '../../../../../codec/spat/j2735.ts';
-import type { SpatIntersection } from '../../../../../codec/spat/j2735.ts';
+import { decodeJ2735Spat, isJ2735Spat, type SpatIntersection } from '../../../../../codec/spat/j2735.ts';
+import { INTERSECTION_STATUS, MARKS_IN_HOUR, PUSHED_STATUS, statusNames } from '../../../../../codec/spat/terms.ts';
 import { decodeTscbm, NO_BOUND, type TimeToChange, type Tscbm } from '../../../../../codec/spat/tscbm.ts';
 
 export const MINUTE_MS = 60_000;
@@ -29,8 +29,6 @@ export interface Movement {
   readonly idle?: boolean;
 }
 
-/** The bits of the push's status on which its readers agree with J2735. */
-const PUSHED_STATUS = 0b1001_1111;
 const UNKNOWN_MINUTE = 527040;
 
 /** `wall` stands in for a time that the message lacks. Another J2735 message, such as a MAP, gives no readings. */
@@ -92,7 +90,7 @@ function readIntersection(state: SpatIntersection, minute: number | undefined, w
     format: 'j2735',
     intersection: id.region === undefined ? `${id.id}` : `${id.region}/${id.id}`,
     stamp,
-    status: INTERSECTION_STATUS.filter((_, i) => status.bytes[i >> 3] & (0x80 >> (i & 7))),
+    status: statusNames(status.bytes),
     movements: state.states.map(({ signalGroup, 'state-time-speed': [{ eventState, timing }] }) => ({
       name: `group ${signalGroup}`,
       state: eventState,
