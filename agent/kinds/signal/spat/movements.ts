@@ -3,12 +3,11 @@ import { NO_BOUND, type TimeToChange } from '../../../../codec/spat/tscbm.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Values } from '../../../../mibs/registry/index.ts';
 import { CHANNELS } from '../capacity.ts';
+import { darkInFlash } from '../control/channels.ts';
 import type { Controller } from '../control/controller.ts';
-import { FLASH_STATUS } from '../control/flasher.ts';
 import type { SignalDevice } from '../device.ts';
 import { bit, lowest, maskOf, upTo } from '../masks.ts';
 import { type Channel, OVERLAP_TYPE, type Overlap } from '../plan/outputs.ts';
-import { CHANNEL_FLASH } from '../plan/tables.ts';
 import { spatOf } from './state.ts';
 import { type Forecast, UNUSED } from './time-to-change.ts';
 
@@ -48,13 +47,11 @@ export function indicationOf(controller: Controller, channel: Channel): Indicati
   return source & yellows ? 'yellow' : 'red';
 }
 
-function indicationInFlash({ flasher }: Controller, { number, crossing, flash }: Channel): Indication {
-  const yellow = flasher.yellows & bit(number);
+function indicationInFlash({ flasher }: Controller, channel: Channel): Indication {
+  const yellow = flasher.yellows & bit(channel.number);
   if (flasher.stage !== 'flashing') return yellow && flasher.stage === 'exitYellow' ? 'yellow' : 'red';
   if (yellow) return 'flashingYellow';
-  const programmed = flash & (crossing ? CHANNEL_FLASH.red : CHANNEL_FLASH.red | CHANNEL_FLASH.yellow);
-  const red = flasher.cause === FLASH_STATUS.automatic ? programmed : !crossing;
-  return red ? 'flashingRed' : 'dark';
+  return darkInFlash(channel, flasher) ? 'dark' : 'flashingRed';
 }
 
 export function isRedArrow({ type }: Overlap): boolean {

@@ -1,8 +1,15 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { parseArguments } from '../../../../agent/cli/arguments.ts';
+import { prepareLaunch } from '../../../../agent/cli/launch.ts';
+import { Service } from '../../../../agent/cli/service.ts';
+import { SILENT } from '../../../../agent/log.ts';
 import { emulate, emulateMany, VirtualClock } from '../../../../agent/testing/index.ts';
 import { decodeJ2735Spat, decodeTscbm, NO_BOUND } from '../../../../codec/spat/index.ts';
+import { scratchFolder } from '../../../support/programs.ts';
 import { readReply, snmpRequest } from '../../rig.ts';
 import { mask } from './rig.ts';
 
@@ -57,6 +64,28 @@ describe('the SPaT push', () => {
       signal.clock.advance(100);
       const [bytes] = await once(socket, 'message');
       expect([bytes.length, bytes[0], bytes[1], bytes[235]]).toEqual([245, 0xcd, 16, 0]);
+    }
+  });
+
+  it("is sent by the program, to the address in its file or to the option's in place of that", async () => {
+    const socket = createSocket('udp4');
+    onTestFinished(() => void socket.close());
+    await once(socket.bind(0, '127.0.0.1'), 'listening');
+    const address = `udp://127.0.0.1:${socket.address().port}`;
+    const file = join(scratchFolder(), 'agent.yaml');
+    writeFileSync(file, `version: 1\ndevice: signal\nlisten: 127.0.0.1:0\nspat: ${address}?length=241\n`);
+    for (const [args, first] of [
+      [[], 0xcd],
+      [['--spat', `${address}?format=j2735`], 0],
+    ] as const) {
+      const service = new Service(await prepareLaunch(parseArguments(['--config', file, ...args])), SILENT);
+      const heard = new Promise((resolve) =>
+        socket.on('message', (bytes) => bytes[0] === first && resolve(bytes.length)),
+      );
+      onTestFinished(() => service.stop());
+      await service.start(() => undefined);
+      expect(await heard).toBeLessThanOrEqual(241);
+      await service.stop();
     }
   });
 
@@ -143,7 +172,7 @@ describe('the SPaT push', () => {
   ])('refuses the address %s', (spat, reason) => expect(one(spat)).rejects.toThrow(reason));
 
   it('is for signals alone', () =>
-    expect(emulate('sign', { inMemory: true, spat: '127.0.0.1' })).rejects.toThrow('sends no SPaT'));
+    expect(emulate('weather', { inMemory: true, spat: '127.0.0.1' })).rejects.toThrow('sends no SPaT'));
 });
 
 describe('the J2735 SPaT', () => {
