@@ -5,8 +5,8 @@ import { readUserText } from '../../../host/files.ts';
 const MAX_BYTES = 64 * 1024;
 const MAX_LINE = 512;
 const HEADER = /^"?(name|operator|user)"?\W+token\W*$/i;
-/** The token is the last word, so a name may have spaces and commas. A spreadsheet may add quotes and empty cells. */
-const ENTRY = /^(.+?)(?: = | ?[:,; ] ?)"?([^\s:,;"]+)"?$/;
+/** Just two cells, or a third, such as a mail address, would be taken for the token. A spreadsheet may add quotes. */
+const ENTRY = /^("[^"]+"|[^:,;"]+?)(?: = | ?[:,;] ?)"?([^\s:,;"]+)"?$/;
 
 /** Tokens by name, from lines of `NAME:TOKEN`. No complaint quotes a line, which would show its token. */
 export function readOperators(file: string, warn?: (message: string) => void): Record<string, string> {
@@ -17,10 +17,13 @@ export function readOperators(file: string, warn?: (message: string) => void): R
   for (const [index, whole] of lines.entries()) {
     const fault = (reason: string): InputError => new InputError('bad-token', `${file}, line ${index + 1}: ${reason}`);
     if (whole.length > MAX_LINE) throw fault(`a line has at most ${MAX_LINE} characters`);
-    const line = whole.replace(/\s+/g, ' ').replace(/^[ ,;]+|[ ,;]+$/g, '');
+    const line = whole
+      .replace(/\t+/g, ';')
+      .replace(/\s+/g, ' ')
+      .replace(/^[ ,;]+|[ ,;]+$/g, '');
     if (line === '' || /^"?#|^sep=$/.test(line) || HEADER.test(line)) continue;
     const [, quoted, token] = ENTRY.exec(line) ?? [];
-    if (!token) throw fault('write a name and a token, as NAME:TOKEN');
+    if (!token) throw fault('write just a name and a token, as NAME:TOKEN');
     const name = quoted.replace(/^"|"$/g, '').trim().normalize();
     if (operators.has(name)) throw fault('an earlier line has the same name');
     operators.set(name, token);

@@ -239,8 +239,9 @@ describe("the operators' file", () => {
     Buffer.from(`\ufeffDay shift\t${A}\r\nnight = ${B}\r\n`, 'utf16le'),
   ])('is read however it was saved (%#)', (text) => expect(read(text)).toEqual({ 'Day shift': A, night: B }));
 
-  it.each([`a:${A}\n${B}`, `a:${A}\na:${B}`])('has its bad line named, and not quoted (%#)', (text) =>
-    expect(() => read(text)).toThrow(/line 2: (?!.*bbbb)/),
+  it.each([`a:${A}\n${B}`, `a:${A}\na:${B}`, `a,${A}\nb,${B},night-shift@example.org`])(
+    'has its bad line named, and not quoted (%#)',
+    (text) => expect(() => read(text)).toThrow(/line 2: (?!.*bbbb)/),
   );
 });
 
