@@ -65,7 +65,7 @@ export class Channels {
     flasher: Flasher,
     specialFunctions: number,
     auxiliaryFunctions: number,
-    dimmingEnabled: boolean,
+    dimmingEnabled = false,
   ): void {
     const lit = this.#steps++ % SECOND < SECOND / 2;
     const flash = flasher.stage === 'flashing';

@@ -82,21 +82,21 @@ export class VehicleDetector extends Detector<VehicleDetectorSettings> {
   }
 
   /** Applies delay outside green and extension within it. An idle detector needs this only when a green changes. */
-  time(now: number, greens: number): void {
-    const { delay, extend, phase, switchPhase } = this.settings;
-    const green = (greens & (phase | switchPhase)) !== 0;
+  time(now: number, green: boolean, switched = false): void {
+    const { delay, extend } = this.settings;
+    const served = green || switched;
     const steady = now - this.changedAt;
     const before = this.detecting;
     if (this.on) this.#occupiedSteps++;
-    this.detecting = this.on ? before || green || steady >= delay : before && green && steady < extend;
-    if (greens & phase) {
+    this.detecting = this.on ? before || served || steady >= delay : before && served && steady < extend;
+    if (green) {
       this.greenSince ||= now;
       this.waiting = 0;
       this.queueCleared ||= !this.detecting;
     } else {
       this.greenSince = 0;
       this.queueCleared = false;
-      if (this.detecting && !before && !green) this.waiting++;
+      if (this.detecting && !before && !switched) this.waiting++;
     }
   }
 

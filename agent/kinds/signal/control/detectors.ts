@@ -78,8 +78,10 @@ export class Detectors {
     this.#greens = display.greens;
     for (const detector of this.vehicles) {
       if (sameGreens && !detector.on && !detector.detecting && detector.alarms === 0) continue;
-      detector.time(now, display.greens);
-      if (detector.alarms !== 0) this.#standIn(detector, (display.greens & detector.settings.phase) !== 0);
+      const { phase, switchPhase } = detector.settings;
+      const green = (display.greens & phase) !== 0;
+      detector.time(now, green, (display.greens & switchPhase) !== 0);
+      if (detector.alarms !== 0) this.#standIn(detector, green);
       else if (detector.detecting) this.#actuate(detector, display);
     }
     this.calls |= this.#locked;
