@@ -54,11 +54,11 @@ export function clockAlarm(driftSeconds: number | undefined, limitMs = CLOCK_DRI
 }
 
 /** All that one look at a device can show. It reads nothing that clears when it is read. */
-export async function readAlarms(client: Client, kind: Kind): Promise<{ values: PolledValues; alarms: Alarm[] }> {
+export async function readAlarms(client: Client, kind: Kind): Promise<Findings> {
   const [{ objects, discover }] = kind.groups;
   const polled = await readValues(client, (await discover?.(client)) ?? objects);
   const findings = await checkUp(client, kind, await checkupObjects(client, kind));
   const values = { ...findings.values, ...polled };
   const drift = clockAlarm(findings.driftSeconds);
-  return { values, alarms: [...kind.alarms(values), ...(drift ? [drift] : [])] };
+  return { ...findings, values, alarms: [...kind.alarms(values), ...(drift ? [drift] : [])] };
 }

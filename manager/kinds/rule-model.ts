@@ -4,8 +4,16 @@ import type { Reading } from '../client/values.ts';
 import type { Test } from '../conformance/test-run.ts';
 import type { Judge } from '../conformance/verdicts.ts';
 import type { Progress } from '../dialogs/sweep.ts';
+import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
+import type { Alarm } from './kind.ts';
 
 /** What backup and check know of one kind. Each is the `rules.ts` of a folder here, and is listed in `rules.ts`. */
+/** What `ntcip status` shows of one kind. */
+export interface Overview {
+  readonly readings: Measurements;
+  readonly alarms: readonly Alarm[];
+}
+
 export interface KindRules {
   /** A device is of the kind if it has any object under this node. */
   readonly node: Oid;
@@ -14,6 +22,8 @@ export interface KindRules {
   readonly blocks?: StandardBlocks;
   readonly backup?: BackupRules;
   readonly check: CheckRules;
+  /** Reads more for `ntcip status` than a poll and a checkup give. It reads nothing that clears on being read. */
+  status?(client: Client, polled: PolledValues, usual: Overview): Promise<Overview>;
 }
 
 /** What the roles in the MIB do not say. */

@@ -3,6 +3,7 @@ import type { CommandEntry } from '../../terminal/command.ts';
 
 /** In the order of `ntcip --help`. */
 export const COMMANDS: readonly CommandEntry[] = [
+  { name: 'status', summary: 'show what a device is doing, and its alarms', load: () => import('./status.ts') },
   { name: 'get', summary: 'read objects', load: () => import('./get.ts') },
   { name: 'set', summary: 'write objects, all or none', load: () => import('./set.ts') },
   { name: 'walk', summary: 'read everything under a node', streams: true, load: () => import('./walk.ts') },

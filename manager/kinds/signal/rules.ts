@@ -3,6 +3,7 @@ import * as nodes from '../../../mibs/generated/ntcip8004.ts';
 import { bits, fail, states, warn } from '../../conformance/verdicts.ts';
 import type { KindRules } from '../rule-model.ts';
 import { signalBlocks } from './blocks/index.ts';
+import { signalOverview } from './dialogs/overview.ts';
 
 const DETECTOR = bits({
   0: fail('the detector shows no activity'),
@@ -14,6 +15,7 @@ const DETECTOR = bits({
 });
 
 export const signalRules: KindRules = {
+  status: signalOverview,
   node: nodes.asc,
   blocks: signalBlocks,
   check: {

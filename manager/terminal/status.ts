@@ -1,0 +1,26 @@
+import type { DeviceStatus } from '../kinds/status.ts';
+import { printMeasurements, unitsOf } from './measurements.ts';
+import { printLine } from './output.ts';
+import type { Terminal } from './terminal.ts';
+
+/** As `ntcip status --json` prints it. */
+export function statusRecord(status: DeviceStatus): object {
+  const readings = Object.entries(status.readings).map(([name, { value }]) => [name, value] as const);
+  return { ...status, readings: Object.fromEntries(readings), units: unitsOf(status.readings) };
+}
+
+/** Alarms come first. What the device does not give is left out. */
+export function printStatus(
+  terminal: Terminal,
+  { device, description, location, readings, alarms }: DeviceStatus,
+): void {
+  printLine(terminal, `${[device, location].filter(Boolean).join(' at ')}${description ? ` (${description})` : ''}`);
+  printLine(terminal, '');
+  for (const { text } of alarms) printLine(terminal, `ALARM  ${text}`);
+  if (alarms.length === 0) printLine(terminal, 'No alarms');
+  printLine(terminal, '');
+  const given = Object.entries(readings).flatMap(([name, reading]) =>
+    reading.value === null ? [] : [[name, reading.value === '' ? { value: 'none' } : reading] as const],
+  );
+  printMeasurements(terminal, Object.fromEntries(given));
+}
