@@ -17,6 +17,7 @@ const LOADERS = {
   jer: async () => (await import('./jer/index.ts')).jer,
   gser: async () => (await import('./gser/index.ts')).gser,
   axdr: async () => (await import('./axdr/index.ts')).axdr,
+  ecn: async () => (await import('./ecn/index.ts')).ecn,
   asn1: async () => (await import('./asn1/notation/rule.ts')).valueNotation,
 } as const;
 

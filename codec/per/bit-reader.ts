@@ -5,7 +5,7 @@ import { fault, type CodecErrorCode, type Context, type CodingState } from '../a
 export class BitReader implements Context {
   readonly coding: CodingState;
   /** Whether this is the ALIGNED variant. */
-  readonly aligned: boolean;
+  aligned: boolean;
   readonly bytes: Uint8Array;
   position: number;
   readonly end: number;

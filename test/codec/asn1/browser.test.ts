@@ -22,7 +22,7 @@ it.each(RULE_FOLDERS)('loads no other rule, nor the notation compiler, with code
 
 describeNeeding(['chromium'], 'in a browser', () => {
   it('runs every rule, whether or not the page may generate code', async () => {
-    const names = RULE_NAMES.filter((name) => name !== 'axdr');
+    const names = RULE_NAMES.filter((name) => name !== 'axdr' && name !== 'ecn');
     const contents = `
       import { compileSchema } from './codec/asn1/index.ts';
       import { loadRule } from './codec/rules.ts';

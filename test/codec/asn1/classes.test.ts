@@ -19,7 +19,7 @@ describe('a table-constrained open type', () => {
     expect(toHex(oer.compile(frame).encode(timing), ' ')).toBe('00 00 13 0A 80 07 01 01 00 01 03 02 68 69');
   });
 
-  it.each(RULE_NAMES.filter((name) => name !== 'axdr'))('comes back from %s', async (name) => {
+  it.each(RULE_NAMES.filter((name) => name !== 'axdr' && name !== 'ecn'))('comes back from %s', async (name) => {
     const codec = ((await loadRule(name)) as Rule<Encoding>).compile(frame);
     expect(codec.decode(codec.encode(timing))).toStrictEqual(timing);
   });

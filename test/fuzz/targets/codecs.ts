@@ -16,6 +16,7 @@ import { randomSchema } from '../../support/random-schema.ts';
 import { afterSelector, ber, join, octets, text } from '../mutate.ts';
 import { SNMP } from '../samples.ts';
 import type { Target, Targets } from '../target.ts';
+import { ECN_TARGETS } from './ecn.ts';
 
 const AXDR_SCHEMA = `M DEFINITIONS ::= BEGIN T ::= CHOICE { list [1] SEQUENCE OF T, bits [4] BIT STRING, n [5] INTEGER,
   s [6] SEQUENCE { t UTF8String OPTIONAL, e ENUMERATED { a, b } DEFAULT a, c [APPLICATION 30] OCTET STRING } } END`;
@@ -121,7 +122,8 @@ const IPDR_TYPES = {
 const BINARY = { encodeDateAndTimeTypesAsBinary: true };
 
 export const CODEC_TARGETS: Targets = {
-  ...Object.fromEntries(RULE_NAMES.map((name) => [name, rule(name)])),
+  ...Object.fromEntries(RULE_NAMES.filter((name) => name !== 'ecn').map((name) => [name, rule(name)])),
+  ...ECN_TARGETS,
   'ber-dump': { open: () => ({ seeds: SNMP, mutate: ber, read: (input) => !dumpTlv(input).error }) },
   'asn1-modules': { weight: 2, open: notation },
   xdr: {

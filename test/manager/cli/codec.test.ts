@@ -32,7 +32,7 @@ describe('ntcip codec convert', () => {
     const schema = saved(PERSONNEL_SCHEMA);
     const sizes: Record<string, number> = {};
     let [from, input] = ['jer', Buffer.from(json)];
-    for (const to of [...RULE_NAMES.filter((rule) => rule !== 'axdr'), 'jer']) {
+    for (const to of [...RULE_NAMES.filter((rule) => rule !== 'axdr' && rule !== 'ecn'), 'jer']) {
       const { status, stderr, bytes } = await convert(schema, 'PersonnelRecord', from, to, input);
       expect([to, status, stderr]).toEqual([to, 0, '']);
       [from, input, sizes[to]] = [to, bytes, bytes.length];

@@ -1,0 +1,1 @@
+export { ecn } from './rule.ts';

@@ -1,0 +1,6 @@
+Spat-Link LINK-DEFINITIONS ::= BEGIN
+IMPORTS PushEncodings FROM Spat-Encodings #Push FROM Spat;
+
+ENCODE #Push WITH PushEncodings COMPLETED BY PER-BASIC-UNALIGNED
+
+END
