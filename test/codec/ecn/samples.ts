@@ -26,12 +26,10 @@ export function generatedTypes(rules: 'uper' | 'oer', count: number, seed: numbe
       values: fc.bigInt(min, min + span).map(toInteger),
     }));
   const string = (name: string, make: (size: object) => fc.Arbitrary<unknown>, sizes = SIZES.slice(0)) =>
-    fc
-      .constantFrom(...sizes)
-      .map(([size, minLength, maxLength]) => ({
-        text: `${name} ${size}`,
-        values: make({ minLength, maxLength, size: 'max' }),
-      }));
+    fc.constantFrom(...sizes).map(([size, minLength, maxLength]) => ({
+      text: `${name} ${size}`,
+      values: make({ minLength, maxLength, size: 'max' }),
+    }));
   const leaves: fc.Arbitrary<Shape>[] = [
     integer,
     integer,
