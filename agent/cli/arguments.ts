@@ -31,7 +31,8 @@ Emulation:
   --from FILE         what a recorded device serves: .snmprec or snmpwalk -On
   --mib FILE          its MIB, so that it takes sets and STMP; may be repeated
   --count N           N devices, on consecutive ports or drops (up to 10000)
-  --speed FACTOR      run the emulated clock faster
+  --sumo FILE         run this .sumocfg, with a controller for each NEMA signal
+  --speed FACTOR      run the emulated clock faster; with --sumo it may be max
   --seed N            the same seed gives the same traffic and weather
   --traffic MODE      random (the default) or none
   --control HOST:PORT let tests drive the devices over HTTP; off loopback it
@@ -60,6 +61,8 @@ export interface Arguments {
   readonly spat?: readonly string[];
   readonly vendorEvents?: boolean;
   readonly count: number;
+  readonly sumo?: string;
+  /** Infinity for `max`. */
   readonly speed: number;
   readonly seed: number;
   readonly traffic: 'random' | 'none';
@@ -88,6 +91,7 @@ const OPTIONS = {
   spat: { type: 'string', multiple: true },
   'vendor-events': { type: 'boolean' },
   count: { type: 'string', default: '1' },
+  sumo: { type: 'string' },
   speed: { type: 'string', default: '1' },
   seed: { type: 'string', default: '1' },
   traffic: { type: 'string', default: 'random' },
@@ -101,8 +105,7 @@ export function parseArguments(args: readonly string[]): Arguments {
   const values = readOptions(args);
   const empty = Object.entries(values).find(([, value]) => value === '');
   if (empty) throw usageError(`--${empty[0]} needs a value`);
-  const speed = Number(values.speed);
-  if (!(speed > 0 && speed <= MAX_SPEED)) throw usageError(`--speed must be a number above 0, up to ${MAX_SPEED}`);
+  const speed = speedOf(values.speed, values.sumo !== undefined);
   const clock = choice('clock', values.clock, ['real', 'manual']);
   if (clock === 'manual' && speed !== 1) throw usageError('a manual clock has no --speed');
   if (values.control === undefined) {
@@ -126,6 +129,7 @@ export function parseArguments(args: readonly string[]): Arguments {
     spat: values.spat,
     vendorEvents: values['vendor-events'],
     count: whole('count', values.count, 1, MAX_COUNT),
+    sumo: values.sumo,
     speed,
     seed: whole('seed', values.seed, 0, 0xffffffff),
     traffic: choice('traffic', values.traffic, ['random', 'none']),
@@ -145,6 +149,12 @@ function readOptions(args: readonly string[]): ReturnType<typeof parseArgs<{ opt
   } catch (error) {
     throw usageError(messageOf(error).split(/\.\s/)[0]);
   }
+}
+
+function speedOf(text: string, simulated: boolean): number {
+  if (text.toLowerCase() === 'max' && simulated) return Infinity;
+  if (Number(text) > 0 && Number(text) <= MAX_SPEED) return Number(text);
+  throw usageError(`--speed must be a number above 0, up to ${MAX_SPEED}, or with --sumo, max`);
 }
 
 function choice<T extends string>(name: string, text: string, choices: readonly T[]): T {

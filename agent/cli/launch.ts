@@ -4,7 +4,7 @@ import { policyOf, snmpV3Of } from '../config/access.ts';
 import { type BackendModule, HANDLER_KIT, loadBackend } from '../config/backend.ts';
 import { type Config, configError, NO_CONFIG } from '../config/config.ts';
 import type { ControlPort } from '../control/port.ts';
-import type { EventSource, KindEntry, Push } from '../kinds/entry.ts';
+import type { EventSource, KindEntry, Push, Simulation } from '../kinds/entry.ts';
 import { KIND_NAMES, type KindName, loadKind, openKind, pushOf } from '../kinds/kinds.ts';
 import type { ConfiguredCell } from '../config/objects.ts';
 import { DeviceModel } from '../model/create.ts';
@@ -18,6 +18,7 @@ export interface Launch extends Pick<Arguments, 'count' | 'clock' | 'speed' | 's
   readonly control: ControlPort | undefined;
   readonly eventLog: { readonly file: string; readonly source: EventSource } | undefined;
   readonly push: Push | undefined;
+  readonly simulation: Simulation | undefined;
   readonly model: DeviceModel;
   readonly cells: readonly ConfiguredCell[];
   readonly listen: readonly Address[];
@@ -34,13 +35,15 @@ export async function prepareLaunch(
   const config =
     args.config === undefined ? NO_CONFIG : (await import('../config/read.ts')).readConfig(args.config, warn);
   const { settings } = config;
-  const { count, clock, speed, seed, traffic } = args;
+  const { clock, speed, seed, traffic } = args;
   const { device = settings.device, listen = settings.listen ?? [], backend: backendFile = settings.backend } = args;
   const { state = settings.state, audit = settings.audit, eventLog: eventFile = settings.eventLog } = args;
   if (device === undefined) throw usageError(`say which device to be, with --device ${KIND_CHOICES}`);
   if (listen.length === 0) throw usageError('say where to listen, like --listen udp://127.0.0.1:16100');
   const { from = settings.from, mibs = settings.mibs } = args;
   const kind = await openKind(device, { from, mibs }, (message) => warn?.(message));
+  const simulation = await simulationOf(args, kind, env, warn);
+  const count = simulation?.devices.length ?? args.count;
   const { vendorEvents = settings.vendorEvents } = args;
   if (vendorEvents && eventFile === undefined) throw usageError('--vendor-events adds to the log of --event-log FILE');
   const eventLog =
@@ -51,11 +54,12 @@ export async function prepareLaunch(
   });
 
   const backend = backendFile === undefined ? undefined : await loadBackend(backendFile);
+  if (backend?.default && simulation) throw usageError('--sumo is the hardware, so a backend cannot supply it too');
   if (backend?.default && speed !== 1) throw usageError('--speed would shorten the intervals of real hardware');
   if (backend?.default && args.control !== undefined) {
     throw usageError('--control is for emulated devices, and is refused with a backend that supplies hardware');
   }
-  const control = await controlPortOf(args, device, listen, env);
+  const control = await controlPortOf({ ...args, count }, device, listen, env);
   const objects = config === NO_CONFIG ? undefined : await import('../config/objects.ts');
   let cells: ConfiguredCell[] = [];
   const model = new DeviceModel(kind, {
@@ -79,6 +83,7 @@ export async function prepareLaunch(
     audit,
     eventLog,
     push,
+    simulation,
     config,
     model,
     cells,
@@ -87,6 +92,19 @@ export async function prepareLaunch(
     policy,
     snmpV3,
   };
+}
+
+async function simulationOf(
+  { sumo, count, seed, traffic }: Arguments,
+  kind: KindEntry,
+  env: NodeJS.ProcessEnv,
+  warn?: (message: string) => void,
+): Promise<Simulation | undefined> {
+  if (sumo === undefined) return undefined;
+  if (!kind.simulate) throw usageError(`SUMO has no use for a ${kind.name} device`);
+  if (count !== 1) throw usageError('--sumo makes a device for each signal of the network, and takes no --count');
+  if (traffic === 'none' || seed !== 1) warn?.("--traffic and --seed do not change SUMO's traffic; its own files do");
+  return kind.simulate(sumo, env, (message) => warn?.(message));
 }
 
 async function controlPortOf(

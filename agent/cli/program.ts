@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import { printable } from '../../codec/text/printable.ts';
 import { VERSION } from '../../host/version.ts';
@@ -73,11 +72,13 @@ async function serve(plan: Launch, log: Log, { out, err, env, signal }: Surround
   try {
     await service.start(err);
     const what = plan.count === 1 ? plan.model.kind.name : `${plan.count} ${plan.model.kind.name} devices`;
+    const ports = describeDevices(plan, service.links);
     const control = service.controlUrl ? `control port at ${service.controlUrl}\n` : '';
-    tryTo(() => out(`${what} listening on ${printable(service.links.map(describeLink).join(' and '))}\n${control}`));
+    tryTo(() =>
+      out(`${what} listening on ${printable(service.links.map(describeLink).join(' and '))}\n${ports}${control}`),
+    );
     const stopNotifying = env.NOTIFY_SOCKET ? (await import('./systemd.ts')).notifySystemd(env, log) : undefined;
-    if (!signal.aborted) await once(signal, 'abort');
-    stopNotifying?.();
+    await service.run(signal).finally(stopNotifying);
   } finally {
     await service.stop();
   }
@@ -89,6 +90,14 @@ async function warnOfUnknownNames({ listen }: Launch, log: Log): Promise<void> {
   for (const { host } of listen.filter(isDialled)) {
     if (!(await addressIfKnown(host))) log.warn(`the name ${host} does not resolve at present`);
   }
+}
+
+/** A line for each device of a simulation. */
+function describeDevices({ simulation, model }: Launch, links: readonly Link[]): string {
+  const lines = simulation?.devices.map(
+    ({ name }, i) => `${model.kind.name} ${name} at ${links.map(({ addresses }) => addresses[i]).join(' and ')}`,
+  );
+  return lines?.map((line) => `${printable(line)}\n`).join('') ?? '';
 }
 
 function describeLink({ addresses }: Link): string {

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { messageOf } from '../../codec/errors.ts';
 import { sameValue } from '../../mibs/syntax.ts';
@@ -18,6 +19,7 @@ import { MemoryStorage, type Storage } from '../state/storage.ts';
 import type { EventFile } from './event-file.ts';
 import type { Launch } from './launch.ts';
 import { checkLogFiles, eventFileOf } from './log-files.ts';
+import type { Simulator } from './simulator.ts';
 
 /** More emulated devices than this are run lazily. */
 const CROWD = 1000;
@@ -31,7 +33,8 @@ export class Service {
   #stopping = false;
   readonly #plan: Launch;
   readonly #log: Log;
-  readonly #clock: Clock;
+  #clock: Clock;
+  #simulator: Simulator | undefined;
   readonly #logLimit = new RateLimiter({ perSecond: 1, burst: 100 });
   readonly #cleanups: (() => unknown)[] = [];
 
@@ -56,6 +59,7 @@ export class Service {
     const audit = this.#openAudit(writeError);
     // Only now that one exists can two spellings of a new file be seen to be the same.
     if (audit) checkLogFiles(this.#plan);
+    await this.#openSimulator();
     const agents: Agent[] = [];
     this.#cleanups.push(() => this.#plan.push?.close());
     await this.#plan.push?.open(this.#log);
@@ -68,9 +72,19 @@ export class Service {
       this.links.push(link);
       this.#cleanups.push(() => link.close());
     }
+    await this.#simulator?.run.step();
     if (!control) return;
     this.#cleanups.push(() => control.close());
     this.controlUrl = await control.open(this.#clock, this.#log);
+  }
+
+  /** Runs until `signal` aborts, or until a simulation ends. It rejects if that fails. */
+  async run(signal: AbortSignal): Promise<void> {
+    if (signal.aborted) return;
+    const { clock, speed } = this.#plan;
+    const simulator = this.#simulator;
+    const ends = simulator ? [simulator.drive(clock === 'manual' ? undefined : speed)] : [];
+    await Promise.race([once(signal, 'abort'), ...ends]).finally(() => simulator?.halt());
   }
 
   /** Links close first, then each device, its hardware and its state. */
@@ -83,6 +97,15 @@ export class Service {
         this.#log.error(`while stopping: ${messageOf(error)}`);
       }
     }
+  }
+
+  async #openSimulator(): Promise<void> {
+    const { simulation } = this.#plan;
+    if (!simulation) return;
+    const simulator = await (await import('./simulator.ts')).Simulator.open(simulation, this.#log);
+    this.#cleanups.push(() => simulator.run.close());
+    this.#simulator = simulator;
+    this.#clock = simulator.clock;
   }
 
   #openAudit(writeError: (text: string) => void): Audit | undefined {
@@ -102,9 +125,9 @@ export class Service {
   }
 
   async #startAgent(index: number, audit: Audit | undefined): Promise<Agent> {
-    const { model, config, count, speed, seed, traffic, policy, snmpV3, control } = this.#plan;
+    const { model, config, count, speed, seed, traffic, policy, snmpV3, control, simulation, cells } = this.#plan;
     const lazy =
-      count > CROWD && speed === 1 && !this.#plan.backend && !this.#plan.push && !control
+      count > CROWD && speed === 1 && !this.#plan.backend && !this.#plan.push && !control && !simulation
         ? new LazyClock(this.#clock)
         : undefined;
     const clock = lazy ?? this.#clock;
@@ -116,12 +139,15 @@ export class Service {
       options: config.settings.backendOptions ?? {},
       clock,
       log,
-      emulate: () => model.kind.emulate({ clock, seed: seed + index, traffic }),
+      emulate: () =>
+        this.#simulator?.run.hardware(index, clock) ?? model.kind.emulate({ clock, seed: seed + index, traffic }),
     });
     this.#cleanups.push(() => closeBackend(backend));
     const events = await this.#openEventFile(index, log);
+    // The configuration file outranks the simulation's timing.
+    const settings = simulation && [...simulation.devices[index].settings, ...cells];
     const start = (): Device => {
-      const device = model.start({ backend, clock, storage, log });
+      const device = model.start({ backend, clock, storage, log, settings });
       events?.follow(device);
       this.#plan.push?.follow(device, index);
       return device;

@@ -23,8 +23,12 @@ const shownClock = z.object({
   time: z.string().describe('The time of day in UTC, in ISO 8601'),
 });
 
+function isManual(clock: Clock): clock is ManualClock {
+  return clock instanceof ManualClock && !clock.runsByItself;
+}
+
 function showClock({ clock }: Site): z.infer<typeof shownClock> {
-  const mode = clock instanceof ManualClock ? 'manual' : 'real';
+  const mode = isManual(clock) ? 'manual' : 'real';
   return { mode, ms: clock.now(), time: new Date(clock.wall()).toISOString() };
 }
 
@@ -45,7 +49,7 @@ export const SITE_ROUTES = [
     body: z.strictObject({ ms: milliseconds }),
     gives: shownClock,
     async handle(site, { body }) {
-      if (!(site.clock instanceof ManualClock)) {
+      if (!isManual(site.clock)) {
         throw new HttpError(409, 'real-clock', 'the clock runs by itself; start the agent with --clock manual');
       }
       await site.clock.run(body.ms, site.closing);

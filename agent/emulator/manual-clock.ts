@@ -10,14 +10,16 @@ export interface Stepper {
 /** How far the clock goes between looks at whether it should stop. */
 const STRIDE_MS = 1000;
 
-/** The clock of `--clock manual`. */
+/** The clock of `--clock manual`, and of a simulation. */
 export class ManualClock extends VirtualClock {
   stepper: Stepper | undefined;
+  /** A simulator moves it, so the control port may not. */
+  runsByItself = false;
   readonly #onError: (error: unknown) => void;
 
   /** As on the system's clock, what one device's timer throws is reported and holds up no other. */
-  constructor(onError: (error: unknown) => void) {
-    super();
+  constructor(onError: (error: unknown) => void, start?: number) {
+    super(start);
     this.#onError = onError;
   }
 

@@ -1,7 +1,9 @@
 import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
-import type { Cancel } from '../../host/time/clock.ts';
+import type { Cancel, Clock } from '../../host/time/clock.ts';
+import type { Cell } from '../../mibs/registry/index.ts';
 import type { Device, DeviceKind, EmulatorOptions } from '../device/device.ts';
 import type { FaultTable } from '../emulator/fault-table.ts';
+import type { Stepper } from '../emulator/manual-clock.ts';
 import type { Log } from '../log.ts';
 import type { SendDatagram } from '../protocols/outbox.ts';
 
@@ -12,6 +14,8 @@ export interface KindEntry<D extends Device = Device, B = unknown, E extends B =
   readonly eventLog?: EventSource<D>;
   /** Reads the addresses of `--spat` for so many devices, and opens nothing. A kind that has none refuses them. */
   push?(addresses: readonly string[], count: number): Promise<Push<D>>;
+  /** Reads the file of `--sumo`, and starts nothing. A kind that has none refuses it. */
+  simulate?(file: string, env: NodeJS.ProcessEnv, warn: (message: string) => void): Promise<Simulation<B>>;
   /** For a kind that is made from files: reads them, and gives the kind that serves them. */
   open?(files: KindFiles, warn: (message: string) => void): Promise<KindEntry<D, B, E>>;
 }
@@ -30,6 +34,23 @@ export interface Push<D extends Device = Device> {
   /** Call it each time that a device starts, with its place among them from 0. */
   follow(device: D, index: number): void;
   close(): void;
+}
+
+/** A model in another program, which says what devices there are and stands in for their hardware. */
+export interface Simulation<B = unknown> {
+  /** `settings` go over the factory's. */
+  readonly devices: readonly { readonly name: string; readonly settings: readonly Cell[] }[];
+  open(log: Log): Promise<SimulationRun<B>>;
+}
+
+/** Its first step is taken once all the devices have started, before their clock moves. */
+export interface SimulationRun<B = unknown> extends Stepper {
+  /** The time of day at which it begins, in milliseconds since 1970. */
+  readonly startsAt: number;
+  /** Rejects if the program dies. */
+  readonly ended: Promise<void>;
+  hardware(index: number, clock: Clock): B;
+  close(): Promise<void>;
 }
 
 /** A high-resolution event log, as lines of CSV. */

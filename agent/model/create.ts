@@ -23,6 +23,8 @@ export interface DeviceOptions<B> {
   readonly clock?: Clock;
   readonly storage?: Storage;
   readonly log?: Log;
+  /** This device's own changes to the model's configuration. What the storage has kept still comes first. */
+  readonly settings?: readonly Cell[];
   /** For the emulator. */
   readonly seed?: number;
   readonly traffic?: 'random' | 'none';
@@ -52,7 +54,7 @@ export class DeviceModel<D extends Device = Device, B = unknown> {
   start(options: DeviceOptions<B> = {}): D {
     const { clock = systemClock, storage = new MemoryStorage(), log = SILENT, seed = 1, traffic = 'random' } = options;
     const backend = options.backend ?? this.kind.emulate({ clock, seed, traffic });
-    const values = this.#baseline.with(this.#restore(storage, log));
+    const values = this.#baseline.with(options.settings ?? []).with(this.#restore(storage, log));
     const context = { identity: this.#identity, registry: this.#generalRegistry, clock, storage, log, values };
     const device = this.kind.create(context, backend);
     const fault = this.registry.findInconsistency(device, values, 'start');

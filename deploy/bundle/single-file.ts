@@ -50,6 +50,24 @@ const noControlPort: Plugin = {
   },
 };
 
+/** Nor has it any for a traffic simulator. */
+const noSumo: Plugin = {
+  name: 'no-sumo',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\/(sumo\/simulation|simulator)\.ts$/ }, () => ({
+      path: 'sumo',
+      namespace: 'no-sumo',
+    }));
+    bundler.onLoad({ filter: /.*/, namespace: 'no-sumo' }, () => ({
+      resolveDir: '.',
+      contents: `import { InputError } from './codec/errors.ts';
+        export function prepareSumo() {
+          throw new InputError('bad-usage', 'this build, for the roadside, cannot run SUMO; use the npm package');
+        }`,
+    }));
+  },
+};
+
 /** Asks the agent that printed this line for one object, so that the code which answers is compiled too. */
 async function askOnce(listening: string): Promise<void> {
   const varbinds = [{ oid: `${sysUpTime.oid}.0`, tag: SNMP_TAG.NULL, value: null }];
@@ -71,7 +89,7 @@ export async function buildSingleFile(folder: string): Promise<string[]> {
     format: 'cjs',
     platform: 'node',
     target: 'node20.11',
-    plugins: [driverBeside, noControlPort],
+    plugins: [driverBeside, noControlPort, noSumo],
     metafile: true,
     logLevel: 'warning',
   });

@@ -59,6 +59,15 @@ describeNeeding(['tar', 'dpkg-deb', 'socat', 'busybox', 'lintian', 'systemd-anal
     });
   });
 
+  it('holds nothing of SUMO, and says so', async () => {
+    expect(sources.filter((source) => /^agent.*(sumo|simulator)|saxes/.test(source))).toEqual([]);
+    const args = [file, '--device', 'signal', '--listen', '127.0.0.1:0', '--sumo', 'run.sumocfg'];
+    expect(await runProgram(process.execPath, args)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('cannot run SUMO'),
+    });
+  });
+
   it.each([
     ['signal', 1],
     ['sign', 3],

@@ -49,6 +49,7 @@ export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
   create: (context, backend) => new SignalDevice(context, backend),
   emulate: (options) => new SignalEmulator(options),
   push: async (addresses, count) => new (await import('./spat/push.ts')).SpatPush(addresses, count),
+  simulate: async (...args) => (await import('./sumo/simulation.ts')).prepareSumo(...args),
   eventLog: { header: EVENT_CSV_HEADER, follow: logEventsAsCsv },
 };
 

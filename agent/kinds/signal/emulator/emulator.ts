@@ -36,6 +36,9 @@ export class SignalEmulator implements SignalBackend {
   /** The cabinet's dimming input. */
   dimming = false;
   readonly port1 = new EmulatedPort1();
+  /** Detectors 1 to 32 and 33 to 64, as a traffic simulator occupies them. */
+  protected simulatedLow = 0;
+  protected simulatedHigh = 0;
   readonly #clock: Clock;
   readonly #traffic: Traffic;
   // Inputs as a test has set them.
@@ -141,8 +144,8 @@ export class SignalEmulator implements SignalBackend {
   read(inputs: SignalInputs): void {
     const traffic = this.#traffic;
     traffic.step(this.outputs);
-    let low = this.#detectors.takeLow() | traffic.occupied;
-    let high = this.#detectors.takeHigh();
+    let low = this.#detectors.takeLow() | traffic.occupied | this.simulatedLow;
+    let high = this.#detectors.takeHigh() | this.simulatedHigh;
     if (this.#faults) {
       for (const [number, fault] of this.#faults) {
         const mask = 1 << ((number - 1) & 31);
