@@ -158,10 +158,13 @@ it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
       signal.run(random.chance(0.002) ? 900 : random.exponential(random.chance(0.5) ? 1 : 15));
     }
     expect(signal.messages.filter((message) => !message.includes('bit 4 of preemptControl'))).toEqual([]);
-    expect(waits.faults).toEqual([]);
-    expect(waits.longest).toBeGreaterThan(30);
     expect(tally.faults).toEqual([]);
     expect(tally.clearances).toBeGreaterThan(20);
     expect(phasesNeverServed(signal)).toEqual([]);
+    // Chance seldom starves a phase for long enough, so each run ends with a hold that does.
+    signal.set({ ...each('phaseControlGroupHold', [1, 2], 255), systemPatternControl: seed % 2 });
+    signal.run(2 * longestCycle(signal) + 100);
+    expect(waits.faults).toEqual([]);
+    expect(waits.longest).toBeGreaterThan(30);
   },
 );
