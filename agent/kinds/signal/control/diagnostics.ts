@@ -29,7 +29,10 @@ export class Diagnostics {
   /** Time before this is not held against a call. */
   #fromStep = 0;
   #fromTick = 0;
-  #coordinated = false;
+  /** The cycle that is running, or 0; the one before it; and the step at which they changed. */
+  #length = 0;
+  #lastLength = 0;
+  #changedAt = 0;
   readonly #waits: Waits;
   readonly #coordinator: Coordinator;
   readonly #free: () => FreeTiming;
@@ -56,27 +59,38 @@ export class Diagnostics {
     if (this.#stage !== 'sound' && called !== this.#faulted) this.#enter('sound');
     if (suspended) this.#excuse();
     if (this.#waits.now % SECOND !== 0) return;
-    const { now } = this.#waits;
     const { pattern, ticks } = this.#coordinator;
     const oldest = this.#waits.oldest(ALL);
-    const waited = oldest ? now - Math.max(oldest.step, this.#fromStep) : 0;
-    const length = pattern?.cycle?.length;
-    if (length === undefined) {
-      // A wait that was fair in a long cycle is no failure of the free running that follows.
-      if (this.#coordinated) this.#excuse();
-      else this.#cycleFail = waited > LEAST_LIMIT && waited > 2 * freeCycle(this.#free());
-      if (this.#stage === 'cycleFault' && (!oldest || oldest.step > this.#stageStep)) this.#enter('coordFault');
-    } else {
-      this.#cycleFail = false;
-      if (oldest && ticks - Math.max(oldest.tick, this.#fromTick) > 2 * length) {
-        this.#faulted = called;
-        this.#enter(this.#stage === 'coordFault' ? 'coordFail' : 'cycleFault');
-      } else if (this.#stage === 'coordFault' && (oldest?.tick ?? ticks) > this.#stageTick + 2 * length) {
-        // Every call of the two cycles after the retry has been served.
-        this.#enter('sound');
-      }
+    const length = pattern?.cycle?.length ?? 0;
+    if (length !== this.#length) {
+      this.#lastLength = this.#length;
+      this.#length = length;
+      this.#changedAt = this.#waits.now;
     }
-    this.#coordinated = length !== undefined;
+    const overdue = oldest !== undefined && this.#isOverdue(oldest.step, oldest.tick);
+    this.#cycleFail = overdue && length === 0;
+    if (length === 0) {
+      if (this.#stage === 'cycleFault' && (!oldest || oldest.step > this.#stageStep)) this.#enter('coordFault');
+    } else if (overdue) {
+      this.#faulted = called;
+      this.#enter(this.#stage === 'coordFault' ? 'coordFail' : 'cycleFault');
+      this.#excuse();
+    } else if (this.#stage === 'coordFault' && (oldest?.tick ?? ticks) > this.#stageTick + 2 * length) {
+      // Every call of the two cycles after the retry has been served.
+      this.#enter('sound');
+    }
+  }
+
+  /** A coordinated wait is counted in ticks, so that a transition is no fault. */
+  #isOverdue(step: number, tick: number): boolean {
+    const length = this.#length;
+    if (length !== 0 && this.#coordinator.ticks - Math.max(tick, this.#fromTick) > 2 * length) return true;
+    const began = Math.max(step, this.#fromStep);
+    const waited = this.#waits.now - began;
+    // A wait through a change of pattern is allowed two of the longer cycle.
+    const straddles = began < this.#changedAt - SECOND;
+    if (waited <= LEAST_LIMIT || (length !== 0 && !straddles)) return false;
+    return waited > 2 * Math.max(freeCycle(this.#free()), length, straddles ? this.#lastLength : 0);
   }
 
   #enter(stage: Stage): void {

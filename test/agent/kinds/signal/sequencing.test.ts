@@ -369,6 +369,16 @@ describe('cycling diagnostics', () => {
     expect(at(400)[0]).toBe(0);
   });
 
+  it.each([
+    [254, 1, CYCLE_FAULT],
+    [1, 254, CYCLE_FAIL],
+  ])('keep counting through a change from %i to %i', (before, after, alarm) => {
+    const { signal, at } = held({ coordOperationalMode: before });
+    at(150);
+    signal.set({ coordOperationalMode: after });
+    expect(at(190)[0]).toBe(alarm);
+  });
+
   it('raise the coordination alarm for a pattern that cannot run', () => {
     const signal = rig({ coordOperationalMode: 1, 'patternOffsetTime.1': 80 });
     expect([239, 241].map((at) => (signal.until(at), signal.get('shortAlarmStatus') & 16))).toEqual([0, 16]);
