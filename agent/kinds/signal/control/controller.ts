@@ -230,7 +230,8 @@ export class Controller {
     else if (diagnostics.callsForFree) coordinator.suspend(pattern, FREE_STATUS.failed, orders);
     else coordinator.step(pattern, this.#around.systemTime(), orders);
     this.#timeWaits();
-    diagnostics.step(pattern, suspended);
+    // A flash that is called off before it begins shows no alarm, and so excuses no wait.
+    diagnostics.step(pattern, this.preemptor.active !== 0 || !this.flasher.isTiming || orders.stopTime !== 0);
   }
 
   /** A call that waits for its turn in the cycle is serviceable; one that the centre or the pattern omits is not. */

@@ -114,9 +114,9 @@ function patience(signal: Rig) {
   // Between two looks a phase may have been served, omitted or left without a call.
   let served = 0;
   signal.device.watch(() => {
-    const { display, sequencer, remote, orders, preemptor } = signal.device.controller;
+    const { display, sequencer, remote, orders, preemptor, flasher } = signal.device.controller;
     served |= display.greens | ~sequencer.vehicleCalls | remote.omit | orders.banned;
-    if (preemptor.active || orders.stopTime) served = -1;
+    if (preemptor.active || orders.stopTime || !flasher.isTiming) served = -1;
   });
   return tally;
 }
