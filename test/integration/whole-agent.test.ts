@@ -95,7 +95,8 @@ describe.each(STANDARD_KINDS)('a %s', (kind) => {
         if (read !== get) break;
       }
       // A phase may be disabled while a preempt still names it, which the next start points out.
-      const unexpected = complaints.filter((text) => !text.includes('DISABLE FAULT'));
+      // Disabling a preempt draws a warning too.
+      const unexpected = complaints.filter((text) => !/DISABLE FAULT|preempt \d has been disabled/.test(text));
       expect(unexpected, object.name).toEqual([]);
       agent.stop();
     }
