@@ -1,11 +1,13 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { pino } from 'pino';
+import type { Layout } from '../../fleet/inventory/table.ts';
 import type { FleetLog } from '../../fleet/model.ts';
 import { catalogFor } from '../../terminal/connection.ts';
+import { inventoryOptions } from '../fleet/inventory-flags.ts';
 import { printableJson } from '../fleet/json.ts';
 import { addFleetOptions, type FleetFlags, serviceOptions } from '../fleet/options.ts';
-import { printDevices, printEvents, printInventory, printSummary } from '../fleet/report.ts';
+import { printDevices, printEvents, printInventory, printLayout, printSummary } from '../fleet/report.ts';
 import { FleetService } from '../fleet/service.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 
@@ -18,16 +20,15 @@ const V8_FLAGS = [
 
 export function define(command: Command, terminal: Terminal): void {
   addFleetOptions(command)
-    .argument('<inventory>', 'a CSV file with the columns name, address and device, or a YAML file')
+    .argument('<inventory>', 'a CSV or .xlsx file with the columns name, address and device, or a YAML file')
     .addHelpText('after', '\nIt reads the inventory again under --watch, and on Unix at SIGHUP.')
     .action(async (file: string, flags: FleetFlags) => {
       for (const flag of V8_FLAGS) setFlagsFromString(flag);
       const log = logTo(terminal, flags);
-      const { encoding, skipBadRows } = flags;
       const inventory = {
         file,
-        encoding,
-        skipBadRows,
+        ...inventoryOptions(flags),
+        onLayout: flags.check ? (layout: Layout) => printLayout(layout, flags, terminal, log) : undefined,
         env: terminal.env,
         onWarning: (text: string) => log.warn({}, text),
       };
@@ -35,7 +36,7 @@ export function define(command: Command, terminal: Terminal): void {
       const catalog = await catalogFor(flags, terminal);
       const service = await FleetService.open({ ...(flags.check ? {} : outlets), shard, inventory, catalog, log });
       if (service.fleet.devices.length === 0) log.warn({ shard: flags.shard }, 'no line falls to this shard');
-      if (flags.check) printInventory(service.fleet, flags, terminal);
+      if (flags.check) printInventory(service, flags, terminal);
       else if (flags.once) await once(service, flags, terminal);
       else await serve(service, flags, terminal, log);
     });

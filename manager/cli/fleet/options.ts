@@ -3,13 +3,14 @@ import { InputError } from '../../../codec/errors.ts';
 import { readUserText } from '../../../host/files.ts';
 import { readSecret } from '../../fleet/inventory/row.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
+import { addInventoryOptions, type InventoryFlags } from './inventory-flags.ts';
 import { readOperators } from './operators.ts';
 import type { ServiceOptions } from './service.ts';
 import { parseShard } from '../../fleet/shard.ts';
 import { duration, repeated } from '../../terminal/flags.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 
-export interface FleetFlags {
+export interface FleetFlags extends InventoryFlags {
   readonly once?: boolean;
   readonly for?: number;
   readonly check?: boolean;
@@ -19,8 +20,6 @@ export interface FleetFlags {
   readonly shard?: string;
   readonly alarmLimit?: Readonly<Record<string, number>>;
   readonly watch?: boolean;
-  readonly encoding?: string;
-  readonly skipBadRows?: boolean;
   readonly mib?: readonly string[];
   readonly mibDir?: readonly string[];
   readonly traps?: string;
@@ -46,21 +45,19 @@ export interface FleetFlags {
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 
 export function addFleetOptions(command: Command): Command {
-  return command
+  command
     .addOption(
       new Option('--once', 'read every device once, print its values and stop').conflicts(['for', 'http', 'traps']),
     )
     .option('--for <duration>', 'stop after so long (default: at Ctrl-C)', duration)
-    .option('--check', 'only read the inventory, and list its devices')
+    .option('--check', 'only read the inventory, and list its columns and devices')
     .option('--json', 'print lines of JSON')
     .option('--changes', 'print each change of a value, as well as states and traps')
     .addOption(new Option('--log-level <level>', 'for the log on standard error (default: info)').choices(LOG_LEVELS))
     .option('--shard <I/N>', 'take only part I, from 1 to N, of the lines')
-    .option('--alarm-limit <alarm=duration>', 'in place of long-preempt=5m or clock-drift=10s; may be repeated', limit)
-    .optionsGroup('Inventory:')
+    .option('--alarm-limit <alarm=duration>', 'in place of long-preempt=5m or clock-drift=10s; may be repeated', limit);
+  return addInventoryOptions(command)
     .addOption(new Option('--watch', 'read it again whenever it changes').conflicts(['once', 'check']))
-    .option('--encoding <name>', 'the code page of a file that is not Unicode, such as windows-1250')
-    .option('--skip-bad-rows', 'leave them out with a warning, in place of refusing the file')
     .option('--mib <file>', 'a MIB file to take names and types from; may be repeated', repeated)
     .option('--mib-dir <folder>', 'where to look for the modules that it imports', repeated)
     .optionsGroup('Traps:')

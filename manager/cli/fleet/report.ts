@@ -1,18 +1,37 @@
+import { printable } from '../../../codec/text/printable.ts';
 import type { Fleet } from '../../fleet/fleet.ts';
-import type { FleetDevice } from '../../fleet/model.ts';
+import type { Layout } from '../../fleet/inventory/table.ts';
+import type { FleetDevice, FleetLog } from '../../fleet/model.ts';
 import { trapJson } from '../../fleet/traps.ts';
 import { KINDS } from '../../kinds/kinds.ts';
 import { describeTrap } from '../../traps/present.ts';
 import { printJson, printLine } from '../../terminal/output.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 import type { FleetFlags } from './options.ts';
+import type { FleetService } from './service.ts';
 
 /** For `--check`. */
-export function printInventory({ devices }: Fleet, { json }: FleetFlags, terminal: Terminal): void {
-  for (const { name, kind, address, description, coordinates } of devices) {
-    if (json) printJson(terminal, { name, device: kind, address, description, ...coordinates });
-    else printLine(terminal, `${name}  ${kind}  ${address}`);
+export function printInventory({ fleet, inventory }: FleetService, { json }: FleetFlags, terminal: Terminal): void {
+  const secured = new Set(inventory.filter(({ user }) => user).map(({ name }) => name));
+  for (const { name, kind, address, description, coordinates } of fleet.devices) {
+    const snmpVersion = secured.has(name) ? 'v3' : undefined;
+    if (json) printJson(terminal, { name, device: kind, address, description, ...coordinates, snmpVersion });
+    else printLine(terminal, `${name}  ${kind}  ${address}${snmpVersion ? '  SNMPv3' : ''}`);
   }
+}
+
+/** For `--check`. It goes to standard error, so that the output stays a line for each device. */
+export function printLayout(layout: Layout, { json }: FleetFlags, { stderr }: Terminal, log: FleetLog): void {
+  if (json) return log.info(layout, 'how the table was read');
+  const width = layout.columns.reduce((widest, { heading }) => Math.max(widest, heading.length), 0);
+  const lines = [
+    `${layout.file}: the header is on line ${layout.line}`,
+    ...layout.columns.map(
+      ({ heading, field = 'not used', note }) => `  ${heading.padEnd(width)}  ->  ${field}${note ? ` (${note})` : ''}`,
+    ),
+    ...layout.passedOver.map(({ line, reason }) => `  line ${line} is ${reason}`),
+  ];
+  stderr.write(`${lines.map((line) => printable(line.replace(/\s/g, ' '))).join('\n')}\n`);
 }
 
 /** For `--once`. */

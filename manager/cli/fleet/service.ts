@@ -3,7 +3,7 @@ import type { Catalog } from '../../../mibs/catalog/catalog.ts';
 import { Fleet, type FleetOptions } from '../../fleet/fleet.ts';
 import { History, type HistoryOptions } from '../../fleet/history/history.ts';
 import { type InventoryOptions, readInventory } from '../../fleet/inventory/read.ts';
-import type { FleetLog } from '../../fleet/model.ts';
+import type { DeviceSettings, FleetLog } from '../../fleet/model.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import { publishToMqtt } from '../../fleet/mqtt/publish.ts';
 import type { Shard } from '../../fleet/shard.ts';
@@ -25,6 +25,8 @@ export interface ServiceOptions {
 /** A fleet with its inventory file, history, broker and web page, which open and close together. */
 export class FleetService {
   readonly fleet: Fleet;
+  /** As last read, with the devices of other shards. */
+  inventory: readonly DeviceSettings[] = [];
   readonly #options: ServiceOptions;
   readonly #files: FileWatch;
   readonly #closing = new AbortController();
@@ -53,6 +55,7 @@ export class FleetService {
     });
     fleet.alarms.clear('', 'reload');
     const service = new FleetService(fleet, options, files);
+    service.inventory = devices;
     try {
       await service.#connect();
     } catch (error) {
@@ -68,9 +71,9 @@ export class FleetService {
     return (this.#reloading = this.#reloading.then(async () => {
       try {
         this.#files.forget();
-        const { added, changed, removed } = this.fleet.reload(
-          await readInventory(inventory.file, { ...inventory, catalog, onFile: this.#files.reading }),
-        );
+        const devices = await readInventory(inventory.file, { ...inventory, catalog, onFile: this.#files.reading });
+        const { added, changed, removed } = this.fleet.reload(devices);
+        this.inventory = devices;
         log.info({ added: added.length, changed: changed.length, removed: removed.length }, 'reloaded the inventory');
         this.fleet.alarms.clear('', 'reload');
       } catch (error) {

@@ -1,112 +1,82 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { InputError } from '../../../codec/errors.ts';
-import { type Field, fieldOf, type Fields, REQUIRED, type Row } from './fields.ts';
+import { type ColumnOptions, findHeader, MAX_TITLE_LINES } from './columns.ts';
+import { type Cells, isComment, type Table, tableOf } from './table.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
-/** Titles and notes may stand above the header, on this many lines. */
-const MAX_TITLE_LINES = 50;
 const MAX_ROW_CHARACTERS = 65_536;
-/** `#12 Main St` is a name, and any other `#` starts a comment. */
-const COMMENT = /^\s*"?#(?!\d)/;
+/** Headings that are wrapped spread the header over several lines. */
+const MAX_HEADER_LINES = 20;
 
-interface Header {
-  /** From 0. */
-  readonly index: number;
+interface Candidate extends Cells {
   readonly delimiter: string;
-  readonly headings: readonly string[];
-  readonly columns: ReadonlyMap<Field, number>;
+  readonly lastLine: number;
 }
 
-/** Reads a table as spreadsheets save it. `defaulted` names the fields that need no column. */
-export function readCsv(
-  text: string,
-  file: string,
-  defaulted: readonly string[],
-  warn: (message: string) => void,
-): Row[] {
+/** Reads a table as spreadsheets save it. */
+export function readCsv(text: string, file: string, options: ColumnOptions): Table {
   const lines = text.split(/\r\n|\r|\n/);
-  const required = REQUIRED.filter((field) => !defaulted.includes(field));
-  const found = findHeader(lines.slice(0, MAX_TITLE_LINES + 1), required, file);
-  const body = records(bodyOf(lines, found), found.delimiter, file).filter(
-    ({ cells }) => cells.some(Boolean) && !COMMENT.test(cells[0]) && !repeats(cells, found),
-  );
-  const header = pastStreetAddress(found, body);
-  const used = new Set(header.columns.values());
-  const unused = header.headings.filter((heading, i) => heading !== '' && !used.has(i));
-  if (unused.length > 0) warn(`${file}: these columns are not used: ${unused.join(', ')}`);
-  return body.map(({ cells, line }) => ({
-    file,
-    line,
-    fields: fieldsOf(cells, header),
-    fault: faultOf(cells, header),
-  }));
-}
-
-/** Beside "IP address", a column "Address" is often the street's. Those have spaces, and a device's has none. */
-function pastStreetAddress(header: Header, body: readonly { cells: readonly string[] }[]): Header {
-  const column = header.columns.get('address');
-  if (column === undefined) return header;
-  const filled = body.map(({ cells }) => cells[column]).filter(Boolean);
-  if (filled.filter((cell) => !/\s/.test(cell)).length > filled.length / 2) return header;
-  const other = columnsOf(header.headings.map((heading, i) => (i === column ? '' : heading))).get('address');
-  return other === undefined ? header : { ...header, columns: new Map([...header.columns, ['address', other]]) };
-}
-
-/** Titles and comments may have odd quotes, so the parser gets empty lines in their place. */
-function bodyOf(lines: readonly string[], header: Header): string {
+  const header = findHeader(candidates(lines), file, options);
+  const { delimiter, lastLine } = header;
+  const loosely = (line: string, i: number): Cells => ({ cells: splitLoosely(line, delimiter), line: i + 1 });
+  // Titles and comments may have odd quotes, so the parser gets empty lines in their place.
+  const comments: Cells[] = [];
   let inQuotes = false;
   const kept = lines.map((line, i) => {
-    if (i <= header.index || (!inQuotes && line.startsWith('#') && COMMENT.test(line))) return '';
-    if (line.split('"').length % 2 === 0) inQuotes = !inQuotes;
-    return line;
+    if (i < lastLine) return '';
+    const comment = !inQuotes && line.startsWith('#') && isComment(line.split(delimiter, 1)[0].trim());
+    if (comment) comments.push(loosely(line, i));
+    else if (hasOpenQuote(line)) inQuotes = !inQuotes;
+    return comment ? '' : line;
   });
-  return kept.join('\n');
+  const titles = lines.slice(0, header.line - 1).map(loosely);
+  const body = records(kept.join('\n'), delimiter, file).map((record) => withFault(record, header));
+  return tableOf(
+    file,
+    header,
+    [...titles, ...comments, ...body].sort((a, b) => a.line - b.line),
+    options,
+  );
 }
 
-function findHeader(lines: readonly string[], required: readonly Field[], file: string): Header {
-  let best: Header | undefined;
-  for (const [index, line] of lines.entries()) {
-    for (const delimiter of line.length > MAX_ROW_CHARACTERS ? [] : DELIMITERS) {
-      const headings = headingsOf(line, delimiter);
-      const header = { index, delimiter, headings, columns: columnsOf(headings) };
-      if (required.every((field) => header.columns.has(field))) return checked(header, file);
-      if (header.columns.size > (best?.columns.size ?? 0)) best = header;
+function* candidates(lines: readonly string[]): Generator<Candidate> {
+  for (const [index, first] of lines.slice(0, MAX_TITLE_LINES + 1).entries()) {
+    let [text, lastLine] = [first, index + 1];
+    while (hasOpenQuote(text) && lastLine < Math.min(lines.length, index + MAX_HEADER_LINES))
+      text += ` ${lines[lastLine++]}`;
+    // A title such as 12" heads has a quote that opens no cell.
+    if (hasOpenQuote(text) || !/(^|[,;\t|]) *"[^"]*$/.test(first.slice(0, MAX_ROW_CHARACTERS)))
+      [text, lastLine] = [first, index + 1];
+    for (const delimiter of text.length > MAX_ROW_CHARACTERS ? [] : DELIMITERS) {
+      yield { cells: splitLoosely(text, delimiter), line: index + 1, lastLine, delimiter };
     }
   }
-  const missing = required.filter((field) => !best?.columns.has(field));
-  const reason = best ? `the header has no column ${missing.join(' or ')}` : 'there is no header row';
-  throw new InputError('bad-inventory', `${reason}; an inventory needs the columns ${required.join(', ')}`, {
-    file,
-    line: best && best.index + 1,
-  });
 }
 
-function headingsOf(line: string, delimiter: string): string[] {
-  return line
-    .split(new RegExp(`[${delimiter}](?=(?:[^"]*"[^"]*")*[^"]*$)`))
-    .map((cell) => cell.replace(/"/g, '').trim());
+function hasOpenQuote(text: string): boolean {
+  return text.split('"').length % 2 === 0;
 }
 
-function columnsOf(headings: readonly string[]): Map<Field, number> {
-  const known = headings.flatMap((heading, column) => {
-    const meaning = fieldOf(heading);
-    return meaning ? [{ ...meaning, column }] : [];
-  });
-  return new Map(known.sort((a, b) => b.rank - a.rank).map(({ field, column }) => [field, column]));
-}
-
-function checked(header: Header, file: string): Header {
-  const { headings, columns, index } = header;
-  for (const column of columns.values()) {
-    const same = headings.filter((heading) => fieldOf(heading) === fieldOf(headings[column]));
-    if (same.length === 1) continue;
-    throw new InputError('bad-inventory', `there are two columns named ${same[0]}`, { file, line: index + 1 });
+/** It takes any quotes. A delimiter counts if an even number of them follow it. */
+function splitLoosely(line: string, delimiter: string): string[] {
+  const parts = line.slice(0, MAX_ROW_CHARACTERS).split('"');
+  const cells = [''];
+  for (const [i, part] of parts.entries()) {
+    const [first, ...rest] = (parts.length - i) % 2 === 1 ? part.split(delimiter) : [part];
+    cells[cells.length - 1] += first;
+    for (const cell of rest) cells.push(cell);
   }
-  return header;
+  return cells.map((cell) => cell.trim());
 }
 
-function records(text: string, delimiter: string, file: string, relaxed = false): { cells: string[]; line: number }[] {
-  const found: { cells: string[]; line: number }[] = [];
+function withFault(record: Cells, { cells: headings, delimiter }: Candidate): Cells {
+  if (!record.cells.slice(headings.length).some(Boolean)) return record;
+  const fault = `the row has more cells than the header; put quotes round a value that holds ${JSON.stringify(delimiter)}`;
+  return { ...record, fault };
+}
+
+function records(text: string, delimiter: string, file: string, relaxed = false): Cells[] {
+  const found: Cells[] = [];
   let line = 1;
   try {
     parse(text, {
@@ -134,20 +104,4 @@ function records(text: string, delimiter: string, file: string, relaxed = false)
         : 'a quote is not closed, or text follows it';
     throw new InputError('bad-inventory', reason, { file, line });
   }
-}
-
-/** Tables that were joined, or printed in pages, have their header more than once. */
-function repeats(cells: readonly string[], { headings, columns }: Header): boolean {
-  return [...columns.values()].every((column) => cells[column] === headings[column]);
-}
-
-function fieldsOf(cells: readonly string[], { columns }: Header): Fields {
-  const fields: Fields = {};
-  for (const [field, column] of columns) if (cells[column]) fields[field] = cells[column];
-  return fields;
-}
-
-function faultOf(cells: readonly string[], { headings, delimiter }: Header): string | undefined {
-  if (!cells.slice(headings.length).some(Boolean)) return undefined;
-  return `the row has more cells than the header; put quotes round a value that holds ${JSON.stringify(delimiter)}`;
 }

@@ -1,69 +1,101 @@
-import { dirname, isAbsolute, join } from 'node:path';
+import { dirname } from 'node:path';
 import { InputError } from '../../../codec/errors.ts';
 import { Catalog } from '../../../mibs/catalog/catalog.ts';
-import { codePageWarning } from '../../../host/code-page.ts';
-import { readUserText } from '../../../host/files.ts';
-import { BUILT_IN_GROUPS } from '../../kinds/kinds.ts';
+import { BUILT_IN_GROUPS, KIND_NAMES } from '../../kinds/kinds.ts';
 import type { DeviceSettings } from '../model.ts';
 import { badDevice, SettingsChecker } from '../settings.ts';
-import type { Row } from './fields.ts';
-import { duration, isEnabled, type NamedGroup, namesIn, settingsOf } from './row.ts';
-import type { Draft } from './yaml.ts';
+import type { DropLink } from './address.ts';
+import { duration } from './cells.ts';
+import { Doubts } from './doubts.ts';
+import { type FileOptions, readDraft } from './draft.ts';
+import type { Field, Fields, Row } from './fields.ts';
+import { isEnabled, kindNamed, type NamedGroup, namesIn, type RowContext, settingsOf } from './row.ts';
 
-export interface InventoryOptions {
+export interface InventoryOptions extends FileOptions {
   /** Where `env:NAME` is looked up. The process's own unless told. */
   readonly env?: Readonly<Record<string, string | undefined>>;
   readonly catalog?: Catalog;
-  /** The code page of a file that is not Unicode, such as `windows-1250`. */
-  readonly encoding?: string;
+  /** The kind of the devices whose rows name none, or none that is known. */
+  readonly device?: string;
+  /** How the devices that have a drop are reached, where their rows do not say. `none` ignores their drops. */
+  readonly dropLink?: DropLink;
   /** Leave bad rows out, with a warning for each, in place of refusing the file. */
   readonly skipBadRows?: boolean;
-  readonly onWarning?: (message: string) => void;
-  /** Told of each file just before it is read: the inventory, its table and its files of secrets. */
-  readonly onFile?: (file: string) => void;
 }
 
-const MAX_BYTES = 16 * 1024 * 1024;
-const MAX_DEVICES = 100_000;
+/** The fields that a row can do without, in the order in which `settingsOf` reads them. */
+const SEPARABLE: readonly (readonly Field[])[] = [
+  ['protocol'],
+  ['transport'],
+  ['port'],
+  ['drop'],
+  ['latitude', 'longitude'],
+  ['coordinates'],
+  ['lonLat'],
+];
 const PROBLEMS_SHOWN = 20;
 const GROUP_EVERY_MS = 10_000;
-/** How .xlsx and .ods files begin, and .xls as it reads in Windows-1252. */
-const WORKBOOKS = ['PK\x03\x04', '\xd0\xcf\x11\xe0'];
 
-/** Reads a CSV or YAML inventory. The `InputError` for a bad one has a line of text for each bad row. */
+/** Reads an inventory in CSV, .xlsx or YAML. The `InputError` for a bad one has a line of text for each bad row. */
 export async function readInventory(file: string, options: InventoryOptions = {}): Promise<DeviceSettings[]> {
-  const { env = process.env, catalog = Catalog.builtIn, skipBadRows, onWarning, onFile } = options;
+  const { env = process.env, catalog = Catalog.builtIn, skipBadRows, onWarning, onFile, dropLink } = options;
+  const device = options.device === undefined ? undefined : kindNamed(options.device);
+  if (options.device !== undefined && !device) {
+    throw new InputError('bad-option', `--device must be one of ${KIND_NAMES.join(', ')}`);
+  }
   const draft = await readDraft(file, options);
   const checker = new SettingsChecker(catalog);
-  const context = {
-    env,
-    folder: dirname(file),
-    groups: groupsOf(draft.groups, checker),
-    secrets: new Map(),
-    onFile,
-    onWarning,
-  };
+  const groups = groupsOf(draft.groups, checker);
+  const shared = { env, folder: dirname(file), groups, secrets: new Map(), device, dropLink, onFile, onWarning };
   const devices: DeviceSettings[] = [];
   const problems: InputError[] = [];
+  const doubts = new Doubts();
   const warnOfTwin = twinFinder(onWarning);
   for (const row of draft.devices) {
     try {
-      const fields = { ...draft.defaults, ...row.fields };
       if (row.fault) throw badDevice(row.fault);
-      if (!isEnabled(fields)) continue;
-      const settings = settingsOf(fields, context);
-      checker.check(settings);
-      devices.push(settings);
-      warnOfTwin(settings, row);
+      if (isEnabled({ ...draft.defaults, ...row.fields })) {
+        const settings = readRow(row, draft.defaults, { ...shared, onDoubt: (doubt) => doubts.add(row, doubt) });
+        checker.check(settings);
+        devices.push(settings);
+        warnOfTwin(settings, row);
+      } else doubts.add(row, 'left out, as it is not enabled');
     } catch (error) {
       problems.push(located(error, row));
     }
     if (!skipBadRows && problems.length > PROBLEMS_SHOWN) break;
   }
+  for (const message of doubts.messages()) onWarning?.(message);
   if (problems.length > 0 && (!skipBadRows || devices.length === 0)) throw together(problems);
   for (const { message } of problems) onWarning?.(`${message} (the row is left out)`);
   if (devices.length === 0) throw new InputError('bad-inventory', 'the inventory has no devices', { file });
   return devices;
+}
+
+/** A column whose meaning was only guessed must not cost a row that is whole without it. */
+function readRow({ fields, guesses }: Row, defaults: Fields, context: RowContext): DeviceSettings {
+  const kept = { ...fields };
+  for (const group of guesses ? SEPARABLE : []) {
+    const guessed = group.filter((field) => guesses?.has(field) && kept[field] !== undefined);
+    if (guessed.length === 0) continue;
+    const fault = faultOf({ ...defaults, ...kept }, context);
+    if (fault === undefined) break;
+    const without = Object.fromEntries(Object.entries(kept).filter(([field]) => !guessed.includes(field as Field)));
+    if (faultOf({ ...defaults, ...without }, context) === fault) continue;
+    for (const field of guessed) delete kept[field];
+    context.onDoubt(`${guessed.map((field) => guesses?.get(field)).join(' and ')} is not used here: ${fault}`);
+  }
+  return settingsOf({ ...defaults, ...kept }, context);
+}
+
+function faultOf(fields: Fields, context: RowContext): string | undefined {
+  try {
+    settingsOf(fields, { ...context, onDoubt: () => undefined });
+    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
 }
 
 /** A row that was copied and half changed shows one device under two names, and sends commands to the wrong one. */
@@ -75,37 +107,6 @@ function twinFinder(warn: InventoryOptions['onWarning']): (settings: DeviceSetti
     if (twin === undefined) names.set(key, name);
     else warn?.(`${file}:${line}: ${name}: ${twin} has the same address, so both are one device`);
   };
-}
-
-async function readDraft(file: string, options: InventoryOptions): Promise<Draft & { devices: readonly Row[] }> {
-  const text = readText(file, options);
-  const draft = isYaml(file, text) ? (await import('./yaml.ts')).readYaml(text, file, options.onWarning) : undefined;
-  const { defaults = {}, groups = [] } = draft ?? {};
-  let devices = draft?.devices ?? file;
-  if (typeof devices === 'string') {
-    const table = !draft || isAbsolute(devices) ? devices : join(dirname(file), devices);
-    const { readCsv } = await import('./csv.ts');
-    const warn = (message: string): void => options.onWarning?.(message);
-    devices = readCsv(draft ? readText(table, options) : text, table, Object.keys(defaults), warn);
-  }
-  if (devices.length <= MAX_DEVICES) return { defaults, groups, devices };
-  throw new InputError('too-large', `an inventory has at most ${MAX_DEVICES} devices`, { file });
-}
-
-function readText(file: string, { encoding, onWarning, onFile }: InventoryOptions): string {
-  onFile?.(file);
-  const { text, guessed } = readUserText(file, { maxBytes: MAX_BYTES, codePage: encoding });
-  if (WORKBOOKS.some((start) => text.startsWith(start))) {
-    throw new InputError('bad-inventory', 'this is a workbook; save its sheet as CSV', { file });
-  }
-  if (guessed) onWarning?.(`${codePageWarning(file, text)}; if names look wrong, give --encoding`);
-  // DOS programs end a file with Ctrl-Z.
-  return text.endsWith('\x1a') ? text.slice(0, -1) : text;
-}
-
-function isYaml(file: string, text: string): boolean {
-  if (/\.(csv|tsv)$/i.test(file)) return false;
-  return /\.(ya?ml|json)$/i.test(file) || /^(devices:|- +\w+: |\{)/m.test(text);
 }
 
 /** A group that bears the name of a built-in one takes its place, and keeps whatever it does not give. */

@@ -1,14 +1,15 @@
 import { resolve } from 'node:path';
-import { formatAddress, parseAddress } from '../../../codec/ntcip/address.ts';
-import { parseDuration } from '../../../codec/text/duration.ts';
 import { codePageWarning } from '../../../host/code-page.ts';
 import { readUserText } from '../../../host/files.ts';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../../host/usm/protocols.ts';
 import { MIN_PASSWORD_OCTETS, type UsmCredentials } from '../../../host/usm/user.ts';
 import { KIND_NAMES, KINDS } from '../../kinds/kinds.ts';
-import type { Coordinates, KindName, DeviceSettings, PollGroup } from '../model.ts';
+import type { KindName, DeviceSettings, PollGroup } from '../model.ts';
 import { badDevice } from '../settings.ts';
-import { type Field, type Fields, plain } from './fields.ts';
+import { type DropLink, linkOf } from './address.ts';
+import { choice, duration, filled, meant, whole } from './cells.ts';
+import { coordinatesOf } from './coordinates.ts';
+import type { Field, Fields } from './fields.ts';
 
 const MAX_SECRET_BYTES = 4096;
 
@@ -16,8 +17,25 @@ const KIND_WORDS = Object.fromEntries(KIND_NAMES.map((name) => [name, [name, ...
   KindName,
   string[]
 >;
-const ANSWERS = { yes: ['yes', 'y', 'true', 'on', '1', 'x'], no: ['no', 'n', 'false', 'off', '0'] };
-const PROTOCOLS = { auto: ['auto'], snmp: ['snmp'], stmp: ['stmp'], sfmp: ['sfmp'] };
+const ANSWERS = {
+  yes: ['yes', 'y', 'true', 'on', '1', 'x', 'active', 'enabled', 'inservice', 'wahr', 'vrai', 'verdadero'],
+  no: [
+    'no',
+    'n',
+    'false',
+    'off',
+    '0',
+    'inactive',
+    'disabled',
+    'outofservice',
+    'retired',
+    'removed',
+    'decommissioned',
+    'falsch',
+    'faux',
+    'falso',
+  ],
+};
 const VERSIONS = { v1: ['v1', '1'], v2c: ['v2c', '2c', 'v2', '2'], v3: ['v3', '3'] };
 
 /** What the rows of one inventory have in common. */
@@ -28,6 +46,11 @@ export interface RowContext {
   readonly groups: ReadonlyMap<string, NamedGroup>;
   /** The files of secrets that have been read. */
   readonly secrets: Map<string, string>;
+  /** For rows that name no kind, or none that is known. */
+  readonly device?: KindName;
+  readonly dropLink?: DropLink;
+  /** Told of a doubt about the row in hand. */
+  readonly onDoubt: (doubt: string) => void;
   readonly onFile?: (file: string) => void;
   readonly onWarning?: (message: string) => void;
 }
@@ -38,23 +61,49 @@ export interface NamedGroup extends PollGroup {
 }
 
 export function isEnabled(fields: Fields): boolean {
+  // A dash or N/A here could mean either.
+  const text = fields.enabled;
+  if (text !== undefined && !filled(fields, 'enabled'))
+    throw badDevice(`enabled must be one of yes, no, not "${text}"`);
   return choice(fields, 'enabled', ANSWERS) !== 'no';
+}
+
+export function kindNamed(word: string): KindName | undefined {
+  return meant(word, KIND_WORDS);
+}
+
+function kindOf(fields: Fields, { device, onDoubt }: RowContext): KindName | undefined {
+  const word = filled(fields, 'device');
+  if (word === undefined) return device;
+  const kind = kindNamed(word);
+  if (kind) return kind;
+  if (!device)
+    throw badDevice(
+      `device must be one of ${KIND_NAMES.join(', ')}, not "${word}"; --device names the kind of such rows`,
+    );
+  onDoubt(`"${word}" is no kind of device, and is taken for ${device}`);
+  return device;
 }
 
 /** It throws an `InputError` that never quotes a credential. */
 export function settingsOf(fields: Fields, context: RowContext): DeviceSettings {
-  const kind = choice(fields, 'device', KIND_WORDS);
-  if (!fields.name) throw badDevice('the name is missing');
+  const kind = kindOf(fields, context);
+  const streets = [filled(fields, 'street'), filled(fields, 'crossStreet')].filter(Boolean).join(' & ') || undefined;
+  const name = fields.name ?? streets;
+  const description = fields.description ?? (fields.name && streets);
+  if (!name) throw badDevice('the name is missing');
   if (!fields.address) throw badDevice('the address is missing');
-  if (!kind) throw badDevice(`the kind of device is missing: ${KIND_NAMES.join(', ')}`);
+  if (!kind)
+    throw badDevice(`the kind of device is missing: ${KIND_NAMES.join(', ')}; --device names that of such rows`);
+  const { address, protocol } = linkOf(fields, context);
   return {
-    name: tidy(fields.name),
-    address: addressOf(fields.address, fields),
+    name: tidy(name),
+    address,
     kind,
-    description: fields.description && tidy(fields.description),
+    description: description && tidy(description),
     coordinates: coordinatesOf(fields),
     groups: groupsOf(kind, fields, context),
-    protocol: choice(fields, 'protocol', PROTOCOLS),
+    protocol,
     trapsEveryMs: trapsOf(fields),
     quirks: fields.quirks,
     timeoutMs: duration(fields, 'timeout'),
@@ -74,64 +123,6 @@ function tidy(text: string): string {
 /** Names apart by spaces, commas or semicolons. An index in quotes may hold those. */
 export function namesIn(text = ''): string[] {
   return text.match(/(?:[^\s,;"]|"[^"]*")+/g) ?? [];
-}
-
-export function duration(fields: Fields, field: Field): number | undefined {
-  const text = fields[field]?.replace(/^(\d+),(\d{1,2})(?!\d)/, '$1.$2').replace(/\s*(sec|second)s?$/i, 's');
-  if (text === undefined) return undefined;
-  // Central systems tend to give these in milliseconds, and a bare number here means seconds.
-  if (Number(text) >= 100) throw badDevice(`${field} needs a unit: ${text}ms or ${text}s`);
-  try {
-    return parseDuration(text);
-  } catch {
-    throw badDevice(`${field} must be a duration such as 500ms, 2s or 5m, not "${fields[field]}"`);
-  }
-}
-
-function choice<T extends string>(fields: Fields, field: Field, words: Record<T, readonly string[]>): T | undefined {
-  const text = fields[field];
-  if (text === undefined) return undefined;
-  const choices = Object.keys(words) as T[];
-  const chosen = choices.find((each) => words[each].includes(plain(text.replace(/\.0$/, ''))));
-  if (chosen) return chosen;
-  throw badDevice(`${field} must be one of ${choices.join(', ')}, not "${text}"`);
-}
-
-function whole(fields: Fields, field: Field): number | undefined {
-  const text = fields[field];
-  if (text === undefined) return undefined;
-  if (/^\d+([.,]0{1,2})?$/.test(text)) return parseInt(text, 10);
-  throw badDevice(`${field} must be a whole number, not "${text}"`);
-}
-
-function addressOf(text: string, fields: Fields): string {
-  const [port, drop] = [whole(fields, 'port'), whole(fields, 'drop')];
-  let [, target, query] = /^([^?]*)\??(.*)$/s.exec(text) ?? [];
-  if (port !== undefined) {
-    const own = /:(\d+)\/?$/.exec(target)?.[1];
-    if (own === undefined) target = `${target.replace(/\/$/, '')}:${port}`;
-    else if (Number(own) !== port) throw badDevice(`the address has port ${own}, and the port column has ${port}`);
-  }
-  if (drop !== undefined) query = `${query}&drop=${drop}`;
-  return formatAddress(parseAddress(query ? `${target}?${query}` : target));
-}
-
-function coordinatesOf(fields: Fields): Coordinates | undefined {
-  const [latitude, longitude] = [degrees(fields, 'latitude', 90, 'NS'), degrees(fields, 'longitude', 180, 'EW')];
-  if (latitude !== undefined && longitude !== undefined) return { latitude, longitude };
-  if (latitude === longitude) return undefined;
-  throw badDevice('give both latitude and longitude, or neither');
-}
-
-/** A comma can only be the decimal sign here, since no coordinate reaches a thousand. */
-function degrees(fields: Fields, field: Field, limit: number, [positive, negative]: string): number | undefined {
-  const text = fields[field];
-  if (text === undefined || /^(n\/?a|#n\/a|nan|null|-)$/i.test(text)) return undefined;
-  const side = new RegExp(`\\s*°?\\s*(?:${positive}|(${negative}))?$`, 'i').exec(text.slice(0, 40));
-  const digits = text.slice(0, side?.index).replace('\u2212', '-').replace(',', '.');
-  const value = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(digits) && text.length <= 40 ? Number(digits) : NaN;
-  if (Math.abs(value) <= limit) return side?.[1] ? -Math.abs(value) : value;
-  throw badDevice(`${field} must be decimal degrees from -${limit} to ${limit}, not "${text}"`);
 }
 
 /** Whatever is not the name of a group is an object, and those make one more group. */
@@ -204,9 +195,9 @@ function secret(
 
 /** A file that holds one secret, and perhaps a line end. */
 export function readSecret(file: string, warn?: (message: string) => void): string {
-  const { text: whole, guessed } = readUserText(file, { maxBytes: MAX_SECRET_BYTES });
-  if (guessed) warn?.(`${codePageWarning(file, whole)}; if the secret is refused, save it as UTF-8`);
-  const text = whole.trim();
+  const { text: content, guessed } = readUserText(file, { maxBytes: MAX_SECRET_BYTES });
+  if (guessed) warn?.(`${codePageWarning(file, content)}; if the secret is refused, save it as UTF-8`);
+  const text = content.trim();
   if (text === '') throw badDevice(`${file} is empty`);
   return text;
 }

@@ -1,7 +1,7 @@
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, visit, type YAMLMap } from 'yaml';
 import { InputError } from '../../../codec/errors.ts';
 import { parseYaml, warningsOf, type Yaml } from '../../../host/yaml.ts';
-import { FIELD_NAMES, fieldOf, type Fields, plain, type Row } from './fields.ts';
+import { FIELD_NAMES, fieldNamed, type Fields, plain, type Row } from './fields.ts';
 
 const VERSION = '1';
 const SECTIONS = ['version', 'defaults', 'groups', 'devices'];
@@ -88,7 +88,7 @@ class YamlReader {
     let merged: Fields = {};
     const fields: Fields = {};
     for (const [key, value] of this.#pairs(node)) {
-      const field = fieldOf(key)?.field;
+      const field = fieldNamed(key);
       if (key === '<<') merged = this.#fields(value, depth + 1);
       else if (!field) throw this.#fault(`there is no setting "${key}"; there are ${FIELD_NAMES.join(', ')}`, value);
       else if (field in fields) throw this.#fault(`${field} is given twice`, value);

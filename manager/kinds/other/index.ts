@@ -11,7 +11,27 @@ function readings(values: PolledValues): Measurements {
 
 /** Anything else that speaks SNMP, such as a camera, a roadside unit or a switch. */
 export const other: Kind = {
-  aliases: ['others', 'generic'],
+  aliases: [
+    'others',
+    'generic',
+    'cctv',
+    'camera',
+    'cctvcamera',
+    'ptz',
+    'rsu',
+    'roadsideunit',
+    'switch',
+    'networkswitch',
+    'router',
+    'modem',
+    'radio',
+    'ups',
+    'bbs',
+    'mmu',
+    'detector',
+    'radar',
+    'rampmeter',
+  ],
   groups: [{ name: 'other', everyMs: 10_000, objects: [UPTIME], optional: true, mayBeEmpty: true }],
   keepsUsualGroup: true,
   // Setting STMP up means writing, and nothing says that this device is an NTCIP one.

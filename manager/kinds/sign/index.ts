@@ -10,7 +10,20 @@ function alarms(values: PolledValues): Alarm[] {
 
 /** A dynamic message sign (NTCIP 1203). */
 export const sign: Kind = {
-  aliases: ['signs', 'dms', 'vms', 'cms', 'messagesign'],
+  aliases: [
+    'signs',
+    'dms',
+    'vms',
+    'cms',
+    'messagesign',
+    'pcms',
+    'pdms',
+    'pvms',
+    'dynamicmessagesign',
+    'variablemessagesign',
+    'changeablemessagesign',
+    'messageboard',
+  ],
   groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, optional: true }],
   readings: signMeasurements,
   alarms,

@@ -12,7 +12,26 @@ const INPUT_ALARMS = ['detector', PREEMPT.overdue.alarm];
 
 /** An actuated signal controller (NTCIP 1202). */
 export const signal: Kind = {
-  aliases: ['signals', 'asc', 'controller', 'signalcontroller', 'trafficsignal'],
+  aliases: [
+    'signals',
+    'asc',
+    'controller',
+    'signalcontroller',
+    'trafficsignal',
+    'trafficsignals',
+    'trafficcontroller',
+    'trafficsignalcontroller',
+    'trafficlight',
+    'intersection',
+    'ts',
+    'tsc',
+    'phb',
+    'hawk',
+    'pedestrianhybridbeacon',
+    'pedsignal',
+    'pedestriansignal',
+    'firesignal',
+  ],
   groups: [
     {
       name: 'signal',

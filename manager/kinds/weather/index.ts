@@ -3,7 +3,7 @@ import { findWeatherObjects, WEATHER_OBJECTS, weatherMeasurements } from './dial
 
 /** An environmental sensor station (NTCIP 1204). */
 export const weather: Kind = {
-  aliases: ['ess', 'rwis', 'weatherstation'],
+  aliases: ['ess', 'rwis', 'weatherstation', 'rwisstation', 'roadweather', 'environmentalsensorstation'],
   groups: [
     {
       name: 'weather',

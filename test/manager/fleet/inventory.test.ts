@@ -88,7 +88,7 @@ describe('a CSV inventory', () => {
       '',
       'a,10.0.0.2,signal',
       'b,10.0.0.256,signal',
-      'c,10.0.0.3,camera',
+      'c,10.0.0.3,tram',
       'd,,sign',
       'e,10.0.0.4,signal,phaseWalks.1',
       'f,10.0.0.5,signal,,500',
@@ -105,7 +105,7 @@ describe('a CSV inventory', () => {
       [
         /^:6: a: an earlier device has the same name/,
         /^:7: b: bad address/,
-        /^:8: c: device must be one of signal, sign, weather, other, not "camera"/,
+        /^:8: c: device must be one of signal, sign, weather, other, not "tram"/,
         /^:9: d: the address is missing/,
         /^:10: e: .*phaseWalks.*phaseWalk/,
         /^:11: f: every needs a unit: 500ms or 500s/,
