@@ -15,6 +15,8 @@ const BENCHMARKS = [
   'backup',
   'emulator',
   'spat',
+  'sumo',
+  'sumo-peer',
   'growth',
   'flood',
   'fleet',

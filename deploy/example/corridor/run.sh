@@ -1,13 +1,15 @@
 #!/usr/bin/env bash
-# Runs half an hour of a corridor twice, with its signals free and then coordinated over NTCIP, and counts the stops.
-# It needs sumo, curl, ntcip and ntcip-agent on the PATH.
+# Runs a corridor twice, with its signals free and then coordinated over NTCIP, and counts the stops.
+# Usage: run.sh [SECONDS]. It needs sumo, curl, ntcip and ntcip-agent on the PATH.
 set -euo pipefail
+seconds=${1:-1800}
 work=$(mktemp -d)
 agent=
 trap '[ -z "$agent" ] || kill "$agent" 2>/dev/null; rm -rf "$work"' EXIT
-cp "$(dirname "$0")"/corridor.* "$work"
+cp "$(dirname "$0")"/corridor.*.xml "$work"
+sed "s/1800/$seconds/" "$(dirname "$0")/corridor.sumocfg" >"$work/corridor.sumocfg"
 cd "$work"
-netconvert -n corridor.nod.xml -e corridor.edg.xml -o corridor.net.xml --no-turnarounds -X never -W >/dev/null
+netconvert -n corridor.nod.xml -e corridor.edg.xml -o corridor.net.xml --no-turnarounds -X never >/dev/null
 
 report() {
   awk -v name="$1" '
@@ -37,7 +39,7 @@ for plan in A=0 B=32 C=0 D=32; do
     unitBackupTime=0 systemPatternControl=1 >/dev/null
 done
 
-curl -fsS --noproxy '*' "$(sed -n 's/^control port at //p' ports)/clock/advance" -d '{"ms":1800000}' >/dev/null
+curl -fsS --noproxy '*' "$(sed -n 's/^control port at //p' ports)/clock/advance" -d "{\"ms\":${seconds}000}" >/dev/null
 wait "$agent"
 agent=
 report coordinated

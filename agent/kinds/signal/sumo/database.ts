@@ -165,7 +165,7 @@ function putPattern(
   const { status } = planOf(values.toValues()).pattern(1);
   if (status !== asc.localFreeStatus.syntax.labels.notFree) {
     const fault = labelOf(asc.localFreeStatus.syntax, status);
-    throw refusal(id, `its splits (maxDur, yellow and red) do not fit its cycle of ${cycle} s: ${fault}`, place);
+    warn(`it runs free, as its splits (maxDur, yellow and red) do not fit its cycle of ${cycle} s (${fault})`);
   }
   values.put(asc.timebaseAscPattern, 1, [1]);
   values.put(global.dayPlanActionNumberOID, `${asc.timebaseAscActionNumber.oid}.1`, [1, 1]);

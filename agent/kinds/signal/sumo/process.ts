@@ -42,7 +42,7 @@ export class SumoProcess {
     for (const input of [child.stdout, child.stderr]) {
       if (input) createInterface({ input }).on('line', (line) => this.#heard(line, log));
     }
-    process.once('exit', this.kill);
+    process.once('exit', this.#kill);
     this.exited = once(child, 'close')
       .then(
         ([status, signal]) =>
@@ -51,7 +51,7 @@ export class SumoProcess {
       )
       .finally(() => {
         this.#running = false;
-        process.off('exit', this.kill);
+        process.off('exit', this.#kill);
       });
   }
 
@@ -82,7 +82,7 @@ export class SumoProcess {
     return (await this.exited) ?? failure('SUMO quit before the end of the simulation');
   }
 
-  readonly kill = (): void => void this.#child.kill('SIGKILL');
+  readonly #kill = (): void => void this.#child.kill('SIGKILL');
 
   async #dial(): Promise<Socket | undefined> {
     const socket = connect(this.#port, LOOPBACK);

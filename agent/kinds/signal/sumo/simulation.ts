@@ -101,15 +101,14 @@ class SumoRun implements SimulationRun<Intersection> {
   }
 
   static async open(sumo: SumoProcess, signals: readonly Signal[], log: Log): Promise<SumoRun> {
+    const run = new SumoRun(sumo, await sumo.connect(), signals, log);
     try {
-      const run = new SumoRun(sumo, await sumo.connect(), signals, log);
       await run.#readClock();
       await run.#checkPrograms();
       await run.#subscribe();
       return run;
     } catch (error) {
-      sumo.kill();
-      await sumo.exited;
+      await run.close();
       throw error;
     }
   }
