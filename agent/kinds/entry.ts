@@ -1,6 +1,7 @@
-import type { Varbind } from '../../codec/ntcip/snmp/message.ts';
 import type { Cancel, Clock } from '../../host/time/clock.ts';
 import type { Cell } from '../../mibs/registry/index.ts';
+import type { ErrorName, Varbind } from '../../codec/ntcip/snmp/message.ts';
+import type { Oid } from '../../mibs/model.ts';
 import type { Device, DeviceKind, EmulatorOptions } from '../device/device.ts';
 import type { FaultTable } from '../emulator/fault-table.ts';
 import type { Stepper } from '../emulator/manual-clock.ts';
@@ -68,4 +69,17 @@ export interface QuirkHooks<Q> {
   readonly misreport?: (varbind: Varbind, device: Device, quirks: Q) => Varbind;
   /** Whether a set that was carried out draws genErr all the same. */
   readonly deniesSuccess?: (varbind: Varbind, quirks: Q) => boolean;
+  /** What an instance reads as: null if it is to be absent, and undefined to leave it to the device. */
+  readonly read?: (oid: Oid, scene: QuirkScene<Q>) => number | Uint8Array | null | undefined;
+  /** Sees each binding of a set first. An error refuses the whole set, and noError keeps the binding from the device. */
+  readonly write?: (varbind: Varbind, scene: QuirkScene<Q>) => ErrorName | undefined;
+}
+
+export interface QuirkScene<Q> {
+  readonly device: Device;
+  readonly quirks: Q;
+  /** For a quirk that depends on earlier requests. */
+  readonly memory: Map<string, number>;
+  /** Sets an instance of the well-behaved device, with the rights of the request in hand. */
+  set(oid: Oid, value: number): void;
 }

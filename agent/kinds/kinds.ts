@@ -10,7 +10,12 @@ const KINDS = {
 };
 
 /** The quirks that concern one kind's objects. They go by OID, so any device that has those objects can show them. */
-const QUIRKS = [() => import('./signal/emulator/quirks.ts'), () => import('./sign/emulator/quirks.ts')] as const;
+const QUIRKS = [
+  () => import('./signal/emulator/quirks.ts'),
+  () => import('./sign/emulator/quirks.ts'),
+  () => import('./sign/emulator/table-quirks.ts'),
+  () => import('./weather/emulator/quirks.ts'),
+] as const;
 
 export type KindName = keyof typeof KINDS;
 

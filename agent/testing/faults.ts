@@ -45,6 +45,8 @@ const DEVICE_QUIRKS = {
   badValueOnMissing: 'switch',
   /** A message that does not parse draws genErr at index 6, with the id and bindings of the request before. */
   staleReplyToMalformed: 'switch',
+  /** A get with the id and objects of an earlier one is given that one's values. */
+  staleOnRepeatedId: 'switch',
   /** The device does not answer STMP or SFMP. */
   snmpOnly: 'switch',
   /** STMP errors have the header E0, with no object number. */

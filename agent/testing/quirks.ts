@@ -10,6 +10,7 @@ import {
 import type { Device } from '../device/device.ts';
 import type { QuirkHooks } from '../kinds/entry.ts';
 import type { DeviceQuirks } from './faults.ts';
+import { type Ask, withError, withHooks, withVarbinds } from './quirk-hooks.ts';
 import { respell } from './sloppy-ber.ts';
 
 type Answer = (message: Uint8Array) => Uint8Array | undefined;
@@ -17,12 +18,15 @@ export type Hooks = readonly QuirkHooks<DeviceQuirks>[];
 
 const STMP_ERROR = 0xe0;
 const IMPOSSIBLE_INDEX = 6;
+const REMEMBERED_REPLIES = 1024;
 
 const codec = new SnmpCodec();
 
 /** Stands between the link and a well-behaved agent, and makes it look like one with quirks. */
 export class QuirkFilter {
   readonly #hooks: Hooks;
+  readonly #memory = new Map<string, number>();
+  readonly #earlier = new Map<string, SnmpMessage>();
   #lastResponse: SnmpMessage | undefined;
 
   constructor(hooks: Hooks) {
@@ -41,7 +45,20 @@ export class QuirkFilter {
       const last = quirks.staleReplyToMalformed ? this.#lastResponse : undefined;
       return last && codec.encode(withError(last, ERROR_STATUS.genErr, IMPOSSIBLE_INDEX));
     }
-    const response = respond(request, standard, device, quirks, this.#hooks);
+    const plainly: Ask = (asked) => {
+      const reply = standard(codec.encode(asked));
+      return reply && codec.decode(reply);
+    };
+    const absent = new Set<string>();
+    const ask = withHooks(plainly, this.#hooks, { device, quirks, memory: this.#memory }, absent);
+    let response = respond(request, ask, device, quirks, this.#hooks);
+    if (quirks.silentOnMissing && absent.size > 0) response = undefined;
+    if (response && quirks.staleOnRepeatedId && request.pdu.type === 'get') {
+      const key = [request.pdu.requestId, ...request.pdu.varbinds.map(({ oid }) => oid)].join();
+      response = this.#earlier.get(key) ?? response;
+      if (this.#earlier.size === REMEMBERED_REPLIES) this.#earlier.clear();
+      this.#earlier.set(key, response);
+    }
     this.#lastResponse = response ?? this.#lastResponse;
     return response && respell(codec.encode(response), quirks);
   }
@@ -55,7 +72,7 @@ function answerOther(message: Uint8Array, standard: Answer, quirks: DeviceQuirks
 
 function respond(
   request: SnmpMessage,
-  standard: Answer,
+  ask: Ask,
   device: Device,
   quirks: DeviceQuirks,
   hooks: Hooks,
@@ -67,9 +84,8 @@ function respond(
   const adapted = varbinds.map((varbind) =>
     hooks.reduce((each, { adapt }) => adapt?.(each, device, quirks) ?? each, varbind),
   );
-  const reply = standard(codec.encode(withVarbinds(request, adapted)));
-  if (!reply) return undefined;
-  const response = codec.decode(reply);
+  const response = ask(withVarbinds(request, adapted));
+  if (!response) return undefined;
   const failed = (response.pdu as PlainPdu).errorStatus !== ERROR_STATUS.noError;
 
   const asksMissing = (type === 'get' || type === 'set') && (quirks.silentOnMissing || quirks.badValueOnMissing);
@@ -94,14 +110,4 @@ function misreported(varbind: Varbind, device: Device, quirks: DeviceQuirks, hoo
   const ranges = quirks.gaugeForInteger ? device.registry.resolve(oid)?.entry.object.syntax.ranges : undefined;
   if (ranges?.some(([min, max]) => min >= 0 && max > 0xffff)) return { oid, tag: SNMP_TAG.Gauge, value };
   return hooks.reduce((each, { misreport }) => misreport?.(each, device, quirks) ?? each, varbind);
-}
-
-function withVarbinds(message: SnmpMessage, varbinds: readonly Varbind[]): SnmpMessage {
-  return { ...message, pdu: { ...message.pdu, varbinds } };
-}
-
-function withError(message: SnmpMessage, errorStatus: number, errorIndex: number): SnmpMessage {
-  const { pdu } = message;
-  const requestId = 'requestId' in pdu ? pdu.requestId : 0;
-  return { ...message, pdu: { type: 'response', requestId, errorStatus, errorIndex, varbinds: pdu.varbinds } };
 }

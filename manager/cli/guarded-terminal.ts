@@ -1,11 +1,13 @@
 import { codeOf } from '../../codec/errors.ts';
 import { fileError } from '../../host/files.ts';
+import { MAKERS } from '../kinds/quirks.ts';
 import { warn } from '../terminal/output.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 /** A terminal whose output may fail without ending the program, so that the command's own status stands. */
 export class GuardedTerminal implements Terminal {
   readonly signal: AbortSignal;
+  readonly makers = MAKERS;
   exitCode: number;
   readonly #inner: Terminal;
   readonly #stop = new AbortController();

@@ -5,6 +5,7 @@ import { type LineStatistics, statisticsOf } from '../links/links.ts';
 import type { Statistics, UnsolicitedListener } from '../links/station.ts';
 import { isTrap } from '../links/unsolicited.ts';
 import { type ClientInternals, INTERNALS } from './internals.ts';
+import { mayHarm, refuseHarm } from './maker.ts';
 import type { Assignments, Instance, ObjectRef, ValueOf, ValuesOf } from './objects.ts';
 import { applyOptions, type RequestOptions } from './options.ts';
 import type { Quirks } from './quirks.ts';
@@ -107,6 +108,7 @@ export class Client {
     const writes = assignments.map(([object, value, as]) =>
       writeOf(names.resolve(object), value, session.peer, options.check ?? true, as),
     );
+    if (protocol === 'snmp' && writes.some((write) => mayHarm(session, write))) await refuseHarm(session, writes);
     const write = protocol === 'snmp' ? writeSnmp : (await this.clock.untimed(import('./sfmp.ts'))).writeSfmp;
     try {
       await write(session, writes, options);

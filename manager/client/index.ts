@@ -7,7 +7,7 @@ export type { Client, ClientStatistics, ReadOptions } from './client.ts';
 export { connect, Manager, type ManagerOptions } from './manager.ts';
 export { at, type Instance, type ObjectRef, type ValueOf } from './objects.ts';
 export type { ClientOptions, RequestOptions } from './options.ts';
-export { parseQuirks, QUIRK_PROFILES, type Quirks } from './quirks.ts';
+export type { Quirks } from './quirks.ts';
 export type { RawClient, RawPdu, RawResult } from './raw.ts';
 export type { Missing, Outcome, Reading } from './values.ts';
 export type { WriteOptions } from './write.ts';

@@ -6,7 +6,7 @@ import type { Transport } from '../links/transport.ts';
 import { Client } from './client.ts';
 import { Names } from './objects.ts';
 import { type ClientOptions, timingFor, versionOf } from './options.ts';
-import { checkQuirks, parseQuirks } from './quirks.ts';
+import { checkQuirks, type Profile, readQuirks } from './quirks.ts';
 import { DEFAULT_BATCH_SIZE } from './read.ts';
 import { closedError, type Envelope, type Peer, Session } from './session.ts';
 import { communityEnvelope } from './snmp.ts';
@@ -28,10 +28,15 @@ export class Manager {
   readonly #clock: Clock;
   readonly #links: Links;
   readonly #names: Names;
+  readonly #makers: readonly Profile[];
   readonly #clients = new Set<Client>();
   #users: UsmUsers | undefined;
 
-  constructor({ clock = systemClock, transport, catalog = Catalog.builtIn }: ManagerOptions = {}) {
+  constructor(
+    { clock = systemClock, transport, catalog = Catalog.builtIn }: ManagerOptions = {},
+    makers: readonly Profile[] = [],
+  ) {
+    this.#makers = makers;
     this.#clock = clock;
     this.#links = new Links(clock, transport);
     this.#names = new Names(catalog);
@@ -39,7 +44,10 @@ export class Manager {
 
   /** Nothing is opened or sent until the first request. A bad address or option throws an `InputError`. */
   connect(address: string, options: ClientOptions = {}): Client {
-    const quirks = typeof options.quirks === 'string' ? parseQuirks(options.quirks) : checkQuirks(options.quirks ?? {});
+    const { quirks, chosen } =
+      typeof options.quirks === 'string'
+        ? readQuirks(options.quirks, this.#makers)
+        : { quirks: checkQuirks(options.quirks ?? {}) };
     const timing = timingFor(quirks, options);
     const { community = PUBLIC, user, context, protocol = 'snmp', onSet } = options;
     const peer: Peer = {
@@ -48,6 +56,7 @@ export class Manager {
       community: typeof community === 'string' ? toOctets(community) : community,
       envelope: user ? this.#secured(user, context) : communityEnvelope,
       quirks,
+      maker: { known: this.#makers, chosen },
       skip: (quirks.skip ?? []).map((name) => this.#names.node(name)),
       setAsInteger: (quirks.setAsInteger ?? []).map((name) => this.#names.node(name)),
       batchSize: quirks.maxVarbinds ?? DEFAULT_BATCH_SIZE,
@@ -93,7 +102,7 @@ export class Manager {
   }
 }
 
-/** A client for one device. For several, and above all for drops on one line, use one `Manager`. */
+/** A client for one device, which knows no maker's profile. Users get the one in kinds/connect.ts. */
 export function connect(address: string, options: ClientOptions & ManagerOptions = {}): Client {
   return new Manager(options).connect(address, options);
 }

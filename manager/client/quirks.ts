@@ -29,13 +29,29 @@ export interface Quirks {
   readonly pollFrame?: 'bare' | 'with-ipi';
 }
 
-/** What field reports say of some makes. Firmware varies, so take each as a place to start. */
-export const QUIRK_PROFILES: Readonly<Record<string, Quirks>> = {
-  ledstar: { maxRequestId: 127 },
-  econolite: { maxVarbinds: 1, setAsInteger: ['globalTime'] },
-  'american-signal': { silentOnMissing: true },
-  cautious: { maxRequestId: 127, maxVarbinds: 1, silentOnMissing: true, checkCommunity: false, stmp: false },
-};
+/** What is known of one maker's devices. A kind keeps its makers' profiles in its own folder. */
+export interface Profile {
+  readonly name: string;
+  readonly quirks: Quirks;
+  /** Matches moduleMake. A profile without it applies only when it is named. */
+  readonly make?: RegExp;
+  /** Values of an instance that must not be written: to any firmware, or to that whose moduleVersion matches. */
+  readonly harms?: readonly {
+    readonly oid: string;
+    readonly from: number;
+    readonly to: number;
+    readonly version?: RegExp;
+    readonly why: string;
+  }[];
+}
+
+export const GENERAL_PROFILES: readonly Profile[] = [
+  {
+    name: 'cautious',
+    quirks: { maxRequestId: 127, maxVarbinds: 1, silentOnMissing: true, checkCommunity: false, stmp: false },
+  },
+  { name: 'none', quirks: {} },
+];
 
 interface Rule<T> {
   readonly expected: string;
@@ -65,29 +81,40 @@ const RULES: { readonly [K in keyof Quirks]-?: Rule<NonNullable<Quirks[K]>> } = 
   pollFrame: oneOf('bare', 'with-ipi'),
 };
 
-/** Reads profiles and settings as people type them: `ledstar, max-varbinds=4, skip=a+b`. The later ones win. */
-export function parseQuirks(text: string): Quirks {
-  const items = text.replace(/\s*([=+])\s*/g, '$1').split(/[\s,;]+/);
-  return Object.assign({}, ...items.filter(Boolean).map(parseItem)) as Quirks;
+/**
+ * Reads profiles and settings as people type them. The later ones win. `chosen` is undefined unless the text settles
+ * the maker, by naming one or `none`.
+ */
+export function readQuirks(text: string, makers: readonly Profile[]): { quirks: Quirks; chosen?: Profile[] } {
+  const profiles = [...makers, ...GENERAL_PROFILES];
+  const named: Profile[] = [];
+  let quirks: Quirks = {};
+  for (const item of text
+    .replace(/\s*([=+])\s*/g, '$1')
+    .split(/[\s,;]+/)
+    .filter(Boolean)) {
+    const profile = profiles.find(({ name }) => plain(name) === plain(item));
+    if (profile && profile.name !== 'cautious' && !named.includes(profile)) named.push(profile);
+    quirks = { ...quirks, ...(profile?.quirks ?? parseSetting(item, profiles)) };
+  }
+  return { quirks, chosen: named.length > 0 ? named : undefined };
 }
 
 /** Holds settings from code or a file to the same rules as typed ones. */
 export function checkQuirks(quirks: Quirks): Quirks {
   for (const [name, value] of Object.entries(quirks)) {
     if (value === undefined || (Array.isArray(value) && value.length === 0)) continue;
-    parseItem(`${name}=${String(value)}`);
+    parseSetting(`${name}=${String(value)}`, GENERAL_PROFILES);
   }
   return quirks;
 }
 
-function parseItem(item: string): Quirks {
+function parseSetting(item: string, profiles: readonly Profile[]): Quirks {
   const [name, ...rest] = item.split('=');
   const named = (known: string): boolean => plain(known) === plain(name);
-  const profile = Object.keys(QUIRK_PROFILES).find(named);
-  if (profile && rest.length === 0) return QUIRK_PROFILES[profile];
   const [key, rule] = Object.entries(RULES).find(([known]) => named(known)) ?? [];
   if (!key || !rule) {
-    const known = `the profiles are ${Object.keys(QUIRK_PROFILES).join(', ')}`;
+    const known = `the profiles are ${profiles.map((profile) => profile.name).join(', ')}`;
     const settings = `the settings are ${Object.keys(RULES).map(dashed).join(', ')}`;
     throw new InputError('bad-quirk', `there is no quirk "${name}"; ${known}, and ${settings}`);
   }

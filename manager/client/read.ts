@@ -1,10 +1,11 @@
 import { ERROR_STATUS, errorName } from '../../codec/ntcip/snmp/message.ts';
-import { isUnder } from '../../mibs/oid.ts';
+import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { isNumeric } from '../../mibs/syntax.ts';
 import { DeviceError, isDeviceError } from '../links/errors.ts';
+import { profilesOf } from './maker.ts';
 import type { Instance } from './objects.ts';
 import type { Response, Session } from './session.ts';
-import { nullBinding, probe, snmpGet } from './snmp.ts';
+import { nullBinding, probe, snmpGet, snmpGetNext } from './snmp.ts';
 import { missing, type Outcome, outcomeOf, refusal } from './values.ts';
 
 /** Every agent takes a message of 484 octets (RFC 1157 4), and about this many NTCIP objects fit in one. */
@@ -86,9 +87,13 @@ async function afterSilence(
 ): Promise<Outcome[]> {
   if (!policy.probe || !isDeviceError(error, 'timeout')) throw error;
   await probe(session);
+  await profilesOf(session);
   const outcomes: Outcome[] = [];
   if (batch.length > 1) {
-    for (const instance of batch) outcomes.push(...(await readBatch(session, [instance], policy)));
+    for (const instance of batch) {
+      if (await isPassedOver(session, instance)) outcomes.push(silent(instance, error));
+      else outcomes.push(...(await readBatch(session, [instance], policy)));
+    }
     return outcomes;
   }
   // On a device that is not known for silence, a lost message is the likelier cause.
@@ -99,6 +104,20 @@ async function afterSilence(
     });
   }
   return [silent(batch[0], error)];
+}
+
+/** Whether get-next goes past an instance. That shows it to be absent, without a wait for silence. */
+async function isPassedOver(session: Session, { oid, object }: Instance): Promise<boolean> {
+  // What comes next might be an object that must not be read.
+  if (!object || session.peer.skip.length > 0) return false;
+  const before = oid.replace(/\.(\d+)$/, (_, arc: string) => (arc === '0' ? '' : `.${Number(arc) - 1}`));
+  try {
+    const { errorStatus, varbinds } = await snmpGetNext(session, before);
+    return errorStatus === 0 && compareOids(varbinds[0].oid, oid) > 0;
+  } catch (error) {
+    if (isDeviceError(error, 'timeout')) return false;
+    throw error;
+  }
 }
 
 function silent(instance: Instance, cause: DeviceError): Outcome {

@@ -5,7 +5,7 @@ import { DeviceError } from '../links/errors.ts';
 import type { Exchange, Timing } from '../links/exchange.ts';
 import type { Attachment } from '../links/links.ts';
 import { InputError } from '../../codec/errors.ts';
-import type { Quirks } from './quirks.ts';
+import type { Profile, Quirks } from './quirks.ts';
 
 /** An SNMP request, and the test that its response has to pass. */
 export interface SnmpRequest {
@@ -27,7 +27,9 @@ export interface Peer {
   readonly version: SnmpVersion;
   readonly community: Uint8Array;
   readonly envelope: Envelope;
-  readonly quirks: Quirks;
+  /** They grow when a profile is chosen; see `profilesOf`. */
+  quirks: Quirks;
+  readonly maker: { readonly known: readonly Profile[]; chosen?: readonly Profile[] };
   /** The OIDs behind the quirks of the same names. */
   readonly skip: readonly Oid[];
   readonly setAsInteger: readonly Oid[];

@@ -1,7 +1,7 @@
 import { InputError } from '../../codec/errors.ts';
 import { isPmppAddress, linkName, parseAddress } from '../../codec/ntcip/address.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
-import { Manager } from '../client/manager.ts';
+import { Manager } from '../kinds/connect.ts';
 import type { ClientOptions } from '../client/options.ts';
 import { KIND_NAMES } from '../kinds/kinds.ts';
 import { holdsSecret } from './commands.ts';

@@ -3,6 +3,7 @@ import { isPmppAddress } from '../../codec/ntcip/address.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
+import { profilesOf } from '../client/maker.ts';
 import { probe } from '../client/snmp.ts';
 import type { Outcome } from '../client/values.ts';
 import { isDeviceError } from '../links/errors.ts';
@@ -43,6 +44,7 @@ export class PollTask implements Task {
   #poller: Poller | undefined;
   /** Fills in by SNMP until STMP can be set up. */
   #interim: Poller | undefined;
+  #everRead = false;
   #rediscoverAt = -Infinity;
   #rediscoveryMs = REDISCOVERY_MS.first;
 
@@ -79,6 +81,7 @@ export class PollTask implements Task {
     } catch (error) {
       return this.#fail(error, began);
     }
+    this.#everRead = true;
     const unread = result.outcomes.some(isUnread) ? result.outcomes.filter(isUnread) : undefined;
     const nothing = unread?.length === result.outcomes.length && !this.#group.mayBeEmpty;
     health.answered(this.#group.name, unread && this.#faultOf(unread, nothing));
@@ -109,6 +112,11 @@ export class PollTask implements Task {
     const once = this.#client.with({ retries: 0, protocol: this.#protocol === 'sfmp' ? 'sfmp' : 'snmp' });
     if (once.quirks.silentOnMissing || once.quirks.skip) await probe(internalsOf(once).session);
     else await once.read([this.#group.objects[0]], { probe: false });
+    // A device that is up and has yet to answer a poll may be of a make that is silent about what it lacks.
+    if (this.#everRead || this.#protocol === 'sfmp') return;
+    await profilesOf(internalsOf(once).session).catch((error: unknown) => {
+      if (!isDeviceError(error, 'timeout')) throw error;
+    });
   }
 
   /** Setting STMP up costs as much as a hundred polls, so a large fleet starts on SNMP and changes over by degrees. */

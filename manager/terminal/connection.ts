@@ -5,7 +5,7 @@ import { Catalog } from '../../mibs/catalog/catalog.ts';
 import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../host/usm/protocols.ts';
 import type { UsmCredentials } from '../../host/usm/user.ts';
 import type { Client } from '../client/client.ts';
-import { connect } from '../client/manager.ts';
+import { Manager } from '../client/manager.ts';
 import { type ClientOptions, DEFAULT_RETRIES, DEFAULT_TIMEOUT_MS, MAX_RETRIES } from '../client/options.ts';
 import { DeviceError, isDeviceError } from '../links/errors.ts';
 import { duration, repeated, wholeNumber } from './flags.ts';
@@ -65,7 +65,7 @@ export async function withClient<T>(
   const catalog = await catalogFor(flags, terminal);
   const options = clientOptions(flags, terminal);
   const trace = flags.trace ? (await import('./trace.ts')).tracer(terminal, catalog, options.community) : undefined;
-  const client = connect(address, { ...options, catalog, trace });
+  const client = new Manager({ catalog }, terminal.makers).connect(address, { ...options, trace });
   try {
     return await work(client, catalog);
   } catch (error) {

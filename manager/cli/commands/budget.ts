@@ -14,8 +14,14 @@ import {
 } from '../../budget/budget.ts';
 import { sampleDevice } from '../../budget/sample.ts';
 import { Names } from '../../client/objects.ts';
-import { parseQuirks } from '../../client/quirks.ts';
-import { addConnectionOptions, catalogFor, clientOptions, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { parseQuirks } from '../../kinds/connect.ts';
+import {
+  addConnectionOptions,
+  catalogFor,
+  clientOptions,
+  type ConnectionFlags,
+  withClient,
+} from '../../terminal/connection.ts';
 import { duration, wholeNumber } from '../../terminal/flags.ts';
 import { printColumns } from '../../terminal/measurements.ts';
 import { printJson, printLine, warn } from '../../terminal/output.ts';

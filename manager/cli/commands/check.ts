@@ -49,7 +49,8 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--force', 'replace those files although they are of another kind')
     .option('--json', 'print the report as one line of JSON')
     .action((address: string, flags: Flags) =>
-      withClient(address, flags, terminal, async (client) => {
+      // A profile that chose itself would excuse what the check is there to find.
+      withClient(address, { ...flags, quirks: ['none', ...(flags.quirks ?? [])] }, terminal, async (client) => {
         if (flags.html && flags.junit && resolve(flags.html) === resolve(flags.junit)) {
           throw new InputError('bad-option', '--html and --junit need a file each');
         }

@@ -5,7 +5,7 @@ import { isPmppAddress, linkName } from '../../../codec/ntcip/address.ts';
 import { toHex } from '../../../codec/text/hex.ts';
 import { systemClock } from '../../../host/time/clock.ts';
 import type { Client } from '../../client/client.ts';
-import { Manager } from '../../client/manager.ts';
+import { Manager } from '../../kinds/connect.ts';
 import type { ClientOptions } from '../../client/options.ts';
 import { DeviceError } from '../../links/errors.ts';
 import { describeTrap, trapRecord } from '../../traps/present.ts';

@@ -9,9 +9,9 @@ import type { Reading } from '../../client/values.ts';
 import type { BackupRules, RowIndex, StagedTable } from '../rule-model.ts';
 import { rewriteRow } from './dialogs/assets.ts';
 import { SignError, whyInvalid } from './dialogs/errors.ts';
-import { listFonts } from './dialogs/fonts.ts';
+import { emptyUnmanaged, listFonts } from './dialogs/fonts.ts';
 import { listGraphics } from './dialogs/graphics.ts';
-import { moveRow, ROW_DATA } from './dialogs/row-state.ts';
+import { moveRow } from './dialogs/row-state.ts';
 import { MEMORY, multiOf } from './dialogs/slots.ts';
 import { sweep } from '../../dialogs/sweep.ts';
 
@@ -41,7 +41,7 @@ const FONTS: StagedTable = {
   },
   async rewrite(client, row, fill) {
     if (await has(client, dms.fontStatus)) return rewriteAsset(client, FONTS, row, fill);
-    await client.set([[at(dms.fontHeight, ...row), 0]], ROW_DATA);
+    await emptyUnmanaged(client, row[0]);
     await fill?.();
   },
 };

@@ -9,7 +9,7 @@ import { toHex } from '../../../codec/text/hex.ts';
 import { fromOctets, toOctets } from '../../../codec/text/octets.ts';
 import { formatBackup } from '../../../manager/backup/format.ts';
 import { parseBackup } from '../../../manager/backup/parse.ts';
-import { parseQuirks } from '../../../manager/client/quirks.ts';
+import { parseQuirks } from '../../../manager/kinds/connect.ts';
 import { TrafficDecoder } from '../../../manager/decode/decoder.ts';
 import { type DecodedMessage, describeMessage, parseDefinitions } from '../../../manager/decode/index.ts';
 import { readInventory } from '../../../manager/fleet/inventory/read.ts';

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { SNMP_TAG, type SnmpValue } from '../../../codec/ntcip/snmp/message.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
 import { toOctets } from '../../../codec/text/octets.ts';
-import { parseQuirks } from '../../../manager/client/index.ts';
+import { parseQuirks } from '../../../manager/kinds/connect.ts';
 import { altered, codec, pduOf, rig, scripted } from './rig.ts';
 
 const objects = { 'phaseWalk.2': 7, 'phaseWalk.4': 8, 'phaseWalk.6': 9 };

@@ -3,7 +3,8 @@ import { emulateMany, type EmulateOptions } from '../../../agent/testing/index.t
 import { protocolOf } from '../../../codec/ntcip/protocol.ts';
 import { SnmpCodec } from '../../../codec/ntcip/snmp/codec.ts';
 import type { PlainPdu } from '../../../codec/ntcip/snmp/message.ts';
-import { type ClientOptions, Manager, type Transport } from '../../../manager/client/index.ts';
+import type { ClientOptions, Transport } from '../../../manager/client/index.ts';
+import { Manager } from '../../../manager/kinds/connect.ts';
 import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 export const codec = new SnmpCodec();

@@ -1,9 +1,12 @@
-import type { Varbind } from '../../../../codec/ntcip/snmp/message.ts';
+import type { ErrorName, Varbind } from '../../../../codec/ntcip/snmp/message.ts';
+import { toOctets } from '../../../../codec/text/octets.ts';
+import { moduleMake, moduleVersion } from '../../../../mibs/generated/ntcip1201.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
+import type { MibObject, Oid } from '../../../../mibs/model.ts';
 import { isUnder } from '../../../../mibs/oid.ts';
 import type { Device } from '../../../device/device.ts';
 import type { FaultsIn } from '../../../emulator/fault-table.ts';
-import type { QuirkHooks } from '../../entry.ts';
+import type { QuirkHooks, QuirkScene } from '../../entry.ts';
 
 const SWITCHES = {
   /** A sign obeys modifyReq but answers genErr. */
@@ -14,13 +17,35 @@ const SWITCHES = {
   modbusCrc: 'switch',
   /** A sign activates a message whatever CRC it is given. */
   ignoresCrc: 'switch',
+  /** A sign has no blank memory type, as in the first edition. */
+  noBlankMemory: 'switch',
+  /** A blank sign gives memory type 0 as its source, and has no current message. */
+  undefinedBlankSource: 'switch',
+  /** A sign shows a message for ever, whatever duration its activation has. */
+  ignoresDuration: 'switch',
+  /** A sign gives this number as dmsControlMode, and answers genErr to any set of a sign's objects. */
+  stuckInControlMode: 'count',
+  /** A sign fails each activation with the cause `other`, and gives these bits in Ledstar's own object. */
+  ledstarActivationError: 'count',
+  /** A sign says that it is a line matrix, and gives a character height of 0. */
+  linesWithoutHeight: 'switch',
+  /** A sign swaps its lowest and highest temperatures. */
+  swapsTemperatures: 'switch',
+  /** The module table names this maker. */
+  madeByLedstar: 'switch',
+  madeByAddco: 'switch',
+  madeByAmericanSignal: 'switch',
+  /** A sign gives the version of Ledstar's firmware 2.6, and refuses every set while dmsTimeCommLoss is not 0. */
+  locksOnCommLossTime: 'switch',
 } as const;
 
 export type SignQuirks = FaultsIn<typeof SWITCHES>;
 
 export const hooks: QuirkHooks<SignQuirks> = {
   switches: SWITCHES,
-  adapt: adaptActivation,
+  adapt: (varbind, device, quirks) => adaptCrc(adaptTerms(varbind, quirks), device, quirks),
+  read,
+  write,
   misreport,
   deniesSuccess: (varbind, quirks) => quirks.genErrOnModifyRequest === true && isModifyRequest(varbind),
 };
@@ -29,8 +54,61 @@ export const hooks: QuirkHooks<SignQuirks> = {
 const [MEMORY_AT, NUMBER_AT, CRC_AT, CODE_LENGTH] = [3, 4, 6, 12];
 const { blank } = dms.dmsMessageMemoryType.syntax.labels;
 
+const NO_MEMORY = 0xff;
+const LEDSTAR_ACTIVATION_ERROR = '1.3.6.1.4.1.1206.3.16.1.2.12.0';
+const SIGN_NODE = '1.3.6.1.4.1.1206.4.2.3';
+const MAKES = [
+  ['madeByLedstar', 'LEDSTAR Inc.'],
+  ['madeByAddco', 'ADDCO'],
+  ['madeByAmericanSignal', 'American Signal'],
+] as const;
+const THERMOMETERS = [
+  [dms.tempMinCtrlCabinet, dms.tempMaxCtrlCabinet],
+  [dms.tempMinSignHousing, dms.tempMaxSignHousing],
+  [dms.tempMinAmbient, dms.tempMaxAmbient],
+];
+
+function read(oid: Oid, { device, quirks }: QuirkScene<SignQuirks>): number | Uint8Array | null | undefined {
+  const is = (object: MibObject): boolean => oid === `${object.oid}.${object.column ? 1 : 0}`;
+  const actual = (object: MibObject): unknown => device.registry.get(device, `${object.oid}.0`);
+  const make = MAKES.find(([quirk]) => quirks[quirk]);
+  if (make && is(moduleMake)) return toOctets(make[1]);
+  if (quirks.locksOnCommLossTime && is(moduleVersion)) return toOctets('VMS-MN2A-27x105 V2.6 Apr 20,2011');
+  if (quirks.stuckInControlMode && is(dms.dmsControlMode)) return quirks.stuckInControlMode;
+  if (quirks.ledstarActivationError) {
+    if (oid === LEDSTAR_ACTIVATION_ERROR) return quirks.ledstarActivationError;
+    if (is(dms.dmsActivateMsgError)) return dms.dmsActivateMsgError.syntax.labels.other;
+  }
+  if (quirks.linesWithoutHeight && is(dms.dmsSignType)) return dms.dmsSignType.syntax.labels.vmsLine;
+  if (quirks.linesWithoutHeight && is(dms.vmsCharacterHeightPixels)) return 0;
+  const other = quirks.swapsTemperatures
+    ? THERMOMETERS.find((pair) => pair.some(is))?.find((each) => !is(each))
+    : undefined;
+  if (other) return actual(other) as number | undefined;
+  const source = quirks.undefinedBlankSource && actual(dms.dmsMsgTableSource);
+  if (!(source instanceof Uint8Array) || source[0] !== blank) return undefined;
+  if (is(dms.dmsMsgTableSource)) return new Uint8Array(source.length);
+  return oid === `${dms.dmsMessageMultiString.oid}.5.1` ? null : undefined;
+}
+
+function write({ oid }: Varbind, { device, quirks }: QuirkScene<SignQuirks>): ErrorName | undefined {
+  const refuses =
+    (quirks.stuckInControlMode && isUnder(oid, SIGN_NODE)) ||
+    (quirks.ledstarActivationError && isUnder(oid, dms.dmsActivateMessage.oid)) ||
+    (quirks.locksOnCommLossTime && device.registry.get(device, `${dms.dmsTimeCommLoss.oid}.0`));
+  return refuses ? 'genErr' : undefined;
+}
+
+function adaptTerms(varbind: Varbind, { noBlankMemory, ignoresDuration }: SignQuirks): Varbind {
+  const { oid, value } = varbind;
+  if (oid !== `${dms.dmsActivateMessage.oid}.0` || !(value instanceof Uint8Array)) return varbind;
+  const code = new Uint8Array(value);
+  if (noBlankMemory && code[MEMORY_AT] === blank) code[MEMORY_AT] = NO_MEMORY;
+  return { ...varbind, value: ignoresDuration ? code.fill(0xff, 0, 2) : code };
+}
+
 /** Gives an activation the CRC that the standard sign underneath will judge as the quirky one would. */
-function adaptActivation(varbind: Varbind, device: Device, { modbusCrc, ignoresCrc }: SignQuirks): Varbind {
+function adaptCrc(varbind: Varbind, device: Device, { modbusCrc, ignoresCrc }: SignQuirks): Varbind {
   const { oid, value } = varbind;
   if (!(modbusCrc || ignoresCrc) || oid !== `${dms.dmsActivateMessage.oid}.0`) return varbind;
   if (!(value instanceof Uint8Array) || value.length !== CODE_LENGTH) return varbind;

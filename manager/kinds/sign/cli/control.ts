@@ -80,8 +80,8 @@ export function defineBlank(command: Command, terminal: Terminal): void {
     .option(...RUN_TIME_PRIORITY)
     .action((address: string, { runTimePriority = 1, ...flags }: ActivateFlags) =>
       withClient(address, flags, terminal, async (client) => {
-        await blankSign(client, { ...termsOf(flags), runTimePriority });
-        if (flags.json) printJson(terminal, { slot: formatSlot({ memory: 'blank', number: runTimePriority }) });
+        const slot = await blankSign(client, { ...termsOf(flags), runTimePriority });
+        if (flags.json) printJson(terminal, { slot: formatSlot(slot) });
         else printLine(terminal, 'the sign is blank');
       }),
     );

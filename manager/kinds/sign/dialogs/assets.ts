@@ -1,6 +1,7 @@
 import type { Client } from '../../../client/client.ts';
 import type { Instance } from '../../../client/objects.ts';
-import { SignError } from './errors.ts';
+import { isDeviceError } from '../../../links/errors.ts';
+import { blamingMode, SignError } from './errors.ts';
 import { moveRow } from './row-state.ts';
 
 /** What the font and graphic tables have in common. */
@@ -46,19 +47,50 @@ export function checkChangeable({ noun }: Inventory<Asset>, { number, status }: 
   throw new SignError('wrong-state', `${noun} ${number} ${why}`, { fault: status });
 }
 
-/** The row that has this number, or else a free one. */
-export function rowFor(inventory: Inventory<Asset>, number: number): number {
+/**
+ * Lets `write` fill the row that has this number, or else a free one, and returns the row. A sign may keep rows for
+ * itself without saying so, so each free one is tried until the sign takes it.
+ */
+export async function writeSomeRow(
+  client: Client,
+  inventory: Inventory<Asset>,
+  number: number,
+  write: (row: number) => Promise<void>,
+): Promise<number> {
+  let first: unknown;
+  for (const row of rowsFor(inventory, number)) {
+    try {
+      await write(row);
+      return row;
+    } catch (error) {
+      const blamed = await blamingMode(client, error);
+      if (!(blamed instanceof RowRefused)) throw blamed;
+      first ??= blamed;
+    }
+  }
+  throw first;
+}
+
+/** The sign would not let a row be written at all, and nothing has been left in it. */
+export class RowRefused extends SignError {}
+
+/** It throws if there is none. */
+function rowsFor(inventory: Inventory<Asset>, number: number): number[] {
   const asset = findAsset(inventory, number);
   if (asset) checkChangeable(inventory, asset);
-  const row = asset?.row ?? inventory.free.at(0);
-  if (row === undefined) throw new SignError('no-room', `the sign has no free row for a ${inventory.noun}`);
-  return row;
+  if (!asset && inventory.free.length === 0) {
+    throw new SignError('no-room', `the sign has no free row for a ${inventory.noun}`);
+  }
+  return asset ? [asset.row] : inventory.free;
 }
 
 /** Empties a row, lets `write` fill it, and makes it ready (NTCIP 1203 4.2.2.2 and 4.2.2.6). */
 export async function rewriteRow(client: Client, status: Instance<number>, write: () => Promise<void>): Promise<void> {
   await moveRow(client, status, 'notUsedReq', 'notUsed');
-  await moveRow(client, status, 'modifyReq', 'modifying');
+  await moveRow(client, status, 'modifyReq', 'modifying').catch((error: unknown) => {
+    const refused = isDeviceError(error, 'refused') || (error instanceof SignError && error.fault === 'notUsed');
+    throw refused ? new RowRefused('wrong-state', error.message, { fault: 'notUsed', cause: error }) : error;
+  });
   await write();
   await moveRow(client, status, 'readyForUseReq', 'readyForUse', 'inUse');
 }

@@ -8,6 +8,8 @@ import type { MibObject } from '../../../../mibs/model.ts';
 import { labelOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
 import { at } from '../../../client/objects.ts';
+import { isDeviceError } from '../../../links/errors.ts';
+import { ACTIVATION_CAUSES } from '../quirks.ts';
 
 /**
  * - `invalid-message`: the sign would not validate it.
@@ -73,6 +75,23 @@ const OTHER_FAULTS: Readonly<Record<string, string | undefined>> = {
   centralOverrideMode: 'a central system has overridden local control',
 };
 
+/**
+ * Signs that take no orders from a centre refuse any write, in any way, and give no cause. For such a sign this gives
+ * an error that names the mode, and otherwise the error as it is.
+ */
+export async function blamingMode<E>(client: Client, error: E): Promise<E | SignError> {
+  const own = error instanceof SignError;
+  if (own ? error.fault?.endsWith('Mode') : !isDeviceError(error, 'refused')) return error;
+  const mode = nameOf(dms.dmsControlMode, await client.getOptional(dms.dmsControlMode));
+  // A sign that is overridden takes orders, and a number outside the MIB says nothing.
+  if (mode === undefined || /^(central|-?\d)/.test(mode)) return error;
+  const words =
+    mode === 'local' ? OTHER_FAULTS.localMode : `its control mode is ${mode}; set dmsControlMode to central`;
+  const fault = `${mode}Mode`;
+  const code = own && error.code === 'not-activated' ? error.code : 'wrong-state';
+  return new SignError(code, `the sign takes no orders: ${words} (${fault})`, { fault, cause: error });
+}
+
 /** The label of a value, or the number itself where the MIB has none. */
 export function nameOf({ syntax }: MibObject, value: number | undefined): string | undefined {
   return value === undefined ? undefined : (labelOf(syntax, value) ?? String(value));
@@ -91,11 +110,22 @@ export async function whyInactive(client: Client, multi: string | undefined, cau
   const fault = nameOf(dms.dmsActivateMsgError, await client.getOptional(dms.dmsActivateMsgError));
   if (fault === 'syntaxMULTI') return whySyntax(client, 'not-activated', multi);
   const held = fault === 'priority' ? await client.getOptional(at(dms.dmsMessageRunTimePriority, 5, 1)) : undefined;
-  const words = OTHER_FAULTS[fault ?? ''];
+  const words = fault === 'other' ? await makersCause(client) : OTHER_FAULTS[fault ?? ''];
   const reason = words
     ? `${words}${held === undefined ? '' : `, ${held}`} (${fault})`
     : `it names no cause${fault ? ` (${fault})` : ''}${cause ? `; ${cause.message}` : ''}`;
-  return new SignError('not-activated', `the sign would not show the message: ${reason}`, { fault, cause });
+  const error = new SignError('not-activated', `the sign would not show the message: ${reason}`, { fault, cause });
+  return words ? error : blamingMode(client, error);
+}
+
+async function makersCause(client: Client): Promise<string | undefined> {
+  if (client.quirks.silentOnMissing) return undefined;
+  const values = await client.getOptional(ACTIVATION_CAUSES.map(({ oid }) => oid));
+  const causes = ACTIVATION_CAUSES.flatMap(({ bits }, i) => {
+    const value = values[i];
+    return typeof value === 'number' ? bits.filter((_, bit) => value & (1 << bit)) : [];
+  });
+  return causes.join(', and ') || undefined;
 }
 
 async function whySyntax(client: Client, code: SignErrorCode, multi: string | undefined): Promise<SignError> {

@@ -14,7 +14,7 @@ import { type Asset, findAsset, type Inventory } from './assets.ts';
 import { type FontEntry, fontInventory, readGlyphs } from './fonts.ts';
 import { graphicInventory, readGraphic } from './graphics.ts';
 import { readDefaults, readMatrix } from './layout.ts';
-import { MEMORY, multiOf } from './slots.ts';
+import { isBlankSource, MEMORY, multiOf } from './slots.ts';
 
 /** A message as one sign draws it. `rendered.pages[0].draw()` gives its pixels. */
 export interface FaceView {
@@ -45,6 +45,7 @@ export class SignFaceReader {
 
   /** What the sign shows now. */
   async current(): Promise<FaceView> {
+    if (isBlankSource(await this.#client.getOptional(dms.dmsMsgTableSource))) return this.#face('', true);
     const multi = await this.#client.get(at(dms.dmsMessageMultiString, MEMORY.currentBuffer, 1));
     return this.#face(multiOf(multi), true);
   }

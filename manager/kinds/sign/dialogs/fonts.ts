@@ -3,19 +3,23 @@ import { fromOctets, toOctets } from '../../../../codec/text/octets.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import { arcsOf } from '../../../../mibs/oid.ts';
 import type { Client } from '../../../client/client.ts';
+import { internalsOf } from '../../../client/internals.ts';
+import { profilesOf } from '../../../client/maker.ts';
 import { at } from '../../../client/objects.ts';
 import { rowsUpTo } from '../../../dialogs/measurements.ts';
+import { SIGN_PROFILES } from '../quirks.ts';
 import {
   type Asset,
   checkChangeable,
   type Inventory,
   requireAsset,
   rewriteRow,
-  rowFor,
+  RowRefused,
   type UploadResult,
+  writeSomeRow,
 } from './assets.ts';
-import { nameOf, SignError } from './errors.ts';
-import { moveRow, ROW_DATA } from './row-state.ts';
+import { blamingMode, nameOf, SignError } from './errors.ts';
+import { failureOf, moveRow, ROW_DATA } from './row-state.ts';
 import { checkRange } from './store.ts';
 
 /** A row of the font table, without its characters. */
@@ -29,20 +33,30 @@ export async function listFonts(client: Client): Promise<FontEntry[]> {
   return (await fontInventory(client)).stored;
 }
 
-/** On a sign of v01, a font of no height is a free row. */
-export async function fontInventory(client: Client): Promise<Inventory<FontEntry>> {
+/**
+ * On a sign of v01, a font of no height is a free row, and the last comes first, since old firmware keeps the first
+ * rows for itself. Some signs have no instances in a row that is not used.
+ */
+export async function fontInventory(client: Client): Promise<Inventory<FontEntry> & { readonly managed: boolean }> {
   const rows = rowsUpTo(await client.get(dms.numFonts), 255);
   const statuses = await client.getOptional(rows.map((row) => at(dms.fontStatus, row)));
-  const inventory: Inventory<FontEntry> = { noun: 'font', stored: [], free: [] };
-  const managed = statuses.some((status) => status !== undefined);
+  let managed = statuses.some((status) => status !== undefined);
+  const stored: FontEntry[] = [];
+  const free: number[] = [];
+  const unlisted: number[] = [];
   for (const row of rows) {
     const status = nameOf(dms.fontStatus, statuses[row - 1]) ?? null;
-    if (managed && status === null) continue;
-    const entry = status === 'notUsed' ? undefined : await readEntry(client, row, status);
-    if (entry && (entry.height > 0 || status === 'modifying')) inventory.stored.push(entry);
-    else if (status !== 'permanent') inventory.free.push(row);
+    const entry =
+      status === 'notUsed' || (managed && status === null) ? undefined : await readEntry(client, row, status);
+    if (entry && (entry.height > 0 || status === 'modifying')) stored.push(entry);
+    else if (status !== 'permanent') (status === null ? unlisted : free).push(row);
   }
-  return inventory;
+  // With no row to look at, an object that came with v02 tells the edition.
+  if (!managed && stored.length === 0 && rows.length > 0) {
+    const [size, height] = await client.getOptional([dms.fontMaxCharacterSize, at(dms.fontHeight, 1)]);
+    managed = size !== undefined && height === undefined;
+  }
+  return { noun: 'font', stored, free: managed ? [...free, ...unlisted] : unlisted.reverse(), managed };
 }
 
 async function readEntry(client: Client, row: number, status: string | null): Promise<FontEntry> {
@@ -94,13 +108,17 @@ async function characterCodes(client: Client, row: number): Promise<number[]> {
 export async function uploadFont(client: Client, font: Font): Promise<UploadResult> {
   checkRange('the font number', font.number, 1, 255);
   checkRange("the length of the font's name", toOctets(font.name).length, 0, 64);
-  const row = rowFor(await fontInventory(client), font.number);
+  const inventory = await fontInventory(client);
+  await checkNumber(client, font.number);
   await checkFits(client, font);
-  const status = at(dms.fontStatus, row);
-  if ((await client.getOptional(status)) === undefined) {
-    await client.set([[at(dms.fontHeight, row), 0]], ROW_DATA);
-    await writeFont(client, row, font);
-  } else await rewriteRow(client, status, () => writeFont(client, row, font));
+  const row = await writeSomeRow(client, inventory, font.number, (each) =>
+    inventory.managed
+      ? rewriteRow(client, at(dms.fontStatus, each), async () => {
+          await writeHeading(client, each, font);
+          await writeGlyphs(client, each, font);
+        })
+      : writeUnmanaged(client, each, font),
+  );
   const versionId = (await client.getOptional(at(dms.fontVersionID, row))) ?? null;
   return { row, versionId, expectedVersionId: fontVersionId(font) };
 }
@@ -109,8 +127,42 @@ export async function deleteFont(client: Client, number: number): Promise<void> 
   const inventory = await fontInventory(client);
   const font = requireAsset(inventory, number);
   checkChangeable(inventory, font);
-  if (font.status === null) await client.set([[at(dms.fontHeight, font.row), 0]], ROW_DATA);
+  if (font.status === null) await emptyUnmanaged(client, font.row);
   else await moveRow(client, at(dms.fontStatus, font.row), 'notUsedReq', 'notUsed');
+}
+
+/** Empties a row of v01. Skyline signs refuse that if it is empty already. */
+export async function emptyUnmanaged(client: Client, row: number): Promise<void> {
+  const height = at(dms.fontHeight, row);
+  const failure = await failureOf(client.set([[height, 0]], ROW_DATA));
+  if (failure && (await client.getOptional(height))) throw await blamingMode(client, failure);
+}
+
+async function writeUnmanaged(client: Client, row: number, font: Font): Promise<void> {
+  const height = at(dms.fontHeight, row);
+  await emptyUnmanaged(client, row);
+  const failure = await failureOf(writeHeading(client, row, font));
+  if (failure?.code === 'unconfirmed') throw failure;
+  if (failure || (await client.getOptional(height)) === 0) {
+    const reason = `the sign would not take a font in row ${row}${failure ? `: ${failure.message}` : ''}`;
+    throw new RowRefused('wrong-state', reason, { cause: failure });
+  }
+  await writeGlyphs(client, row, font);
+  if ((await client.getOptional(at(dms.fontVersionID, row))) === fontVersionId(font)) return;
+  // Ledstar signs work out the ID only when the height is written. Others may take that as an order to erase.
+  await failureOf(client.set([[height, font.height]], ROW_DATA));
+  const [code] = [...font.glyphs].find(([, { width }]) => width > 0) ?? [];
+  if (code && (await client.getOptional(at(dms.characterWidth, row, code))) === 0) await writeGlyphs(client, row, font);
+}
+
+async function checkNumber(client: Client, number: number): Promise<void> {
+  const rows = await client.get(dms.numFonts);
+  if (number <= rows) return;
+  const profiles = await profilesOf(internalsOf(client).session);
+  const maker = SIGN_PROFILES.find((each) => each.fontNumbersUpToRows && profiles.includes(each));
+  if (!maker) return;
+  const reason = `${maker.name} signs fail with a font number above numFonts; give the font a number from 1 to ${rows}`;
+  throw new SignError('no-room', reason);
 }
 
 /** Before anything is erased. */
@@ -133,7 +185,7 @@ async function checkFits(client: Client, { height, glyphs }: Font): Promise<void
   }
 }
 
-async function writeFont(client: Client, row: number, font: Font): Promise<void> {
+async function writeHeading(client: Client, row: number, font: Font): Promise<void> {
   await client.set(
     [
       [at(dms.fontNumber, row), font.number],
@@ -144,6 +196,9 @@ async function writeFont(client: Client, row: number, font: Font): Promise<void>
     ],
     ROW_DATA,
   );
+}
+
+async function writeGlyphs(client: Client, row: number, font: Font): Promise<void> {
   for (const [code, { width, bitmap }] of font.glyphs) {
     await client.set(
       [

@@ -13,8 +13,8 @@ import {
   type Inventory,
   requireAsset,
   rewriteRow,
-  rowFor,
   type UploadResult,
+  writeSomeRow,
 } from './assets.ts';
 import { nameOf, SignError } from './errors.ts';
 import { moveRow, ROW_DATA } from './row-state.ts';
@@ -40,11 +40,15 @@ export async function graphicInventory(client: Client): Promise<Inventory<Graphi
   const rows = rowsUpTo(count, 255);
   const statuses = await client.getOptional(rows.map((row) => at(dms.dmsGraphicStatus, row)));
   const inventory: Inventory<GraphicEntry> = { noun: 'graphic', stored: [], free: [] };
+  const unlisted: number[] = [];
   for (const row of rows) {
     const status = nameOf(dms.dmsGraphicStatus, statuses[row - 1]);
     if (status === 'notUsed') inventory.free.push(row);
     else if (status) inventory.stored.push(await readEntry(client, row, status));
+    else unlisted.push(row);
   }
+  // Some signs have no instances in a row that is not used.
+  inventory.free.push(...unlisted);
   return inventory;
 }
 
@@ -89,10 +93,12 @@ export async function uploadGraphic(client: Client, graphic: Graphic): Promise<U
   checkRange('the graphic number', graphic.number, 1, 255);
   checkRange("the graphic's height", graphic.height, 1, 255);
   checkRange("the length of the graphic's name", toOctets(graphic.name).length, 0, 64);
-  const row = rowFor(await graphicInventory(client), graphic.number);
+  const inventory = await graphicInventory(client);
   const blockSize = await readBlockSize(client);
   await checkFits(client, graphic, blockSize);
-  await rewriteRow(client, at(dms.dmsGraphicStatus, row), () => writeGraphic(client, row, graphic, blockSize));
+  const row = await writeSomeRow(client, inventory, graphic.number, (each) =>
+    rewriteRow(client, at(dms.dmsGraphicStatus, each), () => writeGraphic(client, each, graphic, blockSize)),
+  );
   const versionId = (await client.getOptional(at(dms.dmsGraphicID, row))) ?? null;
   return { row, versionId, expectedVersionId: graphicVersionId(graphic) };
 }

@@ -1,13 +1,16 @@
 import type { Client } from '../../../client/client.ts';
 import type { Instance } from '../../../client/objects.ts';
 import { type DeviceError, isDeviceError } from '../../../links/errors.ts';
-import { nameOf, SignError } from './errors.ts';
+import { blamingMode, nameOf, SignError } from './errors.ts';
 
 /** How often a command is sent when its answers are lost and reading back shows that it did not arrive. */
 export const ATTEMPTS = 5;
 
 const POLL_MS = 250;
 const PATIENCE_MS = 30_000;
+/** How long a sign that has accepted a request may go on giving the old state. Making a row ready takes longest. */
+const LAG_MS: Readonly<Record<string, number | undefined>> = { readyForUseReq: 10_000, validateReq: 10_000 };
+const USUAL_LAG_MS = 1000;
 
 /** States that a sign leaves by itself, by their labels in any of the three tables. */
 const PASSING = /^(validating|calculatingID|slowActivating|.*Req)$/;
@@ -49,10 +52,32 @@ export async function moveRow(
 ): Promise<string> {
   for (let attempt = 1; ; attempt++) {
     const failure = await failureOf(client.set([[status, status.object?.syntax.labels?.[order] ?? NaN]]));
-    const state = (await settledState(client, status)) ?? 'unknown';
+    const deadline = client.clock.now() + (failure ? 0 : (LAG_MS[order] ?? USUAL_LAG_MS));
+    let state = await rowState(client, status, order, failure);
+    while (!wanted.includes(state) && client.clock.now() < deadline) {
+      await client.clock.sleep(POLL_MS);
+      state = await rowState(client, status, order, failure);
+    }
     if (wanted.includes(state)) return state;
     if (failure?.code === 'unconfirmed' && attempt < ATTEMPTS) continue;
     const reason = `${status.name} is ${state} after ${order}${failure ? `: ${failure.reason}` : ''}`;
-    throw new SignError('wrong-state', reason, { fault: state, cause: failure });
+    throw await blamingMode(client, new SignError('wrong-state', reason, { fault: state, cause: failure }));
+  }
+}
+
+/** Some signs have no instances in a row that is not used. */
+async function rowState(
+  client: Client,
+  status: Instance<number>,
+  order: string,
+  failure?: DeviceError,
+): Promise<string> {
+  try {
+    return (await settledState(client, status)) ?? 'unknown';
+  } catch (error) {
+    const lacking =
+      isDeviceError(error, 'refused') || (isDeviceError(error, 'timeout') && client.quirks.silentOnMissing);
+    if (lacking && (order === 'notUsedReq' || failure?.status === 'genErr')) return 'notUsed';
+    throw error;
   }
 }

@@ -5,9 +5,9 @@ import { sameOctets } from '../../../../codec/text/octets.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import type { Client } from '../../../client/client.ts';
 import { at } from '../../../client/objects.ts';
-import { SignError, whyInactive } from './errors.ts';
+import { blamingMode, SignError, whyInactive } from './errors.ts';
 import { ATTEMPTS, failureOf, settledState } from './row-state.ts';
-import { formatSlot, indexOf, MEMORY, multiOf, type Slot } from './slots.ts';
+import { DEFAULT_OWNER, findSlot, formatSlot, indexOf, MEMORY, multiOf, type Slot, slotOf } from './slots.ts';
 import { checkRange, storeMessage, type StoreOptions, type StoreResult } from './store.ts';
 
 export interface ActivateOptions {
@@ -36,6 +36,8 @@ export async function showMessage(client: Client, multi: string, options: ShowOp
 /** Shows a message that the sign already has, or hands the sign to its schedule. */
 export async function activateMessage(client: Client, slot: Slot, options: ActivateOptions = {}): Promise<void> {
   const terms = termsOf(options);
+  if (slot.memory === 'blank' && slot.number <= 255)
+    return void (await blankSign(client, { ...options, runTimePriority: slot.number }));
   if (slot.memory === 'blank' || slot.memory === 'schedule') return activate(client, terms, slot, 0);
   const index = indexOf(slot);
   const [crc, multi] = await client.getOptional([
@@ -46,14 +48,39 @@ export async function activateMessage(client: Client, slot: Slot, options: Activ
   return activate(client, terms, slot, crc & 0xffff, multi && multiOf(multi));
 }
 
-/** `runTimePriority` is what a later message must reach to replace the blank; 1 unless told. */
+/**
+ * `runTimePriority` is what a later message must reach to replace the blank; 1 unless told. The first edition of NTCIP
+ * 1203 had no blank memory type, so such a sign is shown an empty message. It returns the row that was activated.
+ */
 export async function blankSign(
   client: Client,
   options: ActivateOptions & { runTimePriority?: number } = {},
-): Promise<void> {
+): Promise<Slot> {
   const { runTimePriority = 1 } = options;
   checkRange('the run-time priority', runTimePriority, 1, 255);
-  return activateMessage(client, { memory: 'blank', number: runTimePriority }, options);
+  const terms = termsOf(options);
+  const blank = { memory: 'blank', number: runTimePriority } as const;
+  try {
+    await activate(client, terms, blank, 0);
+    return blank;
+  } catch (error) {
+    if (!(error instanceof SignError) || /^priority$|Mode$/.test(error.fault ?? '')) throw error;
+    const { slot, crc } = await storeMessage(client, '', { slot: await slotForBlank(client, error), runTimePriority });
+    await activate(client, terms, slot, crc, '');
+    return slot;
+  }
+}
+
+/** Where the table is full, the message that is being taken down gives up its row. */
+async function slotForBlank(client: Client, refusal: SignError): Promise<Slot> {
+  try {
+    return await findSlot(client, DEFAULT_OWNER);
+  } catch (error) {
+    if (!(error instanceof SignError)) throw error;
+    const shown = slotOf(await client.getOptional(dms.dmsMsgTableSource));
+    if (shown?.memory === 'changeable' || shown?.memory === 'volatile') return shown;
+    throw new SignError('no-room', `${refusal.message}, and no row is free for an empty message`, { cause: refusal });
+  }
 }
 
 function termsOf({ priority = 255, minutes = FOR_EVER, source = '0.0.0.0' }: ActivateOptions): Terms {
@@ -70,11 +97,23 @@ async function activate(client: Client, terms: Terms, slot: Slot, crc: number, m
   for (let attempt = 1; ; attempt++) {
     const failure = await failureOf(client.set([[dms.dmsActivateMessage, code]]));
     if (!failure) break;
-    if (failure.code === 'refused') throw failure.absent ? failure : await whyInactive(client, multi, failure);
+    if (failure.code === 'refused')
+      throw failure.absent ? await blamingMode(client, failure) : await whyInactive(client, multi, failure);
     if (sameOctets(await client.get(dms.dmsActivateMessage), code)) break;
     if (attempt === ATTEMPTS) throw failure;
   }
   await confirm(client, activation, multi);
+  if (multi) await keepDuration(client, terms.minutes);
+}
+
+/** Some signs ignore the duration in an activation, and go by dmsMessageTimeRemaining alone. */
+async function keepDuration(client: Client, minutes: number): Promise<void> {
+  const left = await client.getOptional(dms.dmsMessageTimeRemaining);
+  if (left === undefined || left === minutes || left === minutes - 1) return;
+  const failure = await failureOf(client.set([[dms.dmsMessageTimeRemaining, minutes]], { idempotent: true }));
+  if (!failure || minutes === FOR_EVER) return;
+  const reason = `the sign shows the message, but with ${left} minutes left, and not ${minutes}`;
+  throw new SignError('mismatch', reason, { cause: failure });
 }
 
 /** A sign may accept the set and fail afterwards. An error beside the right message is left over from earlier. */
@@ -93,5 +132,7 @@ async function confirm(client: Client, activation: Activation, multi: string | u
   const error = await client.getOptional(dms.dmsActivateMsgError);
   if (error === undefined || error <= dms.dmsActivateMsgError.syntax.labels.none) return;
   const source = await client.getOptional(dms.dmsMsgTableSource);
-  if (!source || !sameOctets(source, encodeMessageId(activation))) throw await whyInactive(client, multi);
+  if ((multi === '' || activation.memoryType === MEMORY.blank) && source?.[0] === 0) return;
+  if (!source || !sameOctets(source.subarray(0, 5), encodeMessageId(activation)))
+    throw await whyInactive(client, multi);
 }

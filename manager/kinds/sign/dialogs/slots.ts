@@ -55,10 +55,15 @@ export function indexOf({ memory, number }: Slot): [number, number] {
 
 /** The slot that a MessageIDCode names. */
 export function slotOf(code: Uint8Array | undefined): Slot | undefined {
-  if (code?.length !== 5) return undefined;
-  const { memoryType, number } = decodeMessageId(code);
+  if (!code || code.length < 5) return undefined;
+  const { memoryType, number } = decodeMessageId(code.subarray(0, 5));
   const memory = MEMORIES.find((each) => MEMORY[each] === memoryType);
   return memory && { memory, number };
+}
+
+/** Whether dmsMsgTableSource says that the sign is blank. Some of v01 give memory type 0, and keep the old text. */
+export function isBlankSource(code: Uint8Array | undefined): boolean {
+  return code !== undefined && code.length >= 5 && (code[0] === 0 || code[0] === MEMORY.blank);
 }
 
 /** Some signs pad their strings with zeros. */
@@ -92,17 +97,23 @@ export async function findSlot(client: Client, owner: string): Promise<Slot> {
   if (volatile === undefined && changeable === undefined) return { memory: 'changeable', number: 1 };
   const shown = slotOf(source);
   let lastResort: Slot | undefined;
+  let unlisted: Slot | undefined;
   for (const [memory, size = 0] of [
     ['volatile', volatile],
     ['changeable', changeable],
   ] as const) {
+    let gap = 1;
     for await (const { slot, status } of statuses(client, memory, size)) {
+      if (slot.number === gap) gap++;
       if (status !== STATUS.notUsed && !(await isOurs(client, slot, owner))) continue;
       if (shown?.memory !== memory || shown.number !== slot.number) return slot;
       lastResort = slot;
     }
+    // Some signs have no instances in a row that is not used.
+    if (gap <= size) unlisted ??= { memory, number: gap };
     if (lastResort) return lastResort;
   }
+  if (unlisted) return unlisted;
   throw new SignError('no-room', "every row of the sign's message table is in use; name a slot to overwrite");
 }
 

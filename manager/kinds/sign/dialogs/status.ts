@@ -7,7 +7,7 @@ import { misfitOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
 import { type Measurements, type PolledValues, readValues } from '../../../dialogs/measurements.ts';
 import { nameOf, SignError } from './errors.ts';
-import { formatSlot, multiOf, slotOf } from './slots.ts';
+import { formatSlot, isBlankSource, multiOf, slotOf } from './slots.ts';
 
 /** What a sign is doing. Whatever it lacks, or gives out of range, is null. */
 export interface SignStatus {
@@ -91,6 +91,9 @@ export const SIGN_STATUS_OBJECTS: readonly string[] = [
   dms.tempMaxCtrlCabinet,
   dms.tempMaxSignHousing,
   dms.tempMaxAmbient,
+  dms.tempMinCtrlCabinet,
+  dms.tempMinSignHousing,
+  dms.tempMinAmbient,
 ].map(instanceName);
 
 export async function readSignStatus(client: Client): Promise<SignStatus> {
@@ -109,15 +112,18 @@ export function signStatusOf(values: PolledValues): SignStatus {
     return typeof value === 'number' && (object.syntax.labels || !misfitOf(object.syntax, value)) ? value : null;
   };
   const label = (object: MibObject<number>): string | null => nameOf(object, number(object) ?? undefined) ?? null;
-  // Signs put the ends of the range where a thermometer is absent or broken.
-  const celsius = (object: MibObject<number>): number | null =>
-    given(number(object), (value) => (Math.abs(value) < 127 ? value : null));
-  const message = given(octets(dms.dmsMessageMultiString), multiOf);
+  // Signs put the ends of the range where a thermometer is absent or broken, and some swap the lowest and highest.
+  const celsius = (...objects: MibObject<number>[]): number | null => {
+    const readings = objects.flatMap((object) => number(object) ?? []).filter((value) => Math.abs(value) < 127);
+    return readings.length > 0 ? Math.max(...readings) : null;
+  };
+  const source = octets(dms.dmsMsgTableSource);
+  const message = isBlankSource(source) ? '' : given(octets(dms.dmsMessageMultiString), multiOf);
   const minutes = number(dms.dmsMessageTimeRemaining);
   return {
     message,
     text: given(message, plainText),
-    slot: given(slotOf(octets(dms.dmsMsgTableSource)), formatSlot),
+    slot: given(slotOf(source), formatSlot),
     owner: given(octets(dms.dmsMessageOwner), fromOctets),
     runTimePriority: number(dms.dmsMessageRunTimePriority),
     beacon: given(number(dms.dmsMessageBeacon), Boolean),
@@ -131,9 +137,9 @@ export function signStatusOf(values: PolledValues): SignStatus {
     errors: given(number(dms.shortErrorStatus), (bits) => ERROR_BITS.filter((_, bit) => bits & (1 << bit))),
     failedPixels: number(dms.pixelFailureTableNumRows),
     powerSource: label(dms.powerSource),
-    cabinetTemperature: celsius(dms.tempMaxCtrlCabinet),
-    housingTemperature: celsius(dms.tempMaxSignHousing),
-    ambientTemperature: celsius(dms.tempMaxAmbient),
+    cabinetTemperature: celsius(dms.tempMinCtrlCabinet, dms.tempMaxCtrlCabinet),
+    housingTemperature: celsius(dms.tempMinSignHousing, dms.tempMaxSignHousing),
+    ambientTemperature: celsius(dms.tempMinAmbient, dms.tempMaxAmbient),
   };
 }
 

@@ -6,7 +6,7 @@ import type { MibValue } from '../../../../mibs/model.ts';
 import type { Client } from '../../../client/client.ts';
 import { at, type Instance } from '../../../client/objects.ts';
 import { isDeviceError } from '../../../links/errors.ts';
-import { SignError, whyInvalid } from './errors.ts';
+import { blamingMode, SignError, whyInvalid } from './errors.ts';
 import { failureOf, moveRow, ROW_DATA } from './row-state.ts';
 import { DEFAULT_OWNER, findSlot, formatSlot, indexOf, multiOf, type Slot } from './slots.ts';
 
@@ -62,8 +62,7 @@ export async function storeMessage(client: Client, multi: string, options: Store
       [dms.dmsMessagePixelService, options.pixelService] as const,
     ].map(([column, on = false]) => ({ instance: at(column, ...index), value: Number(on), needed: on })),
   ]);
-  const state = await moveRow(client, at(dms.dmsMessageStatus, ...index), 'validateReq', 'valid', 'error');
-  if (state === 'error') throw await whyInvalid(client, multi);
+  await validate(client, slot, multi);
 
   const crc = ((await client.getOptional(at(dms.dmsMessageCRC, ...index))) ?? expectedCrc) & 0xffff;
   if (crc !== expectedCrc && multiOf(await client.get(at(dms.dmsMessageMultiString, ...index))) !== multi) {
@@ -73,6 +72,19 @@ export async function storeMessage(client: Client, multi: string, options: Store
     );
   }
   return { slot, crc, expectedCrc };
+}
+
+/** Some signs answer a message that is not valid with genErr, and leave its row as it was. */
+async function validate(client: Client, slot: Slot, multi: string): Promise<void> {
+  try {
+    const status = at(dms.dmsMessageStatus, ...indexOf(slot));
+    if ((await moveRow(client, status, 'validateReq', 'valid', 'error')) === 'valid') return;
+  } catch (error) {
+    if (!(error instanceof SignError && error.fault === 'modifying' && isDeviceError(error.cause, 'refused')))
+      throw error;
+  }
+  const error = await whyInvalid(client, multi);
+  throw error.fault === undefined || error.fault === 'none' ? await blamingMode(client, error) : error;
 }
 
 /** Some signs will modify a row only by way of notUsed. */
@@ -85,6 +97,7 @@ async function openRow(client: Client, slot: Slot): Promise<void> {
       throw new SignError('not-found', `the device has no message row ${formatSlot(slot)}`, { cause: error });
     }
     if (!(error instanceof SignError) || (isDeviceError(error.cause) && error.cause.absent)) throw error;
+    if (error.fault?.endsWith('Mode')) throw error;
     await moveRow(client, status, 'notUsedReq', 'notUsed');
     await moveRow(client, status, 'modifyReq', 'modifying');
   }
@@ -112,7 +125,7 @@ async function writeCells(client: Client, multi: string, cells: readonly Cell[])
     if (!failure || !cell.needed) continue;
     const limit =
       cell === cells[0] && isDeviceError(failure, 'refused') && (await client.getOptional(dms.dmsMaxMultiStringLength));
-    if (!limit || multi.length <= limit) throw failure;
+    if (!limit || multi.length <= limit) throw await blamingMode(client, failure);
     const reason = `the message has ${multi.length} characters, and the sign takes at most ${limit}`;
     throw new SignError('invalid-message', reason, { cause: failure });
   }

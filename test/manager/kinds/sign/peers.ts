@@ -3,7 +3,7 @@ import { SnmpCodec } from '../../../../codec/ntcip/index.ts';
 import { toOctets } from '../../../../codec/text/octets.ts';
 import { Catalog } from '../../../../mibs/catalog/catalog.ts';
 import { VirtualClock } from '../../../../host/time/virtual-clock.ts';
-import { connect } from '../../../../manager/client/manager.ts';
+import { connect } from '../../../../manager/kinds/connect.ts';
 
 /** An emulated device in memory. `run` carries a dialog through on its clock. */
 export async function emulated(kind, options = {}, clientOptions = {}) {

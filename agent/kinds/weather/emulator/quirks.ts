@@ -1,0 +1,40 @@
+import * as ess from '../../../../mibs/generated/ntcip1204.ts';
+import { isUnder } from '../../../../mibs/oid.ts';
+import type { FaultsIn } from '../../../emulator/fault-table.ts';
+import type { QuirkHooks } from '../../entry.ts';
+
+const SWITCHES = {
+  /** A station gives friction only in essMobileFriction. */
+  frictionInMobileObject: 'switch',
+  /** A station denies having an air temperature or a gust direction every other time, beginning with the first. */
+  forgetsColumns: 'switch',
+  /** A station lacks visibility, sunshine, cloud, and the count and moisture of its subsurface sensors. */
+  lacksLesserReadings: 'switch',
+} as const;
+
+export type WeatherQuirks = FaultsIn<typeof SWITCHES>;
+
+const FORGOTTEN = [ess.essAirTemperature, ess.windSensorGustDirection];
+const LESSER = [
+  ess.essVisibility,
+  ess.essVisibilitySituation,
+  ess.essTotalSun,
+  ess.essCloudSituation,
+  ess.numEssSubSurfaceSensors,
+  ess.essSubSurfaceMoisture,
+];
+
+export const hooks: QuirkHooks<WeatherQuirks> = {
+  switches: SWITCHES,
+  read(oid, { device, quirks, memory }) {
+    if (quirks.frictionInMobileObject) {
+      const friction = ess.pavementSensorFrictionCoefficient.oid;
+      if (isUnder(oid, friction)) return null;
+      if (oid === `${ess.essMobileFriction.oid}.0`) return Number(device.registry.get(device, `${friction}.1`) ?? 101);
+    }
+    if (quirks.forgetsColumns && FORGOTTEN.some((column) => isUnder(oid, column.oid))) {
+      if (!memory.delete(oid)) return (memory.set(oid, 1), null);
+    }
+    return quirks.lacksLesserReadings && LESSER.some((object) => isUnder(oid, object.oid)) ? null : undefined;
+  },
+};

@@ -1,0 +1,6 @@
+import type { Profile } from '../client/quirks.ts';
+import { SIGN_PROFILES } from './sign/quirks.ts';
+import { SIGNAL_PROFILES } from './signal/quirks.ts';
+
+/** What field reports say of some makes. It is plain data, so every command can load it. */
+export const MAKERS: readonly Profile[] = [...SIGN_PROFILES, ...SIGNAL_PROFILES];

@@ -1,0 +1,198 @@
+import { describe, expect, it } from 'vitest';
+import { builtInFonts } from '../../../../codec/multi/fonts/built-in.ts';
+import { fromHex } from '../../../../codec/text/hex.ts';
+import { fromOctets } from '../../../../codec/text/octets.ts';
+import * as dialogs from '../../../../manager/kinds/sign/dialogs/index.ts';
+import { readMatrix } from '../../../../manager/kinds/sign/dialogs/layout.ts';
+import { readWeather } from '../../../../manager/kinds/weather/dialogs/index.ts';
+import { emulated, tableDevice } from './peers.ts';
+
+const { blankSign, readSignStatus, showMessage, uploadFont, uploadGraphic } = dialogs;
+const sign = (faults, client = {}) => emulated('sign', { faults }, client);
+const shown = (device) => fromOctets(device.get('dmsMessageMultiString.5.1'));
+const get = (client, name) => client.getOptional(name);
+const set = (client, name, value) => client.set([[name, value]]);
+
+const [plain] = builtInFonts();
+const FONT = { ...plain, number: 9, glyphs: new Map([[65, plain.glyphs.get(65)]]) };
+const GRAPHIC = {
+  ...{ number: 1, name: 'dot', width: 8, height: 1, type: 'monochrome1bit', bitmap: Uint8Array.of(0x80) },
+  ...{ transparent: false, transparentColor: [0] },
+};
+
+describe('messages', () => {
+  it.each([
+    { hidesUnusedRows: true },
+    { slowStatusMs: 2000 },
+    { lacksMessageFlags: true },
+    { lacksMessageFlags: true, silentOnMissing: true },
+    { genErrOnInvalidMessage: true },
+    { undefinedBlankSource: true },
+    { noBlankMemory: true },
+    { noBlankMemory: true, hidesUnusedRows: true, modbusCrc: true },
+  ])('go up and come down despite %j', async (faults) => {
+    const { device, run } = await sign(faults);
+    await run(showMessage, 'HELLO');
+    expect(shown(device)).toBe('HELLO');
+    const { memory } = await run(blankSign);
+    expect([shown(device), memory]).toEqual(['', faults.noBlankMemory ? 'volatile' : 'blank']);
+    expect(await run(readSignStatus)).toMatchObject({ message: '' });
+    expect((await run((client) => new dialogs.SignFaceReader(client).current())).multi).toBe('');
+  });
+
+  it('give up the row on display for a blank, when a sign of 1997 has no other', async () => {
+    const table = {
+      ...{ 'dmsMaxVolatileMsg.0': 0, 'dmsMaxChangeableMsg.0': 1, 'dmsMsgTableSource.0': fromHex('0300011234') },
+      ...{ 'dmsMessageStatus.3.1': 4, 'dmsMessageOwner.3.1': 'tmc', 'dmsMessageMultiString.3.1': 'OLD' },
+      ...{ 'dmsActivateMessage.0': '', 'dmsActivateMsgError.0': 2 },
+    };
+    const { run } = tableDevice(table, (name, value) => {
+      table[name] = name === 'dmsMessageStatus.3.1' ? { 6: 2, 7: 4 }[value] : value;
+      if (name !== 'dmsActivateMessage.0') return undefined;
+      table['dmsActivateMsgError.0'] = value[3] === 7 ? 5 : 2;
+      return value[3] === 7 ? 5 : undefined;
+    });
+    expect(await run(blankSign)).toEqual({ memory: 'changeable', number: 1 });
+    expect(table['dmsMessageMultiString.3.1']).toHaveLength(0);
+  });
+
+  it('end on time on a sign that ignores the duration', async () => {
+    const { device, run } = await sign({ ignoresDuration: true });
+    await run(showMessage, 'A', { minutes: 5 });
+    expect(device.get('dmsMessageTimeRemaining')).toBe(5);
+  });
+
+  it('are refused with the cause, wherever the sign keeps it', async () => {
+    const invalid = await sign({ genErrOnInvalidMessage: true });
+    await expect(invalid.run(showMessage, 'A[zz]')).rejects.toMatchObject({ fault: 'unsupportedTag' });
+    const hot = await sign({ ledstarActivationError: 3 });
+    await expect(hot.run(showMessage, 'A')).rejects.toThrow('over temperature, and it is past its bad pixel limit');
+  });
+});
+
+it.each([
+  [2, 'local control'],
+  [3, 'external'],
+  [6, 'simulation'],
+])('names control mode %i, whatever is refused', async (mode, words) => {
+  const { device, run } = await sign({});
+  await run(showMessage, 'A', { slot: { memory: 'changeable', number: 1 } });
+  device.inject({ stuckInControlMode: mode });
+  await expect(run(showMessage, 'B', { slot: { memory: 'changeable', number: 1 } })).rejects.toThrow(words);
+  await expect(run(blankSign)).rejects.toThrow(words);
+  await expect(run(uploadGraphic, GRAPHIC)).rejects.toThrow(words);
+  await expect(run(uploadFont, FONT)).rejects.toThrow(words);
+  device.inject({ fontsWithoutStatus: true });
+  await expect(run(uploadFont, FONT)).rejects.toThrow(words);
+});
+
+describe('a font', () => {
+  it.each([
+    [{ fontsWithoutStatus: true, genErrOnEmptyFont: true }, 32],
+    [{ fontsWithoutStatus: true, lateFontId: true, fixedFontRows: 4 }, 32],
+    [{ fontsWithoutStatus: true, hidesUnusedRows: true }, 32],
+    [{ hidesUnusedRows: true }, 3],
+    [{ hidesUnusedRows: true, fixedFontRows: 4 }, 5],
+    [{ fixedFontRows: 4 }, 5],
+    [{ slowStatusMs: 3000 }, 3],
+  ])('is stored, replaced and deleted despite %j', async (faults, row) => {
+    const { device, run } = await sign(faults);
+    for (const name of ['first', 'second']) {
+      const result = await run(uploadFont, { ...FONT, name });
+      expect(result).toMatchObject({ row, versionId: result.expectedVersionId });
+    }
+    expect(device.get(`characterWidth.${row}.65`)).toBe(FONT.glyphs.get(65).width);
+    await run(dialogs.deleteFont, 9);
+    expect(device.get(`fontHeight.${row}`)).toBe(0);
+  });
+
+  it('with a number that an Addco sign cannot bear is not sent', async () => {
+    const { device, run } = await sign({ madeByAddco: true, fontNumbersUpToRows: true });
+    await expect(run(uploadFont, { ...FONT, number: 40 })).rejects.toThrow('a number from 1 to 32');
+    expect(device.get('fontStatus.3')).toBe(1);
+    expect((await (await sign({})).run(uploadFont, { ...FONT, number: 40 })).row).toBe(3);
+  });
+});
+
+it('stores a graphic in a row that cannot be read while it is unused', async () => {
+  const { run } = await sign({ hidesUnusedRows: true }, { version: 'v2c' });
+  expect(await run(get, 'dmsGraphicStatus.1')).toBeUndefined();
+  await run(uploadGraphic, GRAPHIC);
+  expect(await run(dialogs.listGraphics)).toMatchObject([{ row: 1, name: 'dot' }]);
+});
+
+it('works out the lines of a line matrix that gives them no height', async () => {
+  const heightOf = async (face, type) => {
+    const table = { 'vmsSignWidthPixels.0': 90, 'vmsSignHeightPixels.0': face, 'dmsSignType.0': type };
+    return (await tableDevice(table).run(readMatrix)).characterHeight;
+  };
+  const faces = [
+    [21, 5],
+    [27, 133],
+    [24, 4],
+    [28, 5],
+    [7, 5],
+    [27, 6],
+  ];
+  expect(await Promise.all(faces.map(([face, type]) => heightOf(face, type)))).toEqual([7, 9, 8, 7, 7, 0]);
+  const { height, characterHeight } = await (await sign({ linesWithoutHeight: true })).run(readMatrix);
+  expect([characterHeight >= 7, height % characterHeight]).toEqual([true, 0]);
+});
+
+it('gives the highest temperature although a sign swaps it with the lowest', async () => {
+  const { device, run } = await sign({ swapsTemperatures: true });
+  expect(await run(get, 'tempMaxSignHousing')).toBe(device.get('tempMinSignHousing'));
+  expect((await run(readSignStatus)).housingTemperature).toBe(device.get('tempMaxSignHousing'));
+  const swapped = tableDevice({ 'tempMinAmbient.0': 30, 'tempMaxAmbient.0': 20 });
+  expect((await swapped.run(readSignStatus)).ambientTemperature).toBe(30);
+});
+
+describe("a maker's profile", () => {
+  it('is chosen from the module table, below what the user has said', async () => {
+    const { client, run } = await sign({ madeByLedstar: true }, { quirks: 'max-varbinds=4' });
+    await expect(run(set, 'dmsTimeCommLoss', 1)).rejects.toThrow('use 2 or more');
+    await run(set, 'dmsTimeCommLoss', 2);
+    expect(client.quirks).toEqual({ maxRequestId: 127, maxVarbinds: 4 });
+  });
+
+  it('keeps a value from the firmware that it locks up, unless told', async () => {
+    const faults = { madeByLedstar: true, locksOnCommLossTime: true };
+    await expect((await sign(faults)).run(set, 'dmsTimeCommLoss', 10)).rejects.toThrow('locks up');
+    const { run } = await sign(faults, { quirks: 'none' });
+    await run(set, 'dmsTimeCommLoss', 10);
+    await expect(run(showMessage, 'A')).rejects.toThrow('genErr');
+  });
+
+  it('is chosen after one silence, and absent objects then cost no more waiting', async () => {
+    const { client, run } = await sign({ madeByAmericanSignal: true, silentOnMissing: true, hidesUnusedRows: true });
+    const began = client.clock.now();
+    const rows = [1, 3, 4, 5].map((row) => `fontHeight.${row}`);
+    expect(await run(get, rows)).toEqual([plain.height, undefined, undefined, undefined]);
+    expect([client.quirks, client.clock.now() - began]).toEqual([{ silentOnMissing: true }, 6000]);
+  });
+});
+
+describe('a weather station', () => {
+  it.each([{ frictionInMobileObject: true }, { forgetsColumns: true }])('is read despite %j', async (faults) => {
+    const { device, run } = await emulated('weather');
+    const { friction, airTemperature, gustDirection } = await run(readWeather);
+    device.inject(faults);
+    expect(await run(readWeather)).toMatchObject({ friction, airTemperature, gustDirection });
+    expect(await run(get, ['pavementSensorFrictionCoefficient.1', 'essAirTemperature.1'])).toContain(undefined);
+  });
+
+  it('gives the rest when it lacks the lesser readings', async () => {
+    const report = await (await emulated('weather', { faults: { lacksLesserReadings: true } })).run(readWeather);
+    expect([report.cloud.value, typeof report.subsurfaceTemperature.value]).toEqual([null, 'number']);
+  });
+
+  it.each([
+    ['', 300],
+    ['max-request-id=127', 127],
+  ])('that repeats its answer to a request-id is fresh with the quirks "%s" for %i reads', async (quirks, fresh) => {
+    const { client, run } = await emulated('weather', { faults: { staleOnRepeatedId: true } }, { quirks });
+    const seen = new Set();
+    for (let i = 0; i < 300; i++) seen.add(await run(() => client.clock.sleep(10).then(() => client.get('sysUpTime'))));
+    expect(seen.size).toBe(fresh);
+  });
+});
