@@ -6,6 +6,7 @@ import { internalsOf } from '../client/internals.ts';
 import { profilesOf } from '../client/maker.ts';
 import { probe } from '../client/snmp.ts';
 import type { Outcome } from '../client/values.ts';
+import { KINDS } from '../kinds/kinds.ts';
 import { isDeviceError } from '../links/errors.ts';
 import { Poller, type PollResult } from '../poll/poller.ts';
 import type { TrapReceiver } from '../traps/receiver.ts';
@@ -76,6 +77,7 @@ export class PollTask implements Task {
     let result: PollResult;
     try {
       if (knockFirst) await this.#knock();
+      if (!this.#everRead) await this.#chooseProfile();
       if (!this.#objects || (this.#group.rediscover && began >= this.#rediscoverAt)) await this.#discover();
       result = await (this.#poller ? this.#poller.poll() : this.#pollAtFirst());
     } catch (error) {
@@ -112,9 +114,12 @@ export class PollTask implements Task {
     const once = this.#client.with({ retries: 0, protocol: this.#protocol === 'sfmp' ? 'sfmp' : 'snmp' });
     if (once.quirks.silentOnMissing || once.quirks.skip) await probe(internalsOf(once).session);
     else await once.read([this.#group.objects[0]], { probe: false });
-    // A device that is up and has yet to answer a poll may be of a make that is silent about what it lacks.
-    if (this.#everRead || this.#protocol === 'sfmp') return;
-    await profilesOf(internalsOf(once).session).catch((error: unknown) => {
+  }
+
+  /** Some makes are silent about what they lack, and would be taken for dead. Silence here is left to the poll to judge. */
+  async #chooseProfile(): Promise<void> {
+    if (this.#protocol === 'sfmp' || !KINDS[this.#device.kind].choosesProfile) return;
+    await profilesOf(internalsOf(this.#client.with({ retries: 0 })).session).catch((error: unknown) => {
       if (!isDeviceError(error, 'timeout')) throw error;
     });
   }

@@ -9,6 +9,8 @@ export type { Alarm };
 export interface Kind {
   /** What else an inventory may call it, in lower case and without spaces. */
   readonly aliases: readonly string[];
+  /** The fleet reads a device's make before its first poll, as some of this kind's makers need a profile. */
+  readonly choosesProfile?: boolean;
   /**
    * The first is the usual one, and bears the name of the kind. None holds an alarm that clears when it is read, since a poll would hide
    * that from the central system.

@@ -24,6 +24,7 @@ export const sign: Kind = {
     'changeablemessagesign',
     'messageboard',
   ],
+  choosesProfile: true,
   groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, optional: true }],
   readings: signMeasurements,
   alarms,

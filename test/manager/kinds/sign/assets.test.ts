@@ -38,7 +38,7 @@ it('erases nothing for an upload that cannot work', async () => {
   expect(await run(dialogs.downloadGraphic, 8)).toEqual(graphic);
 });
 
-it('uploads a font to a sign of v01 by zeroing its height first', async () => {
+it('uploads a font to a sign of v01 by zeroing its height first, and writes the height again last', async () => {
   const columns = [
     'fontNumber.1',
     'fontName.1',
@@ -49,12 +49,12 @@ it('uploads a font to a sign of v01 by zeroing its height first', async () => {
   ];
   const table = { 'numFonts.0': 1, 'fontHeight.1': 0, ...Object.fromEntries(columns.map((name) => [name, 0])) };
   const heights = [];
-  const { run } = tableDevice(
-    table,
-    (name, value) => void (name === 'fontHeight.1' ? heights.push(value) : (table[name] = value)),
-  );
+  const { run } = tableDevice(table, (name, value) => {
+    if (name === 'fontHeight.1') heights.push(value);
+    table[name] = value;
+  });
   await run(dialogs.uploadFont, { ...font, glyphs: new Map([[65, font.glyphs.get(65)]]) });
-  expect([heights, table['fontNumber.1'], table['characterWidth.1.65']]).toEqual([[0, 7], 30, 6]);
+  expect([heights, table['fontNumber.1'], table['characterWidth.1.65']]).toEqual([[0, 7, 7], 30, 6]);
 });
 
 it("draws a sign's face as its panel has it, and reads a font again only when it has changed", async () => {

@@ -5,6 +5,7 @@ import { fromOctets } from '../../../../codec/text/octets.ts';
 import * as dialogs from '../../../../manager/kinds/sign/dialogs/index.ts';
 import { readMatrix } from '../../../../manager/kinds/sign/dialogs/layout.ts';
 import { readWeather } from '../../../../manager/kinds/weather/dialogs/index.ts';
+import { town } from '../../fleet/rig.ts';
 import { emulated, tableDevice } from './peers.ts';
 
 const { blankSign, readSignStatus, showMessage, uploadFont, uploadGraphic } = dialogs;
@@ -169,6 +170,17 @@ describe("a maker's profile", () => {
     const rows = [1, 3, 4, 5].map((row) => `fontHeight.${row}`);
     expect(await run(get, rows)).toEqual([plain.height, undefined, undefined, undefined]);
     expect([client.quirks, client.clock.now() - began]).toEqual([{ silentOnMissing: true }, 6000]);
+  });
+
+  it('keeps the fleet from taking a silent sign for dead', async () => {
+    const site = town();
+    const faults = { madeByAmericanSignal: true, silentOnMissing: true, lacksMessageFlags: true, snmpOnly: true };
+    const fleet = site.fleet((await site.devices('sign', 1, { faults })).settings);
+    const alarms = [];
+    fleet.on('alarm', ({ text }) => alarms.push(text));
+    fleet.start();
+    await site.clock.advanceAsync(60_000);
+    expect([alarms, fleet.device('sign1').readings.message.value]).toEqual([[], '']);
   });
 });
 
