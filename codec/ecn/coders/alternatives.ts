@@ -1,3 +1,4 @@
+import { countItems } from '../../asn1/coding-state.ts';
 import { chosenName } from '../../asn1/components.ts';
 import { failAt, type Span } from '../../asn1/text/cursor.ts';
 import type { Fields, Value } from '../../asn1/values.ts';
@@ -73,6 +74,8 @@ export function optionsPart(
         const works = wrote && (progress.changed || !progress.faulty);
         Object.assign(progress, { changed: changed || progress.changed, faulty });
         if (works) return;
+        // Options within options could otherwise be tried without end.
+        countItems(writer, 1);
         Object.assign(writer, { position }).bits(0, 0);
         Object.assign(cell, { children: undefined, count: 0 });
         progress.kept++;

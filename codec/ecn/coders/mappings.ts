@@ -2,14 +2,15 @@ import { formatBits, parseBits } from '../../asn1/contents/bits.ts';
 import { describeValue } from '../../asn1/describe.ts';
 import { valueNotation } from '../../asn1/notation/rule.ts';
 import { failAt, type Cursor, type Span } from '../../asn1/text/cursor.ts';
-import { copyValue, type Bits, type Value } from '../../asn1/values.ts';
+import { copyValue, type Bits, type Fields, type Value } from '../../asn1/values.ts';
 import { InputError } from '../../errors.ts';
 import { here } from '../notation/modules.ts';
 import { readObjects } from '../notation/properties.ts';
 import type { Scope } from '../notation/scope.ts';
-import { nameOf, type Structure } from '../notation/structure.ts';
+import { classesOf, isBuiltIn, isConstructor, nameOf, type Structure } from '../notation/structure.ts';
 import { digitsOf, numberOf, readBits, readInteger, readInterval, readList, readWord } from '../notation/values.ts';
 import { codeOf } from './bits.ts';
+import { auxiliaryRecord } from './fields.ts';
 import { matching, withTagOf, type Mapping } from './matching.ts';
 import { orderingOf } from './ordering.ts';
 import type { Application } from './part.ts';
@@ -105,12 +106,23 @@ function explicit(outer: Cursor, outerScope: Scope, source: Structure, target: S
 
 /** X.692 19.5. */
 function ordered(application: Application, source: Structure, target: Structure, at: Span): Mapping {
-  // The target may be the source's own class with tags or fields round it (19.5.13).
-  const name = source.steps.find((step) => typeof step === 'string');
-  const isSource = ({ steps }: Structure): boolean =>
-    name !== undefined && steps.includes(name) && source.fields.length > 0;
-  if (isSource(target) || (source.category === target.category && source.category.endsWith('string'))) {
-    return matching(application.specification, source, target, at);
+  // The target may be the source's own class, with tags or auxiliary fields round it (19.5.13).
+  const [name] = classesOf(source);
+  const isSource = ({ steps, type }: Structure): boolean =>
+    steps.includes(name) &&
+    type.kind === source.type.kind &&
+    type.constraints === source.type.constraints &&
+    (!isBuiltIn(name) || !('items' in type || isConstructor(source)));
+  if (isSource(target)) return { target, to: (value) => value, from: (value) => value };
+  const field =
+    target.category === 'concatenation' && target.fields.find((each) => !each.optionality && isSource(each.structure));
+  if (field) {
+    const others = auxiliaryRecord(target);
+    return {
+      target,
+      to: (value) => ({ ...others, [field.name]: value }),
+      from: (record) => (record as Fields)[field.name] as Value,
+    };
   }
   const orderings = [source, target].map((structure) => orderingOf(application, structure, at));
   const [to, from] = orderings.map((ordering, side) => (value: Value): Value => {

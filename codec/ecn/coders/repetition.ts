@@ -66,8 +66,8 @@ export function repetitionPart<V extends { readonly length: number }>(
       whole.write(writer, value);
       return ending.afterAll?.(writer, value.length);
     }
+    countItems(writer, value.length);
     const all = items.split(value);
-    countItems(writer, all.length);
     for (let i = 0; i < all.length; i++) {
       try {
         part.write(writer, all[i]);

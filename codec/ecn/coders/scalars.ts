@@ -5,6 +5,7 @@ import type { Type } from '../../asn1/model.ts';
 import { failAt, type Span } from '../../asn1/text/cursor.ts';
 import { toInteger, UNKNOWN, type Bits, type Integer, type Value } from '../../asn1/values.ts';
 import { nameOf, type BitCodes, type Structure } from '../notation/structure.ts';
+import { MAX_FIELD_BITS } from '../notation/values.ts';
 import { everyCode } from './bits.ts';
 
 /** A value as transforms see it. Bits are a string of `0` and `1`, and a composite is an array (X.692 24.2). */
@@ -65,7 +66,12 @@ export function scalarsOf(structure: Structure, at: Span): Scalars {
   if (category === 'integer') return integersOf(type) as Scalars;
   const same = { to: (value: Value) => value as Scalar, from: (scalar: Scalar) => scalar as Value };
   if (category === 'boolean') return { sort: { kind: 'boolean' }, ...same };
-  if (category === 'characterstring') return { sort: { kind: 'characters', alphabet: alphabetOf(structure) }, ...same };
+  if (category === 'characterstring')
+    return {
+      sort: { kind: 'characters', alphabet: alphabetOf(structure) },
+      ...same,
+      to: (text) => short(text as string),
+    };
   if (type.kind !== 'bit-string' && type.kind !== 'octet-string') {
     failAt(at, `${nameOf(structure)} is not an integer, a boolean or a string`);
   }
@@ -74,8 +80,7 @@ export function scalarsOf(structure: Structure, at: Span): Scalars {
   const length = min === max && min <= 1024 ? min * (inOctets ? 8 : 1) : undefined;
   return {
     sort: { kind: 'bits', codes: length === undefined ? undefined : everyCode(length) },
-    to: (value) =>
-      formatBits(value instanceof Uint8Array ? { bytes: value, length: 8 * value.length } : (value as Bits)),
+    to: (value) => formatBits(short(asBits(value))),
     from(digits) {
       const bits = parseBits(digits as string);
       return !inOctets
@@ -85,6 +90,16 @@ export function scalarsOf(structure: Structure, at: Span): Scalars {
           : outside(`${bits.length} bits are not whole octets`);
     },
   };
+}
+
+export function asBits(value: Value): Bits {
+  return value instanceof Uint8Array ? { bytes: value, length: 8 * value.length } : (value as Bits);
+}
+
+/** A scalar takes far more memory than the string that it stands for. */
+function short<S extends { readonly length: number }>(string: S): S {
+  if (string.length <= MAX_FIELD_BITS) return string;
+  throw fault('limit', `a string to transform is over the limit of ${MAX_FIELD_BITS} bits or characters`);
 }
 
 /** For a value that the encodings have no form for, or bits that stand for no value. */

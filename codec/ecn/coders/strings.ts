@@ -17,7 +17,7 @@ import { placed } from './placement.ts';
 import { progressOf } from './progress.ts';
 import { repetitionPart, type Items } from './repetition.ts';
 import { replaced } from './replacement.ts';
-import { alphabetOf, type Sort } from './scalars.ts';
+import { alphabetOf, asBits, type Sort } from './scalars.ts';
 import { Space } from './space.ts';
 import { fixedWidth } from './transform-kinds.ts';
 import { chainOf } from './transforms.ts';
@@ -98,10 +98,6 @@ function itemsOf({ at, transforms, valueReversal }: Properties, structure: Struc
           }
         : undefined,
   };
-}
-
-function asBits(value: Value): Bits {
-  return value instanceof Uint8Array ? { bytes: value, length: 8 * value.length } : (value as Bits);
 }
 
 /** A string that holds a complete encoding (22.11). */

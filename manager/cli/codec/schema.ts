@@ -9,7 +9,8 @@ import {
 import { InputError } from '../../../codec/errors.ts';
 import { fileError, readUserText } from '../../../host/files.ts';
 
-export const SCHEMA_HELP = 'an ASN.1 file or a folder of them; may be repeated. Imports are also looked for beside it';
+export const SCHEMA_HELP =
+  'an ASN.1 or ECN file, or a folder of them; may be repeated. Imports are also looked for beside it';
 
 /** Compiles these files and folders, with any neighbouring files that they import from. */
 export function loadSchema(paths: readonly string[], options?: SchemaOptions): Schema {
@@ -43,7 +44,7 @@ function isFolder(path: string): boolean {
 
 function filesIn(folder: string): string[] {
   return readdirSync(folder)
-    .filter((name) => /\.asn1?$/i.test(name))
+    .filter((name) => /\.(asn1?|edm|elm)$/i.test(name))
     .sort()
     .map((name) => join(folder, name));
 }

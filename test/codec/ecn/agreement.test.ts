@@ -1,19 +1,25 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { compileSchema } from '../../../codec/asn1/index.ts';
 import { ecn } from '../../../codec/ecn/index.ts';
 import { loadRule } from '../../../codec/rules.ts';
 import { decodeTscbm } from '../../../codec/spat/index.ts';
 import { fromHex, toHex } from '../../../codec/text/hex.ts';
-import { describeNeeding, shared } from '../../support/needs.ts';
+import { describeNeeding, ROOT, shared } from '../../support/needs.ts';
+import { ntcip } from '../../support/programs.ts';
 import { randomSchema } from '../../support/random-schema.ts';
 import { FRAME_SCHEMA } from '../asn1/samples.ts';
 import { generatedTypes } from './samples.ts';
-import { SPAT_MODULES } from './spat.ts';
 import { OER_IN_ECN, UPER_IN_ECN } from './spelt-out.ts';
 import { modules, UPER } from './support.ts';
 
 const SEED = Number(process.env.SEED ?? 692);
+
+/** The example of the manual. */
+const SPAT_MODULES = ['spat.asn', 'spat.edm', 'spat.elm']
+  .map((name) => join(ROOT, 'docs/ecn', name))
+  .map((file) => ({ file, text: readFileSync(file, 'utf8') }));
 
 const linking = (names: string[], set: string) => ({
   text: `L LINK-DEFINITIONS ::= BEGIN ENCODE #${names.join(', #')} WITH ${set} END`,
@@ -77,6 +83,16 @@ describeNeeding(['shared'], 'the SPaT push written in ECN', () => {
       expect(codec.decode(fromHex(hex))).toEqual(value);
       expect(toHex(codec.encode(value))).toBe(hex);
     }
+  });
+
+  it('converts a push both ways on the command line', async () => {
+    const schemas = SPAT_MODULES.flatMap(({ file }) => ['--schema', file]);
+    const convert = (from: string, to: string, input: string) =>
+      ntcip(['codec', 'convert', ...schemas, '--type', 'Push', '--from', from, '--to', to, '--hex'], { input });
+    const { hex } = pushes[1];
+    const { stdout } = await convert('ecn', 'jer', hex);
+    expect(JSON.parse(stdout)).toEqual(decodeTscbm(fromHex(hex)));
+    expect((await convert('jer', 'ecn', stdout)).stdout.trim()).toBe(hex);
   });
 
   it('refuses another header, another count of blocks and a push that is cut short', () => {

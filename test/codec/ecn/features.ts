@@ -177,6 +177,22 @@ export const FEATURES: Record<string, Feature> = {
      either {< #ENCODINGS:Set >} #BOOL ::= { ENCODE WITH Set }
      inverted #BOOLEAN ::= { ENCODING-SPACE TRUE-PATTERN bits:'0'B FALSE-PATTERN bits:'1'B }`,
   ),
+  'a value between a tag and a pad': feature(
+    'REAL',
+    `USE #S MAPPING ORDERED VALUES WITH { ${structure(`value [{ ENCODING-SPACE SIZE 3 }] { ENCODE WITH ${UPER} },
+      spare { ENCODING-SPACE SIZE 5 PAD-PATTERN bits:'10'B }`)} }`,
+    { 0: '110 00000000 10101' },
+    '#S ::= #CONCATENATION { version #INT (3), value [#TAG (6)] #T, spare #PAD }',
+  ),
+  'a flag before each optional component': {
+    types: 'T ::= SEQUENCE { a BOOLEAN OPTIONAL, b INTEGER (0..3) DEFAULT 2 }',
+    definitions: `bit #OPTIONAL ::= { REPLACE STRUCTURE WITH #Flagged ENCODED BY flagged }
+      #Flagged {< #V >} ::= #CONCATENATION { absent #INT (0..3), value #V OPTIONAL-ENCODING #OPTIONAL }
+      flagged {< #V >} #Flagged {< #V >} ::= { ${structure(`value USE-SET OPTIONAL-ENCODING { PRESENCE USING absent
+        ENCODER-TRANSFORMS {{ BOOL-TO-INT AS true-zero }, { INT-TO-INT multiply:3 }} }`)} }`,
+    encodings: `{ bit } COMPLETED BY ${UPER}`,
+    encodes: { '{ a TRUE, b 2 }': '00 1 11', '{ b 1 }': '11 00 01' },
+  },
   'a recursive type with a length at each level': {
     types: 'T ::= SEQUENCE OF T',
     definitions: `t #T ::= { REPETITION-ENCODING { REPLACE STRUCTURE WITH #Sized ENCODED BY sized } }

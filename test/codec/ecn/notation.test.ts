@@ -170,6 +170,22 @@ describe('limits', () => {
     }
   });
 
+  it('stop options within options that all fail', () => {
+    const { types, definitions } = FEATURES['a short form where it will do, and otherwise a long one'];
+    const object = definitions
+      .replaceAll('#OCTETS', '#REPETITION')
+      .replaceAll(`WITH ${UPER}`, `WITH { t } COMPLETED BY ${UPER}`);
+    const { codec } = specified(
+      types.replace('OCTET STRING', 'SEQUENCE OF T'),
+      object,
+      `{ t } COMPLETED BY ${UPER}`,
+      'T',
+      { items: 500 },
+    );
+    const nested = (depth: number) => (depth === 0 ? 'not a list' : [nested(depth - 1)]);
+    expect(() => codec.encode(nested(40))).toThrow(failure('limit', /more items/));
+  });
+
   it('stop items that take no bits', () => {
     const { codec } = withObject('SEQUENCE OF NULL', TO_THE_END, '', { items: 100 });
     expect(() => codec.decode(Uint8Array.of(1))).toThrow(failure('limit', /more items/));
