@@ -26,9 +26,10 @@ function sameItems(a: readonly Value[], b: readonly Value[], type?: Type): boole
   if (a.length !== b.length) return false;
   const itemType = type && 'item' in type ? type.item.type : undefined;
   if (type?.kind !== 'set-of') return a.every((item, i) => sameValue(item, b[i], itemType));
-  const unmatched = [...b];
+  // From the end, so that items in the same order cost no search and no shift.
+  const unmatched = b.toReversed();
   return a.every((item) => {
-    const index = unmatched.findIndex((other) => sameValue(item, other, itemType));
+    const index = unmatched.findLastIndex((other) => sameValue(item, other, itemType));
     return index >= 0 && unmatched.splice(index, 1).length > 0;
   });
 }

@@ -1,4 +1,3 @@
-import type { Span } from './text/cursor.ts';
 import type { Integer, Value } from './values.ts';
 
 /**
@@ -41,7 +40,11 @@ export type Instruction = readonly string[];
 
 /** The ECN modules of a schema, still as text, and the ASN.1 modules that they may refer to. */
 export interface EcnModules {
-  readonly spans: readonly Span[];
+  readonly spans: readonly {
+    readonly source: { readonly text: string; readonly file?: string };
+    readonly start: number;
+    readonly end: number;
+  }[];
   /** The ASN.1 modules that define a name. */
   homesOf(name: string): string[];
   type(module: string, name: string): Type;

@@ -1,4 +1,4 @@
-import type { Origin, Type } from '../model.ts';
+import type { EcnModules, Origin, Type } from '../model.ts';
 import { Cursor, PATTERNS, type Span } from '../text/cursor.ts';
 import type { Module } from './syntax.ts';
 
@@ -14,10 +14,14 @@ const ECN_PATTERNS: typeof PATTERNS = [
   ...PATTERNS,
 ];
 
+/** The same text, to be read as ECN. */
+export function asEcn({ source, start, end }: EcnModules['spans'][number]): Span {
+  return { source: { ...source, code: 'bad-schema', patterns: ECN_PATTERNS }, start, end };
+}
+
 /** Steps over an encoding definition module or a link module. */
 export function skipEcnModule(cursor: Cursor): Span {
-  const source = { ...cursor.source, patterns: ECN_PATTERNS };
-  const inner = new Cursor({ source, start: cursor.token.start, end: cursor.end });
+  const inner = new Cursor(asEcn({ source: cursor.source, start: cursor.token.start, end: cursor.end }));
   const span = inner.spanOf(() => {
     inner.skipTo('END');
     inner.expect('END');

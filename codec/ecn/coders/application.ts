@@ -14,7 +14,7 @@ import {
   readObject,
   seesObjectName,
 } from '../notation/objects.ts';
-import { formOf, readObjects, readProperties } from '../notation/properties.ts';
+import { formOf, readObjects, readProperties } from '../notation/defined-syntax.ts';
 import type { EncodingObject, ObjectSet, Scope, Specification } from '../notation/scope.ts';
 import { isConstructor, nameOf, tagOf, type Structure, type TagStep } from '../notation/structure.ts';
 import { phrase } from '../notation/values.ts';

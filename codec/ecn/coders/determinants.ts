@@ -7,7 +7,7 @@ import type { BitWriter } from '../../per/bit-writer.ts';
 import type { Determination } from '../notation/properties.ts';
 import type { Reference } from '../notation/scope.ts';
 import type { Field, Structure } from '../notation/structure.ts';
-import { progressOf, type Cell } from './progress.ts';
+import { keyOf, progressOf, type Cell } from './progress.ts';
 import { describeScalar, scalarsOf, type Scalar } from './scalars.ts';
 import { chainOf } from './transforms.ts';
 
@@ -113,6 +113,7 @@ function determinant<V extends Scalar>(
 ): Determinant<V> {
   const { at, by = 'field-to-be-set', transforms } = determination;
   const name = path.filter((step) => step).join('.');
+  const keys = path.map((step) => step && keyOf(step));
   const field = scalarsOf(structure, at);
   const sets = by.endsWith('set');
   const chain = sets
@@ -123,7 +124,7 @@ function determinant<V extends Scalar>(
   function cellOf(context: Context): Cell {
     let cell: Cell | undefined = progressOf(context).cell;
     while (from && cell && cell.fields !== from) cell = cell.parent;
-    for (const step of path) cell = step === '' ? cell?.item : cell?.children?.get(step);
+    for (const key of keys) cell = key ? cell?.children?.[key] : cell?.item;
     if (cell && (cell.value !== undefined || cell.setIn !== undefined)) return cell;
     throw fault('constraint', `${name} determines ${what}, but is absent or comes later`);
   }

@@ -2,7 +2,7 @@ import type { Type } from '../../asn1/model.ts';
 import type { Value } from '../../asn1/values.ts';
 import type { Field, Structure } from '../notation/structure.ts';
 import type { Application, Encodings, Part } from './part.ts';
-import { Cell, progressOf, type Progress } from './progress.ts';
+import { Cell, keyOf, progressOf, type Progress } from './progress.ts';
 import { integerBounds } from './scalars.ts';
 
 /** Stands for the value of a field that nothing is mapped to, which determinants must set (X.692 19.3.13). */
@@ -21,12 +21,14 @@ export function fieldPart(application: Application, parent: Structure, field: Fi
 /** Gives a field its cell, in which determinants find it. */
 export function inCell(parent: Structure, { name, structure }: Field, part: Part): Part {
   const repeated = parent.category === 'repetition';
+  const key = keyOf(name);
+  const only = onlyValue(structure);
   const enter = (progress: Progress, start: number): Cell => {
     const outer = progress.cell;
-    const cell = outer.children?.get(repeated ? outer.count : name) ?? new Cell(outer);
+    const cell = outer.children?.[repeated ? outer.count : key] ?? new Cell(outer);
     outer.fields = parent.fields;
     if (repeated) outer.item = cell;
-    else (outer.children ??= new Map()).set(name, cell);
+    else (outer.children ??= {})[key] = cell;
     cell.start = start;
     cell.count = 0;
     return (progress.cell = cell);
@@ -36,7 +38,7 @@ export function inCell(parent: Structure, { name, structure }: Field, part: Part
       const progress = progressOf(writer);
       const { cell: outer, kept } = progress;
       const cell = enter(progress, writer.position);
-      const value = given === AUXILIARY ? onlyValue(structure) : given;
+      const value = given === AUXILIARY ? only : given;
       if (value !== undefined || given !== AUXILIARY) part.write(writer, (cell.value = value) as Value);
       else {
         progress.kept++;
@@ -44,7 +46,7 @@ export function inCell(parent: Structure, { name, structure }: Field, part: Part
         if (cell.value === undefined) progress.refuse('no value is mapped to this field, and no determinant sets it');
         else progress.attempt(writer, () => part.write(writer, cell.value as Value));
       }
-      if (repeated && progress.kept !== kept) (outer.children ??= new Map()).set(outer.count, cell);
+      if (repeated && progress.kept !== kept) (outer.children ??= {})[outer.count] = cell;
       outer.count++;
       progress.cell = outer;
     },

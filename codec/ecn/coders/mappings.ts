@@ -5,7 +5,7 @@ import { failAt, type Cursor, type Span } from '../../asn1/text/cursor.ts';
 import { copyValue, type Bits, type Fields, type Value } from '../../asn1/values.ts';
 import { InputError } from '../../errors.ts';
 import { here } from '../notation/modules.ts';
-import { readObjects } from '../notation/properties.ts';
+import { readObjects } from '../notation/defined-syntax.ts';
 import type { Scope } from '../notation/scope.ts';
 import { classesOf, isBuiltIn, isConstructor, nameOf, type Structure } from '../notation/structure.ts';
 import { digitsOf, numberOf, readBits, readInteger, readInterval, readList, readWord } from '../notation/values.ts';

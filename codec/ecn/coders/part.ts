@@ -3,7 +3,7 @@ import { failAt } from '../../asn1/text/cursor.ts';
 import type { Value } from '../../asn1/values.ts';
 import type { BitReader } from '../../per/bit-reader.ts';
 import type { BitWriter } from '../../per/bit-writer.ts';
-import { nonEcn } from '../notation/properties.ts';
+import { nonEcn } from '../notation/defined-syntax.ts';
 import type { EncodingObject, ObjectSet, Specification } from '../notation/scope.ts';
 import type { Structure } from '../notation/structure.ts';
 import type { Interval } from '../notation/values.ts';

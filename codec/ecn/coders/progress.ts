@@ -15,8 +15,8 @@ export class Cell {
   value: Value | undefined = undefined;
   /** Where its encoding begins. */
   start = 0;
-  /** Its components by name, and those items, by index, that have something to remember. */
-  children: Map<string | number, Cell> | undefined = undefined;
+  /** Its components by `keyOf` their names, and those items, by index, that have something to remember. */
+  children: Record<string | number, Cell | undefined> | undefined = undefined;
   /** In a repetition: the latest item, and how many there have been. */
   item: Cell | undefined = undefined;
   count = 0;
@@ -30,6 +30,11 @@ export class Cell {
   constructor(parent?: Cell) {
     this.parent = parent;
   }
+}
+
+/** Unlike a name, it is never that of a property that every object has. */
+export function keyOf(name: string): string {
+  return `.${name}`;
 }
 
 /** The padding that may follow the last value of a container, up to a multiple of `unit` from `start`. */

@@ -31,15 +31,15 @@ export function nestOf(
     const inner = wanted(structure, name) ? undefined : nestOf(structure, wanted, met);
     if (!inner && !wanted(structure, name)) continue;
     const { [name]: _, ...others } = category === 'concatenation' ? auxiliaryRecord(outer) : ({} as Fields);
+    const whole: Record<string, Value | undefined> = { ...others, [name]: null };
     return {
       structure: inner?.structure ?? structure,
       wrap(value) {
         if (value === undefined && optionality) return others;
-        if (inner) return { ...others, [name]: inner.wrap(value) };
-        return {
-          ...others,
-          [name]: value === undefined ? outside(`${name} replaces an absent value, but is not optional`) : value,
-        };
+        if (value === undefined && !inner) outside(`${name} replaces an absent value, but is not optional`);
+        const record = { ...whole };
+        record[name] = inner ? inner.wrap(value) : value;
+        return record;
       },
       unwrap(record) {
         const value = fieldOf(record as Fields, name);

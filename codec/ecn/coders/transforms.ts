@@ -1,6 +1,6 @@
 import { Cursor, failAt, type Span } from '../../asn1/text/cursor.ts';
 import { checkCategory } from '../notation/objects.ts';
-import { formOf, nonEcn } from '../notation/properties.ts';
+import { formOf, nonEcn } from '../notation/defined-syntax.ts';
 import type { EncodingObject } from '../notation/scope.ts';
 import { readWord } from '../notation/values.ts';
 import { describeScalar, outside, type Scalar, type Sort } from './scalars.ts';

@@ -1,7 +1,8 @@
 import type { Bounds } from '../../asn1/effective.ts';
 import { failAt } from '../../asn1/text/cursor.ts';
 import type { Integer } from '../../asn1/values.ts';
-import { readProperties, type Condition, type Properties } from './properties.ts';
+import { readProperties } from './defined-syntax.ts';
+import type { Condition, Properties } from './properties.ts';
 
 type Conditional = 'conditional-int' | 'conditional-repetition';
 

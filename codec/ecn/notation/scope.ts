@@ -1,4 +1,5 @@
 import type { EcnModules } from '../../asn1/model.ts';
+import { asEcn } from '../../asn1/notation/ecn-modules.ts';
 import { Cursor, failAt, type Span } from '../../asn1/text/cursor.ts';
 import { parseModule, type Assignment, type EcnModule, type Name } from './modules.ts';
 import type { Structure } from './structure.ts';
@@ -49,7 +50,7 @@ export class Specification {
 
   constructor(asn1: EcnModules) {
     this.asn1 = asn1;
-    for (const module of asn1.spans.map(parseModule)) {
+    for (const module of asn1.spans.map(asEcn).map(parseModule)) {
       if (this.scopes.has(module.name)) failAt(module.at, `the module ${module.name} is given twice`);
       this.scopes.set(module.name, new Scope(this, module));
     }
