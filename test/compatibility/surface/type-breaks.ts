@@ -6,6 +6,9 @@ type Way = 'given' | 'taken';
 const reverse = (way: Way): Way => (way === 'given' ? 'taken' : 'given');
 const isAbsence = (ref: Ref) => ref === 'undefined' || ref === 'null';
 
+/** What the controller passes to its own parts at each step. No export names these types, and no program steps a part. */
+const isBetweenParts = (text: string) => /^\.controller\.\w+\..*\(parameter/.test(text);
+
 function widened(ref: Ref) {
   if (typeof ref === 'number') return ref;
   return /^"/.test(ref) ? 'string' : /^-?\d+$/.test(ref) ? 'number' : ref;
@@ -70,7 +73,7 @@ export function typeBreaks(before: Types, now: Types): string[] {
     const breaks = Object.entries(olds).flatMap(([name, [ref, optional]]) => {
       if (!Object.hasOwn(freshes, name)) return [`.${name} is gone`];
       if (way === 'taken' && optional && !freshes[name][1]) return [`.${name} is now required`];
-      return under(`.${name}`, compare(ref, freshes[name][0], way));
+      return under(`.${name}`, compare(ref, freshes[name][0], way)).filter((text) => !isBetweenParts(text));
     });
     for (const [name, [, optional]] of Object.entries(way === 'taken' ? freshes : {})) {
       if (!optional && !Object.hasOwn(olds, name)) breaks.push(`.${name} is new and required`);
