@@ -10,6 +10,7 @@ import { Detectors } from './detectors.ts';
 import { Diagnostics } from './diagnostics.ts';
 import { Display } from './display.ts';
 import { Exits } from './exits.ts';
+import { Favour } from './favour.ts';
 import { FLASH_STATUS, Flasher } from './flasher.ts';
 import { Orders } from './orders.ts';
 import { Preemptor } from './preemptor.ts';
@@ -46,6 +47,7 @@ export class Controller {
   readonly detectors: Detectors;
   readonly sequencer: Sequencer;
   readonly coordinator: Coordinator;
+  readonly favour: Favour;
   readonly preemptor: Preemptor;
   readonly diagnostics: Diagnostics;
   readonly flasher = new Flasher(this.display);
@@ -70,6 +72,7 @@ export class Controller {
     this.detectors = new Detectors(plan);
     this.sequencer = new Sequencer(plan, this.orders, this.detectors, this.display);
     this.coordinator = new Coordinator(this.display, this.sequencer);
+    this.favour = new Favour(this.display, this.sequencer, this.coordinator);
     this.preemptor = new Preemptor(this.display, new Exits(this.sequencer.rings, this.#waits, this.coordinator));
     this.diagnostics = new Diagnostics(this.#waits, this.coordinator, () => ({
       sequence: this.orders.sequence,
@@ -221,14 +224,20 @@ export class Controller {
   }
 
   #giveOrders(): void {
-    const { called, coordinator, diagnostics, orders } = this;
+    const { called, coordinator, diagnostics, favour, orders } = this;
     this.#passOnCommands();
     const pattern = called < FREE ? this.plan.pattern(called) : undefined;
     const suspended = this.preemptor.active !== 0 || this.flasher.stage !== 'running' || orders.stopTime !== 0;
+    const wish = suspended ? undefined : favour.wish;
+    coordinator.waits = false;
+    if (wish) favour.moveCycle(wish, this.plan, orders);
+    const { forceOff } = orders;
     if (!pattern) coordinator.runFree();
     else if (suspended) coordinator.suspend(pattern, FREE_STATUS.inputFree, orders);
     else if (diagnostics.callsForFree) coordinator.suspend(pattern, FREE_STATUS.failed, orders);
     else coordinator.step(pattern, this.#around.systemTime(), orders);
+    if (wish) favour.order(wish, this.plan, orders, forceOff);
+    else favour.rest();
     this.#timeWaits();
     // A flash that is called off before it begins shows no alarm, and so excuses no wait.
     diagnostics.step(pattern, this.preemptor.active !== 0 || !this.flasher.isTiming || orders.stopTime !== 0);
@@ -269,7 +278,7 @@ export class Controller {
     orders.pedestrianRecycle = phasesOf(plan, remote.pedestrianRecycle);
     orders.redRest = phasesOf(plan, remote.redRest);
     orders.stopTime = phasesOf(plan, remote.stopTime);
-    orders.overlapOmit = orders.outOfTurn = orders.banned = 0;
+    orders.extend = orders.overlapOmit = orders.outOfTurn = orders.banned = 0;
     for (let i = 0; i < RINGS; i++) orders.untilForceOff[i] = Infinity;
     orders.maximums = orders.target = orders.entry = undefined;
   }

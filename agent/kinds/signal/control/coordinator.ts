@@ -45,6 +45,8 @@ export class Coordinator {
   yielding = 0;
   /** Counts the steps that the local cycle timer has taken. */
   ticks = 0;
+  /** Priority is keeping a green past its force-off, so the timer stands still in this step. */
+  waits = false;
   /** The next pattern to take over does so at the place where its cycle should be, whatever is green. */
   #rejoins = false;
   #called: Pattern | undefined;
@@ -75,6 +77,18 @@ export class Coordinator {
   rejoin(): boolean {
     this.#rejoins = this.#called?.cycle !== undefined;
     return this.#rejoins;
+  }
+
+  /** Moves the timer on to the step before the yield point, if that saves no more than `most` steps. */
+  skipToYield(most: number): boolean {
+    const { pattern } = this;
+    if (!pattern?.cycle) return false;
+    const { firstYield, length, allGreen } = pattern.cycle;
+    const saved = modulo(firstYield - 1 - this.position, length);
+    if (saved === 0 || saved > most || saved >= allGreen) return false;
+    for (let i = 0; i < saved; i++) this.#tick(pattern, pattern.cycle);
+    this.#unsettled = 0;
+    return true;
   }
 
   /** Stops the cycle, as a change of structure must. */
@@ -186,7 +200,7 @@ export class Coordinator {
     const method = this.state === CYCLE_STATE.inStep ? nearest : this.state;
     const due = this.#correcting && ++this.#steps % CORRECTION_RATE === 0;
     if (method === CYCLE_STATE.dwell && modulo(this.position + 1, length) === cycle.firstYield) return;
-    if (this.#windows.isOverrun(cycle, this.position)) {
+    if (this.waits || this.#windows.isOverrun(cycle, this.position)) {
       // The timer waits, so that later phases keep their splits. 2.4.9: a short correction after that is no alarm.
       if (lag < SHORTWAY_LIMIT * length) this.#unsettled = 0;
       return;

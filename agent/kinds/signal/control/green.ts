@@ -16,6 +16,8 @@ export class Green {
   maximumTimer = 0;
   /** The maximum in force, or Infinity while it is inhibited. */
   maximum = Infinity;
+  /** The steps for which priority has kept it from ending. */
+  extended = 0;
   #addedInitial = 0;
   #gap = 0;
   #conflictTimer = 0;
@@ -24,7 +26,7 @@ export class Green {
   #closed = false;
 
   begin(phase: Phase, actuations: number): void {
-    this.elapsed = this.maximumTimer = this.#gap = this.#conflictTimer = this.#reducing = 0;
+    this.elapsed = this.extended = this.maximumTimer = this.#gap = this.#conflictTimer = this.#reducing = 0;
     this.gapped = this.maxed = this.forced = this.#closed = false;
     this.#addedInitial = Math.min(actuations * phase.addedInitial, phase.maximumInitial);
   }

@@ -23,6 +23,8 @@ export class Orders {
   banned = 0;
   pedestrianOmit = 0;
   hold = 0;
+  /** Greens that priority keeps from ending. Unlike a hold, it is not logged and recycles no walk. */
+  extend = 0;
   forceOff = 0;
   /** For each ring, the steps until the coordinator forces off a green that is not coordinated. */
   readonly untilForceOff: number[] = new Array<number>(RINGS).fill(Infinity);
@@ -49,6 +51,6 @@ export class Orders {
   override(target: number | undefined): void {
     this.target = target;
     this.omit = this.outOfTurn = this.pedestrianOmit = this.hold = this.forceOff = this.maximumInhibit = 0;
-    this.restInWalk = this.holdWalk = this.pedestrianRecycle = this.redRest = this.stopTime = 0;
+    this.extend = this.restInWalk = this.holdWalk = this.pedestrianRecycle = this.redRest = this.stopTime = 0;
   }
 }

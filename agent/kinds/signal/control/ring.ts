@@ -28,6 +28,10 @@ export class Ring {
   readonly green = new Green();
   /** The green has no more claim to go on. */
   ready = false;
+  /** The same, leaving priority aside. */
+  spent = false;
+  /** The serviceable calls that conflict with the green. */
+  rivals = 0;
   /** Why the green ended. */
   reason = 0;
   #clearanceTimer = 0;
@@ -90,7 +94,7 @@ export class Ring {
     this.position = phase.number;
     this.next = undefined;
     this.interval = 'green';
-    this.ready = this.owesWalk = false;
+    this.ready = this.spent = this.owesWalk = false;
     this.reason = 0;
     this.green.begin(phase, actuations);
   }
@@ -105,7 +109,7 @@ export class Ring {
     this.phase = phase;
     this.interval = interval;
     this.reason = reason;
-    this.ready = false;
+    this.ready = this.spent = false;
     this.#clearanceTimer = 0;
     this.#yellow = phase.yellow;
     this.#redClear = phase.redClear;
@@ -144,6 +148,6 @@ export class Ring {
     this.interval = 'redRest';
     this.crossing = 'dontWalk';
     this.position = this.reason = 0;
-    this.ready = this.owesWalk = this.conditional = false;
+    this.ready = this.spent = this.owesWalk = this.conditional = false;
   }
 }

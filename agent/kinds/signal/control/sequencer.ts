@@ -159,7 +159,9 @@ export class Sequencer {
     const spent = green.maxed || green.forced;
     const mayRecycle = !opposed || (orders.pedestrianRecycle & phase.bit && (held || !spent));
     if (mayRecycle && ring.crossing === 'dontWalk' && this.#walkCalls & this.#keeping & phase.bit) ring.startWalk();
-    ring.ready = !held && ring.hasMetMinimums && (green.gapped || spent);
+    ring.rivals = rivals;
+    ring.spent = !held && ring.hasMetMinimums && (green.gapped || spent);
+    ring.ready = ring.spent && !(orders.extend & phase.bit);
   }
 
   /** The serviceable conflicting calls. */
