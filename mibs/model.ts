@@ -57,6 +57,30 @@ export interface IndexPart {
   readonly implied?: boolean;
 }
 
+/** Each bit stands for one of a kind of thing, numbered from 1. */
+export interface Members {
+  readonly noun: string;
+  /** Each row holds the next eight. */
+  readonly grouped?: boolean;
+  /** The bit of the first, where that is not 0. */
+  readonly firstBit?: number;
+  readonly highBitFirst?: boolean;
+}
+
+/** How people write an object's values, from lines of its description that docs/mibs.md lists. */
+export interface Notation {
+  readonly bits?: Readonly<Record<string, number>>;
+  /** Numbers that are no quantity, such as 254 for `free`. */
+  readonly words?: Readonly<Record<string, number>>;
+  readonly members?: Members;
+  /** Each octet is the number of one of these. */
+  readonly list?: string;
+  /** The value counts seconds from 1970. */
+  readonly epoch?: 'UTC' | 'local';
+  /** The magnitudes that are common in the field. */
+  readonly usual?: Range;
+}
+
 /** A scalar or a column. `V` is the type of its values; `IsColumn` lets the compiler tell the two apart. */
 export interface MibObject<V extends MibValue = MibValue, IsColumn extends boolean = boolean> {
   readonly name: string;
@@ -71,6 +95,7 @@ export interface MibObject<V extends MibValue = MibValue, IsColumn extends boole
   readonly status: 'mandatory' | 'optional' | 'current' | 'deprecated' | 'obsolete';
   readonly role?: Role;
   readonly units?: string;
+  readonly notation?: Notation;
   readonly defval?: V;
 }
 

@@ -4,6 +4,7 @@ import { fromOctets } from '../../codec/text/octets.ts';
 import { printable } from '../../codec/text/printable.ts';
 import type { MibValue } from '../../mibs/model.ts';
 import { labelOf } from '../../mibs/syntax.ts';
+import { meaningOf } from './notation/meaning.ts';
 import type { Instance } from './objects.ts';
 
 /** A value with what is known of its type. */
@@ -44,11 +45,13 @@ export function plainValue(reading: Presentable): number | bigint | string {
   return addressOf(reading, value) ?? textOf(reading, value) ?? toHex(value);
 }
 
-/** For people, with its label or units. It is safe to print. */
+/** For people, with its label, units or meaning. It is safe to print. */
 export function describeValue(reading: Presentable): string {
   const { object, value, tag } = reading;
   if (typeof value === 'string') return value;
+  const meaning = meaningIn(reading);
   if (value instanceof Uint8Array) {
+    if (meaning !== undefined && value.length > 0) return `0x${toHex(value, ' ')} (${meaning})`;
     const text = textOf(reading, value);
     const quoted = text === undefined ? undefined : `"${printable(text.replace(/["\\]/g, '\\$&'))}"`;
     return addressOf(reading, value) ?? quoted ?? `0x${toHex(value, ' ')}`;
@@ -56,7 +59,14 @@ export function describeValue(reading: Presentable): string {
   const label = object && labelOf(object.syntax, Number(value));
   if (label !== undefined) return `${printable(label)} (${value})`;
   if (tag === SNMP_TAG.TimeTicks || object?.syntax.base === 'TimeTicks') return `${value} (${span(Number(value))})`;
+  if (meaning !== undefined) return `${value} (${meaning})`;
   return object?.units ? `${value} ${printable(object.units)}` : `${value}`;
+}
+
+/** Such as `4.5 s` or `phases 2, 6`. It is safe to print. */
+export function meaningIn({ oid, object, value }: Presentable): string | undefined {
+  const meaning = object && meaningOf({ oid, object }, value);
+  return meaning && printable(meaning);
 }
 
 export function holdsText({ object }: Instance): boolean {

@@ -5,6 +5,7 @@ import { snmpTagOf } from '../../mibs/encoding/snmp.ts';
 import type { BaseSyntax, MibValue, Syntax } from '../../mibs/model.ts';
 import { isNumeric, misfitOf, rangesOf } from '../../mibs/syntax.ts';
 import { DeviceError } from '../links/errors.ts';
+import { formatQuantity, isScaled, scaleOf } from './notation/units.ts';
 import type { Instance } from './objects.ts';
 import type { Peer } from './session.ts';
 
@@ -115,10 +116,17 @@ export function writeOf(instance: Instance, given: unknown, peer: Peer, check: b
   const value = fromShorthand(syntax, given, name);
   const misfit = misfitOf(syntax, value);
   if (misfit && (check || misfit.status === 'wrongType')) {
-    throw new InputError('bad-value', misfit.reason, { object: name });
+    throw new InputError('bad-value', misfit.reason + rangeInUnits(instance, value), { object: name });
   }
   const base = peer.setAsInteger.includes(object?.oid ?? oid) && isNumeric(syntax.base) ? 'INTEGER' : syntax.base;
   return { name, oid, object, value: value as MibValue, tag: snmpTagOf({ base }) };
+}
+
+function rangeInUnits({ object }: Instance, value: unknown): string {
+  const scale = object && typeof value === 'number' ? scaleOf(object) : undefined;
+  const ranges = object?.syntax.ranges;
+  if (!scale || !isScaled(scale) || ranges?.length !== 1) return '';
+  return ` (${ranges[0].map((end) => formatQuantity(end, scale)).join(' to ')})`;
 }
 
 function baseOf(value: unknown): BaseSyntax {

@@ -58,8 +58,7 @@ export class Catalog {
       const { name, oid } = definition;
       if ((this.#byName.get(name)?.oid ?? oid) !== oid) this.#disputed.add(name);
       const covered = this.#at(oid);
-      // An edition whose types could not be found does not hide one that has them.
-      const best = covered?.name === name && covered.object && !definition.object ? covered : definition;
+      const best = covered?.name === name && covered.object ? laidOver(covered, definition) : definition;
       this.#byName.set(name, best);
       this.#byOid.set(oid, best);
     }
@@ -175,6 +174,14 @@ export class Catalog {
     const shown = (plain ? name : qualified(definition)) + formatIndex(object?.index ?? [], index);
     return { oid: [oid, ...index].join('.'), name: shown, definition, object, index };
   }
+}
+
+/** An edition whose types could not be found does not hide one that has them, nor does it hide the names of bits. */
+function laidOver(covered: MibDefinition, definition: MibDefinition): MibDefinition {
+  const [below, above] = [covered.object, definition.object];
+  if (!above) return covered;
+  if (above.notation || !below?.notation || below.syntax.base !== above.syntax.base) return definition;
+  return { ...definition, object: { ...above, notation: below.notation } };
 }
 
 /** Why a name has no value to get or set, if that is plain from the MIB. */

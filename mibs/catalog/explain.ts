@@ -27,17 +27,24 @@ export async function explain(catalog: Catalog, text: string): Promise<string[]>
 }
 
 function factsOf(object: MibObject): Record<string, string | undefined> {
-  const { syntax, access, status, role, units } = object;
+  const { syntax, access, status, role, units, notation = {} } = object;
+  const { bits, words, members, list } = notation;
   return {
     Syntax: describeSyntax(syntax),
-    Values: Object.entries(syntax.labels ?? {})
-      .map(([label, number]) => `${label}(${number})`)
-      .join(', '),
+    Values: describeNames(syntax.labels ?? words),
+    Bits: members ? `one for each ${members.noun}${members.grouped ? ', eight a row' : ''}` : describeNames(bits),
+    Octets: list && `the number of one ${list} each`,
     Units: units,
     Default: describeDefault(object),
     Access: role ? `${access} (${role})` : access,
     Status: status,
   };
+}
+
+function describeNames(names: Readonly<Record<string, number>> = {}): string {
+  return Object.entries(names)
+    .map(([name, number]) => `${name}(${number})`)
+    .join(', ');
 }
 
 function describeSyntax({ base, convention, ranges, sizes }: Syntax): string {
@@ -69,6 +76,7 @@ function childrenOf(catalog: Catalog, { oid }: MibDefinition): string[] {
 
 /** Without the file's indentation, and without the lines that are shown as facts. */
 function proseOf(description: string): string[] {
-  const lines = description.split('\n').map((line) => line.replaceAll('\t', ' ').trim());
+  const prose = description.replace(/<(Bits|Values)> \d[^<]*|<(Members|List|Epoch|Usual)>.*/g, '');
+  const lines = prose.split('\n').map((line) => line.replaceAll('\t', ' ').trim());
   return lines.filter((line) => line && !/^<(Unit|Role)>/.test(line)).map((line) => `  ${line}`);
 }

@@ -77,7 +77,8 @@ function valueTypeOf({ base }: Syntax): string {
 }
 
 function literalOf({ syntax, index, defval, ...plain }: MibObject, shared: SharedConsts): string {
-  const fields = Object.entries(plain)
+  // Only people need the notation, and the catalog has it, so the agent does not carry it.
+  const fields = Object.entries({ ...plain, notation: undefined })
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
   fields.push(`index: ${shared.nameOf(index)}`, `syntax: ${shared.nameOf(syntax)}`);

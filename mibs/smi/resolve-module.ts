@@ -3,6 +3,7 @@ import type { Access, IndexPart, MibObject, Oid, Role, Syntax } from '../model.t
 import type { DefinitionKind, MibDefinition, MibModule } from './model.ts';
 import type { Assignment } from './notation.ts';
 import { defaultOf } from './resolve-default.ts';
+import { notationOf } from './resolve-notation.ts';
 import { oidOf } from './resolve-oid.ts';
 import { resolveType, syntaxOf } from './resolve-type.ts';
 import type { Scope } from './scope.ts';
@@ -122,6 +123,7 @@ class ModuleResolver {
       status: STATUSES.find((status) => status === assignment.status) ?? 'mandatory',
       role: ROLES.find((role) => role === /<Role>[ \t]*(\w+)/.exec(description)?.[1]),
       units: assignment.units ?? (/<Units?>[ \t]*([^\n<]*)/.exec(description)?.[1].trim() || undefined),
+      notation: notationOf(description),
       defval: defval && attempt(() => defaultOf(this.#scope, syntax, defval), ignoreDefault),
     };
   }

@@ -20,7 +20,10 @@ interface Flags extends ConnectionFlags {
 export function define(command: Command, terminal: Terminal): void {
   addConnectionOptions(command)
     .argument('<address>', ADDRESS_HELP)
-    .argument('<objects...>', 'names with their instances, such as phaseStatusGroupGreens.1, or numeric OIDs')
+    .argument(
+      '<objects...>',
+      'names with their instances, such as phaseStatusGroupGreens.1 or phaseWalk.1-8, or numeric OIDs',
+    )
     .option('--every <duration>', 'time from one poll to the next (default: 1s)', duration)
     .option('--count <n>', 'stop after this many polls, answered or not (default: at Ctrl-C)', wholeNumber(1))
     .addOption(protocolOption('auto sets up STMP, and falls back to SNMP where it cannot'))

@@ -24,7 +24,10 @@ interface Flags extends ConnectionFlags {
 export function define(command: Command, terminal: Terminal): void {
   addConnectionOptions(command)
     .argument('<address>', ADDRESS_HELP)
-    .argument('<assignments...>', 'OBJECT=VALUE, where the value is a number, a label, text or hex:0102')
+    .argument(
+      '<assignments...>',
+      'OBJECT=VALUE, where the value is a number, 4.5s, a word, a list like 2,6, text or hex:0102',
+    )
     .addOption(protocolOption('auto is SNMP; stmp defines a dynamic object for the objects if there is none'))
     .option('--split', 'send several requests where one cannot hold all the objects, giving up all-or-none')
     .option('--transaction', 'write in a database transaction, which the device verifies before it commits')
@@ -33,7 +36,7 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--json', 'print a line of JSON for each object written')
     .action((address: string, texts: string[], flags: Flags) =>
       withClient(address, flags, terminal, async (client, catalog) => {
-        const assignments = await parseAssignments(texts, client, catalog);
+        const assignments = await parseAssignments(texts, client, catalog, (doubt) => warn(terminal, doubt));
         refuseRepeats(assignments);
         try {
           await (flags.transaction ? transact : write)(client, assignments, flags);
