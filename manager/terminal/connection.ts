@@ -8,6 +8,7 @@ import type { Client } from '../client/client.ts';
 import { Manager } from '../client/manager.ts';
 import { type ClientOptions, DEFAULT_RETRIES, DEFAULT_TIMEOUT_MS, MAX_RETRIES } from '../client/options.ts';
 import { DeviceError, isDeviceError } from '../links/errors.ts';
+import { refuseNonHost } from './address-word.ts';
 import { duration, repeated, wholeNumber } from './flags.ts';
 import { warn } from './output.ts';
 import type { Terminal } from './terminal.ts';
@@ -62,6 +63,7 @@ export async function withClient<T>(
   terminal: Terminal,
   work: (client: Client, catalog: Catalog) => Promise<T>,
 ): Promise<T> {
+  refuseNonHost(address);
   const catalog = await catalogFor(flags, terminal);
   const options = clientOptions(flags, terminal);
   const trace = flags.trace ? (await import('./trace.ts')).tracer(terminal, catalog, options.community) : undefined;

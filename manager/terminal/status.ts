@@ -1,5 +1,5 @@
 import type { DeviceStatus } from '../kinds/status.ts';
-import { printMeasurements, unitsOf } from './measurements.ts';
+import { printScreenful, unitsOf } from './measurements.ts';
 import { printLine } from './output.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -22,5 +22,5 @@ export function printStatus(
   const given = Object.entries(readings).flatMap(([name, reading]) =>
     reading.value === null ? [] : [[name, reading.value === '' ? { value: 'none' } : reading] as const],
   );
-  printMeasurements(terminal, Object.fromEntries(given));
+  printScreenful(terminal, Object.fromEntries(given));
 }

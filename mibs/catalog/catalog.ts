@@ -51,6 +51,7 @@ export class Catalog {
   readonly #byOid = new Map<Oid, MibDefinition>();
   /** Names to which the added modules give different OIDs. */
   readonly #disputed = new Set<string>();
+  #descriptions: Map<string, string | null> | undefined;
 
   constructor(modules: readonly MibModule[] = []) {
     this.#added = modules.flatMap((module) => module.definitions);
@@ -114,7 +115,8 @@ export class Catalog {
   async describe({ module, name, description }: MibDefinition): Promise<string | undefined> {
     if (description !== undefined) return description;
     const { DESCRIPTIONS } = await import('../generated/descriptions.ts');
-    return new Map(JSON.parse(DESCRIPTIONS) as [string, string | null][]).get(`${module}::${name}`) ?? undefined;
+    this.#descriptions ??= new Map(JSON.parse(DESCRIPTIONS) as [string, string | null][]);
+    return this.#descriptions.get(`${module}::${name}`) ?? undefined;
   }
 
   #at(oid: Oid): MibDefinition | undefined {

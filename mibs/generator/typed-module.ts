@@ -40,7 +40,7 @@ export function typedModule(definitions: readonly MibDefinition[], typesFrom: st
 class SharedConsts {
   readonly #names = new Map<string, string>();
 
-  nameOf(value: Syntax | readonly IndexPart[]): string {
+  nameOf(value: object): string {
     // In a literal, only the computed form makes this key an ordinary property.
     const literal = JSON.stringify(value).replaceAll('"__proto__":', '["__proto__"]:');
     const name = this.#names.get(literal) ?? `$${this.#names.size}`;
@@ -76,12 +76,12 @@ function valueTypeOf({ base }: Syntax): string {
   return base === 'OBJECT IDENTIFIER' ? 'mib.Oid' : 'Uint8Array';
 }
 
-function literalOf({ syntax, index, defval, ...plain }: MibObject, shared: SharedConsts): string {
-  // Only people need the notation, and the catalog has it, so the agent does not carry it.
-  const fields = Object.entries({ ...plain, notation: undefined })
+function literalOf({ syntax, index, defval, notation, ...plain }: MibObject, shared: SharedConsts): string {
+  const fields = Object.entries(plain)
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
   fields.push(`index: ${shared.nameOf(index)}`, `syntax: ${shared.nameOf(syntax)}`);
+  if (notation) fields.push(`notation: ${shared.nameOf(notation)}`);
   if (defval !== undefined) fields.push(`defval: ${valueLiteral(defval)}`);
   return `{ ${fields.join(', ')} }`;
 }

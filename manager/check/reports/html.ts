@@ -1,6 +1,6 @@
 import { VERSION } from '../../../host/version.ts';
 import type { CheckReport, Finding, TestResult } from '../../conformance/model.ts';
-import { escapeMarkup } from './markup.ts';
+import { escapeMarkup } from '../../../codec/text/markup.ts';
 import { byteLines, summaryOf } from './text.ts';
 
 const STYLE = `

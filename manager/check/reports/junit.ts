@@ -1,5 +1,5 @@
 import type { CheckReport, TestResult } from '../../conformance/model.ts';
-import { escapeMarkup } from './markup.ts';
+import { escapeMarkup } from '../../../codec/text/markup.ts';
 import { findingLines } from './text.ts';
 
 /** JUnit XML, as build servers read it. It has no warnings, so a test with one passes and has it as output. */

@@ -1,12 +1,14 @@
 import type { Command } from 'commander';
 import { printable } from '../../../codec/text/printable.ts';
 import { explain } from '../../../mibs/catalog/explain.ts';
+import { search } from '../../../mibs/catalog/search.ts';
 import { loadMib } from '../../../mibs/catalog/user-files.ts';
 import { typedModule } from '../../../mibs/generator/typed-module.ts';
 import { describeProblem, type MibDefinition } from '../../../mibs/smi/model.ts';
 import { catalogFor, type ConnectionFlags } from '../../terminal/connection.ts';
 import { repeated } from '../../terminal/flags.ts';
-import { printLine, warn } from '../../terminal/output.ts';
+import { printColumns } from '../../terminal/measurements.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
 
 type Flags = Pick<ConnectionFlags, 'mib' | 'mibDir'>;
@@ -31,6 +33,22 @@ export function define(command: Command, terminal: Terminal): void {
       const catalog = await catalogFor(flags, terminal);
       const pages = await Promise.all(objects.map((object) => explain(catalog, object)));
       for (const line of pages.flatMap((page, i) => (i === 0 ? page : ['', ...page]))) printLine(terminal, line);
+    });
+
+  subcommand('search <words...>', 'find objects by words of their names, values and descriptions')
+    .option('--mib <file>', 'a MIB file to lay over the built-in modules; may be repeated', repeated)
+    .option('--json', 'print a line of JSON for each')
+    .action(async (words: string[], flags: Flags & { readonly json?: boolean }) => {
+      const found = await search(await catalogFor(flags, terminal), words.join(' '));
+      if (flags.json) for (const each of found) printJson(terminal, each);
+      else
+        printColumns(
+          terminal,
+          found.map(({ name, units, summary }) => [name, units ? `${summary} (${units})` : summary]),
+        );
+      if (found.length > 0) return;
+      warn(terminal, 'no object has all of these words');
+      terminal.exitCode = 1;
     });
 
   subcommand('types <file>', 'print TypeScript with a typed constant for each name in a MIB file').action(

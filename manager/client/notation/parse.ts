@@ -58,7 +58,7 @@ function parseNumber(object: MibObject, text: string): number | undefined {
   if (/^[-+]?\d*[.,]\d+$/.test(text) && isScaled(scale)) {
     if (symbol === '') return parseQuantity(`${text}x`, { ...scale, family: [['x', '1']] });
     throw badValue(
-      `a bare number is in ${object.units ?? 'hundredths of a second'}, and must be whole; write ${text}${symbol} if you mean that`,
+      `"${text}" is not a whole number (in ${object.units ?? 'hundredths of a second'}); give its unit, as in ${text}${symbol}`,
     );
   }
   const count = parseQuantity(text, scale);

@@ -134,14 +134,19 @@ export function isScaled({ step }: Scale): boolean {
 }
 
 /** Such as `4.5 s`. */
-export function formatQuantity(count: number, { unit: [symbol], step: [over, under] }: Scale): string {
-  const amount = Number(((count * Number(over)) / Number(under)).toFixed(9));
-  return `${amount}${symbol === '°' || symbol === '' ? '' : ' '}${symbol}`;
+export function formatQuantity(count: number, scale: Scale): string {
+  const [symbol] = scale.unit;
+  return `${amountOf(count, scale)}${symbol === '°' || symbol === '' ? '' : ' '}${symbol}`;
+}
+
+/** In the scale's unit. */
+export function amountOf(count: number, { step: [over, under] }: Scale): number {
+  return (count * Number(over)) / Number(under);
 }
 
 /** A time of an hour or more that is a round number of hours, such as `-5.5 h`. */
 export function formatHours(count: number, scale: Scale): string | undefined {
-  const seconds = isTime(scale) ? count * Number(scale.unit[1]) * (Number(scale.step[0]) / Number(scale.step[1])) : 0;
+  const seconds = isTime(scale) ? amountOf(count, scale) * Number(scale.unit[1]) : 0;
   return Math.abs(seconds) >= 3600 && seconds % 900 === 0 ? `${seconds / 3600} h` : undefined;
 }
 

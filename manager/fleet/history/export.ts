@@ -1,3 +1,4 @@
+import { csvRow } from '../../../codec/text/csv.ts';
 import { randomUUID } from 'node:crypto';
 import { isRecord } from '../commands.ts';
 import type { IpdrElement, IpdrType } from '../../../codec/ipdr/model.ts';
@@ -67,19 +68,7 @@ export function detailText({ detail = '' }: HistoryRow): string {
 /** RFC 4180 */
 export function csvLine(row: HistoryRow): string {
   const { time, device, kind, name, value, unit = '' } = row;
-  return `${[new Date(time).toISOString(), device, kind, name, value ?? '', unit, detailText(row)].map(csvCell).join(',')}\r\n`;
-}
-
-/**
- * Text that a spreadsheet would run as a formula gets an apostrophe in front. So does such text after a semicolon or a
- * tab, where a spreadsheet that splits on those would start a cell.
- */
-function csvCell(value: string | number | boolean): string {
-  if (typeof value !== 'string') return String(value);
-  const text = value
-    .replace(/[^\P{Cc}\t\r\n]/gu, '\ufffd')
-    .replace(/^(?=[\t\r\n])|(?<=^|[;\t\r\n])(?=[ "]{0,64}[=+\-@\uff1d\uff0b\uff0d\uff20])/g, "'");
-  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return csvRow([new Date(time).toISOString(), device, kind, name, value ?? '', unit, detailText(row)]);
 }
 
 /** IPDR has no nulls and one type for each field, so there is a record type for each type of value. */

@@ -27,7 +27,7 @@ describe('ntcip get', () => {
     const { run } = await signal();
     const objects = ['phaseWalk.2', 'unitFlashStatus', 'sysLocation', 'sequenceData.1.1'];
     expect((await run('get', ...objects)).stdout).toBe(
-      'phaseWalk.2 = 7 seconds\nunitFlashStatus.0 = notFlash (2)\nsysLocation.0 = "Elm"\nsequenceData.1.1 = 0x01 02 03 04\n',
+      'phaseWalk.2 = 7 seconds\nunitFlashStatus.0 = notFlash (2)\nsysLocation.0 = "Elm"\nsequenceData.1.1 = 0x01 02 03 04 (phases 1, 2, 3, 4)\n',
     );
     expect(jsonLines((await run('get', '--json', WALK_2, ...objects.slice(1))).stdout)).toMatchObject([
       { name: 'phaseWalk.2', oid: WALK_2, value: 7 },
@@ -106,7 +106,7 @@ describe('ntcip set', () => {
 
   it.each([
     ['dynObjConfigStatus.1=UNDERCREATION', 'underCreation (2)'],
-    ['phaseControlGroupHold.1=0b100010', '34'],
+    ['phaseControlGroupHold.1=0b100010', '34 (phases 2, 6)'],
     ['sysLocation=a=b 0x', '"a=b 0x"'],
     ['sysLocation=0x41', '"0x41"'],
     ['sysLocation=hex:41 42', '"AB"'],
@@ -145,7 +145,7 @@ describe('ntcip set', () => {
     const { run } = await signal({ faults: { loseReplies: 1 } });
     const { status, stderr } = await run('set', 'phaseControlGroupHold.1=2', '--timeout', '300ms');
     expect(status).toBe(1);
-    expect(stderr).toMatch(/may have taken effect.*\n.*phaseControlGroupHold.1 now reads 2, as written/);
+    expect(stderr).toMatch(/may have taken effect.*\n.*phaseControlGroupHold.1 now reads 2 \(phase 2\), as written/);
   });
 });
 

@@ -1,4 +1,4 @@
-import { printable } from '../../../codec/text/printable.ts';
+import { printable } from './printable.ts';
 
 /** Text for an element or a quoted attribute, in HTML or XML. XML has no way to write a control character or U+FFFF. */
 export function escapeMarkup(text: string): string {
