@@ -1,0 +1,244 @@
+import { PEDESTRIAN_DETECTORS, SECOND, VEHICLE_DETECTORS } from '../capacity.ts';
+import { upTo } from '../masks.ts';
+import { PHASE_OPTION } from '../plan/phases.ts';
+import { EVENT, type Green, type History } from './history.ts';
+import { best, between, count, covers, latest, lengthOf, mode, quantile, share, type Span, sum } from './series.ts';
+import type { ButtonTiming, DetectorTiming, Note, PhaseTiming } from './timing.ts';
+
+/** A controller logs a call within this many steps of the detector that placed it. */
+const LAG = 2;
+
+const LONGEST_GAP = 10 * SECOND;
+
+/** Finds each phase's detectors, and sets its passage and its memory. */
+export function fitDetectors(history: History, phases: readonly PhaseTiming[], note: Note): DetectorTiming[] {
+  const logged = history.parameters(EVENT.detectorOn).filter((it) => it >= 1 && it <= VEHICLE_DETECTORS);
+  const detectors = findCallers(history, logged);
+  const spare = logged.filter((number) => !detectors.some((each) => each.number === number));
+  detectors.push(...findByGapOuts(history, phases, spare, detectors));
+  for (const phase of phases) {
+    const own = detectors.filter((each) => each.phase === phase.number);
+    fitPassage(history, phase, own);
+    if (!locksCalls(history, phase.number, own)) phase.options |= PHASE_OPTION.nonLocking;
+    const number = upTo(VEHICLE_DETECTORS).findLast(
+      (it) => !logged.includes(it) && !detectors.some((each) => each.number === it),
+    );
+    if (number === undefined || !hasUnexplainedCalls(history, phase.number, own)) continue;
+    note(
+      `No logged detector explains the calls of phase ${phase.number}, so its calls are played as detector ${number}.`,
+    );
+    const standIn = { number, phase: phase.number, calls: true, extends: true, delay: 0, extend: 0, standIn: true };
+    detectors.push(standIn);
+    fitPassage(history, phase, [...own, standIn]);
+  }
+  return detectors;
+}
+
+export function inputOf(history: History, { number, phase, standIn }: DetectorTiming): readonly Span[] {
+  return standIn ? history.calls(phase) : history.occupancy(number);
+}
+
+function callsInRed(history: History, phase: number): Span[] {
+  const starts = new Set(history.times(EVENT.call, phase));
+  return history.calls(phase).filter(({ start }) => starts.has(start) && !covers(history.greens(phase), start - LAG));
+}
+
+/** A detector calls a phase if, whenever it comes on while the phase has no call, one is registered. */
+function findCallers(history: History, logged: readonly number[]): DetectorTiming[] {
+  const links = history.phases.flatMap((phase) => {
+    const [calls, greens, inRed] = [history.calls(phase), history.greens(phase), callsInRed(history, phase)];
+    if (calls.length === 0) return [];
+    const logsInGreen = inRed.length < 0.9 * calls.length;
+    return logged.flatMap((number) => {
+      const occupancy = history.occupancy(number);
+      const test = (delay: number, green: boolean): { hits: number[]; rate: number } => {
+        const due = occupancy.filter((span) => lengthOf(span) > delay).map(({ start }) => start + delay);
+        const trials = due.filter((at) => covers(greens, at) === green && !covers(calls, at - 1));
+        const hits = trials.flatMap((at) => history.first(EVENT.call, phase, at, at + LAG) ?? []);
+        return { hits, rate: hits.length / (trials.length || 1) };
+      };
+      const waits = inRed.filter(({ start }) => covers(occupancy, start));
+      const usual = mode(waits.map(({ start }) => start - (latest(occupancy, start)?.start ?? 0)))?.value ?? 0;
+      const delay = Math.floor((usual + 1) / 5) * 5;
+      const [prompt, delayed, inGreen] = [test(0, false), test(delay, false), test(0, logsInGreen)];
+      const link = { number, phase, calls: true, delay: 0 };
+      if (prompt.rate >= 0.7) return { ...link, hits: [...new Set([...prompt.hits, ...inGreen.hits])] };
+      if (delayed.rate >= 0.7 && delayed.hits.length >= 3) return { ...link, delay, hits: delayed.hits };
+      return inGreen.rate >= 0.7 && inGreen.hits.length >= 3 ? { ...link, calls: false, hits: inGreen.hits } : [];
+    });
+  });
+  const callers: DetectorTiming[] = [];
+  const explained = new Set<string>();
+  for (const { hits, ...link } of links.sort((a, b) => b.hits.length - a.hits.length)) {
+    const keys = hits.map((time) => `${link.phase} ${time}`);
+    // A few hits are chance, unless nothing else accounts for those calls.
+    const isChance = hits.length < 3 && keys.every((key) => explained.has(key));
+    if (isChance || callers.some(({ number }) => number === link.number)) continue;
+    callers.push({ ...link, extends: true, extend: 0 });
+    for (const key of keys) explained.add(key);
+  }
+  return callers;
+}
+
+function hasUnexplainedCalls(history: History, phase: number, own: readonly DetectorTiming[]): boolean {
+  const isExplained = ({ start }: Span): boolean =>
+    own.some((detector) => idleAt(inputOf(history, detector), start) <= SECOND);
+  return share(callsInRed(history, phase), (call) => !isExplained(call)) > 0.25;
+}
+
+/** How long an input has been off. */
+function idleAt(spans: readonly Span[], time: number): number {
+  return Math.max(0, time - (latest(spans, time - 1)?.end ?? -Infinity));
+}
+
+interface GapOut extends Green {
+  /** No other green ended with it, so it did not wait for one. */
+  readonly alone: boolean;
+}
+
+function gapOutsOf(history: History, phase: number): GapOut[] {
+  const hasReasons = history.parameters(EVENT.gapOut, EVENT.maxOut, EVENT.forceOff).length > 0;
+  return history
+    .ordinaryGreens(phase)
+    .filter(({ reason }) => reason === EVENT.gapOut || !hasReasons)
+    .map((green) => {
+      const ending = history.greenAt(green.end - 1).filter((other) => !covers(history.greens(other), green.end + 1));
+      return { ...green, alone: hasReasons && ending.length === 1 };
+    });
+}
+
+interface Gap {
+  readonly steps: number;
+  /** The gap-outs that came just that long after the detector went off. */
+  readonly timed: readonly GapOut[];
+  readonly score: number;
+}
+
+/** A detector that extends a phase has been off for its gap at every gap-out, and for exactly that at some. */
+function findGap(spans: readonly Span[], gapOuts: readonly GapOut[]): Gap | undefined {
+  const idles = gapOuts.map(({ reasonAt }) => idleAt(spans, reasonAt));
+  const gaps = [...new Set(idles.filter((idle) => idle > 0 && idle <= LONGEST_GAP))].map((steps) => {
+    const timed = gapOuts.filter((_, i) => idles[i] === steps || idles[i] === steps + 1);
+    const early = sum(gapOuts.map(({ alone }, i) => (idles[i] >= steps ? 0 : alone ? 1.5 : 0.3)));
+    return { steps, timed, score: timed.length - early };
+  });
+  return best(gaps, ({ score, steps }) => score - steps / 1000);
+}
+
+/** Detectors that no call gives away, because the log has no calls or they only extend. */
+function findByGapOuts(
+  history: History,
+  phases: readonly PhaseTiming[],
+  spare: readonly number[],
+  callers: readonly DetectorTiming[],
+): DetectorTiming[] {
+  const links = phases.flatMap(({ number: phase, minimum }) => {
+    const gapOuts = gapOutsOf(history, phase).filter((green) => lengthOf(green) > minimum + LAG);
+    const known = callers.filter((each) => each.phase === phase);
+    const timed = new Set(known.flatMap(({ number }) => findGap(history.occupancy(number), gapOuts)?.timed ?? []));
+    return spare.flatMap((number) => {
+      const gap = findGap(history.occupancy(number), gapOuts);
+      const score = (gap?.score ?? 0) - count(gap?.timed ?? [], (each) => timed.has(each));
+      const served = servedShare(history, number, phase);
+      return score >= Math.max(3, 0.08 * gapOuts.length) ? { number, phase, score: score * served } : [];
+    });
+  });
+  const silent = phases.filter(({ number }) => history.calls(number).length === 0).map(({ number }) => number);
+  return spare.flatMap((number) => {
+    const linked = best(
+      links.filter((link) => link.number === number),
+      ({ score }) => score,
+    )?.phase;
+    const phase = linked ?? waitsFor(history, number, silent);
+    if (phase === undefined) return [];
+    const calls = silent.includes(phase) || !callers.some((each) => each.phase === phase);
+    return { number, phase, calls, extends: true, delay: 0, extend: 0 };
+  });
+}
+
+/** The part of the vehicles that stood on a detector and left it in a phase's green. */
+function servedShare(history: History, detector: number, phase: number): number {
+  const stops = history.occupancy(detector).filter((span) => lengthOf(span) > 8 * SECOND);
+  return (count(stops, ({ end }) => covers(history.greens(phase), end)) + 0.5) / (stops.length + 1);
+}
+
+/** The phase whose green releases the vehicles that stand on a detector. */
+function waitsFor(history: History, detector: number, phases: readonly number[]): number | undefined {
+  const stops = history.occupancy(detector).filter((span) => lengthOf(span) > 8 * SECOND);
+  const released = (phase: number): number =>
+    share(stops, ({ start, end }) => {
+      const green = latest(history.greens(phase), end);
+      return green && green.start > start && end <= green.end + 3 * SECOND;
+    });
+  const phase = best(history.phases, (it) => released(it) - history.greens(it).length / 1e6);
+  return phase && phases.includes(phase) && stops.length >= 3 && released(phase) >= 0.75 ? phase : undefined;
+}
+
+function fitPassage(history: History, phase: PhaseTiming, own: readonly DetectorTiming[]): void {
+  const gapOuts = gapOutsOf(history, phase.number);
+  if (own.length === 0 || gapOuts.length === 0) return;
+  const inputs = own.map((detector) => inputOf(history, detector));
+  const extended = gapOuts.filter((green) => lengthOf(green) > phase.minimum + LAG);
+  const gaps = inputs
+    .map((spans) => findGap(spans, extended))
+    .map((gap) => (gap && gap.score >= 1.5 ? gap : undefined));
+  const alone = gapOuts.filter((each) => each.alone);
+  own.forEach((detector, i) => {
+    const ignored = share(alone, ({ reasonAt }) => idleAt(inputs[i], reasonAt - LAG) === 0);
+    detector.extends = gaps[i] !== undefined || alone.length < 4 || ignored <= 0.25;
+  });
+  const idleOf = ({ reasonAt }: Green): number =>
+    Math.min(...inputs.filter((_, i) => own[i].extends).map((spans) => idleAt(spans, reasonAt)));
+  const found = gaps.flatMap((gap) => gap?.steps ?? []);
+  const shortest =
+    quantile(
+      gapOuts.map(idleOf).filter((idle) => idle > 0),
+      0.1,
+    ) ?? phase.passage;
+  phase.passage = found.length > 0 ? Math.min(...found) : Math.min(shortest, 3 * SECOND);
+  own.forEach((detector, i) => {
+    const extend = (gaps[i]?.steps ?? 0) - phase.passage;
+    detector.extend = extend > 1 ? extend : 0;
+  });
+  const together = gapOuts.filter((each) => !each.alone);
+  const reopened = count(together, (green) => idleOf(green) < phase.passage - 1);
+  if (reopened >= Math.max(2, 0.1 * together.length)) phase.options |= PHASE_OPTION.noSimultaneousGap;
+}
+
+/** With no memory, a call goes when the last vehicle does. */
+function locksCalls(history: History, phase: number, own: readonly DetectorTiming[]): boolean {
+  const [calls, greens] = [history.calls(phase), history.greens(phase)];
+  const inputs = own.filter((each) => each.calls).map((detector) => inputOf(history, detector));
+  const departures = inputs
+    .flat()
+    .map(({ end }) => end + LAG + 1)
+    .filter((at) => !covers(greens, at) && !covers(greens, at - 6 * SECOND) && covers(calls, at - LAG - 2))
+    .filter((at) => inputs.every((spans) => idleAt(spans, at) > LAG));
+  if (departures.length > 0) return share(departures, (at) => covers(calls, at)) > 0.5;
+  // With nothing to go by: vehicles that only pass a detector must be remembered.
+  return share(greens, ({ start }) => inputs.some((spans) => covers(spans, start))) < 0.7;
+}
+
+/** Each crossing's buttons. Where they leave calls unexplained, as when one calls two phases, the calls are played. */
+export function fitButtons(history: History, phases: readonly PhaseTiming[], note: Note): ButtonTiming[] {
+  const crossings = phases.filter(({ walk }) => walk > 0).map(({ number }) => number);
+  const follows = (button: number, call: number): boolean =>
+    between(history.times(EVENT.buttonOn, button), call - SECOND, call + LAG).length > 0;
+  const buttons = upTo(PEDESTRIAN_DETECTORS).flatMap((number) => {
+    const score = (phase: number): number =>
+      count(history.times(EVENT.pedestrianCall, phase), (call) => follows(number, call));
+    const phase = crossings.includes(number) && score(number) > 0 ? number : best(crossings, score);
+    if (phase !== undefined && score(phase) > 0) return { number, phase, standIn: false };
+    return crossings.includes(number) ? { number, phase: number, standIn: false } : [];
+  });
+  for (const phase of crossings) {
+    const own = buttons.filter((button) => button.phase === phase);
+    const calls = history.times(EVENT.pedestrianCall, phase);
+    if (calls.every((call) => own.some(({ number }) => follows(number, call)))) continue;
+    const number = own.at(0)?.number ?? upTo(PEDESTRIAN_DETECTORS).find((it) => !buttons.some((b) => b.number === it));
+    if (number === undefined) continue;
+    note(`No button of its own explains some pedestrian calls of phase ${phase}, so the calls themselves are played.`);
+    buttons.splice(own.length > 0 ? buttons.indexOf(own[0]) : buttons.length, 1, { number, phase, standIn: true });
+  }
+  return buttons;
+}
