@@ -9,6 +9,7 @@ export const KIND_CHOICES = `${KIND_NAMES.slice(0, -1).join(', ')} or ${KIND_NAM
 export const USAGE = `Usage: ntcip-agent --device ${KIND_NAMES.join('|')} --listen ADDRESS [options]
 
 Answer SNMP, STMP and SFMP as an NTCIP device, emulated or wired to hardware.
+To fit a signal to its event log, see ntcip-agent replay --help.
 
   --device KIND       ${KIND_CHOICES}
   --listen ADDRESS    a link to answer on; give it once for each

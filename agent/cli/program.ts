@@ -1,6 +1,7 @@
 import { codeOf, InputError, messageOf } from '../../codec/errors.ts';
 import { printable } from '../../codec/text/printable.ts';
 import { VERSION } from '../../host/version.ts';
+import { COMMANDS } from '../kinds/commands.ts';
 import { isDialled, type Link } from '../links/listen.ts';
 import { addressIfKnown } from '../links/names.ts';
 import type { Log } from '../log.ts';
@@ -23,6 +24,11 @@ export async function run(argv: readonly string[], surroundings: Surroundings): 
     tryTo(() => surroundings.err(`ntcip-agent: ${level}${printable(message)}\n`));
   const log: Log = { info: say(''), warn: say('warning: '), error: say('error: ') };
   try {
+    const command = COMMANDS.get(argv[0]);
+    if (command) {
+      print(surroundings, (await command()).runCommand(argv.slice(1), log));
+      return 0;
+    }
     const args = parseArguments(argv);
     if (args.help) print(surroundings, USAGE);
     else if (args.version) print(surroundings, `${VERSION}\n`);

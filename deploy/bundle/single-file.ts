@@ -68,6 +68,20 @@ const noSumo: Plugin = {
   },
 };
 
+/** Nor for the replay of a log. */
+const noReplay: Plugin = {
+  name: 'no-replay',
+  setup(bundler) {
+    bundler.onLoad({ filter: /replay[\\/]command\.ts$/ }, () => ({
+      resolveDir: '.',
+      contents: `import { InputError } from './codec/errors.ts';
+        export function runCommand() {
+          throw new InputError('bad-usage', 'this build, for the roadside, cannot replay a log; use the npm package');
+        }`,
+    }));
+  },
+};
+
 /** Asks the agent that printed this line for one object, so that the code which answers is compiled too. */
 async function askOnce(listening: string): Promise<void> {
   const varbinds = [{ oid: `${sysUpTime.oid}.0`, tag: SNMP_TAG.NULL, value: null }];
@@ -89,7 +103,7 @@ export async function buildSingleFile(folder: string): Promise<string[]> {
     format: 'cjs',
     platform: 'node',
     target: 'node20.11',
-    plugins: [driverBeside, noControlPort, noSumo],
+    plugins: [driverBeside, noControlPort, noSumo, noReplay],
     metafile: true,
     logLevel: 'warning',
   });

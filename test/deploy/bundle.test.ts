@@ -59,6 +59,14 @@ describeNeeding(['tar', 'dpkg-deb', 'socat', 'busybox', 'lintian', 'systemd-anal
     });
   });
 
+  it('holds nothing of the replay, and says so', async () => {
+    expect(sources.filter((source) => /signal\/replay\/(?!command)|csv-parse/.test(source))).toEqual([]);
+    expect(await runProgram(process.execPath, [file, 'replay', 'log.csv'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('cannot replay a log'),
+    });
+  });
+
   it('holds nothing of SUMO, and says so', async () => {
     expect(sources.filter((source) => /^agent.*(sumo|simulator)|saxes/.test(source))).toEqual([]);
     const args = [file, '--device', 'signal', '--listen', '127.0.0.1:0', '--sumo', 'run.sumocfg'];

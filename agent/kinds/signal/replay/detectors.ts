@@ -29,6 +29,7 @@ export function fitDetectors(history: History, phases: readonly PhaseTiming[], n
     );
     const standIn = { number, phase: phase.number, calls: true, extends: true, delay: 0, extend: 0, standIn: true };
     detectors.push(standIn);
+    phase.options |= PHASE_OPTION.nonLocking;
     fitPassage(history, phase, [...own, standIn]);
   }
   return detectors;
@@ -62,7 +63,8 @@ function findCallers(history: History, logged: readonly number[]): DetectorTimin
       const delay = Math.floor((usual + 1) / 5) * 5;
       const [prompt, delayed, inGreen] = [test(0, false), test(delay, false), test(0, logsInGreen)];
       const link = { number, phase, calls: true, delay: 0 };
-      if (prompt.rate >= 0.7) return { ...link, hits: [...new Set([...prompt.hits, ...inGreen.hits])] };
+      if (prompt.rate >= 0.7 || (prompt.rate >= 0.4 && inGreen.rate >= 0.7))
+        return { ...link, hits: [...new Set([...prompt.hits, ...inGreen.hits])] };
       if (delayed.rate >= 0.7 && delayed.hits.length >= 3) return { ...link, delay, hits: delayed.hits };
       return inGreen.rate >= 0.7 && inGreen.hits.length >= 3 ? { ...link, calls: false, hits: inGreen.hits } : [];
     });
@@ -72,7 +74,7 @@ function findCallers(history: History, logged: readonly number[]): DetectorTimin
   for (const { hits, ...link } of links.sort((a, b) => b.hits.length - a.hits.length)) {
     const keys = hits.map((time) => `${link.phase} ${time}`);
     // A few hits are chance, unless nothing else accounts for those calls.
-    const isChance = hits.length < 3 && keys.every((key) => explained.has(key));
+    const isChance = (hits.length < 3 || link.delay > 0) && share(keys, (key) => explained.has(key)) > 0.5;
     if (isChance || callers.some(({ number }) => number === link.number)) continue;
     callers.push({ ...link, extends: true, extend: 0 });
     for (const key of keys) explained.add(key);
@@ -97,13 +99,12 @@ interface GapOut extends Green {
 }
 
 function gapOutsOf(history: History, phase: number): GapOut[] {
-  const hasReasons = history.parameters(EVENT.gapOut, EVENT.maxOut, EVENT.forceOff).length > 0;
   return history
     .ordinaryGreens(phase)
-    .filter(({ reason }) => reason === EVENT.gapOut || !hasReasons)
+    .filter(({ reason }) => reason === EVENT.gapOut || reason === undefined)
     .map((green) => {
       const ending = history.greenAt(green.end - 1).filter((other) => !covers(history.greens(other), green.end + 1));
-      return { ...green, alone: hasReasons && ending.length === 1 };
+      return { ...green, alone: green.reason !== undefined && ending.length === 1 };
     });
 }
 
@@ -149,9 +150,16 @@ function findByGapOuts(
       links.filter((link) => link.number === number),
       ({ score }) => score,
     )?.phase;
-    const phase = linked ?? waitsFor(history, number, silent);
+    const holds = (it: number): boolean =>
+      share(
+        history.occupancy(number),
+        ({ start }) => covers(history.calls(it), start + LAG) || covers(history.calls(it), start + 1),
+      ) >= 0.93;
+    // One that is never on without a call may only lie behind another, which places the call first.
+    const held = history.phases.filter((it) => silent.includes(it) || holds(it));
+    const phase = linked ?? waitsFor(history, number, held);
     if (phase === undefined) return [];
-    const calls = silent.includes(phase) || !callers.some((each) => each.phase === phase);
+    const calls = held.includes(phase) || !callers.some((each) => each.phase === phase);
     return { number, phase, calls, extends: true, delay: 0, extend: 0 };
   });
 }
@@ -170,8 +178,13 @@ function waitsFor(history: History, detector: number, phases: readonly number[])
       const green = latest(history.greens(phase), end);
       return green && green.start > start && end <= green.end + 3 * SECOND;
     });
-  const phase = best(history.phases, (it) => released(it) - history.greens(it).length / 1e6);
-  return phase && phases.includes(phase) && stops.length >= 3 && released(phase) >= 0.75 ? phase : undefined;
+  // Of phases that begin together, the one that comes only for this detector's vehicles.
+  const awaited = (phase: number): number =>
+    share(history.greens(phase), ({ start }) => covers(history.occupancy(detector), start));
+  const fits = (phase: number): number => released(phase) + 0.2 * awaited(phase);
+  const [phase, likeliest] = [best(phases, fits), best(history.phases, fits)];
+  if (!phase || !likeliest || stops.length < 3) return undefined;
+  return released(phase) >= 0.75 && fits(phase) >= fits(likeliest) - 0.05 ? phase : undefined;
 }
 
 function fitPassage(history: History, phase: PhaseTiming, own: readonly DetectorTiming[]): void {

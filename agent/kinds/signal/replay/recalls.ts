@@ -63,7 +63,8 @@ export class Recalls {
     const extenders = this.#detectors.filter((each) => each.phase === number && each.extends);
     const isIdle = ({ end }: Green): boolean =>
       extenders.every((it) => !touching(inputOf(this.#history, it), { start: end - passage - it.extend, end }).length);
-    return limited.length >= 0.95 * greens.length && count(limited, isIdle) > 0.15 * limited.length;
+    const unproven = this.#history.calls(number).length === 0 && limited.length === greens.length;
+    return limited.length >= 0.95 * greens.length && (unproven || count(limited, isIdle) > 0.15 * limited.length);
   }
 
   #redBefore({ phase, start }: Green): number {

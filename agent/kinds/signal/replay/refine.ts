@@ -29,12 +29,19 @@ const [SAMPLES, SAMPLE] = [3, 40 * MINUTE];
 /** Returns the best timing that it finds, and the names of the changes that it kept. */
 export function refine(estimate: Timing, history: History): { timing: Timing; changes: string[] } {
   const spans = samplesOf(history.spans);
-  const judge = (timing: Timing): Comparison[] => compare(history, spans, play(timing, history, spans, () => undefined));
+  const judge = (timing: Timing): Comparison[] =>
+    compare(
+      history,
+      spans,
+      play(timing, history, spans, () => undefined),
+    );
   let [timing, result] = [estimate, judge(estimate)];
   const changes: string[] = [];
   const tried = new Set<string>();
-  for (let runs = 0; runs < TRIALS; ) {
-    const missed = result.filter((it) => it.real.greens >= 5 && worstOf(it) > CLOSE).sort((a, b) => worstOf(b) - worstOf(a));
+  for (let runs = 0; runs < TRIALS;) {
+    const missed = result
+      .filter((it) => it.real.greens >= 5 && worstOf(it) > CLOSE)
+      .sort((a, b) => worstOf(b) - worstOf(a));
     const trials = [...missed.flatMap((it) => trialsFor(it, timing)), ...(missed.length > 0 ? UNIT_TRIALS : [])];
     const trial = trials.find(({ name }) => !tried.has(name));
     if (!trial) break;
@@ -53,7 +60,9 @@ export function refine(estimate: Timing, history: History): { timing: Timing; ch
 /** Greens must also come at the right times, or two wrong settings could pass by cancelling out. */
 function misfitOf(result: readonly Comparison[]): number {
   return sum(
-    result.map((it) => Math.min(1, it.real.greens / 10) * (Math.hypot(...errorsOf(it)) ** 2 + 0.02 * (1 - it.agreement))),
+    result.map(
+      (it) => Math.min(1, it.real.greens / 10) * (Math.hypot(...errorsOf(it)) ** 2 + 0.02 * (1 - it.agreement)),
+    ),
   );
 }
 
@@ -138,7 +147,9 @@ function trialsFor(comparison: Comparison, current: Timing): Trial[] {
       if (phase.maximum2 < LONGEST) phase.maximum2 = moved(phase.maximum2);
     }),
     option('latched gap-out', PHASE_OPTION.noSimultaneousGap, sign < 0),
-    sign > 0 ? trial('no early gap-out', (phase) => (phase.gapOutTime = 0)) : recall('no maximum recall', 'maximum', 'minimum'),
+    sign > 0
+      ? trial('no early gap-out', (phase) => (phase.gapOutTime = 0))
+      : recall('no maximum recall', 'maximum', 'minimum'),
   ];
   return [...(Math.abs(inGreens) > CLOSE ? forGreens : []), ...(Math.abs(inMean) > CLOSE ? forMean : [])];
 }

@@ -34,17 +34,21 @@ export function reportLines({ timing, changes, spans, phases }: Replay, notes: r
       ...phases.map(comparisonRow),
     ]),
     '',
-    ...table([
-      ['Phase', 'Minimum', 'Passage', 'Maximum', 'Yellow', 'Red', 'Walk', 'Clear', 'Detectors'],
-      ...timing.phases.map((phase) => timingRow(phase, timing)),
-    ], true),
+    ...table(
+      [
+        ['Phase', 'Minimum', 'Passage', 'Maximum', 'Yellow', 'Red', 'Walk', 'Clear', 'Detectors'],
+        ...timing.phases.map((phase) => timingRow(phase, timing)),
+      ],
+      true,
+    ),
     '',
     ...timing.patterns.flatMap(patternLines),
     ...timing.overlaps.map(
       (it) => `Overlap ${it.number}: ${it.type}${list('phases', it.included)}${list('protected', it.modifiers)}`,
     ),
     ...timing.preempts.map(
-      (it) => `Preempt ${it.number}: delay ${seconds(it.delay)} s${list('track', it.track)}${list('dwell', it.dwell)}${list('exit', it.exit)}`,
+      (it) =>
+        `Preempt ${it.number}: delay ${seconds(it.delay)} s${list('track', it.track)}${list('dwell', it.dwell)}${list('exit', it.exit)}`,
     ),
     ...(changes.length > 0 ? [`Found by trial: ${changes.join('; ')}.`] : []),
     ...(notes.length > 0 ? ['', 'Not fitted:', ...notes.map((note) => `  ${note}`)] : []),

@@ -2,6 +2,7 @@ import { SECOND } from '../capacity.ts';
 import { modulo } from '../plan/cycle.ts';
 import { type Beat, isInStep, placeIn } from './cycles.ts';
 import { EVENT, type Green, type History } from './history.ts';
+import { hadWalk } from './intervals.ts';
 import { ringOf, type Visit } from './rings.ts';
 import { best, count, groupBy, lengthOf, mode, quantile, sum } from './series.ts';
 import { type PatternTiming, type PhaseTiming, wholeSeconds } from './timing.ts';
@@ -15,9 +16,11 @@ const isForced = ({ reason }: Green): boolean => reason === EVENT.forceOff;
 export class SplitFit {
   readonly #pattern: PatternTiming;
   readonly #phases: ReadonlyMap<number, PhaseTiming>;
-  readonly #greens: ReadonlyMap<number, Green[]>;
+  readonly #greens: Map<number, Green[]>;
   /** The greens that gave way to a later phase of their own ring, and not to the barrier. */
   readonly #handedOn = new Set<Green>();
+  /** The greens of visits in which a crossing may have run past its split. */
+  readonly #withWalks: Set<Green>;
   /** The groups without their omitted phases, the coordinated one first. */
   readonly #groups: number[][][];
   readonly #coordinated: number[];
@@ -30,8 +33,9 @@ export class SplitFit {
     this.#greens = groupBy(visits.flat(), ({ phase }) => phase);
     for (const [phase, greens] of this.#greens) {
       const steady = greens.filter(({ end }) => isInStep(beat, end - 1));
-      if (steady.length >= Math.min(3, greens.length / 2)) (this.#greens as Map<number, Green[]>).set(phase, steady);
+      if (steady.length >= Math.min(3, greens.length / 2)) this.#greens.set(phase, steady);
     }
+    this.#withWalks = new Set(visits.filter((visit) => visit.some((green) => hadWalk(history, green))).flat());
     for (const visit of visits) {
       visit.forEach((green, i) => {
         const ring = ringOf(pattern.diagram, green.phase);
@@ -128,9 +132,11 @@ export class SplitFit {
   /** The usual force-off of some greens, or else a little past the latest of them. */
   #limitOf(greens: readonly Green[], measure: (green: Green) => number): number {
     const forced = mode(greens.filter(isForced).map(measure));
-    const all = greens.map(measure);
+    const unhurried = greens.filter((green) => !this.#withWalks.has(green));
+    const all = (unhurried.length >= greens.length / 2 ? unhurried : greens).map(measure);
+    const there = count(all, (value) => Math.abs(value - (forced?.value ?? 0)) <= 2);
     const later = count(all, (value) => value > (forced?.value ?? 0) + SECOND);
-    if (forced && (forced.count > 1 || later <= 1)) return wholeSeconds(forced.value);
+    if (forced && (forced.count > 1 || there > 2 || later <= 1)) return wholeSeconds(forced.value);
     const longest = quantile(all, 0.97) ?? 0;
     const common = count(all, (value) => Math.abs(value - longest) <= 1) > 2;
     return wholeSeconds(longest + (common ? 0 : SLACK));
@@ -184,6 +190,6 @@ export class SplitFit {
       .map((green) => ends - this.#endOf(green))
       .filter((by) => by > SECOND);
     if (!timing || early.length < Math.max(2, 0.05 * this.#of(phase).length)) return;
-    timing.gapOutTime = Math.max(timing.gapOutTime, wholeSeconds(quantile(early, 0.95) ?? 0, Math.ceil));
+    timing.gapOutTime = Math.max(timing.gapOutTime, wholeSeconds(quantile(early, 0.99) ?? 0, Math.ceil));
   }
 }
