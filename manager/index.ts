@@ -11,6 +11,7 @@ export { type EventQuery, type LoggedEvent, readEvents } from './dialogs/events.
 // These take the place of the client's own, which know no maker.
 export { connect, Manager, parseQuirks, QUIRK_PROFILES } from './kinds/connect.ts';
 export * from './kinds/sign/dialogs/index.ts';
+export * from './kinds/sign/formats/index.ts';
 export { type DeviceClock, readClock, sendTime, syncClock, type SyncResult } from './dialogs/time.ts';
 export * from './kinds/weather/dialogs/index.ts';
 export * from './fleet/index.ts';

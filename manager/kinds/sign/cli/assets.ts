@@ -1,4 +1,3 @@
-import { parse } from 'node:path';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../../../codec/errors.ts';
 import { formatCrc } from '../../../../codec/multi/codes.ts';
@@ -16,7 +15,7 @@ import { wholeNumber } from '../../../terminal/flags.ts';
 import { printColumns } from '../../../terminal/measurements.ts';
 import { printJson, printLine, warn } from '../../../terminal/output.ts';
 import type { Terminal } from '../../../terminal/terminal.ts';
-import { FONT_FILE, PNG_FILE, readFontFile, readPng, writePng } from './files.ts';
+import { FONT_FILE, lowestFree, nameFor, PNG_FILE, readFontFile, readImage, writePng } from './files.ts';
 
 interface Flags extends ConnectionFlags {
   readonly number?: number;
@@ -45,14 +44,17 @@ export function defineFont(command: Command, terminal: Terminal): void {
   defineAsset(command, terminal, {
     noun: 'font',
     file: FONT_FILE,
-    fileHelp: 'a .tfon font',
-    numberHelp: "the file's",
+    fileHelp: 'a .tfon or BDF font',
+    numberHelp: "a .tfon file's own, or the lowest that is free",
     list: listFonts,
     describeSize: ({ height }) => `${height} high`,
     async upload(client, file, flags) {
-      const font = readFontFile(file, (text) => warn(terminal, text));
-      const { number = font.number, name = font.name } = flags;
-      return { ...(await uploadFont(client, { ...font, number, name })), number, tag: `[fo${number}]` };
+      const font = await readFontFile(terminal, { file, number: flags.number }, async () =>
+        lowestFree(await listFonts(client)),
+      );
+      const { number } = font;
+      const { name = font.name } = flags;
+      return { ...(await uploadFont(client, { ...font, name })), number, tag: `[fo${number}]` };
     },
     download: async (client, number, file) => replaceFile(file, formatTfon(await downloadFont(client, number))),
     delete: deleteFont,
@@ -66,19 +68,15 @@ export function defineGraphic(command: Command, terminal: Terminal): void {
   defineAsset(command, terminal, {
     noun: 'graphic',
     file: PNG_FILE,
-    fileHelp: 'a PNG image, one pixel for each of the sign,',
+    fileHelp: 'a PNG, GIF or BMP image, one pixel for each of the sign,',
     numberHelp: 'the lowest that is free',
     list: listGraphics,
     describeSize: ({ width, height, type }) => `${width}x${height} ${type}`,
     async upload(client, file, flags) {
-      const image = await readPng(file);
+      const image = await readImage(terminal, file);
       const number = flags.number ?? lowestFree(await listGraphics(client));
       const type = flags.type ?? (await readMatrix(client)).colorScheme;
-      const name =
-        flags.name ??
-        parse(file)
-          .name.replace(/[^ -~]/gu, '_')
-          .slice(0, 64);
+      const name = flags.name ?? nameFor(file);
       const result = await uploadGraphic(client, graphicFromImage(image, { number, name, type }));
       return { ...result, number, tag: `[g${number},1,1]` };
     },
@@ -86,13 +84,6 @@ export function defineGraphic(command: Command, terminal: Terminal): void {
       writePng(file, imageFromGraphic(await downloadGraphic(client, number)), force),
     delete: deleteGraphic,
   });
-}
-
-function lowestFree(assets: readonly Asset[]): number {
-  const taken = new Set(assets.map(({ number }) => number));
-  let number = 1;
-  while (taken.has(number)) number++;
-  return number;
 }
 
 function defineAsset<A extends Asset>(command: Command, terminal: Terminal, kind: Kind<A>): void {
@@ -104,7 +95,9 @@ function defineAsset<A extends Asset>(command: Command, terminal: Terminal, kind
     .option('--number <n>', `upload under this number, replacing what has it (default: ${kind.numberHelp})`, number)
     .option('--name <text>', 'upload under this name')
     .addOption(
-      new Option('--download <n>', `save that ${noun} to the file`).argParser(number).conflicts(['number', 'name']),
+      new Option('--download <n>', `save that ${noun} to the file, as ${kind.file.name}`)
+        .argParser(number)
+        .conflicts(['number', 'name']),
     )
     .addOption(
       new Option('--delete <n>', `erase that ${noun}`).argParser(number).conflicts(['number', 'name', 'download']),
@@ -123,6 +116,11 @@ function defineAsset<A extends Asset>(command: Command, terminal: Terminal, kind
           return printList(terminal, kind, await kind.list(client), flags);
         }
         if (flags.download !== undefined) {
+          if (/\.(bdf|gif|bmp)$/i.test(file))
+            throw new InputError(
+              'bad-option',
+              `a ${noun} is saved as ${kind.file.name}; give the file a name to match`,
+            );
           checkWritable(file, flags.force ? undefined : kind.file);
           return kind.download(client, flags.download, file, flags);
         }

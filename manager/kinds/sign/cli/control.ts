@@ -7,7 +7,8 @@ import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } 
 import { duration, wholeNumber } from '../../../terminal/flags.ts';
 import { printJson, printLine, warn } from '../../../terminal/output.ts';
 import type { Terminal } from '../../../terminal/terminal.ts';
-import { MULTI_HELP, pointingInto } from './multi-text.ts';
+import { addAssetOptions, type AssetFlags, uploadFiles } from './message-files.ts';
+import { MULTI_HELP, multiText, pointingInto } from './multi-text.ts';
 
 interface ActivateFlags extends ConnectionFlags {
   readonly priority?: number;
@@ -18,7 +19,7 @@ interface ActivateFlags extends ConnectionFlags {
   readonly json?: boolean;
 }
 
-interface ShowFlags extends ActivateFlags {
+interface ShowFlags extends ActivateFlags, AssetFlags {
   readonly slot?: string;
   readonly owner?: string;
   readonly beacon?: boolean;
@@ -33,8 +34,8 @@ const RUN_TIME_PRIORITY = [
 ] as const;
 
 export function defineShow(command: Command, terminal: Terminal): void {
-  addActivation(command)
-    .argument('<multi>', MULTI_HELP)
+  addAssetOptions(addActivation(command))
+    .argument('<multi>', MULTI_HELP, multiText)
     .option(...RUN_TIME_PRIORITY)
     .option('--slot <row>', "row to overwrite, such as changeable.3 (default: one that holds nobody's message)")
     .option('--owner <name>', `recorded with the message (default: ${DEFAULT_OWNER})`)
@@ -48,6 +49,7 @@ export function defineShow(command: Command, terminal: Terminal): void {
           ...termsOf(flags),
           slot: flags.slot === undefined ? undefined : parseSlot(flags.slot),
         };
+        const assets = await pointingInto(multi, () => uploadFiles(client, terminal, multi, flags));
         const dialog = flags.storeOnly ? storeMessage : showMessage;
         const { slot, crc, expectedCrc } = await pointingInto(multi, () => dialog(client, multi, options));
         if (crc !== expectedCrc) {
@@ -56,7 +58,7 @@ export function defineShow(command: Command, terminal: Terminal): void {
             `the sign's CRC for the message is ${formatCrc(crc)}, and the standard's ${formatCrc(expectedCrc)}`,
           );
         }
-        if (flags.json) printJson(terminal, { slot: formatSlot(slot), crc, expectedCrc });
+        if (flags.json) printJson(terminal, { slot: formatSlot(slot), crc, expectedCrc, assets });
         else printLine(terminal, `${flags.storeOnly ? 'stored' : 'showing'} ${formatSlot(slot)}: ${multi}`);
       }),
     );
@@ -101,7 +103,7 @@ function termsOf({ priority, duration: minutes, source }: ActivateFlags): Activa
 }
 
 /** A bare number is seconds everywhere else and minutes in the MIB, so here it is refused. */
-function wholeMinutes(text: string): number {
+export function wholeMinutes(text: string): number {
   if (/^[\d.\s]+$/.test(text)) throw new InvalidArgumentError(`Give a unit, as in ${text.trim()}m.`);
   const minutes = duration(text) / 60_000;
   if (Number.isInteger(minutes) && minutes < FOR_EVER) return minutes;

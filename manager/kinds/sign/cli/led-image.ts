@@ -13,7 +13,7 @@ const BORDER = 3;
 const UNLIT = 34;
 
 /** Draws pages as round LEDs on a black panel, with the gaps that a sign has between its modules. */
-export function ledImage(pages: readonly RenderedPage[], sign: Matrix, scale: number): Image {
+export function ledImage(pages: readonly Pick<RenderedPage, 'draw'>[], sign: Matrix, scale: number): Image {
   const bare = scale === 1;
   const border = bare ? 0 : BORDER;
   const left = (x: number): number => (bare ? x : border + columnWithGaps(sign, x));

@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import type { Frame } from '../../../../codec/multi/paint.ts';
+import type { Matrix } from '../../../../codec/multi/profile.ts';
 import type { FaceView } from '../dialogs/face.ts';
 import { wholeNumber } from '../../../terminal/flags.ts';
 import { printLine, warn } from '../../../terminal/output.ts';
@@ -36,14 +38,23 @@ export async function presentFace(
   const { pages } = rendered;
   if (flags.png !== undefined)
     return writePng(flags.png, ledImage(pages, profile, flags.scale ?? DEFAULT_SCALE), flags.force);
-  const { stdout, env } = terminal;
+  pages.forEach((page, i) => {
+    const gap = page.offMs > 0 ? `, then dark for ${page.offMs / 1000} s` : '';
+    if (pages.length > 1) printLine(terminal, `page ${i + 1} of ${pages.length}, ${page.onMs / 1000} s${gap}`);
+    printFrame(terminal, frameWithGaps(profile, page.draw()));
+  });
+}
+
+/** One picture of a face, to the terminal or to the file. */
+export async function presentFrame(terminal: Terminal, frame: Frame, sign: Matrix, flags: PictureFlags): Promise<void> {
+  if (flags.png === undefined) return printFrame(terminal, frameWithGaps(sign, frame));
+  return writePng(flags.png, ledImage([{ draw: () => frame }], sign, flags.scale ?? DEFAULT_SCALE), flags.force);
+}
+
+function printFrame({ stdout, env }: Terminal, frame: Frame): void {
   const style = {
     color: stdout.isTTY === true && !env.NO_COLOR && env.TERM !== 'dumb',
     columns: stdout.columns || Infinity,
   };
-  pages.forEach((page, i) => {
-    const gap = page.offMs > 0 ? `, then dark for ${page.offMs / 1000} s` : '';
-    if (pages.length > 1) printLine(terminal, `page ${i + 1} of ${pages.length}, ${page.onMs / 1000} s${gap}`);
-    stdout.write(`${textPicture(frameWithGaps(profile, page.draw()), style).join('\n')}\n`);
-  });
+  stdout.write(`${textPicture(frame, style).join('\n')}\n`);
 }

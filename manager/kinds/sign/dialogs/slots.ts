@@ -10,6 +10,16 @@ import { nameOf, SignError } from './errors.ts';
 export const MEMORY = dms.dmsMessageMemoryType.syntax.labels;
 export const DEFAULT_OWNER = 'ntcip-kit';
 
+/** The objects that name what a sign shows of its own accord (NTCIP 1203 5.7). */
+export const FALLBACK_MESSAGES = {
+  commLoss: dms.dmsCommunicationsLossMessage,
+  powerLoss: dms.dmsPowerLossMessage,
+  shortPowerRecovery: dms.dmsShortPowerRecoveryMessage,
+  longPowerRecovery: dms.dmsLongPowerRecoveryMessage,
+  reset: dms.dmsResetMessage,
+  endDuration: dms.dmsEndDurationMessage,
+} as const;
+
 const STATUS = dms.dmsMessageStatus.syntax.labels;
 const MEMORIES = ['permanent', 'changeable', 'volatile', 'schedule', 'blank'] as const;
 const MAX_ROWS = 65535;
@@ -85,7 +95,8 @@ export async function* listMessages(client: Client): AsyncGenerator<StoredMessag
 }
 
 /**
- * A row that can be written without losing anybody's message: one that is free, or that an earlier call wrote.
+ * A row that can be written without losing anybody's message: one that is free, or that an earlier call wrote and no
+ * fallback names.
  * Volatile memory comes first, to spare the flash, and the row on display last, as some signs will not edit it.
  */
 export async function findSlot(client: Client, owner: string): Promise<Slot> {
@@ -96,6 +107,7 @@ export async function findSlot(client: Client, owner: string): Promise<Slot> {
   ]);
   if (volatile === undefined && changeable === undefined) return { memory: 'changeable', number: 1 };
   const shown = slotOf(source);
+  let fallbacks: (Slot | undefined)[] | undefined;
   let lastResort: Slot | undefined;
   let unlisted: Slot | undefined;
   for (const [memory, size = 0] of [
@@ -105,7 +117,11 @@ export async function findSlot(client: Client, owner: string): Promise<Slot> {
     let gap = 1;
     for await (const { slot, status } of statuses(client, memory, size)) {
       if (slot.number === gap) gap++;
-      if (status !== STATUS.notUsed && !(await isOurs(client, slot, owner))) continue;
+      if (status !== STATUS.notUsed) {
+        if (!(await isOurs(client, slot, owner))) continue;
+        fallbacks ??= (await client.getOptional(Object.values(FALLBACK_MESSAGES))).map(slotOf);
+        if (fallbacks.some((each) => each?.memory === memory && each.number === slot.number)) continue;
+      }
       if (shown?.memory !== memory || shown.number !== slot.number) return slot;
       lastResort = slot;
     }

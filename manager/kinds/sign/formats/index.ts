@@ -1,0 +1,2 @@
+export { parseBdf } from './bdf.ts';
+export { decodeImage } from './image.ts';
