@@ -71,7 +71,7 @@ export class TablePrinter {
     };
     this.#rows.set(index, row);
     // The row's label has its number already.
-    if (object?.name === this.#table.index) return;
+    if (object && this.#table.index.split('.').includes(object.name)) return;
     this.#columns.set(column, headingOf(object?.name ?? this.#table.entry + column, object));
     row.cells.set(column, cellOf(reading));
   }
@@ -85,7 +85,13 @@ export class TablePrinter {
     const grid = [[this.#table.index, ...this.#columns.values()], ...rows];
     this.#rows.clear();
     this.#columns.clear();
-    if (this.#csv) return void this.#terminal.stdout.write(grid.map(csvRow).join(''));
+    if (this.#csv) {
+      // A spreadsheet would take the row 1.10 for 1.1, so each part of an index has a column.
+      const parts = grid.map(([label]) => String(label).split('.'));
+      const even = parts.every(({ length }) => length === parts[0].length);
+      const lines = grid.map((row, i) => csvRow(even ? [...parts[i], ...row.slice(1)] : row));
+      return void this.#terminal.stdout.write(lines.join(''));
+    }
     // Names are long and values short, so a wide table reads better on its side, as on a timing sheet.
     const onItsSide = columns.length > 4 && rows.length <= 2 * columns.length;
     printGrid(this.#terminal, onItsSide ? grid[0].map((_, i) => grid.map((row) => row[i])) : grid);

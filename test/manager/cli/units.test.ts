@@ -168,6 +168,7 @@ describe('rows, tables and search', () => {
       phaseConcurrency: 'phases 5, 6',
     });
     expect((await run('walk', 'phaseTable', '--table')).stdout).toMatch(/^phaseYellowChange \(s\) +4.5 +4.5 /m);
+    expect(parse((await run('walk', 'splitTime', '--csv')).stdout)[10]).toEqual(['1', '10', '0']);
     const polled = await run('poll', 'phaseYellowChange.1-2', 'sysLocation', '--csv', '--count', '1');
     expect(parse(polled.stdout)).toEqual([
       ['time', 'phaseYellowChange.1 (s)', 'phaseYellowChange.2 (s)', 'sysLocation'],
