@@ -129,7 +129,7 @@ describe('the command line', () => {
     expect((await block('get', 'split.2', 'splitTime.2.6')).stdout).toBe('splitTime.2.6 = 44 seconds\n');
     expect((await block('get', 'AscMiscBlock', 'unitBackupTime')).stdout).toBe('unitBackupTime.0 = 600 seconds\n');
     const selected = await block('get', 'ascBlockData', '--select', 'ascBlockGetControl=hex:000702010101');
-    expect(selected.stdout).toBe('sequenceData.1.2 = 0x05 06 07 08\n');
+    expect(selected.stdout).toBe('sequenceData.1.2 = 0x05 06 07 08 (phases 5, 6, 7, 8)\n');
   });
 
   it('sets fields of several blocks in one transaction, or a whole block', async () => {
