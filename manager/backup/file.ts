@@ -1,5 +1,5 @@
 import { InputError } from '../../codec/errors.ts';
-import { readUserText } from '../../host/files.ts';
+import { readUserFile, readUserText } from '../../host/files.ts';
 import { type FileKind, replaceFile } from '../../host/save-file.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import { classOf } from './classes.ts';
@@ -7,7 +7,7 @@ import { formatBackup } from './format.ts';
 import type { Backup } from './model.ts';
 
 /** Some ten times the largest device. */
-const MAX_BACKUP_BYTES = 16 * 1024 * 1024;
+export const MAX_BACKUP_BYTES = 16 * 1024 * 1024;
 const OWNER_ONLY = 0o600;
 
 export const BACKUP_FILE: FileKind = {
@@ -32,6 +32,12 @@ function checkAscii(text: string, { settings }: Backup): void {
     const reason = 'this text is in an unknown code page; save the file as UTF-8';
     throw new InputError('bad-encoding', reason, { ...place, object: name });
   }
+}
+
+/** Whether the file has the very text of this backup, whatever git has made of its line ends. */
+export function holdsBackup(file: string, backup: Backup, catalog?: Catalog): boolean {
+  const text = Buffer.from(readUserFile(file, MAX_BACKUP_BYTES)).toString();
+  return text.replaceAll('\r\n', '\n') === formatBackup(backup, catalog);
 }
 
 /** The file is either as it was or complete. One with secrets is for its owner alone. */

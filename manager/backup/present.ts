@@ -1,6 +1,7 @@
 import { describeValue, plainValue } from '../client/present.ts';
 import { classOf } from './classes.ts';
 import type { Difference } from './compare.ts';
+import type { TakenBackup } from './take.ts';
 
 const HIDDEN = '(secret)';
 
@@ -11,6 +12,15 @@ export function describeDifference(difference: Difference): string {
     return classOf(difference.object) === 'secret' ? HIDDEN : describeValue({ ...difference, value });
   });
   return `${difference.name}: ${from} -> ${to}`;
+}
+
+/** What the person who takes a backup should know of it. */
+export function remarksOn({ assumed, doubtful, mistyped }: TakenBackup): string[] {
+  return Object.entries({
+    'taken for configuration, though their MIB does not say (see --exclude)': assumed,
+    'left out, as they look like commands (see --include)': doubtful,
+    "left out, as the device gave them in another type than the MIB's": mistyped,
+  }).flatMap(([what, names]) => (names.length > 0 ? `${what}: ${names.join(', ')}` : []));
 }
 
 /** For JSON, with null for a side that lacks the instance. Secrets are hidden. */

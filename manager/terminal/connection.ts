@@ -139,7 +139,7 @@ function secret<P extends string>(
 }
 
 /** Agents ignore a wrong community or privacy key, so a device that has never answered may only be unwilling. */
-function withAdvice(error: unknown, client: Client, { user }: ClientOptions): unknown {
+export function withAdvice(error: unknown, client: Client, { user }: ClientOptions): unknown {
   if (!isDeviceError(error, 'timeout')) return error;
   const { answered } = client.statistics().device;
   const doubt =

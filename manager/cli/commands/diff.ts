@@ -1,28 +1,28 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Catalog } from '../../../mibs/catalog/catalog.ts';
-import { classOf } from '../../backup/classes.ts';
 import { addedObjects, compareBackups } from '../../backup/compare.ts';
+import { doubtfulIn, narrowed } from '../../backup/drift.ts';
 import { loadBackup } from '../../backup/file.ts';
-import type { Backup, Setting } from '../../backup/model.ts';
+import type { Backup } from '../../backup/model.ts';
 import { describeDifference, differenceRecord } from '../../backup/present.ts';
-import { type BackupOptions, objectFilter, takeBackup } from '../../backup/take.ts';
+import { type BackupOptions, takeBackup } from '../../backup/take.ts';
 import { warnOfOpenTransaction } from '../../terminal/buffered.ts';
-import { addConnectionOptions, catalogFor, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { addConnectionOptions, catalogFor, withClient } from '../../terminal/connection.ts';
 import { repeated } from '../../terminal/flags.ts';
 import { printJson, printLine, warn } from '../../terminal/output.ts';
 import { withProgress } from '../../terminal/progress.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
+import { addVisitOptions, isTable, refuseVisitOptions, type VisitFlags } from '../inventory/flags.ts';
 
-interface Flags extends ConnectionFlags, BackupOptions {
+interface Flags extends VisitFlags, BackupOptions {
   readonly strict?: boolean;
-  readonly json?: boolean;
 }
 
 export function define(command: Command, terminal: Terminal): void {
-  addConnectionOptions(command)
-    .argument('<from>', "a backup file or a device's address")
-    .argument('<to>', 'the same; the exit status is 1 if the two differ')
+  addVisitOptions(addConnectionOptions(command))
+    .argument('<from>', "a backup file or a device's address; or a folder of backups")
+    .argument('<to>', 'the same, or an inventory; the exit status is 1 if the two differ')
     .option('--secrets', 'compare secrets too, without showing them')
     .option('--only <node>', 'compare only this object, table or node; may be repeated', repeated)
     .option('--exclude <node>', 'leave this out; may be repeated', repeated)
@@ -30,6 +30,14 @@ export function define(command: Command, terminal: Terminal): void {
     .option('--no-blocks', 'read every value by name, and so send no set at all')
     .option('--json', 'print a line of JSON for each difference')
     .action(async (from: string, to: string, flags: Flags) => {
+      const inventory = [from, to].findIndex(
+        (side, i) => isTable(side) || (isFile(side) && isFolder(i === 0 ? to : from)),
+      );
+      if (inventory >= 0) {
+        const [file, folder] = inventory === 0 ? [from, to] : [to, from];
+        return (await import('../inventory/backups.ts')).diffAll(file, folder, inventory === 0, flags, terminal);
+      }
+      refuseVisitOptions(flags);
       const [before, after] = await readSides([from, to], flags, await catalogFor(flags, terminal), terminal);
       if (before.kind !== after.kind) warn(terminal, `the kinds differ: ${before.kind} and ${after.kind}`);
       if (before.settings.length + after.settings.length === 0) warn(terminal, 'neither side has a value to compare');
@@ -49,16 +57,14 @@ export function define(command: Command, terminal: Terminal): void {
 
 /** Files come first, as a fault in one should not wait for a slow line. */
 async function readSides(sides: string[], flags: Flags, catalog: Catalog, terminal: Terminal): Promise<Backup[]> {
-  const chosen = objectFilter(catalog, flags);
-  const wanted = ({ object }: Setting): boolean => chosen(object) && (flags.secrets || classOf(object) !== 'secret');
-  const files = await Promise.all(sides.map(async (side) => (isFile(side) ? loadBackup(side, catalog) : undefined)));
+  const files = await Promise.all(
+    sides.map(async (side) => (isFile(side) ? narrowed(await loadBackup(side, catalog), catalog, flags) : undefined)),
+  );
   for (const warning of files.flatMap((file) => file?.warnings ?? [])) warn(terminal, warning);
-  const saved = files.flatMap((file) => file?.settings ?? []).map(({ object }) => object);
-  const include = [...new Set(saved)].filter((object) => classOf(object) === 'doubtful').map(({ oid }) => oid);
+  const include = doubtfulIn(files.flatMap((file) => file ?? []));
   const backups: Backup[] = [];
   for (const [i, side] of sides.entries()) {
-    const backup = files[i] ?? (await readDevice(side, { ...flags, include }, terminal));
-    backups.push({ ...backup, settings: backup.settings.filter(wanted) });
+    backups.push(files[i] ?? narrowed(await readDevice(side, { ...flags, include }, terminal), catalog, flags));
   }
   return backups;
 }
@@ -72,6 +78,10 @@ async function readDevice(address: string, flags: Flags, terminal: Terminal): Pr
     warn(terminal, `not read, as ${address} gave them in another type than the MIB's: ${backup.mistyped.join(', ')}`);
   }
   return backup;
+}
+
+function isFolder(side: string): boolean {
+  return existsSync(side) && statSync(side).isDirectory();
 }
 
 /** A mistyped file name should not be looked up as a host. */

@@ -4,7 +4,7 @@ import { pino } from 'pino';
 import type { Layout } from '../../fleet/inventory/table.ts';
 import type { FleetLog } from '../../fleet/model.ts';
 import { catalogFor } from '../../terminal/connection.ts';
-import { inventoryOptions } from '../fleet/inventory-flags.ts';
+import { inventoryOptions } from '../inventory/flags.ts';
 import { printableJson } from '../fleet/json.ts';
 import { addFleetOptions, type FleetFlags, serviceOptions } from '../fleet/options.ts';
 import { printDevices, printEvents, printInventory, printLayout, printSummary } from '../fleet/report.ts';

@@ -2,24 +2,32 @@ import type { Command } from 'commander';
 import { InputError } from '../../../codec/errors.ts';
 import type { Client } from '../../client/client.ts';
 import { type DeviceClock, isBroadcast, readClock, sendTime, syncClock } from '../../dialogs/time.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { isDeviceError } from '../../links/errors.ts';
+import { addConnectionOptions, ADDRESS_HELP, withClient } from '../../terminal/connection.ts';
 import { duration } from '../../terminal/flags.ts';
 import { printJson, printLine } from '../../terminal/output.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
+import { addVisitOptions, isInventory, refuseVisitOptions, type VisitFlags } from '../inventory/flags.ts';
+import type { Visit } from '../inventory/visit.ts';
 
-interface Flags extends ConnectionFlags {
+interface Flags extends VisitFlags {
   readonly sync?: boolean;
   readonly tolerance?: number;
-  readonly json?: boolean;
 }
 
 export function define(command: Command, terminal: Terminal): void {
-  addConnectionOptions(command)
-    .argument('<address>', ADDRESS_HELP)
+  addVisitOptions(addConnectionOptions(command))
+    .argument('<address>', `${ADDRESS_HELP}; or an inventory`)
     .option('--sync', "set the device's clock from this computer's")
-    .option('--tolerance <duration>', 'with --sync, leave a clock alone if it is this close', duration)
+    .option(
+      '--tolerance <duration>',
+      'with --sync, leave a clock alone if it is this close; for an inventory, list those that are not',
+      duration,
+    )
     .option('--json', 'print a line of JSON')
     .action(async (address: string, flags: Flags) => {
+      if (isInventory(address)) return timeAll(address, flags, terminal);
+      refuseVisitOptions(flags);
       if (flags.tolerance !== undefined && !flags.sync) throw new InputError('bad-option', '--tolerance needs --sync');
       const { result, lines } = await withClient(address, flags, terminal, (client) => perform(client, flags));
       if (flags.json) printJson(terminal, result);
@@ -39,6 +47,37 @@ async function perform(client: Client, flags: Flags): Promise<{ result: unknown;
   const result = await syncClock(client, { toleranceMs: flags.tolerance });
   const outcome = result.after ? `Set. It was ${drift(result.before)}.` : 'Within tolerance; left alone.';
   return { result, lines: [outcome, ...describe(result.after ?? result.before)] };
+}
+
+async function timeAll(file: string, flags: Flags, terminal: Terminal): Promise<void> {
+  const { openInventory, visitAll } = await import('../inventory/visit.ts');
+  const { CLOCK_DRIFT } = await import('../../kinds/alarms.ts');
+  const visit = async (client: Client): Promise<Visit> => {
+    if (flags.sync) {
+      const record = await syncClock(client, { toleranceMs: flags.tolerance });
+      const { before, after } = record;
+      return after
+        ? { outcome: 'set', text: `It was ${drift(before)}`, record }
+        : { outcome: 'left alone', text: drift(before), record };
+    }
+    const record = await readClock(client);
+    const listed = Math.abs(record.driftSeconds) * 1000 > (flags.tolerance ?? CLOCK_DRIFT.limitMs);
+    const text = `${drift(record)}${record.local ? `; its local time is ${record.local.replace('T', ' ')}` : ''}`;
+    return {
+      outcome: listed ? 'differs' : 'right',
+      text,
+      listed,
+      fails: listed && flags.tolerance !== undefined,
+      record,
+    };
+  };
+  await visitAll(await openInventory(file, flags, terminal), flags, terminal, (client, { kind }) =>
+    visit(client).catch((error: unknown) => {
+      if (kind === 'other' && isDeviceError(error) && error.absent)
+        return { outcome: 'skipped', text: 'It has no NTCIP clock' };
+      throw error;
+    }),
+  );
 }
 
 function describe(clock: DeviceClock): string[] {

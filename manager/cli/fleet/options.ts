@@ -3,7 +3,7 @@ import { InputError } from '../../../codec/errors.ts';
 import { readUserText } from '../../../host/files.ts';
 import { readSecret } from '../../fleet/inventory/row.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
-import { addInventoryOptions, type InventoryFlags } from './inventory-flags.ts';
+import { addInventoryOptions, type InventoryFlags } from '../inventory/flags.ts';
 import { readOperators } from './operators.ts';
 import type { ServiceOptions } from './service.ts';
 import { parseShard } from '../../fleet/shard.ts';
@@ -28,6 +28,9 @@ export interface FleetFlags extends InventoryFlags {
   readonly dbKeep?: number;
   readonly dbKeepAudit?: number;
   readonly dbMax?: number;
+  readonly backups?: string;
+  readonly backupsAt?: number;
+  readonly backupsUpdate?: boolean;
   readonly http?: string;
   readonly httpTokenFile?: string;
   readonly httpOperators?: string;
@@ -47,7 +50,12 @@ const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 export function addFleetOptions(command: Command): Command {
   command
     .addOption(
-      new Option('--once', 'read every device once, print its values and stop').conflicts(['for', 'http', 'traps']),
+      new Option('--once', 'read every device once, print its values and stop').conflicts([
+        'for',
+        'http',
+        'traps',
+        'backups',
+      ]),
     )
     .option('--for <duration>', 'stop after so long (default: at Ctrl-C)', duration)
     .option('--check', 'only read the inventory, and list its columns and devices')
@@ -68,6 +76,10 @@ export function addFleetOptions(command: Command): Command {
     .option('--db-keep <duration>', 'how long changes and events are kept (default: 30d)', retention)
     .option('--db-keep-audit <duration>', 'how long the audit trail is kept (default: 365d)', retention)
     .option('--db-max <size>', 'beyond this, the oldest changes and traps go early (default: 10GB)', size)
+    .optionsGroup('Nightly backups:')
+    .option('--backups <folder>', 'save each device here, then compare it each night and raise config-drift')
+    .option('--backups-at <time>', 'when, by the clock of this host (default: 02:00)', timeOfDay)
+    .option('--backups-update', 'replace the backup of a device that differs')
     .optionsGroup('Web page:')
     .option('--http <host:port>', 'serve the page, the API and metrics')
     .option('--http-token-file <file>', 'the token for writes and for other hosts (default: $NTCIP_HTTP_TOKEN)')
@@ -90,7 +102,7 @@ export function serviceOptions(
   { env }: Terminal,
   warn: (message: string) => void,
 ): Omit<ServiceOptions, 'inventory' | 'catalog' | 'log'> {
-  const { db, http, httpTokenFile } = flags;
+  const { db, backups, http, httpTokenFile } = flags;
   checkCompanions(flags);
   const token = httpTokenFile === undefined ? env.NTCIP_HTTP_TOKEN || undefined : readSecret(httpTokenFile, warn);
   const operators = flags.httpOperators === undefined ? undefined : readOperators(flags.httpOperators, warn);
@@ -100,6 +112,8 @@ export function serviceOptions(
     alarmLimits: flags.alarmLimit,
     traps: { address: flags.traps, communities: flags.trapCommunity },
     history: db === undefined ? undefined : { file: db, ...limits },
+    backups:
+      backups === undefined ? undefined : { folder: backups, minute: flags.backupsAt, update: flags.backupsUpdate },
     web: http === undefined ? undefined : { address: http, token, operators, hosts: flags.httpHost },
     mqtt: flags.mqtt === undefined ? undefined : mqttOptions(flags.mqtt, flags, env, warn),
   };
@@ -108,7 +122,7 @@ export function serviceOptions(
 /** An option that would be ignored, such as --mqtt-allow without --mqtt, is a mistake. */
 function checkCompanions(flags: FleetFlags): void {
   for (const name of Object.keys(flags)) {
-    const main = (['db', 'http', 'mqtt'] as const).find((each) => name.startsWith(each));
+    const main = (['db', 'http', 'mqtt', 'backups'] as const).find((each) => name.startsWith(each));
     if (!main || flags[main] !== undefined) continue;
     throw new InputError('bad-option', `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()} needs --${main}`);
   }
@@ -139,6 +153,13 @@ function mqttOptions(
 function retention(text: string): number {
   if (/[hd]$/i.test(text.trim())) return duration(text);
   throw new InvalidArgumentError('Write it in days or hours, like 30d or 12h.');
+}
+
+/** In minutes after midnight. */
+function timeOfDay(text: string): number {
+  const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text.trim()) ?? [];
+  if (!hours) throw new InvalidArgumentError('Write it like 02:00 or 23:30.');
+  return Number(hours) * 60 + Number(minutes);
 }
 
 function limit(text: string, earlier: FleetFlags['alarmLimit']): Record<string, number> {

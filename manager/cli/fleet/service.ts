@@ -6,6 +6,7 @@ import { type InventoryOptions, readInventory } from '../../fleet/inventory/read
 import type { DeviceSettings, FleetLog } from '../../fleet/model.ts';
 import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import { publishToMqtt } from '../../fleet/mqtt/publish.ts';
+import type { NightlyBackups, NightlyOptions } from '../../fleet/nightly.ts';
 import type { Shard } from '../../fleet/shard.ts';
 import type { WebOptions } from '../../web/server.ts';
 import { FileWatch } from './file-watch.ts';
@@ -18,6 +19,7 @@ export interface ServiceOptions {
   readonly alarmLimits?: FleetOptions['alarmLimits'];
   readonly traps?: { readonly address?: string; readonly communities?: readonly string[] };
   readonly history?: HistoryOptions & { readonly file: string };
+  readonly backups?: NightlyOptions;
   readonly mqtt?: MqttOptions;
   readonly web?: WebOptions;
 }
@@ -30,6 +32,7 @@ export class FleetService {
   readonly #options: ServiceOptions;
   readonly #files: FileWatch;
   readonly #closing = new AbortController();
+  #nightly: NightlyBackups | undefined;
   #closeWeb: (() => Promise<void>) | undefined;
   #reloading: Promise<void> = Promise.resolve();
 
@@ -93,14 +96,23 @@ export class FleetService {
   async close(): Promise<void> {
     this.#closing.abort();
     await this.#reloading;
-    await Promise.all([this.fleet.close(), this.#closeWeb?.()]);
+    await Promise.all([this.#nightly?.close(), this.fleet.close(), this.#closeWeb?.()]);
     await this.fleet.mqtt?.close();
     await this.fleet.history?.close();
   }
 
   /** The broker comes last, so that a start that fails cannot unseat a fleet that is running. */
   async #connect(): Promise<void> {
-    const { traps, web, mqtt, log } = this.#options;
+    const { traps, web, mqtt, backups, log } = this.#options;
+    if (backups) {
+      const { NightlyBackups } = await import('../../fleet/nightly.ts');
+      this.#nightly = new NightlyBackups(this.fleet, () => this.inventory, backups, log);
+    } else {
+      // The history may have brought these back, and nothing else would clear them.
+      const { alarms } = this.fleet;
+      for (const { device, alarm } of alarms.list())
+        if (/^(config-drift|backup)$/.test(alarm)) alarms.clear(device, alarm);
+    }
     if (traps?.address) log.info({ address: await this.fleet.listenForTraps(traps.address) }, 'listening for traps');
     if (web) {
       const { serveWeb } = await import('../../web/server.ts');

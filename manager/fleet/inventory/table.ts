@@ -97,12 +97,8 @@ function doubtsOf(cells: readonly string[], fields: Fields): string[] {
   const failed = Object.entries(fields).filter(([, text]) => isSpreadsheetError(text));
   const doubts = failed.map(([field]) => `the formula for its ${field} has failed`);
   // Two stray quotes make one cell of all the rows between them.
-  const swallowed = cells.some((cell) =>
-    cell
-      .split('\n')
-      .slice(1)
-      .some((line) => IPV4.test(line) && /[,;\t|]/.test(line)),
-  );
+  const isRow = (line: string): boolean => IPV4.test(line) && line.split(/[,;\t|]/).length > 2;
+  const swallowed = cells.some((cell) => cell.includes('\n') && cell.split('\n').some(isRow));
   return swallowed ? [...doubts, 'a cell in quotes runs over lines that look like devices; check its quotes'] : doubts;
 }
 
