@@ -108,6 +108,10 @@ function putTimings(values: Draft, { phases }: NemaProgram, warn: (message: stri
       if (value / perSecond !== phase[name]) altered.add(`a ${name} of ${phase[name]} s is ${value / perSecond} s`);
       values.put(column, value, [phase.number]);
     }
+    // A passage starts at the controller's first step after SUMO's, so it would end just after one of SUMO's and show
+    // a whole step late. The slowest reduction of the gap, by one tenth, ends it on time.
+    values.put(asc.phaseMinimumGap, Math.max(0, values.get(asc.phasePassage, [phase.number]) - 1), [phase.number]);
+    values.put(asc.phaseTimeToReduce, MAX_OCTET, [phase.number]);
   }
   if (altered.size > 0) warn(`to fit NTCIP 1202, ${[...altered].join(', and ')}`);
 }
@@ -147,19 +151,23 @@ function fitFactoryTables(values: Draft, { main }: NemaProgram, seats: ReadonlyM
 function putPattern(
   values: Draft,
   program: NemaProgram,
-  { cycle, offset, fromYellow, fixedForceOff }: Coordination,
+  { cycle, offset, fromEnd, fixedForceOff }: Coordination,
   warn: (message: string) => void,
 ): void {
-  const { id, place } = program;
+  const { id, place, phases, main } = program;
   const length = Math.round(cycle);
   if (length < 1 || length > MAX_OCTET)
     throw refusal(id, `NTCIP 1202 has no cycle of ${cycle} s: ${MAX_OCTET} s is the longest`, place);
   if (length !== cycle) warn(`to fit NTCIP 1202, a cycle of ${cycle} s is ${length} s`);
+  // NTCIP 1202 has no sync point at the end of a red clearance.
+  const clearance = Math.max(
+    ...phases.filter(({ number }) => main.includes(number)).map(({ yellow, red }) => yellow + red),
+  );
   const { firstPhaseGreenBegin, firstPhaseGreenEnd } = asc.unitCoordSyncPoint.syntax.labels;
   const { fixed, floating } = asc.coordForceMode.syntax.labels;
   values.put(asc.patternCycleTime, length, [1]);
-  values.put(asc.patternOffsetTime, modulo(Math.round(offset), length), [1]);
-  values.put(asc.unitCoordSyncPoint, fromYellow ? firstPhaseGreenEnd : firstPhaseGreenBegin);
+  values.put(asc.patternOffsetTime, modulo(Math.round(fromEnd ? offset - clearance : offset), length), [1]);
+  values.put(asc.unitCoordSyncPoint, fromEnd ? firstPhaseGreenEnd : firstPhaseGreenBegin);
   values.put(asc.coordForceMode, fixedForceOff ? fixed : floating);
   putSplits(values, program);
   const { status } = planOf(values.toValues()).pattern(1);

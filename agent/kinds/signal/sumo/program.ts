@@ -22,8 +22,8 @@ export type Side = readonly [readonly number[], readonly number[]];
 export interface Coordination {
   readonly cycle: number;
   readonly offset: number;
-  /** The offset is to the end of the coordinated green, as in a Type 170, and not to its start. */
-  readonly fromYellow: boolean;
+  /** The offset is to the end of the coordinated phase's red clearance, as in SUMO's Type 170, and not to its start. */
+  readonly fromEnd: boolean;
   readonly fixedForceOff: boolean;
 }
 
@@ -107,7 +107,7 @@ function readCoordination(logic: Logic): Coordination | undefined {
   return {
     cycle: timeOf(id, 'total-cycle-length', cycle ?? '60', logic),
     offset: timeOf(id, 'offset', logic.offset, logic),
-    fromYellow: /170/.test(parameters.get('controllerType') ?? ''),
+    fromEnd: /170/.test(parameters.get('controllerType') ?? ''),
     fixedForceOff: isOn('fixForceOff'),
   };
 }
