@@ -3,6 +3,7 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { type Address, isPmppAddress } from '../../codec/ntcip/address.ts';
 import { type Clock, systemClock } from '../../host/time/clock.ts';
+import { nextTurn } from '../../host/time/turn.ts';
 import type { Agent } from '../agent.ts';
 import { type KindName, loadKind, loadQuirks } from '../kinds/kinds.ts';
 import { cannotListen } from '../links/link.ts';
@@ -91,6 +92,8 @@ export class ControlPort {
   async close(): Promise<void> {
     this.#closing.abort(new Error('the agent is stopping'));
     await this.#router?.idle;
+    // The advance that ends a simulation has yet to be answered.
+    await new Promise<void>(nextTurn);
     const server = this.#server;
     if (server?.listening) {
       const closed = once(server.close(), 'close');

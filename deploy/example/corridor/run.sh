@@ -39,7 +39,8 @@ for plan in A=0 B=32 C=0 D=32; do
     unitBackupTime=0 systemPatternControl=1 >/dev/null
 done
 
-curl -fsS --noproxy '*' "$(sed -n 's/^control port at //p' ports)/clock/advance" -d "{\"ms\":${seconds}000}" >/dev/null
+curl -fsS --noproxy '*' "$(sed -n 's/^control port at //p' ports)/clock/advance" \
+  -H 'Content-Type: application/json' -d "{\"ms\":${seconds}000}" >/dev/null
 wait "$agent"
 agent=
 report coordinated
