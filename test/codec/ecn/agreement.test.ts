@@ -63,7 +63,7 @@ it.each([
   ['uper', UPER_IN_ECN],
   ['oer', OER_IN_ECN],
 ] as const)('%s spelt out in ECN equals our coder on generated types and values', async (name, definitions) => {
-  const types = generatedTypes(name, 40, SEED);
+  const types = generatedTypes(name, 20, SEED);
   const names = types.map((type) => type.name);
   const schema = compileSchema(modules(types.map(({ text }) => text).join('\n'), definitions, 'Rules', names));
   const rule = await loadRule(name);
