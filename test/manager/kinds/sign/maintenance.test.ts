@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { emulate } from '../../../../agent/testing/index.ts';
 import { findKinds } from '../../../../manager/kinds/rules.ts';
 import * as sign from '../../../../manager/kinds/sign/dialogs/index.ts';
+import { DeviceError } from '../../../../manager/links/errors.ts';
 import { ntcip, scratchFolder } from '../../../support/programs.ts';
 import { emulated, tableDevice } from './peers.ts';
 
@@ -61,6 +62,20 @@ describe('reset', () => {
     await run(sign.setFallbacks, { reset: slot });
     await run(sign.resetSign);
     expect(await run(sign.readSignStatus)).toMatchObject({ message: 'BACK', source: 'reset' });
+  });
+
+  it('believes in a reset whose answer was lost only when the sign shows it', async () => {
+    const table = { 'dmsSWReset.0': 0, 'dmsMsgSourceMode.0': 8 };
+    const { client, run } = tableDevice(table);
+    const lost = new DeviceError('unconfirmed', 'no answer');
+    const set = vi.spyOn(client, 'set').mockRejectedValue(lost);
+    await expect(run(sign.resetSign)).rejects.toBe(lost);
+    set.mockImplementation(() => {
+      table['dmsMsgSourceMode.0'] = 11;
+      return Promise.reject(lost);
+    });
+    await run(sign.resetSign);
+    expect(set).toHaveBeenCalledTimes(2);
   });
 
   it('waits for the sign, and fails if it does not come back', async () => {
