@@ -98,6 +98,21 @@ export class Controller {
     return this.remote.specialFunctions | this.#around.action.specialFunctions;
   }
 
+  /** Steps so far. */
+  get steps(): number {
+    return this.#waits.now;
+  }
+
+  get isChangingPlan(): boolean {
+    return this.#waitingPlan !== undefined;
+  }
+
+  /** Steps until the centre's commands lapse, if it stays quiet. */
+  get untilBackup(): number {
+    const { backupTime } = this.plan;
+    return this.#quietFor === undefined || backupTime === 0 ? Infinity : backupTime - this.#quietFor + 1;
+  }
+
   /** The signal comes up in flash and then all-red, unless the intersection is known to be clear. */
   start(clear: boolean): void {
     if (clear && this.#startupFlashLeft === 0 && this.called !== FLASH) {

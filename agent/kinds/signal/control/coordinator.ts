@@ -15,16 +15,16 @@ const STATUS = asc.localFreeStatus.syntax.labels;
 export const CYCLE_STATE = { free: 0, inStep: 1, add: 2, subtract: 3, dwell: 4 } as const;
 
 /** A correction stops or doubles one step in this many. */
-const CORRECTION_RATE = 5;
+export const CORRECTION_RATE = 5;
 
 /** Shortway subtracts when the cycle lags by less than this part of its length. */
-const SHORTWAY_LIMIT = 0.35;
+export const SHORTWAY_LIMIT = 0.35;
 
 /** A step's difference is only the time of day turning over at another instant than the steps do. */
 const NOISE = 1;
 
 /** Drift up to this is taken out by the nearest way, and is no transition. */
-const DRIFT = 2 * SECOND;
+export const DRIFT = 2 * SECOND;
 
 /** Chooses when a pattern takes over, and keeps its local cycle timer in step with the system's. */
 export class Coordinator {
@@ -169,6 +169,7 @@ export class Coordinator {
     const due = modulo(systemTime - called.offset, cycle.length);
     const span = Math.max(1, greens === called.coordinated ? cycle.allGreen : cycle.anyGreen);
     this.#restart(STATUS.notFree, called);
+    this.systemPosition = modulo(systemTime, cycle.length);
     this.position =
       this.#rejoins || isBeforeYield(cycle, due, cycle.anyGreen) ? due : modulo(cycle.firstYield - span, cycle.length);
     this.state = this.#chooseState(called, cycle, modulo(due - this.position, cycle.length));

@@ -54,6 +54,11 @@ export class Detectors {
     });
   }
 
+  /** The calls that stay until they are served, whatever the detectors do. */
+  get locked(): number {
+    return this.#locked;
+  }
+
   vehicle(number: number): VehicleDetector | undefined {
     return withNumber(this.vehicles, number);
   }

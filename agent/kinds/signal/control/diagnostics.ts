@@ -54,6 +54,14 @@ export class Diagnostics {
     return this.#stage === 'cycleFault' || this.#stage === 'coordFail';
   }
 
+  /** The least time until a call on one of these phases has waited for two cycles of this length. */
+  untilOverdue(phases: number, length: number): number {
+    const oldest = this.#waits.oldest(phases);
+    if (!oldest) return 2 * length;
+    const ticks = this.#coordinator.ticks - Math.max(oldest.tick, this.#fromTick);
+    return 2 * length - Math.max(ticks, this.#waits.now - Math.max(oldest.step, this.#fromStep));
+  }
+
   /** `suspended` means a preempt, flash or stop time, each of which has an indication of its own. */
   step(called: Pattern | undefined, suspended: boolean): void {
     if (this.#stage !== 'sound' && called !== this.#faulted) this.#enter('sound');

@@ -42,6 +42,11 @@ export class Flasher {
     return this.stage === 'running' || this.stage === 'entryPhases' || this.stage === 'clearing';
   }
 
+  /** Steps left in the yellow or the all-red after a flash. */
+  get exitLeft(): number {
+    return Math.max(1, (this.stage === 'exitYellow' ? EXIT_YELLOW : this.#exitRed) - this.#timer);
+  }
+
   /** Flashes red at once, because the lamps are already out of the controller's hands or cannot be trusted. */
   force(cause: number): void {
     this.#enter('flashing');

@@ -35,6 +35,10 @@ export class Green {
     return this.elapsed >= phase.minimumGreen && this.elapsed >= this.#addedInitial;
   }
 
+  initialLeft(phase: Phase): number {
+    return Math.max(phase.minimumGreen, this.#addedInitial) - this.elapsed;
+  }
+
   get reason(): number {
     if (this.gapped) return GAP_OUT;
     return this.maxed ? MAX_OUT : FORCE_OFF;

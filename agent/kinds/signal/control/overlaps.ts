@@ -40,6 +40,16 @@ export class Overlaps {
     return this.#timers[place].clearanceLeft(overlap);
   }
 
+  /** Steps until that overlap, once its green is ending, lets conflicting phases start. */
+  untilClear(overlap: Overlap, place: number): number {
+    return this.#timers[place]?.untilClear(overlap) ?? 0;
+  }
+
+  /** Steps until its trailing green or timed Walk may end or, in red, until it may go again. */
+  timerLeft(overlap: Overlap, place: number): number {
+    return this.#timers[place]?.timerLeft(overlap) ?? 0;
+  }
+
   #timerFor({ type }: Overlap): VehicleOverlap | PedestrianOverlap {
     return new (type === OVERLAP_TYPE.pedestrianNormal ? PedestrianOverlap : VehicleOverlap)(this.#display);
   }

@@ -51,6 +51,18 @@ export class PedestrianOverlap {
     return Math.max(1, Math.max(this.#clear, pedestrianClear) - this.#elapsed);
   }
 
+  untilClear(overlap: Overlap): number {
+    if (this.#interval === 'dontWalk') return 0;
+    if (this.#interval === 'redClear') return this.#redClear - this.#elapsed;
+    if (this.#interval === 'clear') return this.clearanceLeft(overlap) + this.#redClear;
+    return this.timerLeft(overlap) + overlap.pedestrianClear + this.#redClear;
+  }
+
+  timerLeft({ walk, trailGreen }: Overlap): number {
+    if (this.#interval === 'walk') return Math.max(1, walk - this.#elapsed) + trailGreen;
+    return this.#interval === 'trail' ? Math.max(1, trailGreen - this.#elapsed) : 0;
+  }
+
   /** Returns the phases that must wait for it. */
   show({ bit, conflicts }: Overlap): number {
     const display = this.#display;

@@ -58,6 +58,27 @@ export class Preemptor {
     return (this.inputs | this.#pending) & bit(number) ? STATE.notActiveWithCall : STATE.notActive;
   }
 
+  /** Steps in this stage, and since the preempt began. */
+  get elapsed(): { readonly stage: number; readonly whole: number } {
+    return { stage: this.#stageTimer, whole: this.#duration };
+  }
+
+  /** The least time until a call that is already in begins a preempt, or begins the active one again. */
+  untilEntry(plan: TimingPlan): number {
+    let least = this.linking === 0 ? Infinity : 1;
+    for (let rest = this.#pending | (this.inputs & ~this.ignored & ~this.expired); rest !== 0; rest &= rest - 1) {
+      const { number, delay } = plan.preempts[lowest(rest) - 1];
+      const serving = this.active !== 0 && this.stage !== 'exit';
+      if (serving && number === this.active) {
+        const present = this.#presence[number - 1];
+        if (present > 0 && present <= delay) least = Math.min(least, delay + 1 - present);
+      } else if (!serving || outranks(plan, number, this.active)) {
+        least = Math.min(least, Math.max(1, delay + 1 - this.#waited[number - 1]));
+      }
+    }
+    return least;
+  }
+
   /** Follows the inputs, and starts the preempt that has the best claim. */
   listen(plan: TimingPlan, inputs: number, automaticFlash: boolean): void {
     const watched = inputs | this.inputs | this.#pending;

@@ -67,6 +67,15 @@ export class Ring {
     return Math.max(1, whole - this.#crossingTimer);
   }
 
+  /** Steps until the red clearance is over, in the yellow or in that. */
+  untilClear(phase: Phase): number {
+    return this.clearanceLeft(phase) + (this.interval === 'yellow' ? Math.max(this.#redClear, phase.redClear) : 0);
+  }
+
+  get crossingElapsed(): number {
+    return this.#crossingTimer;
+  }
+
   get isClearing(): boolean {
     return this.interval === 'yellow' || this.interval === 'redClear';
   }

@@ -56,6 +56,15 @@ export class Sequencer {
     return this.#overlaps;
   }
 
+  get group(): number {
+    return this.#group;
+  }
+
+  /** Steps until red revert lets this phase start again. */
+  revertLeft({ number, redRevert }: Phase): number {
+    return Math.max(0, this.#redSince[number - 1] + Math.max(1, redRevert) - this.#steps);
+  }
+
   /** Takes up new timings. A plan of another structure may be adopted only in all-red. */
   adopt(plan: TimingPlan): void {
     if (plan.structure !== this.#plan.structure) this.reset();

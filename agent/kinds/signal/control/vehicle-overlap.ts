@@ -43,6 +43,17 @@ export class VehicleOverlap {
     return Math.max(1, this.#left);
   }
 
+  untilClear({ trailGreen, trailYellow, trailRed }: Overlap): number {
+    const trailing = (trailYellow || this.#yellow) + trailRed;
+    if (this.#interval === 'red' || this.#protected) return 0;
+    if (this.#interval === 'green') return Math.max(this.#yellow + this.#redClear, trailGreen && trailGreen + trailing);
+    return this.#left + (this.#interval === 'trail' ? trailing : this.#interval === 'yellow' ? this.#redClear : 0);
+  }
+
+  timerLeft(): number {
+    return this.#left + (this.#interval === 'redClear' ? Math.max(1, this.#redRevert - this.#redClear) : 0);
+  }
+
   /** Returns the phases that must wait for it. */
   show({ bit, head, conflicts, modifiers }: Overlap): number {
     const display = this.#display;
