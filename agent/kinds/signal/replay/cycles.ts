@@ -146,5 +146,25 @@ function absorbTransitions(periods: readonly Period[], series: readonly (readonl
     if (last && isSameBeat(last.beat, period.beat)) merged[merged.length - 1] = { ...last, end: period.end };
     else merged.push(period);
   }
-  return merged;
+  // The transitions next to a time of free running belong to their cycles.
+  const starts = merged.map(({ start, beat }, i) => {
+    const before = merged[i - 1] as Period | undefined;
+    if (!before || (beat && before.beat)) return start;
+    if (beat) return Math.max(before.start + lengthOf(before) / 2, reach(beat, start, -1));
+    return Math.min(start + lengthOf(merged[i]) / 2, before.beat ? reach(before.beat, start, 1) : start);
+  });
+  return merged.map((period, i) => ({
+    ...period,
+    start: Math.floor(starts[i]),
+    end: Math.floor(starts[i + 1] ?? period.end),
+  }));
+}
+
+/** How far the marks go on from a time, forwards or backwards, with half a cycle more. */
+function reach({ marks, cycle }: Beat, from: number, direction: 1 | -1): number {
+  for (let time = from; ;) {
+    const next = marks[direction > 0 ? countUpTo(marks, time, Number) : countUpTo(marks, time - 1, Number) - 1];
+    if (!(Math.abs(next - time) < 1.6 * cycle)) return time + (direction * cycle) / 2;
+    time = next;
+  }
 }

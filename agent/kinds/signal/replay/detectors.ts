@@ -1,14 +1,29 @@
 import { PEDESTRIAN_DETECTORS, SECOND, VEHICLE_DETECTORS } from '../capacity.ts';
 import { upTo } from '../masks.ts';
 import { PHASE_OPTION } from '../plan/phases.ts';
+import { fitGapReduction } from './gap-reduction.ts';
 import { EVENT, type Green, type History } from './history.ts';
-import { best, between, count, covers, latest, lengthOf, mode, quantile, share, type Span, sum } from './series.ts';
+import { opposedFor } from './intervals.ts';
+import {
+  best,
+  between,
+  count,
+  covers,
+  latest,
+  lengthOf,
+  mode,
+  quantile,
+  share,
+  type Span,
+  sum,
+  touching,
+} from './series.ts';
 import type { ButtonTiming, DetectorTiming, Note, PhaseTiming } from './timing.ts';
 
 /** A controller logs a call within this many steps of the detector that placed it. */
 const LAG = 2;
 
-const LONGEST_GAP = 10 * SECOND;
+const LONGEST_GAP = 8 * SECOND;
 
 /** Finds each phase's detectors, and sets its passage and its memory. */
 export function fitDetectors(history: History, phases: readonly PhaseTiming[], note: Note): DetectorTiming[] {
@@ -41,13 +56,15 @@ export function inputOf(history: History, { number, phase, standIn }: DetectorTi
 
 function callsInRed(history: History, phase: number): Span[] {
   const starts = new Set(history.times(EVENT.call, phase));
-  return history.calls(phase).filter(({ start }) => starts.has(start) && !covers(history.greens(phase), start - LAG));
+  return history
+    .calls(phase)
+    .filter(({ start }) => starts.has(start) && !covers(history.greenTimes(phase), start - LAG));
 }
 
 /** A detector calls a phase if, whenever it comes on while the phase has no call, one is registered. */
 function findCallers(history: History, logged: readonly number[]): DetectorTiming[] {
   const links = history.phases.flatMap((phase) => {
-    const [calls, greens, inRed] = [history.calls(phase), history.greens(phase), callsInRed(history, phase)];
+    const [calls, greens, inRed] = [history.calls(phase), history.greenTimes(phase), callsInRed(history, phase)];
     if (calls.length === 0) return [];
     const logsInGreen = inRed.length < 0.9 * calls.length;
     return logged.flatMap((number) => {
@@ -84,7 +101,7 @@ function findCallers(history: History, logged: readonly number[]): DetectorTimin
 
 function hasUnexplainedCalls(history: History, phase: number, own: readonly DetectorTiming[]): boolean {
   const isExplained = ({ start }: Span): boolean =>
-    own.some((detector) => idleAt(inputOf(history, detector), start) <= SECOND);
+    own.some((detector) => idleAt(inputOf(history, detector), start + 1) <= SECOND);
   return share(callsInRed(history, phase), (call) => !isExplained(call)) > 0.25;
 }
 
@@ -96,15 +113,23 @@ function idleAt(spans: readonly Span[], time: number): number {
 interface GapOut extends Green {
   /** No other green ended with it, so it did not wait for one. */
   readonly alone: boolean;
+  /** It outlasted its minimum, which therefore did not set its end. */
+  readonly extended: boolean;
 }
 
-function gapOutsOf(history: History, phase: number): GapOut[] {
+function gapOutsOf(history: History, { number: phase, minimum }: PhaseTiming): GapOut[] {
   return history
     .ordinaryGreens(phase)
     .filter(({ reason }) => reason === EVENT.gapOut || reason === undefined)
     .map((green) => {
-      const ending = history.greenAt(green.end - 1).filter((other) => !covers(history.greens(other), green.end + 1));
-      return { ...green, alone: green.reason !== undefined && ending.length === 1 };
+      const ending = history
+        .greenAt(green.end - 1)
+        .filter((other) => !covers(history.greenTimes(other), green.end + 1));
+      return {
+        ...green,
+        alone: green.reason !== undefined && ending.length === 1,
+        extended: lengthOf(green) > minimum + LAG,
+      };
     });
 }
 
@@ -119,8 +144,8 @@ interface Gap {
 function findGap(spans: readonly Span[], gapOuts: readonly GapOut[]): Gap | undefined {
   const idles = gapOuts.map(({ reasonAt }) => idleAt(spans, reasonAt));
   const gaps = [...new Set(idles.filter((idle) => idle > 0 && idle <= LONGEST_GAP))].map((steps) => {
-    const timed = gapOuts.filter((_, i) => idles[i] === steps || idles[i] === steps + 1);
-    const early = sum(gapOuts.map(({ alone }, i) => (idles[i] >= steps ? 0 : alone ? 1.5 : 0.3)));
+    const timed = gapOuts.filter((it, i) => it.extended && (idles[i] === steps || idles[i] === steps + 1));
+    const early = sum(gapOuts.map(({ alone }, i) => (idles[i] >= steps ? 0 : alone ? 1.5 : 0.5)));
     return { steps, timed, score: timed.length - early };
   });
   return best(gaps, ({ score, steps }) => score - steps / 1000);
@@ -133,22 +158,23 @@ function findByGapOuts(
   spare: readonly number[],
   callers: readonly DetectorTiming[],
 ): DetectorTiming[] {
-  const links = phases.flatMap(({ number: phase, minimum }) => {
-    const gapOuts = gapOutsOf(history, phase).filter((green) => lengthOf(green) > minimum + LAG);
+  const links = phases.flatMap((timing) => {
+    const [phase, gapOuts] = [timing.number, gapOutsOf(history, timing)];
     const known = callers.filter((each) => each.phase === phase);
     const timed = new Set(known.flatMap(({ number }) => findGap(history.occupancy(number), gapOuts)?.timed ?? []));
     return spare.flatMap((number) => {
       const gap = findGap(history.occupancy(number), gapOuts);
       const score = (gap?.score ?? 0) - count(gap?.timed ?? [], (each) => timed.has(each));
-      const served = servedShare(history, number, phase);
-      return score >= Math.max(3, 0.08 * gapOuts.length) ? { number, phase, score: score * served } : [];
+
+      return score >= Math.max(3, 0.06 * gapOuts.length) ? { number, phase, score } : [];
     });
   });
   const silent = phases.filter(({ number }) => history.calls(number).length === 0).map(({ number }) => number);
   return spare.flatMap((number) => {
+    // Phases that end together share their gap-outs, so standing vehicles decide between them.
     const linked = best(
       links.filter((link) => link.number === number),
-      ({ score }) => score,
+      ({ phase, score }) => affinity(history, number, phase) + 0.02 * Math.log(score),
     )?.phase;
     const holds = (it: number): boolean =>
       share(
@@ -164,37 +190,38 @@ function findByGapOuts(
   });
 }
 
-/** The part of the vehicles that stood on a detector and left it in a phase's green. */
-function servedShare(history: History, detector: number, phase: number): number {
-  const stops = history.occupancy(detector).filter((span) => lengthOf(span) > 8 * SECOND);
-  return (count(stops, ({ end }) => covers(history.greens(phase), end)) + 0.5) / (stops.length + 1);
+function stopsOn(history: History, detector: number): Span[] {
+  return history.occupancy(detector).filter((span) => lengthOf(span) > 8 * SECOND);
 }
 
-/** The phase whose green releases the vehicles that stand on a detector. */
+/** The part of the vehicles that stood on a detector until a phase turned green. */
+function releasedBy(history: History, detector: number, phase: number): number {
+  return share(stopsOn(history, detector), ({ start, end }) => {
+    const green = latest(history.greens(phase), end);
+    return green && green.start > start && end <= green.end + 3 * SECOND;
+  });
+}
+
+/** Of phases that release the same vehicles, highest for the one that comes only for them. */
+function affinity(history: History, detector: number, phase: number): number {
+  const awaited = share(history.greens(phase), ({ start }) => covers(history.occupancy(detector), start));
+  return releasedBy(history, detector, phase) + 0.2 * awaited;
+}
+
+/** Which of these phases a detector's standing vehicles wait for, if any. */
 function waitsFor(history: History, detector: number, phases: readonly number[]): number | undefined {
-  const stops = history.occupancy(detector).filter((span) => lengthOf(span) > 8 * SECOND);
-  const released = (phase: number): number =>
-    share(stops, ({ start, end }) => {
-      const green = latest(history.greens(phase), end);
-      return green && green.start > start && end <= green.end + 3 * SECOND;
-    });
-  // Of phases that begin together, the one that comes only for this detector's vehicles.
-  const awaited = (phase: number): number =>
-    share(history.greens(phase), ({ start }) => covers(history.occupancy(detector), start));
-  const fits = (phase: number): number => released(phase) + 0.2 * awaited(phase);
-  const [phase, likeliest] = [best(phases, fits), best(history.phases, fits)];
-  if (!phase || !likeliest || stops.length < 3) return undefined;
-  return released(phase) >= 0.75 && fits(phase) >= fits(likeliest) - 0.05 ? phase : undefined;
+  const fits = (phase: number): number => affinity(history, detector, phase);
+  const phase = best(phases, fits);
+  if (!phase || stopsOn(history, detector).length < 3 || releasedBy(history, detector, phase) < 0.75) return undefined;
+  return fits(phase) >= Math.max(...history.phases.map(fits)) - 0.05 ? phase : undefined;
 }
 
 function fitPassage(history: History, phase: PhaseTiming, own: readonly DetectorTiming[]): void {
-  const gapOuts = gapOutsOf(history, phase.number);
+  const gapOuts = gapOutsOf(history, phase);
   if (own.length === 0 || gapOuts.length === 0) return;
   const inputs = own.map((detector) => inputOf(history, detector));
-  const extended = gapOuts.filter((green) => lengthOf(green) > phase.minimum + LAG);
-  const gaps = inputs
-    .map((spans) => findGap(spans, extended))
-    .map((gap) => (gap && gap.score >= 1.5 ? gap : undefined));
+  const extended = gapOuts.filter((green) => green.extended);
+  const gaps = inputs.map((spans) => findGap(spans, gapOuts)).map((gap) => (gap && gap.score >= 1.5 ? gap : undefined));
   const alone = gapOuts.filter((each) => each.alone);
   own.forEach((detector, i) => {
     const ignored = share(alone, ({ reasonAt }) => idleAt(inputs[i], reasonAt - LAG) === 0);
@@ -213,8 +240,19 @@ function fitPassage(history: History, phase: PhaseTiming, own: readonly Detector
     const extend = (gaps[i]?.steps ?? 0) - phase.passage;
     detector.extend = extend > 1 ? extend : 0;
   });
+  const points = extended.map((it) => ({
+    opposed: opposedFor(history, it),
+    idle: idleOf(it),
+    weight: it.alone ? 1.5 : 0.3,
+  }));
+  const curve = fitGapReduction(points, new Set(gaps.flatMap((gap) => gap?.timed ?? [])).size);
+  phase.reduction = curve;
+  if (curve) {
+    phase.passage = curve.passage;
+    for (const detector of own) detector.extend = 0;
+  }
   const together = gapOuts.filter((each) => !each.alone);
-  const reopened = count(together, (green) => idleOf(green) < phase.passage - 1);
+  const reopened = count(together, (green) => idleOf(green) < (curve?.minimumGap ?? phase.passage) - 1);
   if (reopened >= Math.max(2, 0.1 * together.length)) phase.options |= PHASE_OPTION.noSimultaneousGap;
 }
 
@@ -222,12 +260,13 @@ function fitPassage(history: History, phase: PhaseTiming, own: readonly Detector
 function locksCalls(history: History, phase: number, own: readonly DetectorTiming[]): boolean {
   const [calls, greens] = [history.calls(phase), history.greens(phase)];
   const inputs = own.filter((each) => each.calls).map((detector) => inputOf(history, detector));
-  const departures = inputs
-    .flat()
-    .map(({ end }) => end + LAG + 1)
-    .filter((at) => !covers(greens, at) && !covers(greens, at - 6 * SECOND) && covers(calls, at - LAG - 2))
-    .filter((at) => inputs.every((spans) => idleAt(spans, at) > LAG));
-  if (departures.length > 0) return share(departures, (at) => covers(calls, at)) > 0.5;
+  const isRed = (time: number): boolean => touching(greens, { start: time - LAG - 1, end: time + LAG }).length === 0;
+  const dropped = count(
+    calls,
+    ({ end }) => isRed(end) && end > (greens[0]?.start ?? 0) && end < (greens.at(-1)?.end ?? 0),
+  );
+  const kept = count(greens, ({ start }) => covers(calls, start - 1) && inputs.every((it) => idleAt(it, start) > LAG));
+  if (dropped + kept > 0) return kept > dropped / 2;
   // With nothing to go by: vehicles that only pass a detector must be remembered.
   return share(greens, ({ start }) => inputs.some((spans) => covers(spans, start))) < 0.7;
 }

@@ -77,7 +77,7 @@ function fitMaximums(history: History, phase: PhaseTiming, patterns: readonly Pa
       greens.map((green) => opposedFor(history, green)),
       0.98,
     ) ?? 0;
-  phase.maximum = Math.max(minimum, fitMaximum(history, greens) ?? wholeSeconds(longest + SECOND, Math.ceil));
+  phase.maximum = Math.max(minimum, fitMaximum(history, greens) ?? wholeSeconds(longest + 4 * SECOND, Math.ceil));
   phase.maximum2 = Math.max(minimum, fitMaximum(history, greensUnder(history, number, actuated)) ?? LONGEST);
   // The splits of a free pattern are its maximums.
   for (const pattern of free.length > 1 ? free : []) {
@@ -99,7 +99,10 @@ function fitBlindPhase(history: History, phase: PhaseTiming, patterns: readonly 
   if (greens.some(({ start }) => covers(calls, start + SECOND))) return;
   const room = patterns.flatMap(({ cycle, splits }) => (cycle > 0 && splits.get(phase.number)?.time) || []);
   const limit = wholeSeconds(Math.min(...room) - phase.yellow - phase.redClear, Math.floor);
-  const usual = wholeSeconds(quantile(greens.map(lengthOf), 0.4) ?? 0);
+  // A green that ended with another may have been waiting for it.
+  const alone = greens.filter(({ end }) => history.greenAt(end - 1).length === history.greenAt(end).length + 1);
+  const lengths = (alone.length >= 5 ? alone : greens).map(lengthOf);
+  const usual = wholeSeconds(alone.length >= 5 ? sum(lengths) / lengths.length : (quantile(lengths, 0.3) ?? 0));
   phase.minimum = Math.max(phase.minimum, Math.min(usual, limit, phase.maximum));
 }
 

@@ -1,7 +1,7 @@
 import { InputError } from '../../../../codec/errors.ts';
 import { MINUTE, PHASES, SECOND } from '../capacity.ts';
 import type { LogEvent } from './log-file.ts';
-import { ascending, between, groupBy, latest, type Span, touching } from './series.ts';
+import { ascending, best, between, covers, groupBy, latest, type Span, touching } from './series.ts';
 
 /** The Indiana Traffic Signal Hi Resolution Data Logger Enumerations, as far as a fit reads them. */
 export const EVENT = {
@@ -43,6 +43,7 @@ export const EVENT = {
   preemptDwell: 107,
   preemptExit: 111,
   pattern: 131,
+  firstSplit: 134,
   cycleState: 150,
   yieldPoint: 151,
 } as const;
@@ -103,6 +104,11 @@ export class History {
     return between(this.times(event, parameter), from, to)[0];
   }
 
+  /** The parameter with which the event last came by then, or 0. */
+  valueAt(event: number, time: number): number {
+    return best(this.parameters(event), (it) => between(this.times(event, it), 0, time).at(-1) ?? -Infinity) ?? 0;
+  }
+
   greens(phase: number): readonly Green[] {
     return this.#greens.get(phase) ?? [];
   }
@@ -142,9 +148,14 @@ export class History {
     return this.state(EVENT.call, EVENT.callDropped, phase);
   }
 
+  /** When a phase was green, with the greens that the ends of the record cut. */
+  greenTimes(phase: number): readonly Span[] {
+    return this.state(EVENT.green, this.times(EVENT.greenEnd, phase).length ? EVENT.greenEnd : EVENT.yellow, phase);
+  }
+
   /** The phases that were green at a time. */
   greenAt(time: number): number[] {
-    return this.phases.filter((phase) => (latest(this.greens(phase), time)?.end ?? time) > time);
+    return this.phases.filter((phase) => covers(this.greenTimes(phase), time));
   }
 
   #findGreens(phase: number): Green[] {

@@ -1,11 +1,12 @@
 import { SECOND } from '../capacity.ts';
 import { PHASE_OPTION } from '../plan/phases.ts';
 import { EVENT, type Green, type History } from './history.ts';
-import { between, clamp, countUpTo, latest, lengthOf, mode, quantile, share, startOf } from './series.ts';
+import { between, clamp, count, countUpTo, latest, lengthOf, mode, quantile, share, startOf } from './series.ts';
 import { LONGEST, type Note, type PhaseTiming, wholeSeconds } from './timing.ts';
 
 const SHORTEST_YELLOW = 3 * SECOND;
 const LONGEST_CLEARANCE = 255;
+const LONGEST_MINIMUM = 20 * SECOND;
 const USUAL_PASSAGE = 2 * SECOND;
 
 /** The intervals that a phase times by itself: minimum green, clearances and its crossing. */
@@ -26,7 +27,9 @@ export function fitIntervals(history: History, number: number, note: Note): Phas
       ({ end }) => end + LONGEST_CLEARANCE,
     );
   const shortest = quantile(greens.map(lengthOf), 0.03) ?? 0;
-  const minimum = Math.min(shortest + 2, usual(EVENT.minimumComplete, startOf, ({ end }) => end) || shortest);
+  const isRepeated = count(greens, (green) => Math.abs(lengthOf(green) - shortest) <= 1) > 1;
+  const guess = Math.min(shortest, isRepeated ? LONGEST_MINIMUM : LONGEST_MINIMUM / 2);
+  const minimum = Math.min(shortest + 2, usual(EVENT.minimumComplete, startOf, ({ end }) => end) || guess);
   const clearance = afterGreen(EVENT.redClearEnd) ?? timeToNextGreen(history, greens);
   const seen = afterGreen(EVENT.yellowEnd) ?? afterGreen(EVENT.redClear);
   if (seen === undefined) note(`The log does not show where the yellow of phase ${number} ends, so that is a guess.`);

@@ -3,8 +3,8 @@ import { PHASE_OPTION } from '../plan/phases.ts';
 import { inputOf } from './detectors.ts';
 import { EVENT, type Green, type History } from './history.ts';
 import { hadWalk } from './intervals.ts';
-import { type Diagram, groupOf, type Visit } from './rings.ts';
-import { count, groupBy, latest, share, touching } from './series.ts';
+import { type Diagram, groupOf, ringOf, type Visit } from './rings.ts';
+import { best, count, covers, groupBy, latest, lengthOf, share, sum, touching } from './series.ts';
 import type { DetectorTiming, PhaseTiming, Split } from './timing.ts';
 
 /** A phase is chosen as the last one ends, up to this long before its green. */
@@ -51,8 +51,16 @@ export class Recalls {
     }
     const blind = !this.#detectors.some((each) => each.phase === phase.number && each.calls);
     if (always && this.#runsToItsLimit(phase, greens)) return { recall: 'maximum', pedestrianRecall };
+    // Either explains a main street that always comes with its partner, and a recall is by far the commoner.
+    const main = best(byGroup, ([, same]) => sum(same.flat().map(lengthOf)))?.[0];
+    if (always && main === groupOf(this.#diagram, phase.number)) unasked += accompanying;
     if (always && unasked > 0.02 * greens.length) return { recall: 'minimum', pedestrianRecall };
-    if (accompanying > 0.04 * greens.length) phase.options |= PHASE_OPTION.dualEntry;
+    const ring = ringOf(this.#diagram, phase.number);
+    const ringIdle = share(
+      byGroup.get(groupOf(this.#diagram, phase.number)) ?? [],
+      (visit) => !visit.some((it) => ring.includes(it.phase)),
+    );
+    if (accompanying > 0.02 * greens.length && ringIdle < 0.05) phase.options |= PHASE_OPTION.dualEntry;
     if (unasked <= Math.max(2, 0.2 * greens.length)) return { recall: 'none', pedestrianRecall };
     return { recall: blind && served.length > 0.5 * cycles ? 'minimum' : 'none', pedestrianRecall };
   }
@@ -85,6 +93,7 @@ export class Recalls {
     const start = options & PHASE_OPTION.nonLocking ? green.start - CHOOSING : since - 3 * SECOND;
     const callers = this.#detectors.filter((each) => each.phase === green.phase && each.calls);
     return (
+      covers(this.#history.calls(green.phase), green.start - 1) ||
       callers.some((it) => touching(inputOf(this.#history, it), { start, end: green.start }).length > 0) ||
       (hadWalk(this.#history, green) && this.#wasPressed(green))
     );

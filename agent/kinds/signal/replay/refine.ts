@@ -148,7 +148,9 @@ function trialsFor(comparison: Comparison, current: Timing): Trial[] {
     }),
     option('latched gap-out', PHASE_OPTION.noSimultaneousGap, sign < 0),
     sign > 0
-      ? trial('no early gap-out', (phase) => (phase.gapOutTime = 0))
+      ? trial('no early gap-out of the coordinated phases', (_, { phases }) =>
+          phases.forEach((it) => (it.gapOutTime = 0)),
+        )
       : recall('no maximum recall', 'maximum', 'minimum'),
   ];
   return [...(Math.abs(inGreens) > CLOSE ? forGreens : []), ...(Math.abs(inMean) > CLOSE ? forMean : [])];

@@ -68,6 +68,7 @@ function timingRow(phase: PhaseTiming, { detectors }: Timing): string[] {
   const remarks = [
     own.sort((a, b) => a - b).join(' ') || 'none',
     ...OPTION_NAMES.filter(([bit]) => options & bit).map(([, name]) => name),
+    ...(phase.reduction ? [`gap falls to ${seconds(phase.reduction.minimumGap)} s`] : []),
     ...(phase.leadingWalk > 0 ? [`walk leads by ${seconds(phase.leadingWalk)} s`] : []),
     ...(phase.gapOutTime > 0 ? [`may gap out ${seconds(phase.gapOutTime)} s early`] : []),
   ];

@@ -71,6 +71,14 @@ function putPhases(timing: Timing, put: Put): void {
       phaseWalk: seconds(phase.walk),
       phasePedestrianClear: seconds(phase.pedestrianClear),
     });
+    if (phase.reduction) {
+      const { minimumGap, before, over } = phase.reduction;
+      put(number, {
+        phaseMinimumGap: minimumGap,
+        phaseTimeBeforeReduction: seconds(before),
+        phaseTimeToReduce: seconds(over),
+      });
+    }
     if (phase.leadingWalk > 0) put(number, { phasePedAdvanceWalkTime: phase.leadingWalk });
     if (phase.gapOutTime > 0) put(number, { kitPhaseGapOutTime: seconds(phase.gapOutTime) });
   }

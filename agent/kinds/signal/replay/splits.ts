@@ -8,7 +8,7 @@ import { best, count, groupBy, lengthOf, mode, quantile, sum } from './series.ts
 import { type PatternTiming, type PhaseTiming, wholeSeconds } from './timing.ts';
 
 /** Given to a phase that never reached its force-off, beyond the most that it was seen to take. */
-const SLACK = 2 * SECOND;
+const SLACK = 4 * SECOND;
 
 const isForced = ({ reason }: Green): boolean => reason === EVENT.forceOff;
 
@@ -24,6 +24,7 @@ export class SplitFit {
   /** The groups without their omitted phases, the coordinated one first. */
   readonly #groups: number[][][];
   readonly #coordinated: number[];
+  readonly #logged: ReadonlyMap<number, number>;
   /** A place in the cycle at which the coordinated phases are green. Other places count on from it. */
   readonly #origin: number;
 
@@ -55,6 +56,10 @@ export class SplitFit {
     this.#groups = [...groups.slice(main), ...groups.slice(0, main)];
     this.#coordinated = this.#groups[0].map((ring) => best(ring, weight) ?? ring[0]);
     this.#origin = this.#findOrigin();
+    const [{ start, end }] = pattern.spans;
+    this.#logged = new Map(
+      history.phases.map((it) => [it, SECOND * history.valueAt(EVENT.firstSplit + it - 1, (start + end) / 2)]),
+    );
   }
 
   /** How many more force-offs came after a fixed length of green than at a fixed place in the cycle. */
@@ -69,30 +74,55 @@ export class SplitFit {
   /** Writes the splits and the offset into the pattern, and the time for gapping out into its coordinated phases. */
   apply(floating: boolean): void {
     const { cycle, splits } = this.#pattern;
-    const [main, ...others] = this.#groups;
+    const [main] = this.#groups;
     const leading = main.map((ring, i) => ring.slice(0, ring.indexOf(this.#coordinated[i])));
-    const trailing = main.map((ring, i) => ring.slice(leading[i].length));
-    const least = (rings: number[][]): number => Math.max(...rings.map((ring) => sum(ring.map(this.#least))));
-
-    const barriers = [this.#mainBarrier(main)];
-    for (const group of others) barriers.push(this.#barrier(group, barriers[barriers.length - 1], floating));
-    // Each group keeps room for its minimums, even where that moves a barrier from where it was seen.
-    let limit = barriers[0] + cycle - least(main);
-    for (let i = others.length; i > 0; i--) limit = (barriers[i] = Math.min(barriers[i], limit)) - least(others[i - 1]);
-    others.forEach((group, i) => group.forEach((ring) => this.#share(ring, barriers[i], barriers[i + 1], floating)));
-
-    const opens = barriers[others.length] - cycle;
-    const begins = main.map((ring, i) => {
-      this.#share(ring, opens, barriers[0], floating, leading[i]);
-      return opens + sum(leading[i].map((phase) => splits.get(phase)?.time ?? 0));
-    });
+    const barrier = this.#mainBarrier(main);
+    const opens = this.#takeLoggedSplits(barrier) ?? this.#layOut(barrier, leading, floating);
+    const begins = leading.map((ring) => opens + sum(ring.map((phase) => splits.get(phase)?.time ?? 0)));
     this.#pattern.offset = modulo(this.#origin + Math.min(...begins), cycle);
     for (const [phase, split] of splits) {
       split.coordinated = this.#coordinated.includes(phase);
       if (split.coordinated) split.recall = 'none';
       if (!this.#greens.has(phase)) split.recall = 'omitted';
     }
-    trailing.forEach(([phase], i) => this.#fitGapOut(phase, begins[i] + (splits.get(phase)?.time ?? 0)));
+    this.#coordinated.forEach((phase, i) => this.#fitGapOut(phase, begins[i] + (splits.get(phase)?.time ?? 0)));
+  }
+
+  /** Uses the splits that the log announced, if each ring's fill the cycle. Returns where the main group begins. */
+  #takeLoggedSplits(barrier: number): number | undefined {
+    const logged = (phase: number): number => this.#logged.get(phase) ?? 0;
+    const totals = this.#groups.map((rings) => rings.map((ring) => sum(ring.map(logged))));
+    const phases = this.#groups.flat(2);
+    if (phases.some((phase) => logged(phase) < this.#least(phase))) return undefined;
+    if (totals.some((rings) => rings.some((total) => total !== rings[0]))) return undefined;
+    if (sum(totals.map(([total]) => total)) !== this.#pattern.cycle) return undefined;
+    for (const [phase, split] of this.#pattern.splits) split.time = phases.includes(phase) ? logged(phase) : 0;
+    return barrier - totals[0][0];
+  }
+
+  /** Sets the splits from the greens. Returns where the main group begins. */
+  #layOut(barrier: number, leading: number[][], floating: boolean): number {
+    const { cycle } = this.#pattern;
+    const [main, ...others] = this.#groups;
+    const least = (rings: number[][]): number => Math.max(...rings.map((ring) => sum(ring.map(this.#least))));
+    const barriers = [barrier];
+    for (const group of others) barriers.push(this.#barrier(group, barriers[barriers.length - 1], floating));
+    // Each group keeps room for its minimums, even where that moves a barrier from where it was seen.
+    let limit = barrier + cycle - least(main);
+    for (const [first] of floating ? [] : leading.filter(({ length }) => length)) {
+      const forced = mode(
+        this.#of(first)
+          .filter(isForced)
+          .map((green) => this.#endOf(green)),
+      );
+      if (forced && forced.count > 1) limit = Math.min(limit, wholeSeconds(forced.value) - this.#least(first));
+    }
+    for (let i = others.length; i > 0; i--) limit = (barriers[i] = Math.min(barriers[i], limit)) - least(others[i - 1]);
+    others.forEach((group, i) => group.forEach((ring) => this.#share(ring, barriers[i], barriers[i + 1], floating)));
+
+    const opens = barriers[others.length] - cycle;
+    main.forEach((ring, i) => this.#share(ring, opens, barrier, floating, leading[i]));
+    return opens;
   }
 
   #of(phase: number): readonly Green[] {
@@ -126,7 +156,10 @@ export class SplitFit {
   /** Where a green's clearance ended. */
   #endOf({ phase, end }: Green): number {
     const { cycle } = this.#pattern;
-    return modulo(placeIn(cycle, end) - this.#origin, cycle) + this.#clearance(phase);
+    // Rings leave a barrier together, after the longest clearance.
+    const lasts = this.#groups.map((rings) => rings.map((ring) => ring[ring.length - 1]));
+    const clearing = lasts.find((phases) => phases.includes(phase)) ?? [phase];
+    return modulo(placeIn(cycle, end) - this.#origin, cycle) + Math.max(...clearing.map((it) => this.#clearance(it)));
   }
 
   /** The usual force-off of some greens, or else a little past the latest of them. */

@@ -3,10 +3,18 @@ import type { Span } from './series.ts';
 
 // What a fit finds. Times are in steps, though the controller takes many of them in whole seconds.
 
+export interface GapReduction {
+  readonly minimumGap: number;
+  /** The time before reduction, and the time to reduce. */
+  readonly before: number;
+  readonly over: number;
+}
+
 export interface PhaseTiming {
   readonly number: number;
   minimum: number;
   passage: number;
+  reduction?: GapReduction;
   /** When free, and when coordinated. */
   maximum: number;
   maximum2: number;
