@@ -1,4 +1,4 @@
-import type { Column, Index, MibObject, Oid, Scalar } from '../../mibs/model.ts';
+import type { Column, Index, MibObject, MibValue, Oid, Scalar } from '../../mibs/model.ts';
 import type { Client } from '../client/client.ts';
 import type { Reading } from '../client/values.ts';
 import type { Test } from '../conformance/test-run.ts';
@@ -14,6 +14,29 @@ export interface Overview {
   readonly alarms: readonly Alarm[];
 }
 
+/** One table of a timing sheet. The first row of the grid is its heading. */
+export interface Section {
+  readonly title: string;
+  readonly grid: readonly (readonly string[])[];
+  readonly note?: string;
+}
+
+/** A value from a device or a backup. */
+export interface SheetValue {
+  readonly name: string;
+  readonly oid: string;
+  readonly object: MibObject;
+  readonly value: MibValue;
+}
+
+export interface TimingRules {
+  readonly settings: readonly string[];
+  /** What a device can add, and a backup lacks. */
+  readonly readOnly: readonly MibObject[];
+  /** The record is for JSON. */
+  sheetOf(values: readonly SheetValue[]): { record: object; sections: Section[] };
+}
+
 export interface KindRules {
   /** A device is of the kind if it has any object under this node. */
   readonly node: Oid;
@@ -24,6 +47,7 @@ export interface KindRules {
   readonly check: CheckRules;
   /** Reads more for `ntcip status` than a poll and a checkup give. It reads nothing that clears on being read. */
   status?(client: Client, polled: PolledValues, usual: Overview): Promise<Overview>;
+  timing?(): Promise<TimingRules>;
 }
 
 /** What the roles in the MIB do not say. */

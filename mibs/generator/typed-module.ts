@@ -1,4 +1,4 @@
-import type { IndexPart, MibObject, MibValue, Syntax } from '../model.ts';
+import type { MibObject, MibValue, Syntax } from '../model.ts';
 import type { MibDefinition } from '../smi/model.ts';
 import { isNumeric } from '../syntax.ts';
 

@@ -16,6 +16,11 @@ export const COMMANDS: readonly CommandEntry[] = [
   { name: 'time', summary: "read or set a device's clock", load: () => import('./time.ts') },
   { name: 'events', summary: "read a device's event log", load: () => import('./events.ts') },
   { name: 'listen', summary: 'receive and decode traps', streams: true, load: () => import('./listen.ts') },
+  {
+    name: 'timing',
+    summary: "print a signal's timing sheet, from the device or a backup",
+    load: () => import('./timing.ts'),
+  },
   ...KIND_COMMANDS,
   { name: 'fleet', summary: 'poll many devices, with MQTT, history and a web page', load: () => import('./fleet.ts') },
   { name: 'history', summary: "query and export a fleet's history", streams: true, load: () => import('./history.ts') },

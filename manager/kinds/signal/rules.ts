@@ -16,6 +16,7 @@ const DETECTOR = bits({
 
 export const signalRules: KindRules = {
   status: signalOverview,
+  timing: async () => (await import('./timing/index.ts')).signalTiming,
   node: nodes.asc,
   blocks: signalBlocks,
   check: {

@@ -2,11 +2,6 @@ import type { CommandEntry } from '../../../terminal/command.ts';
 
 export const SIGNAL_COMMANDS: readonly CommandEntry[] = [
   {
-    name: 'timing',
-    summary: "print a signal's timing sheet, from the device or a backup",
-    load: () => import('./timing/command.ts'),
-  },
-  {
     name: 'watch',
     summary: 'show a signal controller live in the terminal',
     streams: true,

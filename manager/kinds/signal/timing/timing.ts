@@ -1,11 +1,12 @@
-import type { MibValue } from '../../../../../mibs/model.ts';
-import { type Backup, indexOf, type Setting } from '../../../../backup/model.ts';
-import { cellOf } from '../../../../client/cells.ts';
-import { bitsIn } from '../../../../client/notation/bits.ts';
-import { nameOf } from '../../../../client/notation/names.ts';
-import { amountOf, scaleOf } from '../../../../client/notation/units.ts';
-import { inWords } from '../../../../dialogs/measurements.ts';
-import { timebaseAscActionNumber } from '../../../../../mibs/generated/ntcip1202.ts';
+import type { MibValue } from '../../../../mibs/model.ts';
+import { arcsOf } from '../../../../mibs/oid.ts';
+import { cellOf } from '../../../client/cells.ts';
+import { bitsIn } from '../../../client/notation/bits.ts';
+import { nameOf } from '../../../client/notation/names.ts';
+import { amountOf, scaleOf } from '../../../client/notation/units.ts';
+import { inWords } from '../../../dialogs/measurements.ts';
+import { timebaseAscActionNumber } from '../../../../mibs/generated/ntcip1202.ts';
+import type { SheetValue } from '../../rule-model.ts';
 import { FIELDS, type Fields } from './fields.ts';
 
 /** Times are in seconds. Null is what the device or the backup lacks. */
@@ -32,14 +33,14 @@ export interface Timing {
 
 /** All that `timingOf` looks at. */
 export const TIMING_OBJECTS: readonly string[] = [
-  ...Object.values(FIELDS).flatMap((fields) => Object.values(fields).map(([object]) => object)),
+  ...Object.values<Fields>(FIELDS).flatMap((fields) => Object.values(fields).map(([object]) => object)),
   ...['sequenceData', 'dayPlanHour', 'dayPlanMinute', 'dayPlanActionNumberOID'],
 ];
 
 class Database {
-  readonly #byName: ReadonlyMap<string, Setting>;
+  readonly #byName: ReadonlyMap<string, SheetValue>;
 
-  constructor(settings: readonly Setting[]) {
+  constructor(settings: readonly SheetValue[]) {
     this.#byName = new Map(settings.map((each) => [[each.object.name, ...indexOf(each)].join('.'), each]));
   }
 
@@ -69,7 +70,11 @@ class Database {
   }
 }
 
-function valueOf(setting: Setting): Value {
+function indexOf({ oid, object }: SheetValue): readonly number[] {
+  return arcsOf(oid.slice(object.oid.length + 1));
+}
+
+function valueOf(setting: SheetValue): Value {
   const { object, value } = setting;
   const { bits, members } = object.notation ?? {};
   if (value instanceof Uint8Array) return [...value].filter(Boolean);
@@ -82,7 +87,7 @@ function valueOf(setting: Setting): Value {
   return scale ? amountOf(value, scale) * Number(scale.unit[1]) : value;
 }
 
-export function timingOf({ settings }: Backup): Timing {
+export function timingOf(settings: readonly SheetValue[]): Timing {
   const database = new Database(settings);
   const phases = database
     .rows('phase', FIELDS.phase)

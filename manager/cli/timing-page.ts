@@ -1,5 +1,5 @@
-import { escapeMarkup } from '../../../../../codec/text/markup.ts';
-import type { Section } from './sheet.ts';
+import { escapeMarkup } from '../../codec/text/markup.ts';
+import type { Section } from '../kinds/rule-model.ts';
 
 const STYLE = `
 @page { margin: 12mm }

@@ -1,24 +1,23 @@
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { InputError } from '../../../../../codec/errors.ts';
-import { csvRow } from '../../../../../codec/text/csv.ts';
-import { fromOctets } from '../../../../../codec/text/octets.ts';
-import { checkWritable, type FileKind, replaceFile } from '../../../../../host/save-file.ts';
-import { patternSplitNumber } from '../../../../../mibs/generated/ntcip1202.ts';
-import { loadBackup } from '../../../../backup/file.ts';
-import type { Backup } from '../../../../backup/model.ts';
-import { takeBackup } from '../../../../backup/take.ts';
-import { sweep } from '../../../../dialogs/sweep.ts';
-import { namesFile } from '../../../../terminal/address-word.ts';
-import { warnOfOpenTransaction } from '../../../../terminal/buffered.ts';
-import { addConnectionOptions, catalogFor, type ConnectionFlags, withClient } from '../../../../terminal/connection.ts';
-import { printJson, printLine, warn } from '../../../../terminal/output.ts';
-import { withProgress } from '../../../../terminal/progress.ts';
-import { printGrid } from '../../../../terminal/table.ts';
-import type { Terminal } from '../../../../terminal/terminal.ts';
-import { timingPage } from './page.ts';
-import { type Section, sectionsOf } from './sheet.ts';
-import { TIMING_OBJECTS, timingOf } from './timing.ts';
+import { InputError } from '../../../codec/errors.ts';
+import { csvRow } from '../../../codec/text/csv.ts';
+import { fromOctets } from '../../../codec/text/octets.ts';
+import { checkWritable, type FileKind, replaceFile } from '../../../host/save-file.ts';
+import { loadBackup } from '../../backup/file.ts';
+import type { Backup } from '../../backup/model.ts';
+import { takeBackup } from '../../backup/take.ts';
+import { sweep } from '../../dialogs/sweep.ts';
+import type { Section } from '../../kinds/rule-model.ts';
+import { RULES, STANDARD_KINDS } from '../../kinds/rules.ts';
+import { namesFile } from '../../terminal/address-word.ts';
+import { warnOfOpenTransaction } from '../../terminal/buffered.ts';
+import { addConnectionOptions, catalogFor, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
+import { printJson, printLine, warn } from '../../terminal/output.ts';
+import { withProgress } from '../../terminal/progress.ts';
+import { printGrid } from '../../terminal/table.ts';
+import type { Terminal } from '../../terminal/terminal.ts';
+import { timingPage } from '../timing-page.ts';
 
 interface Flags extends ConnectionFlags {
   readonly json?: boolean;
@@ -43,11 +42,13 @@ export function define(command: Command, terminal: Terminal): void {
       if (html !== undefined && html !== '-') checkWritable(html, flags.force ? undefined : PAGE);
       const isFile = namesFile(source) || (!/^\/dev\/|^com\d/i.test(source) && isPlainFile(source));
       const backup = await (isFile ? readFile : readDevice)(source, flags, terminal);
-      const timing = timingOf(backup);
-      if (!backup.kind.split('+').includes('signal')) {
-        throw new InputError('not-a-signal', `${source} has no signal timing; its kind is ${backup.kind}`);
-      }
-      if (timing.phases.length === 0) warn(terminal, 'no phase is enabled');
+      const kind = STANDARD_KINDS.find(
+        (each) => RULES[each].timing !== undefined && backup.kind.split('+').includes(each),
+      );
+      const rules = kind && (await RULES[kind].timing?.());
+      if (!rules) throw new InputError('no-timing', `${source} has no timing sheet; its kind is ${backup.kind}`);
+      const { record, sections } = rules.sheetOf(backup.settings);
+      if (sections.length === 0) warn(terminal, `${source} holds no timing`);
       const location = textIn(backup, 'sysLocation') ?? textIn(backup, 'sysName');
       const description = backup.description ?? null;
       const title = `Timing sheet${location ? `: ${location}` : ''}`;
@@ -55,13 +56,10 @@ export function define(command: Command, terminal: Terminal): void {
         ? `From the backup ${source}`
         : `Read from ${source} at ${new Date().toISOString().slice(0, 16).replace('T', ' ')} UTC`;
       const facts = [...(description ? [description] : []), `${origin}. Times are in seconds.`];
-      const sections = sectionsOf(timing);
       if (html === '-') terminal.stdout.write(timingPage(title, facts, sections));
       else if (html !== undefined) replaceFile(html, timingPage(title, facts, sections));
-      if (json) {
-        const patterns = timing.patterns.map(({ row, splits }) => ({ ...row, splits }));
-        printJson(terminal, { location, description, ...timing, patterns });
-      } else if (csv) printCsv(terminal, [title, ...facts], sections);
+      if (json) printJson(terminal, { location, description, ...record });
+      else if (csv) printCsv(terminal, [title, ...facts], sections);
       else if (html === undefined) printSheet(terminal, [title, ...facts], sections);
     });
 }
@@ -82,14 +80,13 @@ async function readFile(file: string, flags: Flags, terminal: Terminal): Promise
 
 /** By name, since choosing a block takes a set. */
 async function readDevice(address: string, flags: Flags, terminal: Terminal): Promise<Backup> {
-  const only = [...TIMING_OBJECTS, 'sysLocation', 'sysName'];
+  const rules = await Promise.all(STANDARD_KINDS.flatMap((kind) => RULES[kind].timing?.() ?? []));
+  const only = [...rules.flatMap(({ settings }) => settings), 'sysLocation', 'sysName'];
+  const readOnly = rules.flatMap((each) => each.readOnly).map(({ oid }) => oid);
   const backup = await withClient(address, flags, terminal, async (client) => {
     const taken = await withProgress(terminal, (onProgress) => takeBackup(client, { only, blocks: false, onProgress }));
-    const splits = await sweep(client, [patternSplitNumber.oid]);
-    return {
-      ...taken,
-      settings: [...taken.settings, ...splits.map((each) => ({ ...each, object: patternSplitNumber }))],
-    };
+    const more = (await sweep(client, readOnly)).flatMap(({ object, ...rest }) => (object ? { object, ...rest } : []));
+    return { ...taken, settings: [...taken.settings, ...more] };
   });
   if (backup.transactionOpen) warnOfOpenTransaction(terminal, address);
   if (backup.mistyped.length > 0)

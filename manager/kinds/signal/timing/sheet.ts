@@ -1,14 +1,8 @@
-import { Catalog } from '../../../../../mibs/catalog/catalog.ts';
-import { isScaled, scaleOf } from '../../../../client/notation/units.ts';
+import { Catalog } from '../../../../mibs/catalog/catalog.ts';
+import { isScaled, scaleOf } from '../../../client/notation/units.ts';
+import type { Section } from '../../rule-model.ts';
 import { FIELDS, type Fields } from './fields.ts';
 import type { Pattern, Row, Timing, Value } from './timing.ts';
-
-/** The first row of the grid is its heading. */
-export interface Section {
-  readonly title: string;
-  readonly grid: readonly (readonly string[])[];
-  readonly note?: string;
-}
 
 const MONTHS = [
   'January',
