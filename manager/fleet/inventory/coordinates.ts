@@ -37,12 +37,13 @@ function textOf(fields: Fields, field: Field): string | undefined {
     .replace(/[\u2212\u2010-\u2014]/g, '-')
     .replace(/[º˚]| ?deg(rees?)?\b/gi, '°')
     .replace(/[′’‘´`]/g, "'")
-    .replace(/[″”“]|''/g, '"');
+    .replace(/[″”“]|''/g, '"')
+    .normalize('NFKC');
 }
 
 function degrees(text: string, axis: Axis): number {
-  // The accountant's way to write a negative number.
-  const angle = angleOf(text.replace(/^\((.*)\)$/, '-$1'));
+  // The accountant's ways to write a negative number.
+  const angle = angleOf(text.replace(/^\((.*)\)$|^(.+)-$/, '-$1$2'));
   if (angle && fits(angle, axis)) return angle.degrees;
   const { limit } = AXES[axis];
   const swapped = angle && fits(angle, axis === 'latitude' ? 'longitude' : 'latitude');

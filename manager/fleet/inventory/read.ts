@@ -25,6 +25,7 @@ export interface InventoryOptions extends FileOptions {
 
 /** The fields that a row can do without, in the order in which `settingsOf` reads them. */
 const SEPARABLE: readonly (readonly Field[])[] = [
+  ['device'],
   ['protocol'],
   ['transport'],
   ['port'],

@@ -121,6 +121,8 @@ function fieldsOf(cells: readonly string[], columns: Columns): Fields {
   for (const [field, { index, likely }] of columns) {
     if (cells[index] && !(likely && field !== 'name' && isNothing(cells[index]))) fields[field] = cells[index];
   }
+  // Some programs save the signal's number 1001 as 1001.0.
+  if (fields.name && columns.get('name')?.likely) fields.name = fields.name.replace(/^(\d+)\.0$/, '$1');
   return fields;
 }
 

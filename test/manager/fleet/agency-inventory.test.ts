@@ -31,9 +31,9 @@ describe('headings', () => {
     ['Signal ID,Controller IP,NTCIP Port,Read Community,Lat/Long', { name: '7', community: 'x' }],
     ['Location,"IP\nAddress",IP Port,Notes,GPS (WGS 84)', { name: '7', description: undefined }],
     ['LocationIdentifier,IPAddress,Port,PrimaryName,Coordinates', { name: '7', description: 'x' }],
-    ['Main Street,IP:Port,Port #,Cross Street,Lat / Lon', { name: '7 & x' }],
+    ['Main Street,IP:Port,Port #,Cross Street,Lat / Lon', { name: '7.0 & x' }],
   ])('are known in %j', async (header, more) => {
-    const { devices } = await read(`${header}\n7,10.0.0.1,501,x,"44.5, -93.25"`, { device: 'ASC' });
+    const { devices } = await read(`${header}\n7.0,10.0.0.1,501,x,"44.5, -93.25"`, { device: 'ASC' });
     const coordinates = { latitude: 44.5, longitude: -93.25 };
     expect(devices).toMatchObject([{ address: 'udp://10.0.0.1:501', kind: 'signal', coordinates, ...more }]);
   });
@@ -138,6 +138,7 @@ describe('an address', () => {
 describe('coordinates', () => {
   it.each<Record<string, string>>([
     { lat: `44°30'36"N`, long: '93º 15′ 00″ W' },
+    { lat: '４４．５１', long: '93.25-' },
     { lat: 'N 44 30.6', long: '-93:15:00' },
     { lat: '44,51 north', long: '(93.25)' },
     ...['44.51,-93.25', '(44.51, −93.25)', '44,51; -93,25', '44,51 -93,25', '44,51,-93,25', '93.25 W 44.51 N'].map(
