@@ -66,6 +66,13 @@ export class Timetable {
     );
   }
 
+  /** The time of the next event of this day, or else of its end. */
+  nextEventAt(localSeconds: number): number {
+    const today = Math.floor(localSeconds / DAY) * DAY;
+    const events = this.#events.get(this.scheduleAt(today)?.dayPlan ?? 0);
+    return today + (events?.find(({ second }) => today + second > localSeconds)?.second ?? DAY);
+  }
+
   /** The last event that has fallen due, today or earlier. */
   lastEventAt(localSeconds: number): Occurrence | undefined {
     const today = Math.floor(localSeconds / DAY) * DAY;

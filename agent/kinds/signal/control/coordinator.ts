@@ -73,6 +73,16 @@ export class Coordinator {
     return this.freeStatus === STATUS.transitionFree;
   }
 
+  get isRejoining(): boolean {
+    return this.#rejoins;
+  }
+
+  /** The steps by which the local cycle is behind the system's. */
+  get lag(): number {
+    const { pattern } = this;
+    return pattern?.cycle ? modulo(this.systemPosition - pattern.offset - this.position, pattern.length) : 0;
+  }
+
   /** Asks to resume with no transition. Returns false if no cycle is called. */
   rejoin(): boolean {
     this.#rejoins = this.#called?.cycle !== undefined;

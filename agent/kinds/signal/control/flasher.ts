@@ -42,6 +42,11 @@ export class Flasher {
     return this.stage === 'running' || this.stage === 'entryPhases' || this.stage === 'clearing';
   }
 
+  /** The sequencer has been started, and has yet to take a step. */
+  get hasJustResumed(): boolean {
+    return this.stage === 'running' && this.#timer === 0;
+  }
+
   /** Steps left in the yellow or the all-red after a flash. */
   get exitLeft(): number {
     return Math.max(1, (this.stage === 'exitYellow' ? EXIT_YELLOW : this.#exitRed) - this.#timer);
