@@ -69,6 +69,16 @@ const STANDARDS: Standard[] = [
     ],
   },
   {
+    title: 'NTCIP 1211',
+    kinds: ['signal'],
+    source: 'v01.37, with three messages of v02. Its settings [can be set](priority.md#settings) one by one',
+    modules: () => [
+      ...new MibLoader().load(join(ROOT, 'mibs/modules/NTCIP1211.mib')).modules,
+      ...edition('1211v0137-PRS'),
+      ...edition('1211v0137-CO'),
+    ],
+  },
+  {
     title: 'Own settings',
     kinds: ['signal'],
     source: 'None: NTCIP 1202 has no objects for these',
@@ -91,7 +101,7 @@ const STANDARDS: Standard[] = [
 const INTRODUCTION = `# Implemented objects
 
 This page lists the scalars and columns of each standard, by table or node, and says which of them the agent serves.
-Each one that is served has the access that its standard gives it. Any other answers \`noSuchName\`. The counts take in
+Each one that is served has the access that its standard gives it, but for those of 1211. Any other answers \`noSuchName\`. The counts take in
 optional and retired objects, and are no claim of conformance. Values that an object refuses are on the pages for
 [signals](signal.md), [signs](signs.md) and [weather stations](weather.md).
 

@@ -17,6 +17,8 @@ import { servePreempts } from './objects/preempts.ts';
 import { serveUnit } from './objects/unit.ts';
 import { checkConsistency } from './plan/consistency.ts';
 import { factorySettings } from './plan/factory.ts';
+import { servePriority } from './priority/objects.ts';
+import { priorityFactorySettings } from './priority/settings.ts';
 import { serveSpat, spatFactorySettings } from './spat/objects.ts';
 
 export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
@@ -37,6 +39,7 @@ export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
     serveBlocks(registry);
     checkConsistency(registry);
     serveSpat(registry);
+    servePriority(registry);
     registry.onStart((device) => device.start());
     registry.onChange((device, changed) => {
       if (changed.some(({ object }) => isUnder(object.oid, asc) || isUnder(object.oid, kitAsc))) device.reload();
@@ -45,6 +48,7 @@ export const entry: KindEntry<SignalDevice, SignalBackend, SignalEmulator> = {
   factorySettings(values) {
     factorySettings(values);
     spatFactorySettings(values);
+    priorityFactorySettings(values);
   },
   create: (context, backend) => new SignalDevice(context, backend),
   emulate: (options) => new SignalEmulator(options),

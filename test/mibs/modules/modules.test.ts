@@ -18,6 +18,7 @@ const EDITIONS = {
   'NTCIP1201.mib': ['ntcip/1201v0315', 'ntcip/1201v0232f', 'ntcip/1201v04-draft-all'],
   'NTCIP1202.mib': ['ntcip/1202v0328', 'ntcip/1202v0218'],
   'NTCIP1202-SPAT.mib': ['ntcip/1202v0328'],
+  'NTCIP1211.mib': ['ntcip/1211v0137-PRS', 'ntcip/1211v0137-CO'],
   'NTCIP1203.mib': ['ntcip/1203v04-draft', 'ntcip/1203v1997'],
   'NTCIP1204.mib': ['ntcip/1204v0426c', 'ntcip/1204v0308p2', 'ntcip/1204v0224b'],
 };
@@ -29,6 +30,17 @@ const DEPARTURES = {
     ...definitionsOf(ours('NTCIP1202-SPAT.mib'))
       .filter(({ oid }) => /\.1206\.(4\.2\.17|3)\b/.test(oid))
       .map(({ name }) => name),
+  ],
+  // The settings and messages can be set, some messages may be longer, and the MIB of v02 is not at hand.
+  'NTCIP1211.mib': [
+    'priorityRequestTimeToLiveValue',
+    ...Array.from({ length: 10 }, (_, i) => `priorityRequestReserviceClass${i + 1}Time`),
+    ...['Request', 'Update', 'StatusControl', 'StatusBuffer', 'Cancel', 'Clear'].map((name) => `prgPriority${name}`),
+    ...['prsProgramData', 'prgPriorityRequestAbsolute', 'prgPriorityUpdateAbsolute'],
+    ...['ServicePhases', 'PhaseOmits', 'PedOmits', 'Description', 'MaximumReductionTime', 'MaximumExtensionTime'].map(
+      (name) => `priorityStrategy${name}`,
+    ),
+    'prsServiceRequestV2',
   ],
   // These have the ranges of v02, under the names of v03. The v04 draft has others.
   'NTCIP1201.mib': ['auxIOv2PortResolution', 'auxIOv2PortValue', 'auxIOv2PortLastCommandedState'],

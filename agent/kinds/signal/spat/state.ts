@@ -83,7 +83,7 @@ export function intersectionStatus(device: SignalDevice): number {
     orders.stopTime !== 0,
     !running && !planned,
     preemptor.active !== 0,
-    false,
+    device.controller.favour.wish !== undefined,
     running && fixed,
     running && !fixed,
     planned,

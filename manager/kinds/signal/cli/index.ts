@@ -13,4 +13,5 @@ export const SIGNAL_COMMANDS: readonly CommandEntry[] = [
     streams: true,
     load: () => import('./spat/command.ts'),
   },
+  { name: 'priority', summary: "request, cancel or show a signal's priority", load: () => import('./priority.ts') },
 ];

@@ -1,7 +1,7 @@
 import type { Random } from '../../../../agent/emulator/random.ts';
 import { Refusal } from '../../../../mibs/registry/index.ts';
 import { randomOverlap } from './output-safety.ts';
-import { each, type Rig, type Settings, structure } from './rig.ts';
+import { each, priorityMessage, type Rig, type Settings, structure } from './rig.ts';
 
 const STRUCTURES = [
   [
@@ -91,6 +91,14 @@ export function mischief(signal: Rig, random: Random) {
   const preempt = () => random.integer(1, 8);
   const overlap = () => random.integer(1, 4);
 
+  const priority = (): Settings => {
+    const arrival = upTo(40);
+    const key = { id: random.integer(1, 2), type: random.integer(2, 3), strategy: pick([1, 1, 2, 2, 3]) };
+    const message = priorityMessage({ ...key, arrival, departure: pick([0, arrival + upTo(20)]) });
+    const name = pick(['Request', 'Request', 'Request', 'Update', 'Cancel']);
+    return { [`prgPriority${name}`]: message.slice(0, name === 'Cancel' ? 21 : 25) };
+  };
+
   const sets: (() => Settings)[] = [
     () => ({
       [`phaseControlGroup${pick(['PhaseOmit', 'PedOmit', 'ForceOff', 'VehCall', 'PedCall'])}.${random.integer(1, 2)}`]:
@@ -105,6 +113,10 @@ export function mischief(signal: Rig, random: Random) {
     }),
     () => ({ systemPatternControl: pick([0, 1, 1, 2, 2, 3, 3, 4, 254, 255]), systemSyncControl: upTo(255) }),
     () => ({ globalTime: signal.get('globalTime') + upTo(7200) - 3600 }),
+    () => ({ [`priorityStrategy${pick(['ServicePhases', 'PhaseOmits', 'PedOmits'])}.${pick([2, 3, 3])}`]: phases(2) }),
+    () => ({
+      [`priorityStrategyMaximum${pick(['Reduction', 'Extension'])}Time.${pick([1, 2, 3])}.${phase()}`]: upTo(60),
+    }),
     () => oneOf(PHASE_TIMES, phase()),
     () => oneOf(PHASE_TIMES, phase()),
     () => oneOf(PREEMPT_TIMES, preempt()),
@@ -177,6 +189,7 @@ export function mischief(signal: Rig, random: Random) {
     else if (roll < 0.06) emulator.script([{ at: 0, preempt: preempt(), for: upTo(40_000) }]);
     else if (roll < 0.1) emulator.stickDetector(phase(), pick([undefined, undefined, 'on', 'off', 'chatter']));
     else if (roll < 0.15) emulator.pressButton(2 * random.integer(1, 4));
+    else if (roll < 0.27) signal.set(priority());
     else signal.set(pick(sets)());
   };
 

@@ -4,6 +4,7 @@ import { SignalEmulator } from '../../../../agent/kinds/signal/emulator/index.ts
 import * as kit from '../../../../mibs/generated/kit.ts';
 import * as global from '../../../../mibs/generated/ntcip1201.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
+import * as scp from '../../../../mibs/generated/ntcip1211.ts';
 import type { MibObject } from '../../../../mibs/model.ts';
 import { LOCAL } from '../../../../mibs/registry/index.ts';
 import { VirtualClock } from '../../../../host/time/virtual-clock.ts';
@@ -20,9 +21,15 @@ export const members = (bits: number) => Array.from({ length: 32 }, (_, i) => i 
 export const each = (name: string, rows: (number | string)[], value: Settings[string]): Settings =>
   Object.fromEntries(rows.map((row) => [`${name}.${row}`, value]));
 
+/** The octets of prgPriorityRequest. The first 21 are those of a cancel, a clear or a request for status. */
+export function priorityMessage({ id = 1, type = 3, level = 1, strategy = 1, arrival = 1, departure = 1 }) {
+  const times = [arrival, departure].flatMap((seconds) => [seconds >> 8, seconds & 255]);
+  return [id, ...Buffer.from('BUS 7'.padStart(17)), type, level, strategy, ...times];
+}
+
 function instance(name: string) {
   const [stem, ...row] = name.split('.');
-  const object = (asc[stem] ?? kit[stem] ?? global[stem]) as MibObject;
+  const object = (asc[stem] ?? kit[stem] ?? scp[stem] ?? global[stem]) as MibObject;
   const index = row.length > 0 ? row.map(Number) : [0];
   return { object, index, oid: `${object.oid}.${index.join('.')}` };
 }

@@ -70,6 +70,37 @@ function referee({ device, clock }: Rig) {
   return tally;
 }
 
+/** Only a preempt may shorten a minimum green, a walk or a pedestrian clearance. Returns what priority has done. */
+function refereeMinimums({ device, clock }: Rig, faults: string[]) {
+  const timed = [
+    { shown: 'greens', column: asc.phaseMinimumGreen, running: new Map() },
+    { shown: 'walks', column: asc.phaseWalk, running: new Map() },
+    { shown: 'pedestrianClears', column: asc.phasePedestrianClear, running: new Map() },
+  ];
+  const adjusted = new Set<object>();
+  const last = { greens: 0, walks: 0, pedestrianClears: 0, values: undefined };
+  device.watch(() => {
+    const { display, plan, preemptor, favour } = device.controller;
+    if (favour.wish?.early || favour.wish?.extended) adjusted.add(favour.wish);
+    for (const { shown, column, running } of timed) {
+      if (preemptor.active) running.clear();
+      if (display[shown] === last[shown] && plan.values === last.values) continue;
+      const began = preemptor.active ? 0 : display[shown] & ~last[shown];
+      for (const phase of members(began)) running.set(phase, { at: clock.now(), least: Infinity });
+      for (const [phase, interval] of running) {
+        interval.least = Math.min(interval.least, 1000 * plan.values.get(column, [phase]));
+        if (display[shown] & mask(phase)) continue;
+        if (clock.now() - interval.at < interval.least)
+          faults.push(`${clock.now() / 1000} s: ${column.name}.${phase} was cut`);
+        running.delete(phase);
+      }
+      last[shown] = display[shown];
+    }
+    last.values = plan.values;
+  });
+  return adjusted;
+}
+
 /** The longest cycle that the tables allow, in seconds: a pattern's, or every phase in turn at its longest. */
 function longestCycle({ device }: Rig) {
   const { values, having } = device.controller.plan;
@@ -150,6 +181,7 @@ it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
     const signal = rig(overlaps, { traffic: 'random', seed, record: false });
     const tally = referee(signal);
     refereeOverlaps(signal, tally.faults);
+    const favoured = refereeMinimums(signal, tally.faults);
     const waits = patience(signal);
     const act = mischief(signal, random);
     while (signal.clock.now() < HOURS_A_RUN * 3_600_000) {
@@ -160,6 +192,7 @@ it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
     expect(signal.messages.filter((message) => !message.includes('bit 4 of preemptControl'))).toEqual([]);
     expect(tally.faults).toEqual([]);
     expect(tally.clearances).toBeGreaterThan(20);
+    expect(favoured.size).toBeGreaterThan(0);
     expect(phasesNeverServed(signal)).toEqual([]);
     // Chance seldom starves a phase for long enough, so each run ends with a hold that does.
     signal.set({ ...each('phaseControlGroupHold', [1, 2], 255), systemPatternControl: seed % 2 });
