@@ -78,7 +78,7 @@ function refereeMinimums({ device, clock }: Rig, faults: string[]) {
     { shown: 'pedestrianClears', column: asc.phasePedestrianClear, running: new Map() },
   ];
   const adjusted = new Set<object>();
-  const last = { greens: 0, walks: 0, pedestrianClears: 0, values: undefined };
+  const last = { ...device.controller.display, values: undefined };
   device.watch(() => {
     const { display, plan, preemptor, favour } = device.controller;
     if (favour.wish?.early || favour.wish?.extended) adjusted.add(favour.wish);
