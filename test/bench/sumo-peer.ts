@@ -7,7 +7,8 @@ import { commandsFor } from './sumo.ts';
 
 // Mean time lost per trip under our controllers and under SUMO's own, on the same trips.
 
-const SEEDS = [1, 2, 3];
+/** Near capacity, one run differs from the next by a quarter under either controller. */
+const SEEDS = [1, 2, 3, 4, 5, 6];
 const LIMIT_PERCENT = 15;
 
 const FOUR = { size: 2, trips: 400, seconds: 900 };

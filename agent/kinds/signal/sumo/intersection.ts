@@ -11,6 +11,8 @@ export class Intersection extends SignalEmulator {
   readonly #heads: Heads;
   /** The channels that flash yellow, which are dark half of the time. */
   #flashYellows = 0;
+  /** The channels whose yellow has ended since a green last began. The outputs say no more of a red clearance. */
+  #clearing = 0;
   #shown: SignalOutputs | undefined;
   #state = '';
 
@@ -21,6 +23,8 @@ export class Intersection extends SignalEmulator {
   }
 
   override write(outputs: SignalOutputs): void {
+    const last = this.outputs;
+    this.#clearing = outputs.greens & ~last.greens ? 0 : this.#clearing | (last.yellows & ~outputs.yellows);
     super.write(outputs);
     this.#flashYellows = outputs.flash ? (this.#flashYellows | outputs.yellows) & ~outputs.reds : 0;
   }
@@ -30,7 +34,7 @@ export class Intersection extends SignalEmulator {
     const { outputs } = this;
     if (outputs === this.#shown) return undefined;
     this.#shown = outputs;
-    const state = outputs.flash ? this.#heads.flash(this.#flashYellows) : this.#heads.show(outputs);
+    const state = outputs.flash ? this.#heads.flash(this.#flashYellows) : this.#heads.show(outputs, this.#clearing);
     return state === this.#state ? undefined : (this.#state = state);
   }
 

@@ -64,12 +64,14 @@ export class Heads {
     });
   }
 
-  show({ greens, yellows }: Pick<SignalOutputs, 'greens' | 'yellows'>): string {
+  /** `clearing` is the channels in their red clearance. */
+  show({ greens, yellows }: Pick<SignalOutputs, 'greens' | 'yellows'>, clearing = 0): string {
     let state = '';
     for (const { protectedBy, permittedBy, others, atRest } of this.#heads) {
       if (greens & protectedBy) state += 'G';
       // A protected turn clears before it goes on as a permitted one.
       else if (yellows & protectedBy) state += 'y';
+      else if (clearing & protectedBy) state += atRest;
       else if (greens & permittedBy) state += 'g';
       else if (yellows & permittedBy) state += 'y';
       else state += others.find(([, channels]) => channels & (greens | yellows))?.[0] ?? atRest;

@@ -152,6 +152,7 @@ describe("a NEMA program of SUMO's", () => {
       'rrrs',
       'rrry',
     ]);
+    expect(heads.show({ greens: 0x20, yellows: 0 }, 0x01)).toBe('rrGs');
     expect([heads.flash(0), heads.flash(0x02)]).toEqual(['ssss', 'soss']);
   });
 
