@@ -75,7 +75,7 @@ export async function readInventory(file: string, options: InventoryOptions = {}
 
 /** A column whose meaning was only guessed must not cost a row that is whole without it. */
 function readRow({ fields, guesses }: Row, defaults: Fields, context: RowContext): DeviceSettings {
-  const kept = { ...fields };
+  let kept = fields;
   for (const group of guesses ? SEPARABLE : []) {
     const guessed = group.filter((field) => guesses?.has(field) && kept[field] !== undefined);
     if (guessed.length === 0) continue;
@@ -83,7 +83,7 @@ function readRow({ fields, guesses }: Row, defaults: Fields, context: RowContext
     if (fault === undefined) break;
     const without = Object.fromEntries(Object.entries(kept).filter(([field]) => !guessed.includes(field as Field)));
     if (faultOf({ ...defaults, ...without }, context) === fault) continue;
-    for (const field of guessed) delete kept[field];
+    kept = without;
     context.onDoubt(`${guessed.map((field) => guesses?.get(field)).join(' and ')} is not used here: ${fault}`);
   }
   return settingsOf({ ...defaults, ...kept }, context);
