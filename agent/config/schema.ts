@@ -5,7 +5,7 @@ import { parseDuration } from '../../codec/text/duration.ts';
 import { fromHex } from '../../codec/text/hex.ts';
 import { toOctets } from '../../codec/text/octets.ts';
 import { isOid } from '../../mibs/oid.ts';
-import { AUTH_PROTOCOLS, PRIV_PROTOCOLS, protocolNamed } from '../../host/usm/protocols.ts';
+import { AGENT_AUTH_PROTOCOLS, AGENT_PRIV_PROTOCOLS, protocolNamed } from '../../host/usm/protocols.ts';
 import { COMMUNITY_ROWS } from '../security/communities.ts';
 import { parseSource } from '../security/sources.ts';
 import { KIND_NAMES } from '../kinds/kinds.ts';
@@ -75,8 +75,8 @@ const password = sized(8, 256);
 const user = z.strictObject({
   name: sized(1, 32),
   access: oneOf(['read-only', 'read-write', 'administrator']),
-  auth: z.optional(z.strictObject({ protocol: protocol(AUTH_PROTOCOLS), password })),
-  priv: z.optional(z.strictObject({ protocol: protocol(PRIV_PROTOCOLS), password })),
+  auth: z.optional(z.strictObject({ protocol: protocol(AGENT_AUTH_PROTOCOLS), password })),
+  priv: z.optional(z.strictObject({ protocol: protocol(AGENT_PRIV_PROTOCOLS), password })),
   view: z.optional(view),
   writeView: z.optional(view),
 });

@@ -1,5 +1,6 @@
 import { InputError } from '../../codec/errors.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
+import { AGENT_AUTH_PROTOCOLS, AGENT_PRIV_PROTOCOLS } from '../../host/usm/protocols.ts';
 import { type UsmCredentials, UsmUser } from '../../host/usm/user.ts';
 import { type Grant, permissionsOf, type Rights } from './rights.ts';
 
@@ -11,6 +12,10 @@ export class User extends UsmUser {
 
   constructor(user: SnmpUser) {
     super(user);
+    for (const key of [user.auth, user.priv]) {
+      if (!key || key.protocol in AGENT_AUTH_PROTOCOLS || key.protocol in AGENT_PRIV_PROTOCOLS) continue;
+      throw new InputError('bad-user', `SNMPv3 user ${user.name}: the agent does not offer ${key.protocol}`);
+    }
     if (!user.auth && user.access !== 'read-only') {
       throw new InputError('bad-user', `SNMPv3 user ${user.name} has no password, so it can only be read-only`);
     }

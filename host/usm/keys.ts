@@ -15,6 +15,7 @@ export interface OpenMessage extends Omit<SnmpV3Message, 'security'> {
 
 const NOTHING = new Uint8Array(0);
 const SALT_OCTETS = 8;
+const DES_BLOCK_OCTETS = 8;
 
 /** RFC 3826 3.1.2.1 has the salt count up from a random start. One count for the process keeps every IV apart. */
 let salt = randomBytes(SALT_OCTETS).readBigUInt64BE();
@@ -23,8 +24,10 @@ let salt = randomBytes(SALT_OCTETS).readBigUInt64BE();
 export class UsmKeys {
   readonly #auth: AuthKey | undefined;
   readonly #priv: Uint8Array | undefined;
+  readonly #cipher: 'aes' | 'des';
 
-  constructor(auth?: AuthKey, priv?: Uint8Array) {
+  constructor(auth?: AuthKey, priv?: Uint8Array, cipher: 'aes' | 'des' = 'aes') {
+    this.#cipher = cipher;
     this.#auth = auth;
     this.#priv = priv;
   }
@@ -36,7 +39,13 @@ export class UsmKeys {
     const authentication = auth ? new Uint8Array(auth.digestOctets) : NOTHING;
     const security = { ...message.security, authentication, privacy: level === 'authPriv' ? nextSalt() : NOTHING };
     let { data } = message;
-    if (level === 'authPriv') data = createCipheriv(...cipherFor(required(this.#priv), security)).update(data);
+    if (level === 'authPriv') {
+      const key = required(this.#priv);
+      data =
+        this.#cipher === 'des'
+          ? encipherDes(key, security, data)
+          : createCipheriv(...aesFor(key, security)).update(data);
+    }
     const bytes = codec.encode({ ...message, security, data });
     if (auth) {
       const field = codec.decode(bytes).security.authentication;
@@ -55,7 +64,10 @@ export class UsmKeys {
   open({ level, security, data }: SnmpV3Message): Uint8Array | undefined {
     if (level !== 'authPriv') return data;
     if (!this.#priv || security.privacy.length !== SALT_OCTETS) return undefined;
-    return createDecipheriv(...cipherFor(this.#priv, security)).update(data);
+    if (this.#cipher === 'aes') return createDecipheriv(...aesFor(this.#priv, security)).update(data);
+    return createDecipheriv(...desFor(this.#priv, security))
+      .setAutoPadding(false)
+      .update(data);
   }
 }
 
@@ -75,12 +87,25 @@ function digestOf({ hash, key, digestOctets }: AuthKey, bytes: Uint8Array, field
 }
 
 /** RFC 3826 3.1.2.1 */
-function cipherFor(key: Uint8Array, security: UsmParameters): [algorithm: string, key: Uint8Array, iv: Buffer] {
+function aesFor(key: Uint8Array, security: UsmParameters): [algorithm: string, key: Uint8Array, iv: Buffer] {
   const iv = Buffer.alloc(16);
   iv.writeUInt32BE(security.engineBoots, 0);
   iv.writeUInt32BE(security.engineTime, 4);
   iv.set(security.privacy, 8);
   return [`aes-${8 * key.length}-cfb`, key, iv];
+}
+
+/** RFC 3414 8.1.1.1. OpenSSL 3 hides single DES, but triple DES with one key three times over is the same cipher. */
+function desFor(key: Uint8Array, { privacy }: UsmParameters): [algorithm: string, key: Uint8Array, iv: Uint8Array] {
+  const iv = privacy.map((octet, i) => octet ^ key[DES_BLOCK_OCTETS + i]);
+  return ['des-ede3-cbc', Buffer.alloc(3 * DES_BLOCK_OCTETS, key.subarray(0, DES_BLOCK_OCTETS)), iv];
+}
+
+function encipherDes(key: Uint8Array, security: UsmParameters, data: Uint8Array): Uint8Array {
+  const padded = Buffer.concat([data], DES_BLOCK_OCTETS * Math.ceil(data.length / DES_BLOCK_OCTETS));
+  return createCipheriv(...desFor(key, security))
+    .setAutoPadding(false)
+    .update(padded);
 }
 
 function nextSalt(): Buffer {

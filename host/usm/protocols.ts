@@ -1,5 +1,5 @@
 /** HMAC with SHA-1 (RFC 3414 7) and with SHA-2 (RFC 7860 4). */
-export const AUTH_PROTOCOLS = {
+export const AGENT_AUTH_PROTOCOLS = {
   sha: { hash: 'sha1', digestOctets: 12 },
   sha224: { hash: 'sha224', digestOctets: 16 },
   sha256: { hash: 'sha256', digestOctets: 24 },
@@ -11,10 +11,21 @@ export const AUTH_PROTOCOLS = {
  * AES in CFB mode (RFC 3826). No RFC says how to lengthen a short digest into a 256-bit key: `aes256` follows the
  * Blumenthal draft, as Net-SNMP's AES-256 does, and `aes256c` the Reeder draft, as Cisco does.
  */
-export const PRIV_PROTOCOLS = {
+export const AGENT_PRIV_PROTOCOLS = {
   aes: { keyOctets: 16, extension: 'blumenthal' },
   aes256: { keyOctets: 32, extension: 'blumenthal' },
   aes256c: { keyOctets: 32, extension: 'reeder' },
+} as const;
+
+/** A manager has to take what a device offers, even MD5 (RFC 3414 6), which is weak. */
+export const AUTH_PROTOCOLS = { ...AGENT_AUTH_PROTOCOLS, md5: { hash: 'md5', digestOctets: 12 } } as const;
+
+/** The key of DES, which is weak too, is followed by its pre-IV (RFC 3414 8.1.1.1). */
+export const PRIV_PROTOCOLS = {
+  ...AGENT_PRIV_PROTOCOLS,
+  aes192: { keyOctets: 24, extension: 'blumenthal' },
+  aes192c: { keyOctets: 24, extension: 'reeder' },
+  des: { keyOctets: 16, extension: 'blumenthal' },
 } as const;
 
 export type AuthProtocol = keyof typeof AUTH_PROTOCOLS;

@@ -52,12 +52,12 @@ export class UsmUser {
     if (!this.#priv) return new UsmKeys(auth);
     const { keyOctets, extension } = PRIV_PROTOCOLS[this.#priv.protocol];
     let key = localKey(hash, this.#priv.master, engineId);
-    // One round is enough: the shortest digest, doubled, is longer than the longest key.
+    // One round is enough: the shortest digest, doubled, is as long as the longest key.
     if (key.length < keyOctets) {
       const more = extension === 'reeder' ? localKey(hash, masterKey(hash, key), engineId) : digest(hash, key);
       key = Buffer.concat([key, more]);
     }
-    return new UsmKeys(auth, key.subarray(0, keyOctets));
+    return new UsmKeys(auth, key.subarray(0, keyOctets), this.#priv.protocol === 'des' ? 'des' : 'aes');
   }
 }
 

@@ -39,9 +39,9 @@ export interface ClientOptions extends RequestOptions {
 }
 
 export function timingFor(quirks: Quirks, options: RequestOptions): Timing {
-  const { turnaroundMs = 0, replyPort = 'auto', pollFrame = 'bare' } = quirks;
+  const { turnaroundMs = 0, replyPort = 'auto', replyAddress, pollFrame = 'bare' } = quirks;
   const defaults = { timeoutMs: DEFAULT_TIMEOUT_MS, retries: DEFAULT_RETRIES, priority: 'operator' } as const;
-  return applyOptions({ ...defaults, turnaroundMs, replyPort, pollFrame }, options);
+  return applyOptions({ ...defaults, turnaroundMs, replyPort, replyAddress, pollFrame }, options);
 }
 
 export function applyOptions(base: Timing, options: RequestOptions): Timing {
@@ -51,9 +51,9 @@ export function applyOptions(base: Timing, options: RequestOptions): Timing {
     throw badOption(`retries must be a whole number from 0 to ${MAX_RETRIES}`);
   }
   if (!PRIORITIES.includes(priority)) throw badOption(`the priority must be one of ${PRIORITIES.join(', ')}`);
-  const { turnaroundMs, replyPort, pollFrame } = base;
+  const { turnaroundMs, replyPort, replyAddress, pollFrame } = base;
   const { signal = base.signal, trace = base.trace } = options;
-  return { timeoutMs, retries, priority, turnaroundMs, replyPort, pollFrame, signal, trace };
+  return { timeoutMs, retries, priority, turnaroundMs, replyPort, replyAddress, pollFrame, signal, trace };
 }
 
 export function versionOf({ version, user }: ClientOptions): SnmpVersion {

@@ -51,6 +51,8 @@ export function describeValue(reading: Presentable): string {
   if (typeof value === 'string') return value;
   const meaning = meaningIn(reading);
   if (value instanceof Uint8Array) {
+    const wrapped = tag === SNMP_TAG.Opaque ? numberInOpaque(value) : undefined;
+    if (wrapped !== undefined) return `0x${toHex(value, ' ')} (${wrapped})`;
     if (meaning !== undefined && value.length > 0) return `0x${toHex(value, ' ')} (${meaning})`;
     const text = textOf(reading, value);
     const quoted = text === undefined ? undefined : `"${printable(text.replace(/["\\]/g, '\\$&'))}"`;
@@ -72,6 +74,18 @@ export function meaningIn({ oid, object, value }: Presentable): string | undefin
 export function holdsText({ object }: Instance): boolean {
   const { convention = '', displayHint = '' } = object?.syntax ?? {};
   return TEXT_CONVENTIONS.test(convention) || /^\d+[at]$/.test(displayHint);
+}
+
+/** Net-SNMP's agents send floats and 64-bit integers inside an Opaque (draft-perkins-opaque-01). */
+function numberInOpaque(octets: Uint8Array): number | bigint | undefined {
+  const [mark, type, length] = octets;
+  if (mark !== 0x9f || length === 0 || length !== octets.length - 3 || length > 9) return undefined;
+  const view = new DataView(octets.buffer, octets.byteOffset + 3, length);
+  if (type === 0x78 && length === 4) return Number(view.getFloat32(0).toPrecision(7));
+  if (type === 0x79 && length === 8) return view.getFloat64(0);
+  const whole = BigInt(`0x${toHex(octets.subarray(3))}`);
+  if (type === 0x7a) return BigInt.asIntN(8 * length, whole);
+  return type === 0x76 || type === 0x7b ? whole : undefined;
 }
 
 function addressOf({ object, tag }: Presentable, octets: Uint8Array): string | undefined {

@@ -11,7 +11,9 @@ export interface Quirks {
    * whose reply it is; `any` allows it for STMP and SFMP too, if no other device is on that host.
    */
   readonly replyPort?: 'same' | 'auto' | 'any';
-  /** Set it to false for a device that answers with a community name other than the one it was sent. */
+  /** With `any`, a UDP reply that has the right request-id may come from another host, as it may with Net-SNMP. */
+  readonly replyAddress?: 'same' | 'any';
+  /** Set it to true to refuse a reply whose community name is not the one that was sent. */
   readonly checkCommunity?: boolean;
   /** The device does not answer at all for an object that it lacks. */
   readonly silentOnMissing?: boolean;
@@ -71,6 +73,7 @@ const RULES: { readonly [K in keyof Quirks]-?: Rule<NonNullable<Quirks[K]>> } = 
   maxRequestId: whole(2, 0x7fffffff),
   maxVarbinds: whole(1, 1000),
   replyPort: oneOf('same', 'auto', 'any'),
+  replyAddress: oneOf('same', 'any'),
   checkCommunity: YES_OR_NO,
   silentOnMissing: YES_OR_NO,
   skip: NAMES,

@@ -45,6 +45,7 @@ export class RawClient {
             : { errorStatus: 0, errorIndex: 0, ...request, requestId },
         repeatable: request.type.startsWith('get'),
         replyOctets: replyOctetsFor(request.varbinds.length),
+        exact: request.requestId !== undefined,
         matches: () => true,
       });
     });

@@ -1,7 +1,7 @@
 import { ERROR_STATUS, errorName } from '../../codec/ntcip/snmp/message.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { isNumeric } from '../../mibs/syntax.ts';
-import { DeviceError, isDeviceError } from '../links/errors.ts';
+import { DeviceError, isUnanswered } from '../links/errors.ts';
 import { profilesOf } from './maker.ts';
 import type { Instance } from './objects.ts';
 import type { Response, Session } from './session.ts';
@@ -85,9 +85,14 @@ async function afterSilence(
   error: unknown,
   policy: ReadPolicy,
 ): Promise<Outcome[]> {
-  if (!policy.probe || !isDeviceError(error, 'timeout')) throw error;
-  await probe(session);
-  await profilesOf(session);
+  if (!policy.probe || !isUnanswered(error)) throw error;
+  try {
+    await probe(session);
+    await profilesOf(session);
+  } catch (later) {
+    throw error.heard && isUnanswered(later) ? error : later;
+  }
+  // One object may have spoilt the reply for the rest, as it may have caused the silence.
   const outcomes: Outcome[] = [];
   if (batch.length > 1) {
     for (const instance of batch) {
@@ -97,9 +102,9 @@ async function afterSilence(
     return outcomes;
   }
   // On a device that is not known for silence, a lost message is the likelier cause.
-  if (!session.peer.quirks.silentOnMissing) {
+  if (!session.peer.quirks.silentOnMissing && error.code === 'timeout') {
     return readBatch(session, batch, { ...policy, probe: false }).catch((again: unknown) => {
-      if (!isDeviceError(again, 'timeout')) throw again;
+      if (!isUnanswered(again)) throw again;
       return [silent(batch[0], again)];
     });
   }
@@ -115,13 +120,14 @@ async function isPassedOver(session: Session, { oid, object }: Instance): Promis
     const { errorStatus, varbinds } = await snmpGetNext(session, before);
     return errorStatus === 0 && compareOids(varbinds[0].oid, oid) > 0;
   } catch (error) {
-    if (isDeviceError(error, 'timeout')) return false;
+    if (isUnanswered(error)) return false;
     throw error;
   }
 }
 
 function silent(instance: Instance, cause: DeviceError): Outcome {
   const details = { object: instance.name, oid: instance.oid, cause };
+  if (cause.heard) return missing(instance, new DeviceError(cause.code, cause.reason, { ...details, heard: true }));
   return missing(
     instance,
     new DeviceError('timeout', 'the device is up, but does not answer for this object', details),

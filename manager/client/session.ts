@@ -12,6 +12,8 @@ export interface SnmpRequest {
   readonly pdu: Exclude<Pdu, { type: 'trap' }>;
   readonly repeatable: boolean;
   readonly replyOctets: number;
+  /** The request-id must come back whole. */
+  readonly exact?: boolean;
   matches(response: Response): boolean;
 }
 

@@ -1,7 +1,10 @@
 import { SnmpCodec } from '../../codec/ntcip/snmp/codec.ts';
-import { SNMP_TAG, type SnmpMessage, type Varbind } from '../../codec/ntcip/snmp/message.ts';
+import { type Pdu, SNMP_TAG, type SnmpMessage, type Varbind } from '../../codec/ntcip/snmp/message.ts';
+import { isShortened } from '../../codec/ntcip/snmp/pdu.ts';
+import { OVERLOOK } from '../../codec/ntcip/snmp/reader.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { Oid } from '../../mibs/model.ts';
+import { idOf } from '../links/unsolicited.ts';
 import type { Envelope, Peer, Response, Session, SnmpRequest } from './session.ts';
 
 export const snmpCodec = new SnmpCodec();
@@ -9,7 +12,8 @@ export const snmpCodec = new SnmpCodec();
 /** Ids in this range take four octets and no sign octet, which some devices would strip. */
 const FIRST_ID = 0x01000000;
 const LAST_ID = 0x7fffffff;
-let lastId = FIRST_ID + Math.floor(Math.random() * (LAST_ID - FIRST_ID));
+const startId = FIRST_ID + Math.floor(Math.random() * (LAST_ID - FIRST_ID));
+let lastId = startId;
 
 /** What a binding adds to a reply, for timing on a slow line. A longer reply is heard out anyway. */
 const BINDING_OCTETS = 24;
@@ -38,17 +42,49 @@ export const communityEnvelope: Envelope = (session, request) => {
   const accept = (bytes: Uint8Array): Response | undefined => {
     const reply = decodeOrNothing(bytes);
     if (reply?.version !== version || reply.pdu.type !== 'response') return undefined;
-    if (reply.pdu.requestId !== request.pdu.requestId || !request.matches(reply.pdu)) return undefined;
-    return quirks.checkCommunity === false || sameOctets(reply.community, community) ? reply.pdu : undefined;
+    if (!isEcho(reply.pdu.requestId, request) || !request.matches(reply.pdu)) return undefined;
+    return !quirks.checkCommunity || sameOctets(reply.community, community) ? reply.pdu : undefined;
   };
   return session.exchange({
     message: snmpCodec.encode({ version, community, pdu: request.pdu }),
     numbering: quirks.maxRequestId === undefined ? 'unique' : 'short',
+    id: request.pdu.requestId,
     repeatable: request.repeatable,
     replyOctets: request.replyOctets,
     accept: link.station.group && request.pdu.type === 'set' ? undefined : accept,
+    objection: (bytes) => {
+      const reply = decodeOrNothing(bytes);
+      if (!reply) return idOf(bytes) === undefined ? undefined : 'in SNMPv3, which needs a user';
+      if (isLate(reply.pdu, request, quirks.maxRequestId)) return undefined;
+      if (reply.version !== version) return `in SNMP${reply.version}; try that version`;
+      return mismatchOf(reply.pdu, request) ?? 'with another community, which the quirk check-community refuses';
+    },
   });
 };
+
+function isEcho(id: number, { pdu: { requestId }, exact }: SnmpRequest): boolean {
+  return id === requestId || (!exact && isShortened(id, requestId));
+}
+
+/** Whether it bears the number of another request that this process may have sent. */
+function isLate(pdu: Pdu, request: SnmpRequest, maxRequestId = 0): boolean {
+  if (pdu.type === 'trap' || isEcho(pdu.requestId, request)) return false;
+  const id = pdu.requestId;
+  if (id >= 1 && id <= maxRequestId) return true;
+  return lastId >= startId ? id > startId && id <= lastId : id > startId || (id >= FIRST_ID && id <= lastId);
+}
+
+/** Why a PDU does not answer a request. The words hold no request-id, so that a fleet sees one lasting fault. */
+export function mismatchOf(pdu: Pdu, request: SnmpRequest): string | undefined {
+  if (pdu.type !== 'response') return `with a ${pdu.type} message in place of a response`;
+  if (!isEcho(pdu.requestId, request)) return 'with another request-id; try the quirk max-request-id=127';
+  if (request.matches(pdu)) return undefined;
+  const asked = request.pdu.varbinds;
+  if (pdu.varbinds.length !== asked.length)
+    return `the number of objects in its reply is ${pdu.varbinds.length}, not ${asked.length}`;
+  const at = asked.findIndex(({ oid }, i) => oid !== pdu.varbinds[i].oid);
+  return `about ${pdu.varbinds.at(at)?.oid} in place of ${asked.at(at)?.oid}`;
+}
 
 export function nullBinding({ oid }: { readonly oid: Oid }): Varbind {
   return { oid, tag: SNMP_TAG.NULL, value: null };
@@ -104,7 +140,7 @@ function echoes({ errorStatus, varbinds }: Response, asked: readonly Varbind[]):
 
 function decodeOrNothing(bytes: Uint8Array): SnmpMessage | undefined {
   try {
-    return snmpCodec.decode(bytes);
+    return snmpCodec.decode(bytes, Infinity, OVERLOOK);
   } catch {
     return undefined;
   }

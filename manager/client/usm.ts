@@ -1,13 +1,18 @@
+import { protocolOf } from '../../codec/ntcip/protocol.ts';
+import { snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
 import { type Pdu } from '../../codec/ntcip/snmp/message.ts';
-import { type SecurityLevel, SnmpV3Codec, type UsmParameters } from '../../codec/ntcip/snmp/v3.ts';
+import { OVERLOOK } from '../../codec/ntcip/snmp/reader.ts';
+import { type SecurityLevel, SnmpV3Codec, type SnmpV3Message, type UsmParameters } from '../../codec/ntcip/snmp/v3.ts';
 import { InputError } from '../../codec/errors.ts';
 import { sameOctets, toOctets } from '../../codec/text/octets.ts';
 import { UsmKeys } from '../../host/usm/keys.ts';
 import { MAX_ENGINE_BOOTS, REPORT_OIDS, type ReportReason, TIME_WINDOW_SECONDS } from '../../host/usm/protocols.ts';
 import { type UsmCredentials, UsmUser } from '../../host/usm/user.ts';
-import { DeviceError, isDeviceError } from '../links/errors.ts';
+import { DeviceError, isDeviceError, isUnanswered } from '../links/errors.ts';
+import { unreadable } from '../links/unsolicited.ts';
+import type { Exchange } from '../links/exchange.ts';
 import type { Response, Session, SnmpRequest } from './session.ts';
-import { uniqueId } from './snmp.ts';
+import { mismatchOf, uniqueId } from './snmp.ts';
 
 const codec = new SnmpV3Codec();
 const NOTHING = new Uint8Array(0);
@@ -76,7 +81,7 @@ export class UsmEnvelope {
       const engine = (this.#engine ??= await this.#discover(session));
       const reply = await this.#send(session, request, engine).catch((error: unknown) => {
         // The agent may have lost its state, after which none of its replies would seem timely.
-        if (isDeviceError(error, 'timeout', 'unconfirmed')) this.#engine = undefined;
+        if (isUnanswered(error) || isDeviceError(error, 'unconfirmed')) this.#engine = undefined;
         throw error;
       });
       if (reply.pdu.type === 'response') return reply.pdu;
@@ -101,11 +106,7 @@ export class UsmEnvelope {
       numbering: 'unique',
       repeatable: true,
       replyOctets: SECURITY_OCTETS,
-      accept: (bytes) =>
-        unlessMalformed(() => {
-          const reply = codec.decode(bytes);
-          return reply.messageId === messageId && reply.security.engineId.length > 0 ? reply.security : undefined;
-        }),
+      ...judging(messageId, (_, { security }) => (security.engineId.length > 0 ? security : 'it gave no engine ID')),
     });
     const id = Uint8Array.from(engineId);
     const learnedAt = session.peer.clock.now();
@@ -125,25 +126,25 @@ export class UsmEnvelope {
       numbering: 'unique',
       repeatable: request.repeatable,
       replyOctets: request.replyOctets + SECURITY_OCTETS,
-      accept: (bytes) => unlessMalformed(() => this.#check(bytes, messageId, request, engine, clock.now())),
+      ...judging(messageId, (bytes, message) => this.#check(bytes, message, request, engine, clock.now())),
     });
   }
 
-  #check(bytes: Uint8Array, messageId: number, request: SnmpRequest, engine: Engine, now: number): Reply | undefined {
-    const message = codec.decode(bytes);
-    if (message.messageId !== messageId) return undefined;
+  #check(bytes: Uint8Array, message: SnmpV3Message, request: SnmpRequest, engine: Engine, now: number): Reply | string {
     const { level, security } = message;
     const ours = sameOctets(security.engineId, engine.id) && sameOctets(security.userName, this.#user.name);
     const authentic = level !== 'noAuthNoPriv';
-    if (authentic && !(ours && engine.keys.verify(bytes, message) && keepTime(engine, security, now))) return undefined;
+    if (authentic && !(ours && engine.keys.verify(bytes, message)))
+      return "its reply is not signed with this user's key";
+    if (authentic && !keepTime(engine, security, now)) return 'its reply is outside the time window';
     const data = engine.keys.open(message);
-    if (!data) return undefined;
-    const { pdu, contextName } = codec.decodeScoped(data);
+    if (!data) return 'its reply cannot be deciphered';
+    const { pdu, contextName } = codec.decodeScoped(data, Infinity, OVERLOOK);
     // An agent that cannot check our key cannot sign its report either.
     if (pdu.type === 'report') return { pdu, security, authentic };
-    if (pdu.type !== 'response' || level !== this.#user.level || !ours) return undefined;
-    if (pdu.requestId !== request.pdu.requestId || !sameOctets(contextName, this.#context)) return undefined;
-    return request.matches(pdu) ? { pdu, security, authentic } : undefined;
+    if (level !== this.#user.level || !ours) return 'for another user, engine or security level';
+    if (!sameOctets(contextName, this.#context)) return 'for another context';
+    return mismatchOf(pdu, request) ?? { pdu: pdu as Response, security, authentic };
   }
 }
 
@@ -177,11 +178,26 @@ function refusal(session: Session, reason: ReportReason | undefined, { varbinds 
   return new DeviceError('security', `${session.peer.link.station.name} refused SNMPv3: ${why}`, { status: reason });
 }
 
-function unlessMalformed<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+/** `check` gives the answer in a message that has the right msgID, or says what is wrong with it. */
+function judging<T extends object>(
+  id: number,
+  check: (bytes: Uint8Array, message: SnmpV3Message) => T | string,
+): Pick<Exchange<T>, 'id' | 'accept' | 'objection'> {
+  const judge = (bytes: Uint8Array): T | string | undefined => {
+    try {
+      if (protocolOf(bytes) !== 'snmp') return undefined;
+      if (snmpVersionOf(bytes) !== 'v3') return 'not in SNMPv3';
+      const message = codec.decode(bytes, OVERLOOK);
+      return message.messageId === id ? check(bytes, message) : undefined;
+    } catch (error) {
+      if (error instanceof InputError) return unreadable(error.message);
+      throw error;
+    }
+  };
+  let verdict: T | string | undefined;
+  return {
+    id,
+    accept: (bytes) => (typeof (verdict = judge(bytes)) === 'string' ? undefined : verdict),
+    objection: () => (typeof verdict === 'string' ? verdict : undefined),
+  };
 }

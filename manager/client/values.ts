@@ -61,11 +61,12 @@ export function missing({ name, oid, object }: Instance, error: DeviceError): Mi
   return { name, oid, object, error };
 }
 
-export function outcomeOf(instance: Instance, { tag, value }: Varbind, peer: Peer): Outcome {
+export function outcomeOf(instance: Instance, { tag, value, unreadable }: Varbind, peer: Peer): Outcome {
   const { name, oid, object } = instance;
   if (value !== null) return { name, oid, object, value: object ? mend(object.syntax, value, peer) : value, tag };
   if (tag !== SNMP_TAG.NULL) return missing(instance, refusal(tagName(tag), instance));
-  return missing(instance, new DeviceError('bad-reply', 'the device sent no value', { object: name, oid }));
+  const reason = unreadable ? `the device sent a value that cannot be read: ${unreadable}` : 'the device sent no value';
+  return missing(instance, new DeviceError('bad-reply', reason, { object: name, oid }));
 }
 
 /** Undefined unless the value is of the kind that the MIB promises. It may still lie outside the MIB's range. */

@@ -1,7 +1,7 @@
 import { ERROR_STATUS, errorName, SNMP_TAG, type Varbind } from '../../codec/ntcip/snmp/message.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
-import { DeviceError, isDeviceError } from '../links/errors.ts';
+import { DeviceError, isUnanswered } from '../links/errors.ts';
 import type { Names } from './objects.ts';
 import { readSnmp } from './read.ts';
 import { findResumption } from './resumption.ts';
@@ -116,7 +116,7 @@ export class Walk {
         const step = await this.#getNext(oid);
         if (step instanceof DeviceError ? oid !== BEGINNINGS[0] : step.length > 0) return oid;
       } catch (error) {
-        if (!isDeviceError(error, 'timeout')) throw error;
+        if (!isUnanswered(error)) throw error;
         await probe(this.#session);
         this.#options.onNote?.(`the device is silent about what comes before ${INTERNET}, so the walk starts there`);
         break;
@@ -146,7 +146,7 @@ export class Walk {
         this.#proven = this.#repetitions;
         return varbinds[0].tag === SNMP_TAG.endOfMibView ? [] : varbinds;
       } catch (error) {
-        if (!isDeviceError(error, 'timeout')) throw error;
+        if (!isUnanswered(error)) throw error;
         await probe(this.#session);
         this.#options.onNote?.('the device did not answer get-bulk, so the walk goes on by get-next');
         this.#repetitions = 1;
@@ -172,8 +172,9 @@ export class Walk {
       try {
         return await this.#getNext(cursor);
       } catch (error) {
-        if (!this.#options.onPassedOver || !isDeviceError(error, 'timeout')) throw error;
+        if (!this.#options.onPassedOver || !isUnanswered(error)) throw error;
         await probe(this.#session);
+        if (error.code === 'bad-reply') return error;
       }
     }
     return new DeviceError('timeout', 'the device is up, but does not answer', { oid: cursor });
@@ -188,7 +189,7 @@ export class Walk {
       return !(step instanceof DeviceError) && (step.length === 0 || !this.#repeats(step[0].oid, start));
     });
     if (found === undefined && this.#seen.size === 0) throw fault;
-    const circle = fault.code === 'bad-reply';
+    const circle = fault.code === 'bad-reply' && !fault.heard;
     const inside = found !== undefined && (node === undefined || isUnder(found, node));
     const extent = found === undefined ? ' to the end' : circle ? '' : ` up to and including ${this.#nameOf(found)}`;
     const what = `what follows ${this.#nameOf(after)}${extent}`;

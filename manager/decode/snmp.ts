@@ -1,8 +1,8 @@
 import { SnmpCodec, snmpVersionOf } from '../../codec/ntcip/snmp/codec.ts';
 import { errorName, type Pdu, SNMP_TAG, type SnmpValue, tagName } from '../../codec/ntcip/snmp/message.ts';
 import { OidCache } from '../../codec/ntcip/snmp/oid-cache.ts';
-import { pduTypeOf } from '../../codec/ntcip/snmp/pdu.ts';
-import { SEQUENCE, SnmpReader } from '../../codec/ntcip/snmp/reader.ts';
+import { isShortened, pduTypeOf } from '../../codec/ntcip/snmp/pdu.ts';
+import { type OnFault, OVERLOOK, SEQUENCE, SnmpReader } from '../../codec/ntcip/snmp/reader.ts';
 import { SnmpV3Codec } from '../../codec/ntcip/snmp/v3.ts';
 import { readOid, readValue } from '../../codec/ntcip/snmp/varbinds.ts';
 import { malformed } from '../../codec/ntcip/malformed.ts';
@@ -16,6 +16,7 @@ import { addValue } from './values.ts';
 
 /** How much is masked when a message breaks off before its community has been passed. */
 const COMMUNITY_REACH = 48;
+const MAX_FAULTS_NOTED = 8;
 const VERSIONS: Readonly<Record<number, string | undefined>> = { 0: 'v1', 1: 'v2c', 3: 'v3' };
 const LEVELS = ['noAuthNoPriv', 'authNoPriv', 'privacy without authentication', 'authPriv'];
 /** RFC 3584 3.1 */
@@ -35,6 +36,8 @@ export function dissectSnmp(context: Context, message: Uint8Array): void {
   const pdu = out.attempt(() => decodePdu(message, out));
   const walk = new Walk(context, message);
   out.attempt(() => walk.message());
+  const unreadable = pdu?.varbinds.find((each) => each.unreadable)?.unreadable;
+  if (unreadable) out.fail(unreadable);
   if (!walk.pastSecrets) out.hide(out.at + 2, Math.min(message.length, out.at + COMMUNITY_REACH));
   out.unread(message.length, pdu ? 'padding' : undefined);
   if (pdu && out.damage === undefined) follow(context, pdu);
@@ -42,12 +45,16 @@ export function dissectSnmp(context: Context, message: Uint8Array): void {
 
 /** Undefined if it is enciphered. */
 function decodePdu(message: Uint8Array, out: Dissection): Pdu | undefined {
-  if (snmpVersionOf(message) !== 'v3') return codec.decode(message).pdu;
-  const { level, data } = v3Codec.decode(message);
+  const note: OnFault = ({ reason }) => {
+    const text = `not as the standard has it: ${reason}`;
+    if (!out.notes.includes(text) && out.notes.length < MAX_FAULTS_NOTED) out.notes.push(text);
+  };
+  if (snmpVersionOf(message) !== 'v3') return codec.decode(message, Infinity, note).pdu;
+  const { level, data } = v3Codec.decode(message, note);
   if (level === 'authPriv') return undefined;
   const start = data.byteOffset - message.byteOffset;
   out.origin += start;
-  const scoped = out.attempt(() => v3Codec.decodeScoped(data));
+  const scoped = out.attempt(() => v3Codec.decodeScoped(data, Infinity, note));
   out.origin -= start;
   return scoped?.pdu;
 }
@@ -58,7 +65,8 @@ function follow(context: Context, pdu: Pdu): void {
   if (pdu.type !== 'response' && pdu.type !== 'report') {
     return awaitReply(context, id, { writes: pdu.type === 'set' ? pdu.varbinds.filter(teaches) : undefined });
   }
-  const request = settleRequest(context, id) ?? settleUnsigned(context, pdu.requestId);
+  const request =
+    settleRequest(context, id) ?? settleUnsigned(context, pdu.requestId) ?? settleShortened(context, pdu.requestId);
   // Some devices leave the bindings out of the response to a set.
   if (pdu.type === 'response' && pdu.errorStatus === 0) deviceOf(context, false).learn(request?.writes ?? pdu.varbinds);
 }
@@ -73,6 +81,17 @@ function settleUnsigned(context: Context, requestId: number): Request | undefine
   return request;
 }
 
+function settleShortened(context: Context, requestId: number): Request | undefined {
+  for (const key of [...deviceOf(context, false).requests.keys()]) {
+    const sent = Number(/ snmp (-?\d+)$/.exec(key)?.[1]);
+    const request = isShortened(requestId, sent) ? settleRequest(context, `snmp ${sent}`) : undefined;
+    if (!request) continue;
+    context.out.notes.push(`the request-id was ${sent}; the device has dropped its high octets`);
+    return request;
+  }
+  return undefined;
+}
+
 class Walk {
   pastSecrets = false;
   readonly #context: Context;
@@ -83,7 +102,7 @@ class Walk {
   constructor(context: Context, message: Uint8Array) {
     this.#context = context;
     this.#out = context.out;
-    this.#reader = new SnmpReader(message);
+    this.#reader = new SnmpReader(message, false, OVERLOOK);
     this.#length = message.length;
   }
 
@@ -169,13 +188,16 @@ class Walk {
   }
 
   #binding(number: number): void {
-    this.#enter('a variable binding', SEQUENCE);
+    const end = this.#enter('a variable binding', SEQUENCE);
     const oid = readOid(this.#reader, this.#length, oids);
     const { name } = this.#context.catalog.identify(oid);
     this.#field(`binding ${number}`, name === oid ? oid : `${name} (${oid})`);
     const [tag, value] = this.#read();
     if (value !== null) addValue(this.#context, this.#reader.at, oid, value, tag);
     else this.#out.add(this.#reader.at, { name, oid, text: tag === SNMP_TAG.NULL ? undefined : tagName(tag) });
+    if (this.#reader.at >= end || end > this.#length) return;
+    this.#reader.leave(end, 'a variable binding', SEQUENCE);
+    this.#out.unread(this.#reader.at, 'stray octets');
   }
 
   /** Adds the tag and length of a constructed value, and returns where it claims to end. */

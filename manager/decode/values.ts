@@ -80,9 +80,12 @@ function noteEvents(context: Context, octets: Uint8Array): void {
   };
   const report = decodeTrapData(octets, (id) => (events.get(id) === NULL_OID ? null : recorded(id)?.object?.syntax));
   if (!report) return;
+  if (report.misfit) out.notes.push(report.misfit);
+  if (report.misfit && report.events.length === 0) return;
   out.notes.push(`trap ${report.sequence} on channel ${report.channel}`);
   for (const event of report.events) {
     out.notes.push(`${event.time.toISOString()} ${describeEvent({ ...event, recorded: recorded(event.id) })}`);
   }
-  if (report.unread) out.notes.push(`what the event records is not known: 0x${toHex(report.unread, ' ')}`);
+  if (report.unread && !report.misfit)
+    out.notes.push(`what the event records is not known: 0x${toHex(report.unread, ' ')}`);
 }

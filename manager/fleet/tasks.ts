@@ -7,7 +7,7 @@ import { profilesOf } from '../client/maker.ts';
 import { probe } from '../client/snmp.ts';
 import type { Outcome } from '../client/values.ts';
 import { KINDS } from '../kinds/kinds.ts';
-import { isDeviceError } from '../links/errors.ts';
+import { isDeviceError, isUnanswered } from '../links/errors.ts';
 import { Poller, type PollResult } from '../poll/poller.ts';
 import type { TrapReceiver } from '../traps/receiver.ts';
 import type { Device } from './device.ts';
@@ -120,7 +120,7 @@ export class PollTask implements Task {
   async #chooseProfile(): Promise<void> {
     if (this.#protocol === 'sfmp' || !KINDS[this.#device.kind].choosesProfile) return;
     await profilesOf(internalsOf(this.#client.with({ retries: 0 })).session).catch((error: unknown) => {
-      if (!isDeviceError(error, 'timeout')) throw error;
+      if (!isUnanswered(error)) throw error;
     });
   }
 
@@ -170,7 +170,7 @@ function isUnread({ error }: Outcome): boolean {
 
 /** A timeout's own message counts tries and strays, and would make a new state of each failure. */
 function reasonOf(error: unknown, { address }: Device): string {
-  return isDeviceError(error, 'timeout') ? `no answer from ${address}` : messageOf(error);
+  return isDeviceError(error, 'timeout') && !error.heard ? `no answer from ${address}` : messageOf(error);
 }
 
 /** Asks a station on a PMPP line for its traps. Silence here says nothing of its state. */

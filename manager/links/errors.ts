@@ -22,6 +22,8 @@ export interface DeviceErrorDetails {
   /** The name and instance of the object at fault, where that is known. */
   readonly object?: string;
   readonly oid?: string;
+  /** Something came in place of the answer, so the device was not silent. */
+  readonly heard?: boolean;
   readonly cause?: unknown;
 }
 
@@ -35,13 +37,19 @@ export class DeviceError extends NtcipError {
   readonly index: number | undefined;
   readonly object: string | undefined;
   readonly oid: string | undefined;
+  readonly heard: boolean;
 
-  constructor(code: DeviceErrorCode, reason: string, { status, index, object, oid, cause }: DeviceErrorDetails = {}) {
+  constructor(
+    code: DeviceErrorCode,
+    reason: string,
+    { status, index, object, oid, heard, cause }: DeviceErrorDetails = {},
+  ) {
     super(code, reason, { object }, cause === undefined ? undefined : { cause });
     this.status = status;
     this.index = index;
     this.object = object;
     this.oid = oid;
+    this.heard = heard ?? false;
   }
 
   /** The device says that it has no such object, in the words of any SNMP version. */
@@ -52,6 +60,11 @@ export class DeviceError extends NtcipError {
 
 export function isDeviceError(error: unknown, ...codes: DeviceErrorCode[]): error is DeviceError {
   return error instanceof DeviceError && (codes.length === 0 || codes.includes(error.code));
+}
+
+/** Silence, or nothing but replies that could not be used. Another way of asking may do better. */
+export function isUnanswered(error: unknown): error is DeviceError {
+  return isDeviceError(error) && (error.code === 'timeout' || error.heard);
 }
 
 const LINK_FAULTS: Readonly<Record<string, string>> = {

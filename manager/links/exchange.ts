@@ -30,6 +30,7 @@ export interface Timing {
   /** Quiet time on the line before each frame. */
   readonly turnaroundMs: number;
   readonly replyPort: 'same' | 'auto' | 'any';
+  readonly replyAddress?: 'same' | 'any';
   readonly pollFrame: 'bare' | 'with-ipi';
   readonly signal?: AbortSignal;
   readonly trace?: (event: TraceEvent) => void;
@@ -44,12 +45,16 @@ export interface Exchange<T> {
    * again, or, as in STMP, nothing.
    */
   readonly numbering: 'unique' | 'short' | 'none';
+  /** The request-id, or the msgID of SNMPv3. */
+  readonly id?: number;
   /** Whether a second copy would be harmless. */
   readonly repeatable: boolean;
   /** Roughly how long the answer will be. */
   readonly replyOctets: number;
   /** The answer, or undefined for a message that is not the answer. Left out when no reply is due. */
   accept?(message: Uint8Array): T | undefined;
+  /** What is wrong with a message that `accept` did not take. Undefined if it may be the answer to another request. */
+  objection?(message: Uint8Array): string | undefined;
   /** On TCP, the length of an answer that does not state its own, or undefined while too little has come. */
   measure?(pending: Uint8Array): number | undefined;
 }
@@ -69,6 +74,10 @@ export class Job implements Abortable {
   attempts = 0;
   sent = 0;
   discarded = 0;
+  /** What was wrong with the latest reply that could not be used. */
+  objection: string | undefined;
+  /** A frame failed its check or broke off. That may be noise, so it does not show that the device is up. */
+  garbled = false;
   /** The caller has its result. The job may still hold the line until the reply is out of the way. */
   settled = false;
   readonly #promise: Settler;
@@ -102,12 +111,15 @@ export class Job implements Abortable {
   }
 
   timedOut(): DeviceError {
+    const { name } = this.station;
+    if (this.objection) return new DeviceError('bad-reply', `${name} answered, but ${this.objection}`, { heard: true });
+    if (this.garbled) {
+      const reason = `what came from ${name} was damaged or cut short; check the line and its speed`;
+      return new DeviceError('timeout', reason, { heard: true });
+    }
     const tries = this.sent > 1 ? `${this.sent} tries of ` : '';
-    const others = this.discarded > 0 ? `; ${this.discarded} came that did not match or could not be read` : '';
-    return new DeviceError(
-      'timeout',
-      `no answer from ${this.station.name} in ${tries}${this.timing.timeoutMs} ms${others}`,
-    );
+    const others = this.discarded > 0 ? `; ${this.discarded} came that did not match` : '';
+    return new DeviceError('timeout', `no answer from ${name} in ${tries}${this.timing.timeoutMs} ms${others}`);
   }
 
   /** Gives up. A request that went out and must not go twice may have taken effect, and the caller has to know. */

@@ -7,7 +7,7 @@ import type { FrameSink, Framing } from './framing.ts';
 import { JobQueue } from './queue.ts';
 import { type Station, Statistics } from './station.ts';
 import type { Carrier, OtherPort, Receiver } from './transport.ts';
-import { isStmpReply, isTrap } from './unsolicited.ts';
+import { faultIn, isStmpReply, isTrap } from './unsolicited.ts';
 
 export const MAX_WAITING = 4096;
 
@@ -60,6 +60,8 @@ export class Line implements Receiver, FrameSink {
   #silences = 0;
   /** Set while the line is at work, so that a transport that answers at once cannot make it start a job within a job. */
   #working = false;
+  /** What is being received may be another device's on the same host. */
+  #doubtful = false;
   #closed = false;
 
   constructor({ name, clock, framing, datagrams, carrier }: LineSettings) {
@@ -104,6 +106,7 @@ export class Line implements Receiver, FrameSink {
     this.statistics.octetsReceived += bytes.length;
     this.#heardAt = this.#clock.now();
     this.#silences = 0;
+    this.#doubtful = otherPort === 'shared';
     const working = this.#working;
     // The next request waits for the whole chunk, or a duplicate in the same chunk could pass for its answer.
     this.#working = true;
@@ -113,6 +116,13 @@ export class Line implements Receiver, FrameSink {
       this.#working = working;
     }
     this.#advance();
+  }
+
+  receiveFromStranger(bytes: Uint8Array, id: number, host: string): void {
+    const job = this.#job;
+    if (job?.exchange.id !== id || job.exchange.numbering !== 'unique') return;
+    if (job.timing.replyAddress === 'any') return this.receive(bytes, 'shared');
+    job.objection = `from another address, ${host}; ask that one, or give the quirk reply-address=any`;
   }
 
   lost(cause: unknown): void {
@@ -134,6 +144,7 @@ export class Line implements Receiver, FrameSink {
     const job = this.#job;
     if (!job) return;
     job.discarded++;
+    job.garbled = true;
     this.#trace(job, { direction: 'received', frame: octets, message: NOTHING, discarded: true });
   }
 
@@ -243,6 +254,9 @@ export class Line implements Receiver, FrameSink {
     }
     this.statistics.discarded++;
     if (job) job.discarded++;
+    if (job && job.station === station && !this.#doubtful) {
+      job.objection = faultIn(message) ?? job.exchange.objection?.(message) ?? job.objection;
+    }
     if (!station) return;
     station.statistics.discarded++;
     if (isStmpReply(message)) station.doubt(job?.station === station ? job : undefined, 0);
@@ -266,6 +280,7 @@ export class Line implements Receiver, FrameSink {
     const gapMs = Math.round(GAP_MS + 4 * this.octetMs - (now - this.#heardAt));
     const arriving = this.#framing.midFrame && gapMs > 0;
     if (arriving && now < this.#deadline + MAX_OVERTIME_MS) return this.#wait(gapMs, this.#expire);
+    job.garbled ||= this.#framing.midFrame && this.#heardAt >= (this.#sentAt ?? Infinity);
     this.#count(job.station, 'timeouts');
     this.#carrier.unanswered(this.#heardAt < (this.#sentAt ?? 0) ? ++this.#silences : 0);
     this.#fail(job, () => job.timedOut());

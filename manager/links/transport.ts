@@ -13,6 +13,8 @@ export type OtherPort = 'alone' | 'shared';
 /** What a carrier reports to its line. */
 export interface Receiver {
   receive(bytes: Uint8Array, otherPort?: OtherPort): void;
+  /** An SNMP message from a host that nobody asked, as a device with two addresses may send. */
+  receiveFromStranger(bytes: Uint8Array, id: number, host: string): void;
   /** The connection is gone. The next request opens it again. */
   lost(cause: unknown): void;
 }

@@ -2,6 +2,7 @@ import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import type { Clock } from '../../host/time/clock.ts';
 import { type HostAddress, HostName } from './host-name.ts';
 import { type Carrier, type Receiver, SILENCES_BEFORE_REOPENING } from './transport.ts';
+import { idOf } from './unsolicited.ts';
 
 /** One reply from each fits the receive buffer that Linux gives a socket by default. */
 const PEERS_PER_GROUP = 200;
@@ -62,7 +63,7 @@ class SocketGroup {
 
   #route(bytes: Uint8Array, from: RemoteInfo, lane: number): void {
     const ports = this.#hosts.get(from.address);
-    if (!ports) return;
+    if (!ports) return this.#routeById(bytes, from.address, lane);
     const peer = ports.get(from.port);
     if (peer) {
       if (peer.lane === lane) peer.receiver.receive(bytes);
@@ -70,6 +71,14 @@ class SocketGroup {
     }
     const otherPort = ports.size === 1 ? 'alone' : 'shared';
     for (const each of ports.values()) if (each.lane === lane) each.receiver.receive(bytes, otherPort);
+  }
+
+  #routeById(bytes: Uint8Array, host: string, lane: number): void {
+    const id = lane === 0 ? idOf(bytes) : undefined;
+    if (id === undefined) return;
+    for (const ports of this.#hosts.values()) {
+      for (const peer of ports.values()) peer.receiver.receiveFromStranger(bytes, id, host);
+    }
   }
 
   #failLane(socket: Socket, lane: number, cause: unknown): void {

@@ -4,7 +4,7 @@ import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import { at, type Instance } from '../client/objects.ts';
 import { pause } from '../links/abort.ts';
-import { type DeviceError, isDeviceError } from '../links/errors.ts';
+import { type DeviceError, isDeviceError, isUnanswered } from '../links/errors.ts';
 import type { Owner } from './owner.ts';
 import { type Definition, GUARD, noStmp, readMembers, readSlot, readSlots, type Slot, STATUS } from './table.ts';
 
@@ -149,7 +149,7 @@ async function trySet(
     await set(client, bindings, idempotent);
     return undefined;
   } catch (error) {
-    if (isDeviceError(error, 'refused', 'unconfirmed', 'timeout')) return error;
+    if (isUnanswered(error) || isDeviceError(error, 'refused', 'unconfirmed')) return error;
     throw error;
   }
 }

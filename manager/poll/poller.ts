@@ -7,7 +7,7 @@ import type { RequestOptions } from '../client/options.ts';
 import type { Session } from '../client/session.ts';
 import { oerSyntax } from '../client/sfmp.ts';
 import type { Outcome } from '../client/values.ts';
-import { isDeviceError } from '../links/errors.ts';
+import { isDeviceError, isUnanswered } from '../links/errors.ts';
 import { Owner } from './owner.ts';
 import { isBarred } from './plan.ts';
 import { StmpReader } from './stmp-reader.ts';
@@ -110,7 +110,7 @@ export class Poller {
       this.#fallBack(error.message);
       return this.#pollPlainly();
     }
-    if (!isDeviceError(error, 'timeout') || !this.#stmpWentUnanswered()) throw error;
+    if (!isUnanswered(error) || !this.#stmpWentUnanswered()) throw error;
     const result = await this.#pollPlainly();
     this.#silences += this.#session.timing.retries + 1;
     if (this.#silences >= (stmp.proven ? SILENCES_PROVEN : SILENCES_UNPROVEN)) {

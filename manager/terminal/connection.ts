@@ -48,9 +48,9 @@ export function addConnectionOptions(command: Command): Command {
     .option('--snmp-version <version>', '1, 2c or 3 (default: 1, or 3 with --user)')
     .optionsGroup('SNMPv3:')
     .option('--user <name>', 'user name (default: $NTCIP_USER)')
-    .option('--auth <protocol>', 'sha, sha224, sha256, sha384 or sha512 (default: sha256)')
+    .option('--auth <protocol>', 'sha, sha224, sha256, sha384, sha512 or the weak md5 (default: sha256)')
     .option('--auth-password <text>', 'better given in $NTCIP_AUTH_PASSWORD')
-    .option('--priv <protocol>', 'aes, aes256 or aes256c (default: aes)')
+    .option('--priv <protocol>', 'aes, aes192, aes192c, aes256, aes256c or the weak des (default: aes)')
     .option('--priv-password <text>', 'better given in $NTCIP_PRIV_PASSWORD')
     .option('--context <name>', 'context name')
     .optionsGroup('Options:');
@@ -138,14 +138,16 @@ function secret<P extends string>(
   throw new InputError('bad-option', `--${flag} needs --${flag}-password or NTCIP_${flag.toUpperCase()}_PASSWORD`);
 }
 
-/** Agents ignore a wrong community or privacy key, so a device that has never answered may only be unwilling. */
-export function withAdvice(error: unknown, client: Client, { user }: ClientOptions): unknown {
-  if (!isDeviceError(error, 'timeout')) return error;
+/** Agents ignore a wrong community, privacy key or context, so a device that has never answered may only be unwilling. */
+export function withAdvice(error: unknown, client: Client, { user, context }: ClientOptions): unknown {
+  if (!isDeviceError(error, 'timeout') || error.heard) return error;
   const { answered } = client.statistics().device;
+  const unproven = [user?.priv && 'the privacy password and protocol', user && context && 'the context'].filter(
+    Boolean,
+  );
+  // An SNMPv3 agent answers discovery before it looks at either.
   const doubt =
-    answered === 0
-      ? `the address${user ? '' : ' and the community'}`
-      : user?.priv && answered === 1 && 'the privacy password';
+    answered === 0 ? `the address${user ? '' : ' and the community'}` : answered === 1 && unproven.join(', and ');
   return doubt
     ? new DeviceError('timeout', `${error.reason}; check ${doubt}`, { object: error.object, cause: error })
     : error;

@@ -3,6 +3,7 @@ import { protocolOf } from '../../codec/ntcip/protocol.ts';
 import { decodeSfmp, SFMP_DEFAULT_COMMUNITY } from '../../codec/ntcip/sfmp.ts';
 import { SnmpCodec } from '../../codec/ntcip/snmp/codec.ts';
 import { type PlainPdu, SNMP_TAG, type TrapPdu, type Varbind } from '../../codec/ntcip/snmp/message.ts';
+import { OVERLOOK } from '../../codec/ntcip/snmp/reader.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import { decodeValue } from '../../mibs/encoding/oer.ts';
 import { snmpTagOf } from '../../mibs/encoding/snmp.ts';
@@ -36,7 +37,7 @@ export function readNotification(message: Uint8Array, catalog: Catalog): Notific
   if (protocol === 'sfmp') return fromSfmp(message, catalog);
   if (protocol !== 'snmp') throw notATrap('it is neither SNMP nor SFMP');
   codec ??= new SnmpCodec();
-  const { version, community, pdu } = codec.decode(message);
+  const { version, community, pdu } = codec.decode(message, Infinity, OVERLOOK);
   if (pdu.type === 'trap') return { protocol: version, community, ...fromV1(pdu) };
   if (pdu.type !== 'trap-v2' && pdu.type !== 'inform') throw notATrap(`it is a ${pdu.type} message`);
   const notification = { protocol: version, community, ...fromV2(pdu) };
@@ -53,7 +54,10 @@ export function notificationName(oid: Oid, catalog: Catalog): string {
 type Contents = Omit<Notification, 'protocol' | 'community'>;
 
 function fromV1({ enterprise, genericTrap, specificTrap, timestamp, agentAddress, varbinds }: TrapPdu): Contents {
-  const oid = genericTrap < GENERIC.length ? `${SNMP_TRAPS}.${genericTrap + 1}` : `${enterprise}.0.${specificTrap}`;
+  const oid =
+    genericTrap >= 0 && genericTrap < GENERIC.length
+      ? `${SNMP_TRAPS}.${genericTrap + 1}`
+      : `${enterprise}.0.${specificTrap}`;
   return { oid, upTime: timestamp, agentAddress: agentAddress.join('.'), varbinds };
 }
 

@@ -2,7 +2,7 @@ import { toHex } from '../../codec/text/hex.ts';
 import { misfitOf } from '../../mibs/syntax.ts';
 import type { Instance } from '../client/objects.ts';
 import { describeValue, type Presentable, type ReadingRecord, recordOf } from '../client/present.ts';
-import type { ReportedEvent, Trap } from './trap.ts';
+import { isForeign, type ReportedEvent, type Trap } from './trap.ts';
 
 /** An event from a trap or from the log. */
 type Event = ReportedEvent & { readonly tag?: number };
@@ -27,25 +27,30 @@ export function trapRecord({ received, bindings, report, ...head }: Trap): Recor
     time: received.toISOString(),
     ...head,
     bindings: bindings.map(({ value, ...rest }) =>
-      value === undefined ? { name: rest.name, oid: rest.oid, value: null } : recordOf({ ...rest, value }),
+      value === undefined
+        ? { name: rest.name, oid: rest.oid, value: null, unreadable: rest.unreadable }
+        : recordOf({ ...rest, value }),
     ),
     sequence: report?.sequence,
     channel: report?.channel,
     events: report?.events.map((event) => ({ id: event.id, time: event.time.toISOString(), ...valueRecord(event) })),
     unread: report?.unread && toHex(report.unread),
+    warning: report?.misfit,
   };
 }
 
 /** A heading, and a line for each binding and event. */
 export function describeTrap({ received, source, protocol, inform, name, bindings, report, repeat }: Trap): string[] {
-  const numbers = report ? [`channel ${report.channel}`, `number ${report.sequence}`] : [];
+  const numbers = report && !isForeign(report) ? [`channel ${report.channel}`, `number ${report.sequence}`] : [];
   const notes = [protocol, ...(inform ? ['inform'] : []), ...numbers, ...(repeat ? ['repeat'] : [])];
   return [
     `${received.toISOString()} ${source} ${name} (${notes.join(', ')})`,
     ...bindings.map(
-      ({ value, ...rest }) => `  ${rest.name} = ${value === undefined ? 'NULL' : describeValue({ ...rest, value })}`,
+      ({ value, ...rest }) =>
+        `  ${rest.name} = ${value === undefined ? (rest.unreadable ?? 'NULL') : describeValue({ ...rest, value })}`,
     ),
     ...(report?.events ?? []).map((event) => `  ${event.time.toISOString()} ${describeEvent(event)}`),
+    ...(report?.misfit ? [`  warning: ${report.misfit}`] : []),
     ...(report?.unread ? [`  not decoded: 0x${toHex(report.unread, ' ')}`] : []),
   ];
 }

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import type { Socket } from 'node:dgram';
 import { codeOf, messageOf } from '../../codec/errors.ts';
 import { formatAddress } from '../../codec/ntcip/address.ts';
 import { sameOctets, toOctets } from '../../codec/text/octets.ts';
@@ -12,8 +11,8 @@ import { at } from '../client/objects.ts';
 import { type Notification, notificationName, readNotification } from './notification.ts';
 import { Recent } from './recent.ts';
 import { ReportReader } from './report-reader.ts';
-import { bindTrapSocket } from './socket.ts';
-import type { Trap, TrapBinding } from './trap.ts';
+import { TrapPort } from './socket.ts';
+import { isForeign, type Trap, type TrapBinding } from './trap.ts';
 
 export interface ReceiverOptions {
   /** A trap is acknowledged only once this has returned. Those of one source come in order. */
@@ -58,7 +57,7 @@ export class TrapReceiver {
   readonly #communities: readonly Uint8Array[] | undefined;
   readonly #reports: ReportReader;
   readonly #seen: Recent<true>;
-  readonly #sockets: Socket[] = [];
+  readonly #ports: TrapPort[] = [];
   /** The last piece of work for each source that has any. */
   readonly #turns = new Map<string, Promise<void>>();
   #waiting = 0;
@@ -75,18 +74,16 @@ export class TrapReceiver {
 
   /** Opens `[udp://]host[:port]`, or a bare port on every interface. Returns the address, which tells what port 0 got. */
   async listen(address: string): Promise<string> {
-    const bound = await bindTrapSocket(address);
-    const { socket } = bound;
-    this.#sockets.push(socket);
-    socket.on('error', (error) => this.#complain(bound.address, messageOf(error)));
-    socket.on('message', (message, { address: from, port }) => {
-      const host = from.replace(/^::ffff:(?=\d+\.)/, '');
-      const arrival = this.#read(message, host, (reply) => socket.send(reply, port, from));
+    const onMessage = (message: Uint8Array, host: string, respond: Arrival['respond']): void => {
+      const arrival = this.#read(message, host, respond);
       if (!arrival) return;
       const deviceOf = (): Client | undefined => this.#options.deviceOf?.(host, arrival.notification.community);
       void this.#handle(arrival, deviceOf, this.#options.prepare?.(host));
-    });
-    return bound.address;
+    };
+    const port = new TrapPort(address, this.#clock, onMessage, (text) => this.#complain(port.address, text));
+    await port.open();
+    this.#ports.push(port);
+    return port.address;
   }
 
   /** Takes the traps that a PMPP station gives in answer to the client's other requests. Returns the way to stop. */
@@ -102,10 +99,10 @@ export class TrapReceiver {
   /** Traps that have already come are still passed on, but no device is asked anything more. */
   async close(): Promise<void> {
     this.#closed = true;
-    const sockets = this.#sockets.splice(0);
-    for (const socket of sockets) socket.removeAllListeners('message');
+    const ports = this.#ports.splice(0);
+    for (const port of ports) port.stop();
     await Promise.all(this.#turns.values());
-    await Promise.all(sockets.map((socket) => new Promise<void>((resolve) => socket.close(resolve))));
+    await Promise.all(ports.map((port) => port.close()));
   }
 
   async #takeFrom(client: Client, message: Uint8Array): Promise<void> {
@@ -154,7 +151,10 @@ export class TrapReceiver {
     };
     if (this.#options.lookUp)
       await ask('look up an event', (device, data) => this.#reports.learn(data, source, device));
-    if (this.#deliver(arrival) && this.#options.acknowledge) await ask('acknowledge a trap', acknowledge);
+    if (!this.#deliver(arrival) || !this.#options.acknowledge) return;
+    const report = data && this.#reports.read(data, source);
+    // Numbers from another layout could acknowledge another trap.
+    if (report && !isForeign(report)) await ask('acknowledge a trap', acknowledge);
   }
 
   /** False if the listener threw. */
@@ -166,10 +166,11 @@ export class TrapReceiver {
       .filter(({ value }) => value !== data)
       .map((each): TrapBinding => {
         const { name, object } = this.#catalog.identify(each.oid);
-        return { name, oid: each.oid, object, tag: each.tag, value: each.value ?? undefined };
+        return { ...each, name, object, value: each.value ?? undefined };
       });
     const head = { received, source, protocol, inform: response !== undefined, oid, upTime, agentAddress };
     const report = data && this.#reports.read(data, source);
+    if (report?.misfit) this.#complain(source, report.misfit);
     try {
       const repeat = key !== undefined && this.#seen.get(key) === true;
       this.#options.onTrap({ ...head, name: notificationName(oid, this.#catalog), bindings, report, repeat });

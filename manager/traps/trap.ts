@@ -5,6 +5,8 @@ import type { Instance } from '../client/objects.ts';
 export interface TrapBinding extends Instance {
   readonly tag: number;
   readonly value?: MibValue;
+  /** Why it has no value, if one was sent that cannot be read. */
+  readonly unreadable?: string;
 }
 
 export interface ReportedEvent {
@@ -24,6 +26,8 @@ export interface TrapReport {
   readonly events: readonly ReportedEvent[];
   /** The rest, from the first value whose syntax is not known. */
   readonly unread?: Uint8Array;
+  /** A warning that `unread` is in another layout. With no events, the sequence and channel are in doubt too. */
+  readonly misfit?: string;
 }
 
 /** A trap or an inform. Its community is left out, so it is safe to log. */
@@ -45,4 +49,9 @@ export interface Trap {
   readonly report?: TrapReport;
   /** The same NTCIP trap or inform has come before: its sender has seen no acknowledgement. */
   readonly repeat: boolean;
+}
+
+/** Nothing of it fits, so even its numbers mean nothing. */
+export function isForeign({ misfit, events }: TrapReport): boolean {
+  return misfit !== undefined && events.length === 0;
 }

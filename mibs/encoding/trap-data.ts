@@ -18,6 +18,9 @@ export const TRAP_HEAD_OCTETS = 2;
 /** An event's ID, seconds and milliseconds. */
 export const EVENT_HEAD_OCTETS = 8;
 
+/** Outside these years, a time is an unset clock's or no time at all. */
+const LIKELY_SECONDS = [Date.UTC(2000, 0) / 1000, Date.UTC(2070, 0) / 1000];
+
 export interface TrapEvent {
   /** Its eventConfigID. */
   readonly id: number;
@@ -33,6 +36,8 @@ export interface TrapData {
   readonly events: readonly TrapEvent[];
   /** What could not be read. A value has no tag or length, so reading stops at the first of unknown syntax. */
   readonly unread?: Uint8Array;
+  /** Says that `unread` is not in the layout that is known here. With no events, the two numbers are in doubt too. */
+  readonly misfit?: string;
 }
 
 /** `value` is already in OER. */
@@ -60,16 +65,37 @@ export function decodeTrapData(
   if (octets.length < TRAP_HEAD_OCTETS) return undefined;
   const reader = new Reader(octets, TRAP_HEAD_OCTETS);
   const events: TrapEvent[] = [];
-  while (reader.remaining >= EVENT_HEAD_OCTETS) {
-    const id = WORD.read(reader);
-    const time = new Date(LONG.read(reader) * 1000 + WORD.read(reader));
+  const data = { sequence: octets[0], channel: octets[1], events };
+  while (reader.remaining > 0) {
+    const unread = octets.subarray(reader.position);
+    const unfit = (why: string): TrapData => ({
+      ...data,
+      unread: events.length === 0 ? octets : unread,
+      misfit: `trapData does not fit the layout of NTCIP 1103 as it is known here: ${why}`,
+    });
+    if (unread.length < EVENT_HEAD_OCTETS) return unfit('too few octets are left for an event');
+    const [id, seconds, ms] = [WORD.read(reader), LONG.read(reader), WORD.read(reader)];
+    const unlikely = events.length === 0 && (ms > 999 || seconds < LIKELY_SECONDS[0] || seconds > LIKELY_SECONDS[1]);
+    if (unlikely && isDelimited(octets)) return unfit('its fields seem to have lengths of their own');
+    if (id === 0) return unfit('an event would have the number 0');
+    if (ms > 999) return unfit(`a time would have ${ms} milliseconds`);
+    const time = new Date(seconds * 1000 + ms);
     const syntax = reader.remaining === 0 ? null : syntaxOf(id);
     const value = syntax ? readValue(reader, syntax) : undefined;
     events.push(value === undefined ? { id, time } : { id, time, value });
     if (value === undefined && syntax !== null) break;
   }
-  const data = { sequence: octets[0], channel: octets[1], events };
   return reader.remaining > 0 ? { ...data, unread: reader.octets(reader.remaining) } : data;
+}
+
+/** Whether the octets, with or without the head, are exactly fields that each have a length, or a tag and a length. */
+function isDelimited(octets: Uint8Array): boolean {
+  const fills = (start: number, tagOctets: number): boolean => {
+    let at = start;
+    while (at + tagOctets < octets.length && octets[at] !== 0) at += tagOctets + 1 + octets[at + tagOctets];
+    return at === octets.length;
+  };
+  return [0, TRAP_HEAD_OCTETS].some((start) => fills(start, 0) || fills(start, 1));
 }
 
 function readValue(reader: Reader, syntax: Syntax): MibValue | undefined {

@@ -43,7 +43,7 @@ export function resolveType(scope: Scope, type: WrittenType, depth = 0): Syntax 
 
 function namedType(scope: Scope, { name, line }: WrittenType, depth: number): Syntax {
   if (depth > MAX_DEPTH) throw new InputError('bad-mib', `the type ${name} is defined in terms of itself`);
-  const meaning = scope.find(name, line);
+  const meaning = scope.findType(name, line);
   const syntax = meaning.scope ? syntaxOf(meaning.scope, meaning.assignment, depth + 1) : meaning.syntax;
   if (!syntax) throw new InputError('bad-mib', `${name} is not a type`);
   return name === syntax.base ? syntax : { ...syntax, convention: name };

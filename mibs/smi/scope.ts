@@ -31,6 +31,8 @@ export class Scope {
   readonly report: Report;
   readonly #surroundings: Surroundings;
   readonly #own = new Map<string, Assignment[]>();
+  /** Types that have the name of an object, as only their capital letter should have kept apart. */
+  readonly #namesakes = new Map<string, Assignment>();
   readonly #foreign = new Map<string, Meaning | undefined>();
   readonly #warned = new Set<string>();
   #imported: readonly Scope[] | undefined;
@@ -41,7 +43,13 @@ export class Scope {
     this.file = file;
     this.report = report;
     this.#surroundings = surroundings;
+    const objects = new Set(module.assignments.flatMap(({ name, arcs }) => (arcs ? [name] : [])));
     for (const assignment of module.assignments) {
+      if (assignment.macro === 'type' && objects.has(assignment.name)) {
+        report('warning', assignment.line, `${assignment.name} is the name of both a type and an object`);
+        this.#namesakes.set(assignment.name, assignment);
+        continue;
+      }
       const same = this.#own.get(assignment.name);
       if (!same) this.#own.set(assignment.name, [assignment]);
       else {
@@ -60,6 +68,13 @@ export class Scope {
     const found = LANGUAGE_MODULES.test(from.module) || this.#surroundings.findModule(from.module, this, from.line);
     const fault = found ? 'does not define it' : 'was not found';
     throw new InputError('bad-mib', `${name} comes from ${from.module}, which ${fault}`);
+  }
+
+  /** As `find`, where a type is due. */
+  findType(name: string, line: number): Meaning {
+    const meaning = this.find(name, line);
+    const namesake = meaning.scope && meaning.scope.#namesakes.get(meaning.assignment.name);
+    return meaning.scope && namesake ? { scope: meaning.scope, assignment: namesake } : meaning;
   }
 
   /** Warns of something that would otherwise be said at every use. */

@@ -13,6 +13,11 @@ const USERS = [
   ['SHA-256', 'AES'],
   ['SHA-384', undefined],
   ['SHA-512', 'AES-256'],
+  ['MD5', 'DES'],
+  ['MD5', 'AES-256'],
+  ['MD5', 'AES-192-C'],
+  ['SHA', 'AES-192'],
+  ['SHA-256', 'DES'],
 ];
 const PASSWORDS = { NTCIP_AUTH_PASSWORD: 'auth-password', NTCIP_PRIV_PASSWORD: 'priv-password' };
 const VENDOR = '1.3.6.1.4.1.8072.9999';
@@ -113,6 +118,12 @@ describeNeeding(['snmpd', 'snmpwalk'], "our manager against Debian's snmpd", () 
       );
     },
   );
+
+  it('names the context and the privacy password, as snmpd is silent about either', async () => {
+    const flags = ['--user', 'user4', '--context', 'other', '--timeout', '500ms', '--retries', '0'];
+    const { stderr } = await ntcip(['get', udp, 'sysName', ...flags], { env: PASSWORDS });
+    expect(stderr).toMatch(/check the privacy password and protocol, and the context/);
+  });
 
   it('explains a wrong version 3 password', async () => {
     const env = { ...PASSWORDS, NTCIP_AUTH_PASSWORD: 'wrong-password' };

@@ -2,7 +2,7 @@ import { InputError } from '../../errors.ts';
 import type { SnmpMessage, SnmpVersion } from './message.ts';
 import { OidCache } from './oid-cache.ts';
 import { readPdu, writePdu } from './pdu.ts';
-import { SEQUENCE, SnmpReader } from './reader.ts';
+import { type OnFault, SEQUENCE, SnmpReader } from './reader.ts';
 import { TlvWriter } from './writer.ts';
 
 /** By the number in a message. */
@@ -31,9 +31,11 @@ export class SnmpCodec {
    * Octets in the result are views of `bytes`. Throws an `InputError` with the code `malformed-message`,
    * `truncated-message`, `unknown-version` or, for SNMPv3, `snmp-v3`. A message longer than `maxLength` comes
    * back with its bindings unread and left out, which is enough to refuse it cheaply.
+   *
+   * With `onFault` it is lenient, as a manager has to be, and reads past faults that leave the meaning clear.
    */
-  decode(bytes: Uint8Array, maxLength = Infinity): SnmpMessage {
-    const reader = new SnmpReader(bytes, bytes.length > maxLength);
+  decode(bytes: Uint8Array, maxLength = Infinity, onFault?: OnFault): SnmpMessage {
+    const reader = new SnmpReader(bytes, bytes.length > maxLength, onFault);
     const end = reader.enter(SEQUENCE, bytes.length, 'an SNMP message');
     const version = readVersion(reader, end);
     if (version === 'v3') throw new InputError('snmp-v3', 'an SNMPv3 message has no community');

@@ -56,6 +56,8 @@ export interface Varbind {
   /** One of `SNMP_TAG`, or whatever else the peer sent. */
   readonly tag: number;
   readonly value: SnmpValue;
+  /** Why the value could not be read, in a message that was decoded leniently. It then stands as a NULL. */
+  readonly unreadable?: string;
 }
 
 export interface PlainPdu {

@@ -2,7 +2,7 @@ import { checkField, malformed } from '../malformed.ts';
 import { type Pdu, SNMP_TAG, type TrapPdu } from './message.ts';
 import type { OidCache } from './oid-cache.ts';
 import type { SnmpReader } from './reader.ts';
-import { readOid, readVarbinds, writeVarbinds } from './varbinds.ts';
+import { NUMBER_TAGS, readOid, readVarbinds, writeVarbinds } from './varbinds.ts';
 import type { TlvWriter } from './writer.ts';
 
 /** In the order of their context tags (RFC 3416 3). */
@@ -25,6 +25,11 @@ const MAX_UNSIGNED = 0xffffffff;
 
 export function pduTypeOf(tag: number): Pdu['type'] | undefined {
   return TYPES[tag - FIRST_TAG];
+}
+
+/** Whether a device that keeps only the low two or three octets of a request-id would answer `sent` with `echoed`. */
+export function isShortened(echoed: number, sent: number): boolean {
+  return [16, 8].some((lost) => echoed === (sent << lost) >>> lost || echoed === (sent << lost) >> lost);
 }
 
 export function readPdu(reader: SnmpReader, limit: number, oids: OidCache): Pdu {
@@ -81,8 +86,9 @@ function readTrap(reader: SnmpReader, end: number, oids: OidCache): TrapPdu {
   const genericTrap = reader.integer(end, 'generic-trap');
   const specificTrap = reader.integer(end, 'specific-trap', MIN_INTEGER, MAX_UNSIGNED);
   const start = reader.at;
-  const timestamp = Number(reader.integerContents(reader.enter(SNMP_TAG.TimeTicks, end, 'time-stamp'), false));
-  if (timestamp > MAX_UNSIGNED) throw malformed('time-stamp is beyond 32 bits', start);
+  const ticks = reader.integerContents(reader.enter(SNMP_TAG.TimeTicks, end, 'time-stamp', NUMBER_TAGS), false);
+  if (ticks > MAX_UNSIGNED) reader.forgive(malformed('time-stamp is beyond 32 bits', start));
+  const timestamp = Number(BigInt.asUintN(32, BigInt(ticks)));
   const varbinds = readVarbinds(reader, end, oids);
   return { type: 'trap', enterprise, agentAddress, genericTrap, specificTrap, timestamp, varbinds };
 }

@@ -1,3 +1,4 @@
+import type { InputError } from '../../errors.ts';
 import { toHex } from '../../text/hex.ts';
 import { malformed, truncated } from '../malformed.ts';
 
@@ -8,21 +9,39 @@ const OCTET_STRING = 0x04;
 /** Room for a Counter64 with any padding that has been seen. */
 const MAX_INTEGER_OCTETS = 32;
 
+/** OCTET STRING, IpAddress, Opaque and NsapAddress, which devices put in each other's place. */
+const STRING_TAGS = [OCTET_STRING, 0x40, 0x44, 0x45];
+
+/** Told of each fault that leaves a message's meaning clear. A reader that has none refuses the message instead. */
+export type OnFault = (fault: InputError) => void;
+
 /** Reads the subset of BER that SNMP uses (RFC 3417 8): one-octet tags and definite lengths, padded or not. */
 export class SnmpReader {
   readonly bytes: Uint8Array;
   readonly skipsBindings: boolean;
+  readonly onFault: OnFault | undefined;
   at = 0;
 
-  constructor(bytes: Uint8Array, skipsBindings = false) {
+  constructor(bytes: Uint8Array, skipsBindings = false, onFault?: OnFault) {
     this.bytes = bytes;
     this.skipsBindings = skipsBindings;
+    this.onFault = onFault;
+  }
+
+  forgive(fault: InputError): void {
+    if (!this.onFault) throw fault;
+    this.onFault(fault);
   }
 
   /** Reads a tag and a length that must lie before `limit`, and returns where the contents end. */
-  enter(tag: number, limit: number, what: string): number {
+  enter(tag: number, limit: number, what: string, alike?: readonly number[]): number {
     if (this.at < limit && this.bytes[this.at] !== tag) {
-      throw malformed(`expected ${what}, found tag ${toHex(this.bytes.subarray(this.at, this.at + 1))}`, this.at);
+      const fault = malformed(
+        `expected ${what}, found tag ${toHex(this.bytes.subarray(this.at, this.at + 1))}`,
+        this.at,
+      );
+      if (!alike?.includes(this.bytes[this.at])) throw fault;
+      this.forgive(fault);
     }
     return this.enterAny(limit, what);
   }
@@ -43,20 +62,28 @@ export class SnmpReader {
     return at + length;
   }
 
-  leave(end: number, what: string): void {
-    if (this.at !== end) throw malformed(`${end - this.at} stray octets end ${what}`, this.at);
+  /** Stray octets that begin with the tag `next` are the next field, which a length that is too great has taken in. */
+  leave(end: number, what: string, next?: number): void {
+    if (this.at === end) return;
+    this.forgive(malformed(`${end - this.at} stray octets end ${what}`, this.at));
+    if (this.bytes[this.at] !== next) this.at = end;
   }
 
   /** A header field. The range applies to the value, however many octets carry it. */
   integer(limit: number, what: string, min = -0x80000000, max = 0x7fffffff): number {
     const start = this.at;
     const value = this.integerContents(this.enter(INTEGER, limit, what), true);
-    if (value < min || value > max) throw malformed(`${what} ${value} is outside ${min}..${max}`, start);
-    return Number(value);
+    if (value >= min && value <= max) return Number(value);
+    const fault = malformed(`${what} ${value} is outside ${min}..${max}`, start);
+    // A field has 32 bits, so whatever stands before them is padding.
+    const low = Number(BigInt.asIntN(32, BigInt(value)));
+    if (low < min || low > max) throw fault;
+    this.forgive(fault);
+    return low;
   }
 
   octets(limit: number, what: string, tag = OCTET_STRING): Uint8Array {
-    return this.contents(this.enter(tag, limit, what));
+    return this.contents(this.enter(tag, limit, what, STRING_TAGS));
   }
 
   /** A view of the input, not a copy. */
@@ -83,7 +110,11 @@ export class SnmpReader {
   /** Only zeros may follow a message: some links pad short frames. */
   finish(): void {
     for (let at = this.at; at < this.bytes.length; at++) {
-      if (this.bytes[at] !== 0) throw malformed(`${this.bytes.length - this.at} stray octets follow the message`, at);
+      if (this.bytes[at] === 0) continue;
+      return this.forgive(malformed(`${this.bytes.length - this.at} stray octets follow the message`, at));
     }
   }
 }
+
+/** For reading leniently where the faults are of no interest. */
+export const OVERLOOK: OnFault = () => undefined;

@@ -3,7 +3,7 @@ import { malformed } from '../malformed.ts';
 import type { Pdu } from './message.ts';
 import { OidCache } from './oid-cache.ts';
 import { readPdu, writePdu } from './pdu.ts';
-import { SEQUENCE, SnmpReader } from './reader.ts';
+import { type OnFault, SEQUENCE, SnmpReader } from './reader.ts';
 import { TlvWriter } from './writer.ts';
 
 export type SecurityLevel = 'noAuthNoPriv' | 'authNoPriv' | 'authPriv';
@@ -67,8 +67,8 @@ export class SnmpV3Codec {
   }
 
   /** Beside the codes of `SnmpCodec.decode`, it throws `unknown-security-model` and `invalid-flags`. */
-  decode(bytes: Uint8Array): SnmpV3Message {
-    const reader = new SnmpReader(bytes);
+  decode(bytes: Uint8Array, onFault?: OnFault): SnmpV3Message {
+    const reader = new SnmpReader(bytes, false, onFault);
     const end = reader.enter(SEQUENCE, bytes.length, 'an SNMP message');
     reader.integer(end, 'the version', 3, 3);
     const header = readHeader(reader, end);
@@ -90,8 +90,8 @@ export class SnmpV3Codec {
   }
 
   /** Whatever follows it is a cipher's padding (RFC 3414 8.1.1.3). `maxLength` is as for `SnmpCodec.decode`. */
-  decodeScoped(data: Uint8Array, maxLength = Infinity): ScopedPdu {
-    const reader = new SnmpReader(data, data.length > maxLength);
+  decodeScoped(data: Uint8Array, maxLength = Infinity, onFault?: OnFault): ScopedPdu {
+    const reader = new SnmpReader(data, data.length > maxLength, onFault);
     const end = reader.enter(SEQUENCE, data.length, 'the scoped PDU');
     const contextEngineId = reader.octets(end, 'contextEngineID');
     const contextName = reader.octets(end, 'contextName');
@@ -109,7 +109,7 @@ function readHeader(reader: SnmpReader, limit: number): Omit<SnmpV3Message, 'sec
   const flags = reader.octets(end, 'msgFlags');
   if (flags.length !== 1) throw malformed('msgFlags is not one octet', offset);
   const model = reader.integer(end, 'msgSecurityModel');
-  reader.leave(end, 'the header');
+  reader.leave(end, 'the header', OCTET_STRING);
   if (model !== USM) throw new InputError('unknown-security-model', `security model ${model} is not USM`, { offset });
   const level = LEVELS[flags[0] & 3];
   if (!level) throw new InputError('invalid-flags', 'msgFlags asks for privacy without authentication', { offset });

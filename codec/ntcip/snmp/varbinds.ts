@@ -10,9 +10,14 @@ const OID = SNMP_TAG['OBJECT IDENTIFIER'];
 
 /** UInteger32 of RFC 1442, which old agents still send. */
 const UINTEGER = 0x47;
+export const NUMBER_TAGS = [INTEGER, Counter, Gauge, TimeTicks, UINTEGER];
 
 export function readOid(reader: SnmpReader, limit: number, oids: OidCache): string {
   const end = reader.enter(OID, limit, 'an OID');
+  if (end === reader.at) {
+    reader.forgive(malformed('an OID is empty', end));
+    return '0.0';
+  }
   const oid = oids.decode(reader.bytes, reader.at, end);
   reader.at = end;
   return oid;
@@ -25,19 +30,31 @@ export function readVarbinds(reader: SnmpReader, limit: number, oids: OidCache):
   while (reader.at < listEnd) {
     const end = reader.enter(SEQUENCE, listEnd, 'a variable binding');
     const oid = readOid(reader, end, oids);
-    const tag = reader.bytes[reader.at];
-    const value = readValue(reader, tag, end, oids);
-    reader.leave(end, 'a variable binding');
-    varbinds.push({ oid, tag, value });
+    varbinds.push(readBinding(reader, oid, end, oids));
+    reader.leave(end, 'a variable binding', SEQUENCE);
   }
   return varbinds;
+}
+
+/** A lenient reader loses only the value that it cannot read, and not the others with it. */
+export function readBinding(reader: SnmpReader, oid: string, end: number, oids: OidCache): Varbind {
+  const tag = reader.bytes[reader.at];
+  try {
+    return { oid, tag, value: readValue(reader, tag, end, oids) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    reader.forgive(error);
+    reader.at = end;
+    return { oid, tag: NULL, value: null, unreadable: error.message };
+  }
 }
 
 export function readValue(reader: SnmpReader, tag: number, limit: number, oids: OidCache): SnmpValue {
   if (tag === OID) return readOid(reader, limit, oids);
   const end = reader.enterAny(limit, 'a value');
   if (carriesNothing(tag)) {
-    if (end !== reader.at) throw malformed(`${tagName(tag)} has contents`, reader.at);
+    if (end !== reader.at) reader.forgive(malformed(`${tagName(tag)} has contents`, reader.at));
+    reader.at = end;
     return null;
   }
   if (carriesNumber(tag)) return reader.integerContents(end, tag === INTEGER);

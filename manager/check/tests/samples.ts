@@ -3,7 +3,7 @@ import { snmpTagOf } from '../../../mibs/encoding/snmp.ts';
 import { misfitOf } from '../../../mibs/syntax.ts';
 import { classOf } from '../../backup/classes.ts';
 import type { Sample, Survey } from '../../conformance/survey.ts';
-import { isDeviceError } from '../../links/errors.ts';
+import { isDeviceError, isUnanswered } from '../../links/errors.ts';
 import { Skip } from '../../conformance/test-run.ts';
 
 /** One sound instance of each object that holds still: capacities and configuration. Numbers come first. */
@@ -38,7 +38,7 @@ export async function unlessSilent<T>(request: Promise<T>): Promise<T | undefine
   try {
     return await request;
   } catch (error) {
-    if (isDeviceError(error, 'timeout', 'unconfirmed')) return undefined;
+    if (isUnanswered(error) || isDeviceError(error, 'unconfirmed')) return undefined;
     throw error;
   }
 }

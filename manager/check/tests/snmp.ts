@@ -1,7 +1,8 @@
 import { dumpTlv, type TlvRow } from '../../../codec/ber/dump.ts';
 import { protocolOf } from '../../../codec/ntcip/protocol.ts';
 import { SNMP_TAG, tagName } from '../../../codec/ntcip/snmp/message.ts';
-import { toOctets } from '../../../codec/text/octets.ts';
+import { InputError } from '../../../codec/errors.ts';
+import { sameOctets, toOctets } from '../../../codec/text/octets.ts';
 import { internalsOf } from '../../client/internals.ts';
 import { nullBinding, probe, snmpCodec, uniqueId } from '../../client/snmp.ts';
 import { underCommunity } from '../../dialogs/views.ts';
@@ -49,17 +50,35 @@ const encoding: Test = {
   source: 'RFC 1157 3.2.2',
   run(testRun, { exchanges }) {
     const found = new Map<Habit, Frames>();
+    const departures = new Map<string, Frames>();
     for (const frames of exchanges) {
       const reply = frames.find(({ direction, discarded }) => direction === 'received' && !discarded)?.message;
+      for (const text of reply ? departuresOf(reply, frames[0].message) : [])
+        if (!departures.has(text)) departures.set(text, frames);
       for (const row of reply ? dumpTlv(reply).rows : []) {
         for (const habit of HABITS)
           if (!found.has(habit) && habit.shownBy(row, reply?.[row.offset] ?? 0)) found.set(habit, frames);
       }
     }
     for (const [{ severity, text }, frames] of found) testRun[severity](text, frames);
+    for (const [text, frames] of departures) testRun.fail(text, frames);
     return `${exchanges.length} replies`;
   },
 };
+
+/** What our manager reads past, and others do not. */
+function departuresOf(reply: Uint8Array, request: Uint8Array): string[] {
+  const found: string[] = [];
+  try {
+    const got = snmpCodec.decode(reply, Infinity, ({ reason }) => found.push(reason));
+    const sent = snmpCodec.decode(request);
+    if (!sameOctets(got.community, sent.community)) found.push('a reply has another community than its request');
+  } catch (error) {
+    // It was SNMPv3, STMP or SFMP.
+    if (!(error instanceof InputError)) throw error;
+  }
+  return found;
+}
 
 const requestIds: Test = {
   id: 'snmp.request-id',

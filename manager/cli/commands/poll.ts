@@ -4,7 +4,7 @@ import { printable } from '../../../codec/text/printable.ts';
 import { cellOf } from '../../client/cells.ts';
 import { describeValue, plainValue } from '../../client/present.ts';
 import { expandRows } from '../../client/rows.ts';
-import { isDeviceError } from '../../links/errors.ts';
+import { isDeviceError, isUnanswered } from '../../links/errors.ts';
 import { Poller, type PollResult } from '../../poll/poller.ts';
 import { repeat } from '../../poll/schedule.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../terminal/connection.ts';
@@ -78,7 +78,7 @@ function reporter(objects: readonly string[], { json, csv }: Flags, terminal: Te
 
 /** A device that is down may come back, so polling goes on. */
 function tolerate(error: unknown, terminal: Terminal): void {
-  if (!isDeviceError(error, 'timeout', 'link-down')) throw error;
+  if (!isUnanswered(error) && !isDeviceError(error, 'link-down')) throw error;
   warn(terminal, error.message);
   terminal.exitCode = 1;
 }

@@ -16,6 +16,9 @@ const IP_LINKS = new Map([
   ...[LINK.raw, LINK.ipv4, LINK.ipv6, 12, 14].map((type) => [type, 0] as const),
 ]);
 const IP_TYPES = [0x0800, 0x86dd];
+const MPLS_TYPES = [0x8847, 0x8848];
+const PPPOE_TYPE = 0x8864;
+const PPPOE_HEADER = 8;
 const VLAN_TYPES = [0x8100, 0x88a8, 0x9100];
 
 const IPV4_HEADER = 20;
@@ -50,8 +53,16 @@ function ipStart(linkType: number, frame: Uint8Array): number | undefined {
   let [typeAt, start] = TYPED_LINKS.get(linkType) ?? [0, Infinity];
   for (; start <= frame.length; typeAt = start + 2, start += 4) {
     const type = view.getUint16(typeAt);
+    if (type === PPPOE_TYPE) return start + PPPOE_HEADER;
+    if (MPLS_TYPES.includes(type)) return pastLabels(frame, start);
     if (!VLAN_TYPES.includes(type)) return IP_TYPES.includes(type) ? start : undefined;
   }
+  return undefined;
+}
+
+/** RFC 3032 2.1 */
+function pastLabels(frame: Uint8Array, start: number): number | undefined {
+  for (let at = start; at + 4 <= frame.length; at += 4) if (frame[at + 2] & 1) return at + 4;
   return undefined;
 }
 

@@ -6,8 +6,10 @@ import { viewOf } from './file.ts';
 import { type Conversation, Flow } from './flow.ts';
 import { Fragments } from './fragments.ts';
 import { type IpPacket, isKnownLink, readIp } from './ip.ts';
+import { unwrap } from './tunnels.ts';
 
 const MAX_CONVERSATIONS = 4096;
+const MAX_TUNNELS = 8;
 const MAX_TRUSTED = 40_000;
 
 export const TCP = 6;
@@ -29,18 +31,24 @@ export class Network {
   readonly #trusted = new QuickLRU<string, true>({ maxSize: MAX_TRUSTED });
   readonly #unknownLinks = new Set<number>();
   #passedOver = 0;
+  /** Frames with neither UDP nor TCP in reach. */
+  #unopened = 0;
 
   constructor(sink: Sink, options: DecodeOptions) {
     this.#sink = sink;
     this.#options = options;
   }
 
-  frame(linkType: number, octets: Uint8Array, seen: Sighting): void {
+  frame(linkType: number, octets: Uint8Array, seen: Sighting, depth = 0): void {
     if (!isKnownLink(linkType)) return void this.#unknownLinks.add(linkType);
     const piece = readIp(linkType, octets);
-    const packet = piece && this.#fragments.add(piece, seen.time);
-    if (!packet || packet.payload.length < (packet.protocol === TCP ? TCP_HEADER : UDP_HEADER)) return;
-    if (packet.protocol !== TCP && packet.protocol !== UDP) return;
+    if (!piece) return void this.#unopened++;
+    const packet = this.#fragments.add(piece, seen.time);
+    if (!packet) return;
+    const inner = depth < MAX_TUNNELS ? unwrap(packet) : undefined;
+    if (inner) return this.frame(inner.linkType, inner.octets, seen, depth + 1);
+    if (packet.protocol !== TCP && packet.protocol !== UDP) return void this.#unopened++;
+    if (packet.payload.length < (packet.protocol === TCP ? TCP_HEADER : UDP_HEADER)) return void this.#unopened++;
     const view = viewOf(packet.payload);
     const source = { host: packet.source, port: view.getUint16(0) };
     const destination = { host: packet.destination, port: view.getUint16(2) };
@@ -56,6 +64,8 @@ export class Network {
     const { incomplete } = this.#fragments;
     for (const type of this.#unknownLinks) onNotice?.(`packets of link type ${type} cannot be read`);
     if (incomplete > 0) onNotice?.(`fragments are missing from ${plural(incomplete, 'IP datagram')}`);
+    if (this.#unopened > 0)
+      onNotice?.(`passed over ${plural(this.#unopened, 'packet')} in which no UDP or TCP was found`);
     if (this.#passedOver > 0) {
       onNotice?.(
         `${plural(this.#passedOver, 'packet')} did not look like NTCIP; name a port to decode all that is on it`,

@@ -91,11 +91,12 @@ describe('a device that departs from the standards', () => {
     await expect(refused).rejects.toMatchObject({ index: 6, object: undefined });
   });
 
-  it('may answer with another community only if the profile says so', async () => {
+  it('may answer with another community unless that is to be checked', async () => {
     const { client, manager, device, tap, run } = await rig({ objects });
     tap.onReply = (bytes, pass) => pass(codec.encode({ ...codec.decode(bytes), community: toOctets('Public') }));
-    await expect(run(client.get('phaseWalk.2'))).rejects.toThrow(/3 came that did not match/);
-    expect(await manager.connect(device.address, { quirks: 'check-community=no' }).get('phaseWalk.2')).toBe(7);
+    expect(await client.get('phaseWalk.2')).toBe(7);
+    const strict = manager.connect(device.address, { quirks: 'check-community=yes' });
+    await expect(run(strict.get('phaseWalk.2'))).rejects.toThrow(/answered, but with another community/);
   });
 
   it('may give a bitmap as octets, which is a number only if the profile says so', async () => {

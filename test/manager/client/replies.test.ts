@@ -33,9 +33,31 @@ describe('SNMP', () => {
     await expect(run(client.set([['phaseControlGroupHold.1', 2]]))).rejects.toMatchObject({ code: 'unconfirmed' });
   });
 
-  it('passes over an empty reply in a walk', async () => {
+  it.each([
+    ['a request-id of one octet', (id) => id % 256, /another request-id; try the quirk max-request-id=127/],
+    ['a request-id of 0', () => 0, /max-request-id/],
+  ])('names the quirk for %s', async (_, change, advice) => {
+    const { client, run } = answering((bytes) => [
+      response(bytes, bindings(bytes, 7), { requestId: change(pduOf(bytes).requestId) }),
+    ]);
+    await expect(run(client.get('phaseWalk.2'))).rejects.toThrow(advice);
+  });
+
+  it('names the version of a reply that is in another', async () => {
+    const inV2 = (bytes) => codec.encode({ ...codec.decode(response(bytes, bindings(bytes, 7))), version: 'v2c' });
+    const { client, run } = answering((bytes) => [inV2(bytes)]);
+    await expect(run(client.get('phaseWalk.2'))).rejects.toThrow(/answered, but in SNMPv2c/);
+  });
+
+  it('says that a set whose reply cannot be read may have taken effect', async () => {
+    const { client, run } = answering((bytes) => [response(bytes, bindings(bytes, 2)).subarray(0, -1)]);
+    const set = run(client.set([['phaseControlGroupHold.1', 2]]));
+    await expect(set).rejects.toThrow(/cannot be read: .*offset 0.*may have taken effect/);
+  });
+
+  it('does not take an empty reply in a walk for silence', async () => {
     const { client, run } = answering((bytes) => [response(bytes, [])]);
-    await expect(run(collect(client.walk('phaseWalk')))).rejects.toMatchObject({ code: 'timeout' });
+    await expect(run(collect(client.walk('phaseWalk')))).rejects.toMatchObject({ code: 'bad-reply' });
   });
 });
 

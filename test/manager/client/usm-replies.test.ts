@@ -63,18 +63,18 @@ describe('discovery', () => {
     expect(await scriptedAgent({ discovery: [{ security: { engineBoots: 900 } }] }).get()).toBe(7);
   });
 
-  it('is made again after silence, as the agent may have lost its count of boots', async () => {
+  it('is made again after untimely replies, as the agent may have lost its count of boots', async () => {
     const { get, script } = scriptedAgent({});
     await get();
     script.discovery = script.replies = [{ security: { engineBoots: 1 }, value: 8 }];
-    await expect(get()).rejects.toMatchObject({ code: 'timeout' });
+    await expect(get()).rejects.toMatchObject({ code: 'bad-reply' });
     expect(await get()).toBe(8);
   });
 });
 
 it('trusts no reply from an engine whose boots have run out', async () => {
   const { get } = scriptedAgent({ replies: [{ security: { engineBoots: 2 ** 31 - 1 } }] });
-  await expect(get()).rejects.toMatchObject({ code: 'timeout' });
+  await expect(get()).rejects.toMatchObject({ code: 'bad-reply' });
 });
 
 it.each([

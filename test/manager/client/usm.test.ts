@@ -74,14 +74,15 @@ describe('SNMPv3', () => {
     tap.onReply = (bytes, pass) => pass(codec.decode(bytes).level === 'authPriv' ? resealed(bytes, () => ({})) : bytes);
     expect(await client.get('phaseWalk.2')).toBe(7);
     tap.onReply = (bytes, pass) => pass(resealed(bytes, changes[name]));
-    await expect(run(client.get('phaseWalk.2', { retries: 0 }))).rejects.toMatchObject({ code: 'timeout' });
+    const code = name === 'answers another message' ? 'timeout' : 'bad-reply';
+    await expect(run(client.get('phaseWalk.2', { retries: 0 }))).rejects.toMatchObject({ code });
   });
 
   it('passes over a reply with a changed octet', async () => {
     const { client, tap, run } = await secured();
     await client.get('maxPhases');
     tap.onReply = (bytes, pass) => pass(bytes.with(-1, bytes.at(-1)! ^ 1));
-    await expect(run(client.get('phaseWalk.2'))).rejects.toMatchObject({ code: 'timeout' });
+    await expect(run(client.get('phaseWalk.2'))).rejects.toMatchObject({ code: 'bad-reply' });
   });
 
   it('is not given up for STMP unasked', async () => {

@@ -42,6 +42,32 @@ it.each(FILES)('reads $name', async ({ file }) => {
   ]);
 });
 
+describe('a tunnel', () => {
+  const [packet] = ipv4(udp(MESSAGE));
+  const inner = LINKS.ethernet[1](packet);
+  const after = (head: string, rest = inner) => Uint8Array.of(...fromHex(head), ...rest);
+  const gre = (head: string, rest = inner) => ({ protocol: 47, octets: after(head, rest) });
+
+  it.each([
+    ['ERSPAN I', gre('0000 88BE')],
+    ['ERSPAN II', gre('1000 88BE 00000001 1001 0001 00000000')],
+    ['ERSPAN III', gre('1000 22EB 00000001 2001 0001 00000000 0000 0000')],
+    ['ERSPAN III with a subheader', gre('1000 22EB 00000001 2001 0001 00000000 0000 0001 0C00000000000000')],
+    ['GRE with a key', gre('2000 0800 00000007', packet)],
+    ['Ethernet in GRE', gre('0000 6558')],
+    ['IP in IP', { protocol: 4, octets: packet }],
+    ['VXLAN', udp(after('08000000 00000100'), { port: 4789 })],
+    ['TZSP', udp(after('01 00 0001 00 0A01C0 01'), { port: 37008 })],
+  ])('is opened: %s', async (_, outer) => {
+    expect(await read(raw([ipv4(outer, 48)]))).toEqual([HEX]);
+  });
+
+  it('is counted if it cannot be opened', async () => {
+    const { notices } = await withNotices(raw([ipv4(gre('0000 880B')), ipv4({ protocol: 50, octets: inner })]));
+    expect(notices).toEqual(['passed over 2 packets in which no UDP or TCP was found']);
+  });
+});
+
 describeNeeding(['tshark', 'mergecap'], 'those same files', () => {
   it('mean the same to Wireshark, and are read after it has joined them', async () => {
     const folder = scratchFolder();

@@ -5,6 +5,7 @@ import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { emulate } from '../../../agent/testing/index.ts';
 import { connect } from '../../../manager/client/index.ts';
 import { Fleet, type FleetTrap } from '../../../manager/fleet/index.ts';
+import { TrapReceiver } from '../../../manager/traps/index.ts';
 import { VirtualClock } from '../../../host/time/virtual-clock.ts';
 
 /** Addresses, or the code of an error, or `hang`. No name here reaches a real resolver. */
@@ -98,6 +99,18 @@ onLinux("a trap's sender", () => {
     dns.names['a.test'] = [B];
     clock.advance(1000);
     expect([await owner(B), await owner(A)]).toEqual(['a', undefined]);
+  });
+
+  it('is still heard after the name of the listener has moved', async () => {
+    dns.names['centre.test'] = [A];
+    const [clock, onTrap] = [new VirtualClock(), vi.fn()];
+    const receiver = new TrapReceiver({ clock, onTrap });
+    const socket = createSocket('udp4');
+    onTestFinished(() => (socket.close(), receiver.close()));
+    const { port } = new URL(await receiver.listen('centre.test:0'));
+    dns.names['centre.test'] = [B];
+    clock.advance(60_000);
+    await vi.waitFor(() => (socket.send(TRAP, Number(port), B), expect(onTrap).toHaveBeenCalled()), 10_000);
   });
 
   it('is the right one after two names have changed places, and none if it is shared or removed', async () => {

@@ -80,6 +80,23 @@ describe('trapData', () => {
     });
   });
 
+  it.each([
+    ['a length and a BER value for each field', '01 01 03020105 06410400000320 03020102'],
+    ['the same from the start', '03020101 03020101 03020105 0641043A246320 03020102'],
+    ['BER values', '020101 020101 020105 41043A246320 020102'],
+    ['a BER sequence', '300F 020101 020101 020105 41043A246320'],
+    ['text', toHex(Buffer.from('Cabinet door open'))],
+    ['no milliseconds', '01 01 0005 3A246320 02'],
+  ])('does not fit when it has %s', (_, hex) => {
+    const misfit = expect.stringContaining('does not fit');
+    expect(decodeTrapData(fromHex(hex), () => undefined)).toMatchObject({ events: [], unread: fromHex(hex), misfit });
+  });
+
+  it('may come from a device whose clock was never set', () => {
+    const data = decodeTrapData(fromHex('01 01 0005 00000320 00FA'), () => null);
+    expect(data).toEqual({ sequence: 1, channel: 1, events: [{ id: 5, time: new Date(800_250) }] });
+  });
+
   it.each([undefined, ranged(0, 65535)])(
     'leaves a value unread when its syntax is unknown or does not fit',
     (syntax) => {

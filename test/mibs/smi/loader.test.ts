@@ -21,6 +21,16 @@ function loadFiles(files, options = {}) {
 const load = (body: string) => loadFiles({ 'a.mib': moduleOf(body) });
 const second = objectOf('b', 'INTEGER', 'acme 2', '\nDESCRIPTION "Second."\n');
 
+it('loads a row or an object whose type has its own name, with a warning', () => {
+  const table = tableOf('cell', ['mode', 'mode']).replaceAll('Line', 'line');
+  const { oids, find, problems } = load(`${table}\nmode ::= INTEGER (1..4)`);
+  expect(oids).toEqual({ grid: '9', line: '9.1', mode: '9.1.1', cell: '9.1.2' });
+  expect(find('mode').object.syntax.ranges).toEqual([[1, 4]]);
+  expect(problems).toEqual(
+    Array(2).fill(expect.stringMatching(/warning: \w+ is the name of both a type and an object/)),
+  );
+});
+
 describe('a SYNTAX clause', () => {
   it.each([
     ['INTEGER(0..128)', { base: 'INTEGER', ranges: [[0, 128]] }],

@@ -1,6 +1,6 @@
 import { formatAddress } from '../../../../../codec/ntcip/address.ts';
 import type { Client } from '../../../../client/client.ts';
-import { isDeviceError } from '../../../../links/errors.ts';
+import { isDeviceError, isUnanswered } from '../../../../links/errors.ts';
 import { Poller, type PollerOptions } from '../../../../poll/poller.ts';
 import { HISTORY_SECONDS, type Scene } from './picture.ts';
 import { type Layout, readLayout, readRings, type Ring, type SignalState, stateOf } from '../../dialogs/view.ts';
@@ -48,7 +48,7 @@ export class Watcher {
     try {
       await this.#poll();
     } catch (error) {
-      if (!isDeviceError(error, 'timeout', 'link-down')) throw error;
+      if (!isUnanswered(error) && !isDeviceError(error, 'link-down')) throw error;
       this.failures++;
       trouble = error.message;
     }
