@@ -74,7 +74,7 @@ export class TrapReceiver {
 
   /** Opens `[udp://]host[:port]`, or a bare port on every interface. Returns the address, which tells what port 0 got. */
   async listen(address: string): Promise<string> {
-    const onMessage = (message: Uint8Array, host: string, respond: Arrival['respond']): void => {
+    const onMessage = (message: Uint8Array, { host }: { host: string }, respond: Arrival['respond']): void => {
       const arrival = this.#read(message, host, respond);
       if (!arrival) return;
       const deviceOf = (): Client | undefined => this.#options.deviceOf?.(host, arrival.notification.community);

@@ -24,7 +24,11 @@ export function parseTrapAddress(text: string): Address {
     : address;
 }
 
-type OnMessage = (message: Uint8Array, host: string, respond: (reply: Uint8Array) => void) => void;
+type OnMessage = (
+  message: Uint8Array,
+  from: { host: string; port: number },
+  respond: (reply: Uint8Array) => void,
+) => void;
 
 /** A UDP port for traps. One that is given by a host's name follows the name, or a new DHCP lease would leave it deaf. */
 export class TrapPort {
@@ -104,7 +108,8 @@ export class TrapPort {
     socket.on('error', (error) => this.#onProblem(messageOf(error)));
     socket.on('message', (message, { address, port }) => {
       if (this.#stopped) return;
-      this.#onMessage(message, address.replace(/^::ffff:(?=\d+\.)/, ''), (reply) => socket.send(reply, port, address));
+      const host = address.replace(/^::ffff:(?=\d+\.)/, '');
+      this.#onMessage(message, { host, port }, (reply) => socket.send(reply, port, address));
     });
   }
 }

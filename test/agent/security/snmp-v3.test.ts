@@ -8,6 +8,7 @@ import * as tmp from '../../../mibs/generated/ntcip1103.ts';
 import * as system from '../../../mibs/generated/system.ts';
 import { REPORT_OIDS } from '../../../host/usm/protocols.ts';
 import { UsmUser } from '../../../host/usm/user.ts';
+import { User } from '../../../agent/security/users.ts';
 import { at, bind, definition, NODE, pduOf, readResponse, rig, text, three, word } from '../rig.ts';
 
 const auth = { protocol: 'sha256', password: 'open sesame' } as const;
@@ -182,3 +183,8 @@ it('counts what reaches no application as RFC 3412 says, and reports only what e
   const counters = ['UnknownSecurityModels', 'InvalidMsgs', 'UnknownPDUHandlers', 'InASNParseErrs'];
   expect(counters.map((name) => value(system[`snmp${name}`]))).toEqual([1, 1, 2, 0]);
 });
+
+it.each([{ auth: { ...auth, protocol: 'md5' } }, { auth, priv: { ...priv, protocol: 'des' } }] as const)(
+  'offers neither MD5 nor DES (%#)',
+  (keys) => expect(() => new User({ name: 'old', access: 'read-only', ...keys })).toThrow(/does not offer (md5|des)/),
+);

@@ -6,7 +6,7 @@ import { type Endpoint, formatEndpoint, plural } from '../../../../decode/model.
 import { duration, wholeNumber } from '../../../../terminal/flags.ts';
 import { printJson, printLine, warn } from '../../../../terminal/output.ts';
 import type { Terminal } from '../../../../terminal/terminal.ts';
-import { bindTrapSocket } from '../../../../traps/socket.ts';
+import { TrapPort } from '../../../../traps/socket.ts';
 import { type Finding, seconds } from './judge.ts';
 import { type Reading, readSpat } from './reading.ts';
 import { MAX_STREAMS, Streams } from './streams.ts';
@@ -42,17 +42,17 @@ export function define(command: Command, terminal: Terminal): void {
 }
 
 async function listen(text: string, flags: Flags, terminal: Terminal): Promise<void> {
-  const { socket, address } = await bindTrapSocket(withPort(text));
-  warn(terminal, `listening on ${address}`);
+  const hear = (bytes: Uint8Array, from: { host: string; port: number }): void => {
+    if (done.signal.aborted) return;
+    session.hear(bytes, from);
+    if (session.messages === flags.count) done.abort();
+  };
+  const port = new TrapPort(withPort(text), systemClock, hear, (problem) => warn(terminal, problem));
+  await port.open();
+  warn(terminal, `listening on ${port.address}`);
   const view = viewFor(terminal, flags);
   const session = new Session(view, flags, terminal);
   const done = new AbortController();
-  socket.on('error', (error) => warn(terminal, error.message));
-  socket.on('message', (bytes, { address: host, port }) => {
-    if (done.signal.aborted) return;
-    session.hear(bytes, { host, port });
-    if (session.messages === flags.count) done.abort();
-  });
   const stopDrawing =
     view.refresh && systemClock.every(100, () => view.refresh?.(session.streams.all, systemClock.now()));
   try {
@@ -62,7 +62,7 @@ async function listen(text: string, flags: Flags, terminal: Terminal): Promise<v
     session.finish();
   } finally {
     stopDrawing?.();
-    socket.close();
+    await port.close();
     view.close?.();
   }
   session.conclude();
