@@ -14,12 +14,6 @@ const STATUS = asc.localFreeStatus.syntax.labels;
 /** The parameter of the Indiana event for a change of coordination state. */
 export const CYCLE_STATE = { free: 0, inStep: 1, add: 2, subtract: 3, dwell: 4 } as const;
 
-/** A correction stops or doubles one step in this many. */
-export const CORRECTION_RATE = 5;
-
-/** Shortway subtracts when the cycle lags by less than this part of its length. */
-export const SHORTWAY_LIMIT = 0.35;
-
 /** A step's difference is only the time of day turning over at another instant than the steps do. */
 const NOISE = 1;
 
@@ -53,7 +47,8 @@ export class Coordinator {
   /** Steps spent out of step with the pattern that is called. */
   #unsettled = 0;
   #correcting = false;
-  #steps = 0;
+  /** Hundredths of a step that the correction has yet to stop or double. */
+  #owed = 0;
   readonly #display: Display;
   readonly #rings: readonly Ring[];
   readonly #windows: Windows;
@@ -209,11 +204,14 @@ export class Coordinator {
 
     const nearest = lag === error ? CYCLE_STATE.subtract : CYCLE_STATE.add;
     const method = this.state === CYCLE_STATE.inStep ? nearest : this.state;
-    const due = this.#correcting && ++this.#steps % CORRECTION_RATE === 0;
+    const { addRate, subtractRate, shortwayLimit } = pattern.correction;
+    if (this.#correcting) this.#owed += method === CYCLE_STATE.subtract ? subtractRate : addRate;
+    const due = this.#owed >= 100;
+    if (due) this.#owed -= 100;
     if (method === CYCLE_STATE.dwell && modulo(this.position + 1, length) === cycle.firstYield) return;
     if (this.waits || this.#windows.isOverrun(cycle, this.position)) {
       // The timer waits, so that later phases keep their splits. 2.4.9: a short correction after that is no alarm.
-      if (lag < SHORTWAY_LIMIT * length) this.#unsettled = 0;
+      if (100 * lag < shortwayLimit * length) this.#unsettled = 0;
       return;
     }
     if (method === CYCLE_STATE.add && due) return;
@@ -222,12 +220,12 @@ export class Coordinator {
     if (method === CYCLE_STATE.subtract && due && phasesDueOff(cycle, this.position) === 0) this.#tick(pattern, cycle);
   }
 
-  #chooseState({ correctionMode }: Pattern, { length }: Cycle, lag: number): number {
+  #chooseState({ correctionMode, correction }: Pattern, { length }: Cycle, lag: number): number {
     const error = Math.min(lag, length - lag);
     const settled = this.state === CYCLE_STATE.inStep || this.state === CYCLE_STATE.free;
     if (error <= (settled ? DRIFT : NOISE)) return CYCLE_STATE.inStep;
     if (correctionMode === CORRECTION.dwell) return CYCLE_STATE.dwell;
-    const shorter = correctionMode === CORRECTION.shortway && lag < SHORTWAY_LIMIT * length;
+    const shorter = correctionMode === CORRECTION.shortway && 100 * lag < correction.shortwayLimit * length;
     return shorter || correctionMode === CORRECTION.subtractOnly ? CYCLE_STATE.subtract : CYCLE_STATE.add;
   }
 

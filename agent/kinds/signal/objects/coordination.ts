@@ -1,3 +1,4 @@
+import * as kit from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { grid, type Registry } from '../../../../mibs/registry/index.ts';
 import { serveSchedule } from '../../../services/global/scheduler.ts';
@@ -15,6 +16,9 @@ export function serveCoordination(registry: Registry<SignalDevice>): void {
 
   registry
     .stored(asc.coordOperationalMode)
+    .stored(kit.kitCoordAddRate)
+    .stored(kit.kitCoordSubtractRate)
+    .stored(kit.kitCoordShortwayLimit)
     .scalar(asc.maxPatterns, () => PATTERNS)
     .scalar(asc.maxSplits, () => PATTERNS)
     .scalar(asc.patternTableType, () => asc.patternTableType.syntax.labels.patterns)

@@ -1,3 +1,4 @@
+import * as kit from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { ValueReader } from '../../../../mibs/registry/index.ts';
 import { PATTERNS, SECOND } from '../capacity.ts';
@@ -28,6 +29,8 @@ export interface Pattern {
   readonly maximumRecall: number;
   readonly pedestrianRecall: number;
   readonly correctionMode: number;
+  /** In percent. */
+  readonly correction: { readonly addRate: number; readonly subtractRate: number; readonly shortwayLimit: number };
   readonly maximumMode: number;
   readonly floating: boolean;
   /** Present when the pattern can be coordinated. */
@@ -56,6 +59,11 @@ export function readPattern(
     maximumRecall: inMode(MODE.maximumVehicleRecall, MODE.maximumVehicleAndPedestrianRecall, MODE.nonActuated),
     pedestrianRecall: inMode(MODE.pedestrianRecall, MODE.maximumVehicleAndPedestrianRecall),
     correctionMode: values.get(asc.coordCorrectionMode),
+    correction: {
+      addRate: values.get(kit.kitCoordAddRate),
+      subtractRate: values.get(kit.kitCoordSubtractRate),
+      shortwayLimit: values.get(kit.kitCoordShortwayLimit),
+    },
     maximumMode: values.get(asc.coordMaximumMode),
     floating: values.get(asc.coordForceMode) === asc.coordForceMode.syntax.labels.floating,
     cycle: undefined,

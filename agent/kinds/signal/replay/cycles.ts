@@ -1,6 +1,6 @@
 import { MINUTE, PATTERNS, SECOND } from '../capacity.ts';
 import { modulo } from '../plan/cycle.ts';
-import { EVENT, type History } from './history.ts';
+import { EVENT, type History, LOCAL_ZERO } from './history.ts';
 import { best, between, countUpTo, DAY, groupBy, lengthOf, type Span, sum } from './series.ts';
 import { LONGEST, type Note } from './timing.ts';
 
@@ -24,7 +24,6 @@ interface Period extends Span {
   readonly beat?: Beat;
 }
 
-const LOCAL_ZERO = 5;
 const SHORTEST_CYCLE = 30 * SECOND;
 
 /** Clocks are corrected by about this much. */

@@ -34,7 +34,8 @@ export function fitDetectors(history: History, phases: readonly PhaseTiming[], n
   for (const phase of phases) {
     const own = detectors.filter((each) => each.phase === phase.number);
     fitPassage(history, phase, own);
-    if (!locksCalls(history, phase.number, own)) phase.options |= PHASE_OPTION.nonLocking;
+    const locks = locksCalls(history, phase.number, own);
+    if (!locks) phase.options |= PHASE_OPTION.nonLocking;
     const number = upTo(VEHICLE_DETECTORS).findLast(
       (it) => !logged.includes(it) && !detectors.some((each) => each.number === it),
     );
@@ -42,15 +43,18 @@ export function fitDetectors(history: History, phases: readonly PhaseTiming[], n
     note(
       `No logged detector explains the calls of phase ${phase.number}, so its calls are played as detector ${number}.`,
     );
-    const standIn = { number, phase: phase.number, calls: true, extends: true, delay: 0, extend: 0, standIn: true };
-    detectors.push(standIn);
-    phase.options |= PHASE_OPTION.nonLocking;
-    fitPassage(history, phase, [...own, standIn]);
+    const lasts =
+      share(history.greens(phase.number), ({ start }) => covers(history.calls(phase.number), start + SECOND)) > 0.3;
+    const standIn = lasts || !locks ? 'presence' : 'pulse';
+    detectors.push({ number, phase: phase.number, calls: true, extends: lasts, delay: 0, extend: 0, standIn });
+    if (standIn === 'presence') phase.options |= PHASE_OPTION.nonLocking;
+    if (lasts) fitPassage(history, phase, [...own, ...detectors.slice(-1)]);
   }
   return detectors;
 }
 
 export function inputOf(history: History, { number, phase, standIn }: DetectorTiming): readonly Span[] {
+  if (standIn === 'pulse') return history.pulses(EVENT.call, phase);
   return standIn ? history.calls(phase) : history.occupancy(number);
 }
 

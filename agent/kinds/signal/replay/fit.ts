@@ -10,6 +10,7 @@ import { fitRings, inOrder, visitsOf } from './rings.ts';
 import { covers, lengthOf, quantile, sum } from './series.ts';
 import { SplitFit } from './splits.ts';
 import { LONGEST, type Note, type PatternTiming, type PhaseTiming, type Timing, wholeSeconds } from './timing.ts';
+import { fitCorrection } from './transitions.ts';
 
 /** What moves a real signal but is not replayed, with the events that betray it. */
 const NOT_REPLAYED: readonly [what: string, events: number[]][] = [
@@ -20,7 +21,6 @@ const NOT_REPLAYED: readonly [what: string, events: number[]][] = [
 ];
 
 const [FLASH_STATUS, NOT_FLASH] = [173, 2];
-const CORRECTING = { add: 2, subtract: 3, dwell: 4 } as const;
 
 /** Estimates a timing from what a log shows, without running the controller. */
 export function fitTiming(history: History, note: Note): Timing {
@@ -30,7 +30,8 @@ export function fitTiming(history: History, note: Note): Timing {
   const recalls = new Recalls(history, diagram, phases, detectors);
   const allVisits = visitsOf(history, diagram);
   const splitFits: SplitFit[] = [];
-  const patterns = findRegimes(history, note).map(({ beat, spans }): PatternTiming => {
+  const regimes = findRegimes(history, note);
+  const patterns = regimes.map(({ beat, spans }): PatternTiming => {
     const visits = allVisits.filter(([first]) => covers(spans, first.start));
     const splits = new Map(
       phases.map((it) => [it.number, { time: 0, coordinated: false, ...recalls.fit(it, visits) }]),
@@ -48,8 +49,7 @@ export function fitTiming(history: History, note: Note): Timing {
     if (blind) fitBlindPhase(history, phase, patterns, note);
   }
   noteOmissions(history, note);
-  const seen = (state: number): boolean => history.times(EVENT.cycleState, state).length > 0;
-  const onlyAdds = seen(CORRECTING.add) && !seen(CORRECTING.subtract);
+
   return {
     diagram,
     phases,
@@ -59,7 +59,7 @@ export function fitTiming(history: History, note: Note): Timing {
     overlaps: fitOverlaps(history, note),
     preempts: fitPreempts(history, phases, note),
     floating,
-    correction: seen(CORRECTING.dwell) ? 'dwell' : onlyAdds ? 'addOnly' : 'shortway',
+    correction: fitCorrection(history, regimes),
   };
 }
 

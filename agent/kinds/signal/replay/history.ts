@@ -46,7 +46,11 @@ export const EVENT = {
   firstSplit: 134,
   cycleState: 150,
   yieldPoint: 151,
+  powerRestored: 184,
 } as const;
+
+/** The parameter of a change of cycle state that marks local zero. */
+export const LOCAL_ZERO = 5;
 
 /** A green that began and ended in the log. */
 export interface Green extends Span {
@@ -137,6 +141,14 @@ export class History {
       spans = this.spans.flatMap((span) => onSpans(this.times(on, parameter), this.times(off, parameter), span));
       this.#states.set(key, spans);
     }
+    return spans;
+  }
+
+  /** Each time that an event came, as an input that is on for a step. */
+  pulses(event: number, parameter: number): readonly Span[] {
+    const key = `pulses ${event} ${parameter}`;
+    const spans = this.#states.get(key) ?? this.times(event, parameter).map((start) => ({ start, end: start + 1 }));
+    this.#states.set(key, spans);
     return spans;
   }
 

@@ -13,7 +13,7 @@ import { signalKind } from '../kind.ts';
 import { numbersIn } from '../masks.ts';
 import { inputOf } from './detectors.ts';
 import { EVENT, type History } from './history.ts';
-import { between, type Span, touching } from './series.ts';
+import { type Span, touching } from './series.ts';
 import { type Settings, settingsOf, textOf } from './settings.ts';
 import type { Note, Timing } from './timing.ts';
 import { formatTime } from './timestamps.ts';
@@ -37,7 +37,8 @@ export function play(timing: Timing, history: History, spans: readonly Span[], n
   const greens = new Map(history.phases.map((phase) => [phase, [] as Span[]]));
   for (const span of spans.filter((it) => history.phases.some((phase) => touching(history.greens(phase), it).length))) {
     const changes = changesIn(span, timing, history);
-    let time = span.start - WARM_UP;
+    const poweredUp = history.first(EVENT.powerRestored, 0, span.start, span.start + 1) !== undefined;
+    let time = span.start - (poweredUp ? 0 : WARM_UP);
     let next = 0;
     const clock = new VirtualClock(time * STEP_MS);
     const backend: SignalBackend = {
@@ -55,6 +56,7 @@ export function play(timing: Timing, history: History, spans: readonly Span[], n
       if (cycle > 0 && !plan.pattern(i + 1).cycle) note(`The splits of pattern ${i + 1} do not fit, so it runs free.`);
     });
     const began: number[] = [];
+    for (const phase of numbersIn(display.greens)) began[phase] = time;
     let shown = display.greens;
     device.watch(() => {
       if (display.greens === shown) return;
@@ -91,8 +93,7 @@ function changesIn(span: Span, { detectors, buttons, preempts }: Timing, history
       { time: Math.max(start, span.start), bank, number, on: true },
       { time: end, bank, number, on: false },
     ]);
-  const presses = (event: number, parameter: number): Span[] =>
-    between(history.times(event, parameter), span.start, span.end).map((start) => ({ start, end: start + 1 }));
+  const presses = (event: number, parameter: number): Span[] => touching(history.pulses(event, parameter), span);
   return [
     ...detectors.map((it) => changesOf('vehicleDetectors', it.number, touching(inputOf(history, it), span))),
     ...buttons.map(({ number, phase, standIn }) =>

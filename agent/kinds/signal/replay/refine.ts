@@ -61,7 +61,9 @@ export function refine(estimate: Timing, history: History): { timing: Timing; ch
 function misfitOf(result: readonly Comparison[]): number {
   return sum(
     result.map(
-      (it) => Math.min(1, it.real.greens / 10) * (Math.hypot(...errorsOf(it)) ** 2 + 0.02 * (1 - it.agreement)),
+      (it) =>
+        Math.min(1, it.real.greens / 10) *
+        (sum(errorsOf(it).map((error) => Math.max(0, Math.abs(error) - CLOSE / 2) ** 2)) + 0.01 * (1 - it.agreement)),
     ),
   );
 }
@@ -90,8 +92,8 @@ const UNIT_TRIALS: readonly Trial[] = [
   ...(['shortway', 'addOnly', 'dwell'] as const).map((mode) => ({
     name: `correction by ${mode}`,
     apply(timing: Timing): boolean {
-      const before = timing.correction;
-      timing.correction = mode;
+      const before = timing.correction.mode;
+      timing.correction.mode = mode;
       return before !== mode && isCoordinated(timing);
     },
   })),

@@ -126,11 +126,15 @@ function putPatterns(timing: Timing, put: Put): void {
   sequenceOf(usual?.diagram ?? timing.diagram);
   if (runsFree(timing)) return;
   put(0, {
-    coordCorrectionMode: timing.correction,
+    coordCorrectionMode: timing.correction.mode,
     coordForceMode: timing.floating ? 'floating' : 'fixed',
     coordMaximumMode: phases.some(({ maximum2 }) => maximum2 < LONGEST) ? 'maximum2' : 'maxInhibit',
     unitCoordSyncPoint: 'firstPhaseGreenBegin',
   });
+  const { addRate, subtractRate, shortwayLimit } = timing.correction;
+  if (addRate) put(0, { kitCoordAddRate: addRate });
+  if (subtractRate) put(0, { kitCoordSubtractRate: subtractRate });
+  if (shortwayLimit) put(0, { kitCoordShortwayLimit: shortwayLimit });
   patterns.forEach(({ cycle, offset, diagram, splits }, i) => {
     put(i + 1, {
       patternCycleTime: seconds(cycle),

@@ -35,8 +35,8 @@ export interface DetectorTiming {
   extends: boolean;
   delay: number;
   extend: number;
-  /** The log has no such detector, so it is played from the calls that the phase registered. */
-  readonly standIn?: boolean;
+  /** The log has no such detector, so it is played from the phase's calls: for as long as each lasted, or as a pulse. */
+  readonly standIn?: 'presence' | 'pulse';
 }
 
 export interface ButtonTiming {
@@ -91,6 +91,14 @@ export interface PreemptTiming {
   readonly exit: readonly number[];
 }
 
+/** The figures are in percent, and absent where the log does not show them. */
+export interface Correction {
+  mode: 'shortway' | 'addOnly' | 'dwell';
+  readonly addRate: number | undefined;
+  readonly subtractRate: number | undefined;
+  readonly shortwayLimit: number | undefined;
+}
+
 export interface Timing {
   readonly diagram: Diagram;
   readonly phases: PhaseTiming[];
@@ -100,7 +108,7 @@ export interface Timing {
   readonly overlaps: OverlapTiming[];
   readonly preempts: PreemptTiming[];
   floating: boolean;
-  correction: 'shortway' | 'addOnly' | 'dwell';
+  readonly correction: Correction;
 }
 
 /** Takes a sentence on what could not be fitted. */

@@ -163,6 +163,19 @@ describe('transition', () => {
 
   it('by shortway adds when that is nearer', () => expect(cycles('shortway', 10)).toEqual([80, 90]));
 
+  it('goes at the rates that are set, and adds beyond the limit that is set', () => {
+    const lengths = (settings) => {
+      const signal = rig({ ...SATURATED, coordOperationalMode: 1, ...settings });
+      signal.run(400);
+      signal.set({ globalTime: signal.get('globalTime') + 20 });
+      signal.run(600);
+      const cycles = signal.spans(5, 150, 150).slice(4);
+      return [Math.min(...cycles), Math.max(...cycles)].map(Math.round);
+    };
+    expect(lengths({ kitCoordSubtractRate: 5 })).toEqual([76, 80]);
+    expect(lengths({ kitCoordShortwayLimit: 10, kitCoordAddRate: 10 })[1]).toBe(89);
+  });
+
   it('follows a change of the clock', () => {
     const signal = rig({ ...SATURATED, coordOperationalMode: 1 });
     signal.run(100);
