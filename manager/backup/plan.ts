@@ -61,14 +61,16 @@ export async function planRestore(client: Client, backup: Backup, options: Resto
       `the backup is of the kind ${backup.kind}, and the device is of the kind ${kind}`,
     );
   }
-  const wanted = backup.settings.filter(({ object }) => options.secrets || classOf(object) !== 'secret');
+  const implied = BACKUP_RULES.flatMap((rules) => rules.implied?.(backup.settings) ?? []);
+  const given = backup.settings.filter(({ object }) => options.secrets || classOf(object) !== 'secret');
+  const wanted: Setting[] = [...given, ...implied];
   const objects = new Set(wanted.map(({ object }) => object));
   if (options.prune) for (const { columns } of STAGED_TABLES) objects.add(columns[0]);
   const { settings: present } = await readSettings(client, [...objects], options);
   const held = new Map(present.map(({ oid, value }) => [oid, value]));
 
   const plain = wanted.filter(({ object }) => !stagedTableOf(object));
-  const missing = plain.filter(({ oid }) => !held.has(oid));
+  const missing = plain.filter((setting) => !held.has(setting.oid) && !implied.includes(setting));
   if (!options.skipMissing) checkNoneMissing(missing, present);
   const changed = plain.filter((setting) => held.has(setting.oid) && !holds(setting, held.get(setting.oid)));
   const rows = planStagedRows(present, wanted);

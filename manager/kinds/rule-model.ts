@@ -57,6 +57,8 @@ export interface BackupRules {
   readonly mirrors?: readonly { readonly object: MibObject; readonly of: MibObject }[];
   /** Settings that are written again, although right already, when another one changes. */
   readonly companions?: readonly { readonly object: MibObject; readonly of: MibObject }[];
+  /** What a backup means for objects that it lacks, since its device did. They are restored where they exist. */
+  implied?(settings: readonly SheetValue[]): SheetValue[];
 }
 
 /** The blocks that a kind's standard defines, each of which carries the values of many objects. */

@@ -1,4 +1,5 @@
 import { messageOf } from '../../../codec/errors.ts';
+import { kitPreemptsKeptEnabled } from '../../../mibs/generated/kit.ts';
 import * as asc from '../../../mibs/generated/ntcip1202.ts';
 import type { Values } from '../../../mibs/registry/index.ts';
 import type { Cancel } from '../../../host/time/clock.ts';
@@ -12,9 +13,10 @@ import { type Action, Controller } from './control/controller.ts';
 import { FLASH_STATUS } from './control/flasher.ts';
 import { programCard } from './monitor/card.ts';
 import { ConflictMonitor } from './monitor/monitor.ts';
-import { numbersIn } from './masks.ts';
+import { maskOf, numbersIn } from './masks.ts';
 import { modulo } from './plan/cycle.ts';
 import { planOf } from './plan/plan.ts';
+import { isProgrammed, isV02 } from './plan/tables.ts';
 
 const DAY = 24 * 60 * MINUTE;
 
@@ -90,6 +92,9 @@ export class SignalDevice extends Device {
   }
 
   start(): void {
+    const { preempts, enabledPreempts } = this.controller.plan;
+    const programmed = maskOf(preempts.filter(isProgrammed).map(({ number }) => number));
+    this.#warnOfPreempts(programmed & ~enabledPreempts, 'is programmed, but is disabled');
     this.controller.start(this.backend.startsClear === true);
     this.#output(this.clock.now());
     this.onStop(() => {
@@ -108,6 +113,12 @@ export class SignalDevice extends Device {
   reload(): void {
     const plan = planOf(this.values);
     this.#warnOfPreempts(this.controller.plan.enabledPreempts & ~plan.enabledPreempts, 'has been disabled');
+    const kept = this.values.get(kitPreemptsKeptEnabled) & ~this.controller.plan.values.get(kitPreemptsKeptEnabled);
+    for (const number of isV02(this.values) ? [] : numbersIn(kept & plan.enabledPreempts)) {
+      this.log.warn(
+        `preempt ${number} runs without bit 4 of preemptControl, as in v02. To disable it, set kitAscEdition to v03`,
+      );
+    }
     this.controller.load(plan);
     this.action = readAction(this.values, this.action.number);
   }

@@ -2,6 +2,7 @@ import * as asc from '../../../mibs/generated/ntcip1202.ts';
 import * as nodes from '../../../mibs/generated/ntcip8004.ts';
 import { bits, fail, states, warn } from '../../conformance/verdicts.ts';
 import type { KindRules } from '../rule-model.ts';
+import { signalBackup } from './backup.ts';
 import { signalBlocks } from './blocks/index.ts';
 import { signalOverview } from './dialogs/overview.ts';
 
@@ -19,6 +20,7 @@ export const signalRules: KindRules = {
   timing: async () => (await import('./timing/index.ts')).signalTiming,
   node: nodes.asc,
   blocks: signalBlocks,
+  backup: signalBackup,
   check: {
     core: [
       ...[asc.maxPhases, asc.phaseNumber, asc.phaseWalk, asc.phasePedestrianClear, asc.phaseMinimumGreen],

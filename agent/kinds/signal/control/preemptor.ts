@@ -137,7 +137,7 @@ export class Preemptor {
     this.#stageTimer++;
     if (this.stage !== 'exit') this.#pending &= ~bit(this.active);
     this.#advance(plan, preempt, orders);
-    this.#order(preempt, orders);
+    this.#order(plan, preempt, orders);
   }
 
   #timeCall({ number, options, maximumPresence }: Preempt): void {
@@ -163,10 +163,14 @@ export class Preemptor {
   #advance(plan: TimingPlan, preempt: Preempt, orders: Orders): void {
     const { trackPhases, trackGreen, dwellPhases, options } = preempt;
     const { greens, isAllRed } = this.#display;
-    const dwells = options & PREEMPT_OPTION.flashDwell || dwellPhases === 0 ? isAllRed : greens === dwellPhases;
+    // Greens that are about to end with a guarded arrow have not arrived.
+    const arrows = this.#display.overlapPermissives & plan.guardedArrows;
+    const clears = greens === trackPhases && !(arrows & ~preempt.trackOverlaps);
+    const inDwellPhases = greens === dwellPhases && !(arrows & ~preempt.dwellOverlaps);
+    const dwells = options & PREEMPT_OPTION.flashDwell || dwellPhases === 0 ? isAllRed : inDwellPhases;
     switch (this.stage) {
       case 'entry':
-        if (hasTrack(preempt) ? greens === trackPhases : dwells) this.#enter(hasTrack(preempt) ? 'track' : 'dwell');
+        if (hasTrack(preempt) ? clears : dwells) this.#enter(hasTrack(preempt) ? 'track' : 'dwell');
         break;
       case 'track':
         if (this.#stageTimer + 1 >= trackGreen) this.#enter('toDwell');
@@ -200,7 +204,7 @@ export class Preemptor {
     this.#stageTimer = 0;
   }
 
-  #order(preempt: Preempt, orders: Orders): void {
+  #order(plan: TimingPlan, preempt: Preempt, orders: Orders): void {
     const { stage } = this;
     const flashes = (preempt.options & PREEMPT_OPTION.flashDwell) !== 0;
     const toTrack = stage === 'track' || (stage === 'entry' && hasTrack(preempt));
@@ -222,7 +226,8 @@ export class Preemptor {
         orders.hold = orders.pedestrianRecycle = preempt.dwellPeds;
       }
       // On the way in, an overlap that is green ends with its phase.
-      const finishing = stage === 'entry' || stage === 'toDwell' ? this.#display.overlapGreens : 0;
+      const finishing =
+        stage === 'entry' || stage === 'toDwell' ? this.#display.overlapGreens & ~plan.guardedArrows : 0;
       orders.overlapOmit = ~(finishing | (toTrack ? preempt.trackOverlaps : preempt.dwellOverlaps));
     }
   }

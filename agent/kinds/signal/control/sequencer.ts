@@ -12,7 +12,7 @@ import { Maximums } from './maximums.ts';
 import type { Orders } from './orders.ts';
 import { Overlaps } from './overlaps.ts';
 import { Ring } from './ring.ts';
-import { compatibleWith, opposingOf, withOpposing } from './trap-guard.ts';
+import { compatibleWith, opposingArrows, opposingOf, withOpposing } from './trap-guard.ts';
 
 const STARTUP = asc.phaseStartup.syntax.labels;
 
@@ -106,7 +106,7 @@ export class Sequencer {
     const { target, stopTime } = this.#orders;
     this.#steps++;
     this.#gatherCalls();
-    if (target !== undefined) this.#staying = target & ~this.#withOpposing(this.#display.greens & ~target);
+    if (target !== undefined) this.#staying = target & ~this.#leavingFor(target);
     for (const ring of this.rings) if (ring.phase && !(ring.members & stopTime)) this.#time(ring, ring.phase);
     this.#show();
     if (target !== undefined) this.#steer(target);
@@ -202,17 +202,24 @@ export class Sequencer {
     return withOpposing(this.#plan, ending, this.#display.greens);
   }
 
-  /** Whether a phase that this one opposes is clearing. */
+  #leavingFor(target: number): number {
+    const { greens, overlapPermissives } = this.#display;
+    const trapping = opposingArrows(this.#plan, overlapPermissives & this.#orders.overlapOmit);
+    return this.#withOpposing(greens & (~target | trapping));
+  }
+
+  /** Whether a phase or an arrow that this one opposes is clearing. */
   #wouldTrap({ bit }: Phase): boolean {
-    const { yellows, redClears } = this.#display;
-    return (opposingOf(this.#plan, yellows | redClears) & bit) !== 0;
+    const { yellows, redClears, overlapYielding, overlapGreens } = this.#display;
+    const behindArrows = opposingArrows(this.#plan, overlapYielding & ~overlapGreens);
+    return ((opposingOf(this.#plan, yellows | redClears) | behindArrows) & bit) !== 0;
   }
 
   /** Greens that give way to a target end together, so that none is left facing another's yellow. */
   #steer(target: number): void {
     const { entry } = this.#orders;
-    const { greens, leads } = this.#display;
-    const leaving = this.#withOpposing(greens & ~target);
+    const { leads } = this.#display;
+    const leaving = this.#leavingFor(target);
     let due = 0;
     for (const { phase, crossing, green } of this.rings) {
       if (!phase || crossing !== 'dontWalk') continue;

@@ -18,6 +18,14 @@ export function withOpposing(plan: TimingPlan, ending: number, greens: number): 
   return more === 0 ? ending : withOpposing(plan, ending | more, greens);
 }
 
+/** The phases that oppose any of these arrows that is guarded. */
+export function opposingArrows({ overlaps, guardedArrows }: TimingPlan, arrows: number): number {
+  let opposing = 0;
+  if (arrows & guardedArrows)
+    for (const { bit, included } of overlaps) if (bit & arrows & guardedArrows) opposing |= included;
+  return opposing;
+}
+
 /** The phases that can be served while this one stays green. */
 export function compatibleWith(plan: TimingPlan, phase: Phase, greens: number): number {
   let compatible = phase.concurrent | phase.bit;

@@ -31,9 +31,11 @@ export class VehicleOverlap {
     if (overlap.head && this.#followTurn(overlap.modifiers)) return;
     const before = this.#interval;
     const supplanted = (this.#display.greens & overlap.modifiers) !== 0;
+    // A guarded arrow that is flashing cannot be stopped before its opposing traffic is.
+    const mustGoOn = overlap.guarded && before === 'green' && (this.#display.greens & overlap.included) !== 0;
     if (supplanted && (before === 'green' || before === 'trail')) {
       this.#enter('supplanted', this.#yellow + this.#redClear);
-    } else this.#followIncluded(overlap, supplanted || (orders.overlapOmit & overlap.bit) !== 0);
+    } else this.#followIncluded(overlap, supplanted || (!mustGoOn && (orders.overlapOmit & overlap.bit) !== 0));
     if (this.#interval !== 'green') return;
     const { greens, ons } = this.#display;
     this.#borrowClearances(rings, overlap.included & greens || (before === 'green' ? 0 : overlap.included & ons));

@@ -1,11 +1,11 @@
-import { kitAscEdition } from '../../../../mibs/generated/kit.ts';
+import { kitAscEdition, kitPreemptsKeptEnabled } from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Index } from '../../../../mibs/model.ts';
 import { type Change, grid, Refusal, type Registry } from '../../../../mibs/registry/index.ts';
 import { PREEMPTS } from '../capacity.ts';
 import type { SignalDevice } from '../device.ts';
-import { ALL } from '../masks.ts';
-import { hasTrack, PREEMPT_OPTION, readPreempt } from '../plan/tables.ts';
+import { ALL, bit } from '../masks.ts';
+import { isProgrammed, isV02, PREEMPT_OPTION, readPreempt } from '../plan/tables.ts';
 import { checked, statusGroup, storeColumns, switchCommand } from './handlers.ts';
 import { PREEMPT_COLUMNS } from './tables.ts';
 
@@ -13,7 +13,8 @@ const EDITION = kitAscEdition.syntax.labels;
 
 export function servePreempts(registry: Registry<SignalDevice>): void {
   registry
-    .stored(kitAscEdition)
+    .stored([kitAscEdition, kitPreemptsKeptEnabled])
+    .rule(keepEnabled)
     .scalar(asc.maxPreempts, () => PREEMPTS)
     .scalar(asc.maxPreemptGroups, () => PREEMPTS / 8)
     .scalar(asc.preemptStatus, ({ controller }) => controller.preemptor.active);
@@ -36,19 +37,27 @@ export function servePreempts(registry: Registry<SignalDevice>): void {
     );
 }
 
-/** Every value of preemptControl that v02 allows would disable a preempt of v03. */
 function checkControl(device: SignalDevice, value: number, index: Index, change: Change): void {
   checked(asc.preemptControl).check?.(device, value, index, change);
-  const { enabled, flashOnMaximumPresence } = PREEMPT_OPTION;
-  const before = device.values.get(asc.preemptControl, index);
-  const refusal = (reason: string): Refusal => Refusal.badValue(`preemptControl.${index[0]}: ${reason}`);
+  const added = value & ~device.values.get(asc.preemptControl, index);
   change.verify(() => {
-    const edition = change.values.get(kitAscEdition);
-    if (edition === EDITION.v02 && value & ~before & (enabled | flashOnMaximumPresence)) {
-      throw refusal('bits 4 and 5 are reserved in NTCIP 1202 v02');
-    }
-    if (edition === EDITION.both && before & ~value & enabled && hasTrack(readPreempt(change.values, index[0], ALL))) {
-      throw refusal('clearing bit 4 would switch off a preempt that clears a track; set kitAscEdition to v02 or v03');
+    if (isV02(change.values) && added & (PREEMPT_OPTION.enabled | PREEMPT_OPTION.flashOnMaximumPresence)) {
+      throw Refusal.badValue(`preemptControl.${index[0]}: bits 4 and 5 are reserved in NTCIP 1202 v02`);
     }
   });
+}
+
+/**
+ * Every value of preemptControl that v02 allows would disable a preempt of v03. So unless the centre is known to speak
+ * v03, a preempt runs on when a set clears its bit 4, and runs when it is first programmed without that bit.
+ */
+function keepEnabled({ values: before }: SignalDevice, { values: after }: Change): void {
+  const written = after.cells().filter(({ object }) => PREEMPT_COLUMNS.some((column) => column === object));
+  for (const number of new Set(written.map(({ index }) => index[0]))) {
+    const [had, has] = [before, after].map((it) => it.get(asc.preemptControl, [number]) & PREEMPT_OPTION.enabled);
+    const [wasProgrammed, programmed] = [before, after].map((it) => isProgrammed(readPreempt(it, number, ALL)));
+    const kept = after.get(kitPreemptsKeptEnabled);
+    if (has || after.get(kitAscEdition) === EDITION.v03) after.put(kitPreemptsKeptEnabled, kept & ~bit(number));
+    else if (had || (programmed && !wasProgrammed)) after.put(kitPreemptsKeptEnabled, kept | bit(number));
+  }
 }

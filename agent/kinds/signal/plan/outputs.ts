@@ -37,6 +37,8 @@ export interface Overlap {
   readonly modifiers: number;
   /** Phases that can time with none of its own, and so must wait for it to clear. */
   readonly conflicts: number;
+  /** It is an arrow whose opposing traffic the yellow trap's guard names. */
+  readonly guarded: boolean;
   readonly trailGreen: number;
   readonly trailYellow: number;
   readonly trailRed: number;
@@ -62,6 +64,7 @@ export function readOverlap(values: ValueReader, number: number, phases: readonl
     included,
     modifiers,
     conflicts: phasesWhere(phases, (phase) => !((phase.bit | phase.concurrent) & own)),
+    guarded: head !== undefined && phases.some(({ ring, opposing }) => ring !== 0 && opposing & included),
     trailGreen: values.get(asc.overlapTrailGreen, row) * SECOND,
     trailYellow: values.get(asc.overlapTrailYellow, row),
     trailRed: values.get(asc.overlapTrailRed, row),

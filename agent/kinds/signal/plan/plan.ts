@@ -21,6 +21,8 @@ export class TimingPlan {
   readonly withWalk: number;
   /** Phases that are guarded against the yellow trap. */
   readonly guarded: number;
+  /** Likewise flashing arrows, as a mask of overlaps. */
+  readonly guardedArrows: number;
   /** The mask of each ring's phases. */
   readonly rings: readonly number[];
   readonly groups: readonly number[];
@@ -65,6 +67,7 @@ export class TimingPlan {
     this.overlaps = upTo(capacity.OVERLAPS)
       .map((number) => readOverlap(values, number, phases))
       .filter(({ included }) => included !== 0);
+    this.guardedArrows = this.overlaps.reduce((mask, { bit, guarded }) => (guarded ? mask | bit : mask), 0);
     this.channels = upTo(capacity.CHANNELS)
       .map((number) => readChannel(values, number, this.having.enabled, this.overlaps))
       .filter(({ source }) => source !== 0);

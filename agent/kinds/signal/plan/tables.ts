@@ -1,4 +1,4 @@
-import { kitAscEdition } from '../../../../mibs/generated/kit.ts';
+import { kitAscEdition, kitPreemptsKeptEnabled } from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { Column } from '../../../../mibs/model.ts';
 import type { ValueReader } from '../../../../mibs/registry/index.ts';
@@ -105,6 +105,16 @@ export function isV02(values: ValueReader): boolean {
   return values.get(kitAscEdition) === kitAscEdition.syntax.labels.v02;
 }
 
+function runsRegardless(values: ValueReader, number: number): boolean {
+  const kept = (values.get(kitPreemptsKeptEnabled) & bit(number)) !== 0;
+  return isV02(values) || (kept && values.get(kitAscEdition) !== kitAscEdition.syntax.labels.v03);
+}
+
+/** Whether anyone has given it something to do. */
+export function isProgrammed({ trackPhases, dwellPhases, cyclingPhases, options }: Preempt): boolean {
+  return (trackPhases | dwellPhases | cyclingPhases | (options & ~PREEMPT_OPTION.enabled)) !== 0;
+}
+
 export function hasTrack({ trackPhases, trackGreen }: Preempt): boolean {
   return trackPhases !== 0 && trackGreen > 0;
 }
@@ -114,7 +124,7 @@ export function readPreempt(values: ValueReader, number: number, enabled: number
   const mask = (column: Column<Uint8Array>): number => maskOf(values.get(column, [number]));
   return {
     number,
-    options: values.get(asc.preemptControl, [number]) | (isV02(values) ? PREEMPT_OPTION.enabled : 0),
+    options: values.get(asc.preemptControl, [number]) | (runsRegardless(values, number) ? PREEMPT_OPTION.enabled : 0),
     link: values.get(asc.preemptLink, [number]),
     delay: steps(asc.preemptDelay),
     minimumDuration: steps(asc.preemptMinimumDuration),

@@ -1,4 +1,5 @@
 import type { Random } from '../../../../agent/emulator/random.ts';
+import { kitPhaseOpposingPhase } from '../../../../mibs/generated/kit.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import { mask, members, type Rig, type Settings } from './rig.ts';
 
@@ -20,6 +21,8 @@ export function randomOverlap(row: number, random: Random, phases: (most: number
 /** A second judge of overlaps beside the conflict monitor. It holds their channels against the phases themselves. */
 export function refereeOverlaps({ device, clock, emulator }: Rig, faults: string[]) {
   let last = emulator.outputs;
+  /** Arrows that were guarded when they last flashed. */
+  let watched = 0;
   device.watch(() => {
     const { outputs } = emulator;
     if (outputs === last || outputs.flash) return;
@@ -40,6 +43,11 @@ export function refereeOverlaps({ device, clock, emulator }: Rig, faults: string
       const turning = shown === 'green' || shown === 'dark';
       if (minus && modifierGreen && shown !== 'red') fault(`was ${shown} against its modifier`);
       if (arrow && modifierGreen !== turning) fault(`was ${shown}, unlike its turn`);
+      const oncoming = members(plan.having.enabled).map((phase) => values.get(kitPhaseOpposingPhase, [phase]));
+      const guarded = arrow && included.some((phase) => oncoming.includes(phase));
+      if (!guarded || shown !== 'yellow') watched &= ~mask(row);
+      if (guarded && shown === 'flashing') watched |= mask(row);
+      if (watched & mask(row) && shown === 'yellow' && display.greens & mask(...included)) fault('was a yellow trap');
       const own = arrow ? (turning ? modifiers : [...included, ...modifiers]) : included;
       const rival = members(display.greens | display.walks).find((phase) => !own.some((it) => permits(it, phase)));
       if (rival && shown !== 'red') fault(`was ${shown} with phase ${rival}`);

@@ -172,6 +172,9 @@ it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
     const overlaps = {
       'overlapIncludedPhases.1': [2, 3],
       'overlapIncludedPhases.2': [8, 5],
+      'overlapType.3': 'fYAFourSection',
+      'overlapIncludedPhases.3': [6],
+      'overlapModifierPhases.3': [5],
       ...each('preemptControl', EIGHT, 16),
       ...each('phasePedAdvanceWalkTime', [4, 6], 30),
       'kitPhaseGapOutTime.6': 10,

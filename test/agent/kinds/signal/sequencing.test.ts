@@ -287,6 +287,38 @@ describe('around a preempt', () => {
   });
 });
 
+describe('a guarded flashing arrow', () => {
+  const ARROW = {
+    'overlapType.1': 'fYAFourSection',
+    'overlapIncludedPhases.1': [2],
+    'overlapModifierPhases.1': [1],
+    'kitPhaseOpposingPhase.1': 2,
+  };
+  const preempted = (settings: Settings) => {
+    const signal = rig({ ...ARROW, ...settings });
+    signal.run(20);
+    signal.emulator.setPreempt(1, true);
+    signal.run(40);
+    return signal;
+  };
+
+  it.each<[string, Settings, number]>([
+    ['dwell', {}, 107],
+    ['track clearance', { 'preemptTrackPhase.1': [2, 5], 'preemptTrackGreen.1': 12, 'preemptDwellPhase.1': [4] }, 106],
+  ])('ends with its opposing phase, which then returns for %s', (_, settings, stage) => {
+    const signal = preempted(settings);
+    expect(signal.times(63, 1)).toEqual([signal.times(8, 2)[0]]);
+    expect(signal.times(1, 2).at(-1)).toBeGreaterThanOrEqual(signal.times(65, 1)[0]);
+    expect(signal.times(stage, 1)[0]).toBeGreaterThanOrEqual(signal.times(1, 2).at(-1)!);
+    expect(signal.messages).toEqual([]);
+  });
+
+  it('disturbs nothing if the preempt lists it', () => {
+    const signal = preempted({ 'preemptDwellOverlap.1': [1] });
+    expect([signal.times(63, 1), signal.times(8, 2), signal.label('preemptState.1')]).toEqual([[], [], 'dwell']);
+  });
+});
+
 describe('the edition', () => {
   const called = (signal: Rig) => {
     signal.emulator.setPreempt(1, true);
@@ -302,10 +334,29 @@ describe('the edition', () => {
     expect(() => signal.set({ unitControl: 2 })).toThrow(/reserved/);
   });
 
-  it('must be chosen before a railway preempt can be switched off', () => {
-    const signal = rig(TRACK);
-    expect(() => signal.set({ 'preemptControl.1': 0 })).toThrow(/kitAscEdition/);
-    expect(() => signal.download({ 'preemptControl.1': 0 })).toThrow(/kitAscEdition/);
+  it.each<[string, Settings, (signal: Rig) => unknown]>([
+    ['a set', {}, (signal) => signal.set({ 'preemptControl.1': 1 })],
+    ['a transaction', TRACK, (signal) => signal.download({ 'preemptControl.1': 1 })],
+    [
+      'the programming of an unused preempt',
+      { 'preemptControl.1': 0, 'preemptDwellPhase.1': [] },
+      (signal) => signal.download(TRACK, { 'preemptControl.1': 1 }),
+    ],
+  ])('leaves a preempt running after %s in the manner of v02, until v03 is chosen', (_, settings, write) => {
+    const signal = rig(settings);
+    write(signal);
+    expect([signal.get('preemptControl.1'), signal.messages]).toEqual([1, [expect.stringMatching(/1 runs without/)]]);
+    expect(called(signal)).toMatch(/entryStarted|dwell/);
+    signal.set({ kitAscEdition: 'v03' });
+    signal.run(120);
+    expect(called(signal)).toBe('other');
+  });
+
+  it('leaves a preempt disabled that started so, and says so', () => {
+    const signal = rig({ ...TRACK, 'preemptControl.1': 0 });
+    expect(signal.messages).toEqual([expect.stringMatching(/1 is programmed, but is disabled/)]);
+    signal.set({ 'preemptControl.1': 0, 'preemptTrackGreen.1': 15 });
+    expect(called(signal)).toBe('other');
   });
 
   it('v03 disables it, and says so then and when it is called', () => {

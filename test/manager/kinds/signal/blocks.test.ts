@@ -7,7 +7,7 @@ import { fromHex } from '../../../../codec/text/hex.ts';
 import { formatBackup } from '../../../../manager/backup/format.ts';
 import { restoreBackup, takeBackup } from '../../../../manager/backup/index.ts';
 import { parseBackup } from '../../../../manager/backup/parse.ts';
-import { ascBlockData } from '../../../../mibs/generated/ntcip1202.ts';
+import { ascBlockData, preemptState } from '../../../../mibs/generated/ntcip1202.ts';
 import { Refusal } from '../../../../mibs/registry/index.ts';
 import { ntcip, scratchFolder } from '../../../support/programs.ts';
 import { backupText, bench } from '../../backup/rig.ts';
@@ -114,6 +114,28 @@ describe('a restore with many changes', () => {
     const refused = result.changes.filter(({ outcome }) => outcome !== 'not-written');
     expect(refused).toMatchObject([{ name: 'vehicleDetectorCallPhase.9', outcome: 'refused' }]);
     expect([result.ok, ...held]).toEqual([false, 0, 0, 5]);
+  });
+});
+
+describe('a restored preempt without bit 4', () => {
+  const row = (control: number) => [
+    `preemptControl.1: ${control}`,
+    'preemptTrackPhase.1: 0x04',
+    'preemptTrackGreen.1: 9',
+  ];
+  const others = (control: number) => rows(7).map((n) => `preemptControl.${n + 1}: ${n < 6 ? control : 0}`);
+
+  it.each([
+    ['stays disabled from a backup of the first release', [...row(0), ...others(16)], 'other'],
+    ['stays disabled from a backup that keeps none enabled', [...row(0), 'kitPreemptsKeptEnabled.0: 0'], 'other'],
+    ["runs from a v02 controller's backup", [...row(1), ...others(0)], 'entryStarted'],
+    ['runs from a patch', row(0), 'entryStarted'],
+  ])('%s', async (_, lines, state) => {
+    const { device, client, run } = await bench('signal');
+    const result = await run(restoreBackup(client, await parseBackup(backupText('signal', ...lines))));
+    device.hardware.setPreempt(1, true);
+    device.clock.advance(1000);
+    expect([result.ok, device.get('preemptState.1')]).toEqual([true, preemptState.syntax.labels[state]]);
   });
 });
 
