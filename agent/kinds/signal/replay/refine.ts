@@ -4,7 +4,7 @@ import { compare, type Comparison, errorsOf, worstOf } from './compare.ts';
 import type { History } from './history.ts';
 import { play } from './play.ts';
 import { ringOf } from './rings.ts';
-import { clamp, lengthOf, type Span, sum } from './series.ts';
+import { best, clamp, lengthOf, type Span, sum } from './series.ts';
 import { LONGEST, type PatternTiming, type PhaseTiming, type Timing } from './timing.ts';
 
 // Some settings leave no clear trace in a log. For a phase that the estimate misses, these are tried one at a time.
@@ -21,7 +21,7 @@ const CLOSE = 0.06;
 /** A change must take this part off the misfit, so that luck is not taken for a finding. */
 const GAIN = 0.12;
 
-const TRIALS = 48;
+const TRIALS = 64;
 
 /** A long log is tried on so many samples of this length. */
 const [SAMPLES, SAMPLE] = [3, 40 * MINUTE];
@@ -37,22 +37,21 @@ export function refine(estimate: Timing, history: History): { timing: Timing; ch
     );
   let [timing, result] = [estimate, judge(estimate)];
   const changes: string[] = [];
-  const tried = new Set<string>();
-  for (let runs = 0; runs < TRIALS;) {
+  // Each round keeps only its best change, since the first that helps may be making up for another.
+  for (let left = TRIALS; left > 0;) {
     const missed = result
       .filter((it) => it.real.greens >= 5 && worstOf(it) > CLOSE)
       .sort((a, b) => worstOf(b) - worstOf(a));
-    const trials = [...missed.flatMap((it) => trialsFor(it, timing)), ...(missed.length > 0 ? UNIT_TRIALS : [])];
-    const trial = trials.find(({ name }) => !tried.has(name));
-    if (!trial) break;
-    tried.add(trial.name);
-    const changed = structuredClone(timing);
-    if (!trial.apply(changed)) continue;
-    runs++;
-    const outcome = judge(changed);
-    if (misfitOf(outcome) > (1 - GAIN) * misfitOf(result)) continue;
-    [timing, result] = [changed, outcome];
-    changes.push(trial.name);
+    const outcomes = [...(missed.length > 0 ? UNIT_TRIALS : []), ...missed.flatMap((it) => trialsFor(it, timing))]
+      .map((trial) => ({ trial, changed: structuredClone(timing) }))
+      .filter(({ trial, changed }) => trial.apply(changed))
+      .slice(0, Math.min(left, TRIALS / 2))
+      .map((it) => ({ ...it, outcome: judge(it.changed) }));
+    left -= outcomes.length;
+    const found = best(outcomes, ({ outcome }) => -misfitOf(outcome));
+    if (!found || misfitOf(found.outcome) > (1 - GAIN) * misfitOf(result)) break;
+    [timing, result] = [found.changed, found.outcome];
+    changes.push(found.trial.name);
   }
   return { timing, changes };
 }
