@@ -36,7 +36,7 @@ describeNeeding(['tar', 'dpkg-deb', 'socat', 'busybox', 'lintian', 'systemd-anal
   });
   afterAll(() => rmSync(out, { recursive: true }));
 
-  it('holds no manager code, and of the encoding rules only OER', () => {
+  it('holds no manager code, and of the encoding rules only OER, and PER for SPaT', () => {
     const folders = new Set(
       sources.map((source) =>
         source
@@ -46,7 +46,7 @@ describeNeeding(['tar', 'dpkg-deb', 'socat', 'busybox', 'lintian', 'systemd-anal
       ),
     );
     expect([...folders].filter((folder) => /^(manager|codec)/.test(folder)).sort()).toEqual(
-      ['asn1', 'errors.ts', 'multi', 'ntcip', 'oer', 'pool.ts', 'text'].map((name) => `codec/${name}`),
+      ['asn1', 'errors.ts', 'multi', 'ntcip', 'oer', 'per', 'pool.ts', 'spat', 'text'].map((name) => `codec/${name}`),
     );
   });
 
