@@ -77,6 +77,9 @@ export class SignalInputs {
   readonly reportedAlarms = new Map<number, number>();
   /** The cabinet's flash switch. */
   localFlash = false;
+  /** The police panel's switch, and its button, which acts as it is let go. */
+  manualControl = false;
+  intervalAdvance = false;
   /** The cabinet's dimming input, such as a photocell. */
   dimming = false;
   /** The cabinet's own monitor has put the signal in flash. */

@@ -5,7 +5,15 @@ import { numbersIn } from './masks.ts';
 import { alarmStatus1 } from './objects/unit.ts';
 import { dispatcherOf } from './priority/dispatcher.ts';
 
-const EVENT = { advanceWarning: 101, gateDown: 103, unitAlarms: 174, alarmGroup: 175, clockSet: 181 } as const;
+const EVENT = {
+  advanceWarning: 101,
+  gateDown: 103,
+  unitAlarms: 174,
+  alarmGroup: 175,
+  manual: 178,
+  advance: 179,
+  clockSet: 181,
+} as const;
 
 /** A smaller move of the time of day is drift, or a set to the second that it already was. */
 const CLOCK_SET_MS = 500;
@@ -18,6 +26,8 @@ export class UnitRecorder {
   #gates = 0;
   #unitAlarms = 0;
   #alarmInputs = 0;
+  #manual = 0;
+  #advance = 0;
   #epoch: number | undefined;
   /** The serial number of the last event of priority that was passed on. */
   #priority: number;
@@ -30,11 +40,13 @@ export class UnitRecorder {
 
   look(): void {
     const device = this.#device;
-    const { advanceWarnings, gatesDown, alarms } = device.inputs;
+    const { advanceWarnings, gatesDown, alarms, manualControl, intervalAdvance } = device.inputs;
     this.#warnings = this.#emitRisen(EVENT.advanceWarning, advanceWarnings.group(1), this.#warnings);
     this.#gates = this.#emitRisen(EVENT.gateDown, gatesDown.group(1), this.#gates);
     this.#unitAlarms = this.#emitChanged(EVENT.unitAlarms, alarmStatus1(device), this.#unitAlarms);
     this.#alarmInputs = this.#emitChanged(EVENT.alarmGroup, alarms.group(1), this.#alarmInputs);
+    this.#manual = this.#emitChanged(EVENT.manual, Number(manualControl), this.#manual);
+    this.#advance = this.#emitChanged(EVENT.advance, Number(intervalAdvance), this.#advance);
     const epoch = utcMillis(device) - device.clock.now();
     const moved = Math.abs(epoch - (this.#epoch ?? epoch));
     if (moved >= CLOCK_SET_MS) this.#emit(EVENT.clockSet, Math.min(255, Math.round(moved / 1000)));

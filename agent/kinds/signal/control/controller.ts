@@ -12,6 +12,7 @@ import { Display } from './display.ts';
 import { Exits } from './exits.ts';
 import { Favour } from './favour.ts';
 import { FLASH_STATUS, Flasher } from './flasher.ts';
+import { Manual } from './manual.ts';
 import { Orders } from './orders.ts';
 import { Preemptor } from './preemptor.ts';
 import { Remote, UNIT_CONTROL } from './remote.ts';
@@ -51,6 +52,7 @@ export class Controller {
   readonly preemptor: Preemptor;
   readonly diagnostics: Diagnostics;
   readonly flasher = new Flasher(this.display);
+  readonly manual = new Manual(this.display);
   readonly channels = new Channels();
   readonly orders = new Orders();
   remote = new Remote();
@@ -140,6 +142,7 @@ export class Controller {
     this.#rememberRemoteCalls();
     this.detectors.step(inputs, this.remote, display);
     preemptor.listen(this.plan, inputs.preempts.takeLow() | this.remote.preempts, this.called === FLASH);
+    this.manual.listen(inputs);
     this.#giveOrders();
     const starts = this.#timeFlash();
     if (preemptor.active !== 0 && (flasher.isTiming || preemptor.flashDwell(this.plan))) {
@@ -239,10 +242,11 @@ export class Controller {
   }
 
   #giveOrders(): void {
-    const { called, coordinator, diagnostics, favour, orders } = this;
+    const { called, coordinator, diagnostics, favour, manual, orders } = this;
     this.#passOnCommands();
     const pattern = called < FREE ? this.plan.pattern(called) : undefined;
-    const suspended = this.preemptor.active !== 0 || this.flasher.stage !== 'running' || orders.stopTime !== 0;
+    const overridden = this.preemptor.active !== 0 || orders.stopTime !== 0 || manual.enabled;
+    const suspended = overridden || this.flasher.stage !== 'running';
     const wish = suspended ? undefined : favour.wish;
     coordinator.waits = false;
     if (wish) favour.moveCycle(wish, this.plan, orders);
@@ -253,9 +257,10 @@ export class Controller {
     else coordinator.step(pattern, this.#around.systemTime(), orders);
     if (wish) favour.order(wish, this.plan, orders, forceOff);
     else favour.rest();
+    if (manual.enabled) manual.order(this.plan, orders);
     this.#timeWaits();
     // A flash that is called off before it begins shows no alarm, and so excuses no wait.
-    diagnostics.step(pattern, this.preemptor.active !== 0 || !this.flasher.isTiming || orders.stopTime !== 0);
+    diagnostics.step(pattern, overridden || !this.flasher.isTiming);
   }
 
   /** A call that waits for its turn in the cycle is serviceable; one that the centre or the pattern omits is not. */
@@ -293,7 +298,7 @@ export class Controller {
     orders.pedestrianRecycle = phasesOf(plan, remote.pedestrianRecycle);
     orders.redRest = phasesOf(plan, remote.redRest);
     orders.stopTime = phasesOf(plan, remote.stopTime);
-    orders.extend = orders.overlapOmit = orders.outOfTurn = orders.banned = 0;
+    orders.extend = orders.overlapOmit = orders.outOfTurn = orders.banned = orders.holdClear = orders.endCrossing = 0;
     for (let i = 0; i < RINGS; i++) orders.untilForceOff[i] = Infinity;
     orders.maximums = orders.target = orders.entry = undefined;
   }

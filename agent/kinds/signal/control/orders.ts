@@ -4,7 +4,7 @@ import type { Preempt } from '../plan/tables.ts';
 
 /**
  * All that the rest of the controller can ask of the sequencer in one step. Each number is a mask of phases. Nothing
- * here can shorten a clearance or start a phase against a conflict, so the sequencer alone answers for safety.
+ * here can shorten a yellow or a red or start a phase against a conflict, so the sequencer alone answers for safety.
  */
 export class Orders {
   sequence: Sequence = [];
@@ -23,7 +23,7 @@ export class Orders {
   banned = 0;
   pedestrianOmit = 0;
   hold = 0;
-  /** Greens that priority keeps from ending. Unlike a hold, it is not logged and recycles no walk. */
+  /** Greens that priority or manual control keeps from ending. Unlike a hold, it is not logged and recycles no walk. */
   extend = 0;
   forceOff = 0;
   /** For each ring, the steps until the coordinator forces off a green that is not coordinated. */
@@ -37,6 +37,10 @@ export class Orders {
   restInWalk = 0;
   /** Walk goes on regardless. */
   holdWalk = 0;
+  /** So does the pedestrian clearance. */
+  holdClear = 0;
+  /** The Walk or the pedestrian clearance ends at once, as only manual control may ask. */
+  endCrossing = 0;
   pedestrianRecycle = 0;
   redRest = 0;
   stopTime = 0;
@@ -52,5 +56,6 @@ export class Orders {
     this.target = target;
     this.omit = this.outOfTurn = this.pedestrianOmit = this.hold = this.forceOff = this.maximumInhibit = 0;
     this.extend = this.restInWalk = this.holdWalk = this.pedestrianRecycle = this.redRest = this.stopTime = 0;
+    this.holdClear = this.endCrossing = 0;
   }
 }

@@ -140,14 +140,20 @@ export class Ring {
   timeCrossing(phase: Phase, orders: Orders, opposed: boolean, entry: Preempt | undefined): void {
     if (this.crossing === 'dontWalk') return;
     this.#crossingTimer++;
+    if (orders.endCrossing & phase.bit && this.crossing === 'clear') {
+      this.crossing = 'dontWalk';
+      return;
+    }
     if (this.crossing === 'walk') {
       const rests = orders.holdWalk & phase.bit || (orders.restInWalk & phase.bit && !opposed);
-      if (rests || this.#crossingTimer < Math.min(phase.walk, entry?.minimumWalk ?? Infinity)) return;
+      const lasts = rests || this.#crossingTimer < Math.min(phase.walk, entry?.minimumWalk ?? Infinity);
+      if (lasts && !(orders.endCrossing & phase.bit)) return;
       this.crossing = 'clear';
       this.#crossingTimer = 0;
       this.#pedestrianClear = phase.pedestrianClear;
     }
     const clear = Math.max(this.#pedestrianClear, phase.pedestrianClear);
+    if (clear > 0 && orders.holdClear & phase.bit) return;
     if (this.#crossingTimer >= Math.min(clear, entry?.enterPedestrianClear ?? Infinity)) this.crossing = 'dontWalk';
   }
 

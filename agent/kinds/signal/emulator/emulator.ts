@@ -33,6 +33,8 @@ export class SignalEmulator implements SignalBackend {
   outputs = DARK;
   /** The cabinet's flash switch. */
   localFlash = false;
+  /** The police panel's switch. */
+  manualControl = false;
   /** The cabinet's dimming input. */
   dimming = false;
   readonly port1 = new EmulatedPort1();
@@ -46,6 +48,7 @@ export class SignalEmulator implements SignalBackend {
   readonly #buttons = new InputBank('pedestrian detector', PEDESTRIAN_DETECTORS);
   readonly #preempts = new InputBank('preempt', PREEMPTS);
   readonly #alarms = new InputBank('alarm input', ALARM_INPUTS);
+  readonly #advance = new InputBank('interval advance', 1);
   #warnings = 0;
   #gatesDown = 0;
   #faults: Map<number, DetectorFault> | undefined;
@@ -88,6 +91,11 @@ export class SignalEmulator implements SignalBackend {
 
   pressButton(number: number, durationMs = 300): void {
     this.#pulse(this.#buttons, number, durationMs);
+  }
+
+  /** The police panel's button, which acts as it is let go. */
+  pressAdvance(durationMs = 300): void {
+    this.#pulse(this.#advance, 1, durationMs);
   }
 
   setPreempt(number: number, on: boolean): void {
@@ -162,6 +170,8 @@ export class SignalEmulator implements SignalBackend {
     inputs.gatesDown.setAll(this.#gatesDown);
     inputs.dimming = this.dimming;
     inputs.localFlash = this.localFlash;
+    inputs.manualControl = this.manualControl;
+    inputs.intervalAdvance = this.#advance.takeLow() !== 0;
     inputs.sensedGreens = this.#stuckGreens;
   }
 

@@ -31,8 +31,18 @@ const CHANGE = {
   for: milliseconds.optional().describe('After so many milliseconds it changes back'),
 };
 
+const SWITCHES = {
+  localFlash: z.boolean().optional(),
+  manualControl: z.boolean().optional(),
+  intervalAdvance: z.literal(true).optional().describe('Presses the button for 300 ms'),
+};
+
 function exactlyOne(...names: string[]): z.core.$ZodCheck<object> {
   return z.refine((body) => names.filter((name) => name in body).length === 1, `give one of ${names.join(', ')}`);
+}
+
+function alone(name: string): z.core.$ZodCheck<object> {
+  return z.refine((body) => !(name in body) || Object.keys(body).length === 1, `${name} goes alone`);
 }
 
 export const routes = [
@@ -40,14 +50,16 @@ export const routes = [
     method: 'POST',
     path: '/inputs',
     id: 'setInputs',
-    summary: 'Sets a detector, pedestrian button, preempt or alarm input, or the flash switch',
+    summary: 'Sets a detector, pedestrian button, preempt or alarm input, or the flash switch or the police panel',
     body: z
-      .strictObject({ ...CHANGE, localFlash: z.boolean().optional() })
-      .check(exactlyOne(...Object.keys(INPUTS), 'localFlash'))
-      .refine((body) => !('localFlash' in body) || Object.keys(body).length === 1, 'localFlash goes alone'),
+      .strictObject({ ...CHANGE, ...SWITCHES })
+      .check(exactlyOne(...Object.keys(INPUTS), ...Object.keys(SWITCHES)))
+      .check(...Object.keys(SWITCHES).map(alone)),
     handle({ hardware }, { body }) {
-      if (body.localFlash === undefined) hardware.script([{ ...body, at: 0 } as ScriptedInput]);
-      else hardware.localFlash = body.localFlash;
+      if (body.localFlash !== undefined) hardware.localFlash = body.localFlash;
+      else if (body.manualControl !== undefined) hardware.manualControl = body.manualControl;
+      else if (body.intervalAdvance) hardware.pressAdvance();
+      else hardware.script([{ ...body, at: 0 } as ScriptedInput]);
     },
   }),
   route({

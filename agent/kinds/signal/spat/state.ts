@@ -79,7 +79,7 @@ export function intersectionStatus(device: SignalDevice): number {
   const running = status === notFlash;
   const fixed = (plan.having.enabled & ~orders.maximumRecall) === 0;
   return flags(
-    false,
+    device.controller.manual.enabled,
     orders.stopTime !== 0,
     !running && !planned,
     preemptor.active !== 0,

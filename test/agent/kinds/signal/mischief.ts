@@ -112,6 +112,7 @@ export function mischief(signal: Rig, random: Random) {
       [`preemptControlState.${preempt()}`]: Number(random.chance(0.3)),
     }),
     () => ({ systemPatternControl: pick([0, 1, 1, 2, 2, 3, 3, 4, 254, 255]), systemSyncControl: upTo(255) }),
+    () => ({ unitAutoPedestrianClear: random.integer(1, 2) }),
     () => ({ globalTime: signal.get('globalTime') + upTo(7200) - 3600 }),
     () => ({ [`priorityStrategy${pick(['ServicePhases', 'PhaseOmits', 'PedOmits'])}.${pick([2, 3, 3])}`]: phases(2) }),
     () => ({
@@ -190,6 +191,8 @@ export function mischief(signal: Rig, random: Random) {
     else if (roll < 0.1) emulator.stickDetector(phase(), pick([undefined, undefined, 'on', 'off', 'chatter']));
     else if (roll < 0.15) emulator.pressButton(2 * random.integer(1, 4));
     else if (roll < 0.27) signal.set(priority());
+    else if (roll < 0.28) emulator.manualControl = random.chance(0.2);
+    else if (roll < 0.31) emulator.pressAdvance();
     else signal.set(pick(sets)());
   };
 

@@ -70,7 +70,7 @@ function referee({ device, clock }: Rig) {
   return tally;
 }
 
-/** Only a preempt may shorten a minimum green, a walk or a pedestrian clearance. Returns what priority has done. */
+/** Only a preempt may shorten a minimum green, and only that or manual control a crossing. Returns what priority has done. */
 function refereeMinimums({ device, clock }: Rig, faults: string[]) {
   const timed = [
     { shown: 'greens', column: asc.phaseMinimumGreen, running: new Map() },
@@ -80,12 +80,13 @@ function refereeMinimums({ device, clock }: Rig, faults: string[]) {
   const adjusted = new Set<object>();
   const last = { ...device.controller.display, values: undefined };
   device.watch(() => {
-    const { display, plan, preemptor, favour } = device.controller;
+    const { display, plan, preemptor, favour, manual } = device.controller;
     if (favour.wish?.early || favour.wish?.extended) adjusted.add(favour.wish);
     for (const { shown, column, running } of timed) {
-      if (preemptor.active) running.clear();
+      const excused = preemptor.active || (manual.enabled && shown !== 'greens');
+      if (excused) running.clear();
       if (display[shown] === last[shown] && plan.values === last.values) continue;
-      const began = preemptor.active ? 0 : display[shown] & ~last[shown];
+      const began = excused ? 0 : display[shown] & ~last[shown];
       for (const phase of members(began)) running.set(phase, { at: clock.now(), least: Infinity });
       for (const [phase, interval] of running) {
         interval.least = Math.min(interval.least, 1000 * plan.values.get(column, [phase]));
@@ -119,18 +120,22 @@ function longestCycle({ device }: Rig) {
 }
 
 /**
- * Follows the status objects as a centre would. A call that nobody has omitted is served within two of the longest
- * cycles, unless an alarm, a preempt or a flash says that it may not be.
+ * Follows the status objects as a centre would. A vehicle or pedestrian call that nobody has omitted is served within
+ * two of the longest cycles, unless an alarm, a preempt, a flash or manual control says that it may not be.
  */
 function patience(signal: Rig) {
   const tally = { faults: [] as string[], longest: 0 };
   const since = new Map<number, number>();
+  // The crossings count as phases 17 to 32.
+  const calls = (vehicles: number, pedestrians: number) => (vehicles & 0xffff) | (pedestrians << 16);
   const both = (name: string) => signal.get(`${name}.1`) | (signal.get(`${name}.2`) << 8);
   signal.clock.every(5000, () => {
     const now = signal.clock.now() / 1000;
     const { orders, flasher, preemptor } = signal.device.controller;
     const excused = signal.get('unitAlarmStatus1') & 15 || signal.get('shortAlarmStatus') & (128 | 16);
-    const called = both('phaseStatusGroupVehCalls') & ~both('phaseControlGroupPhaseOmit') & ~orders.banned & ~served;
+    const allowed = ~both('phaseControlGroupPhaseOmit') & ~orders.banned;
+    const pedestrians = both('phaseStatusGroupPedCalls') & ~both('phaseControlGroupPedOmit');
+    const called = calls(both('phaseStatusGroupVehCalls') & allowed, pedestrians & allowed) & ~served;
     const waiting = excused || preemptor.active || flasher.stage !== 'running' ? 0 : called;
     served = 0;
     for (const phase of since.keys()) if (!(waiting & mask(phase))) since.delete(phase);
@@ -145,15 +150,18 @@ function patience(signal: Rig) {
   // Between two looks a phase may have been served, omitted or left without a call.
   let served = 0;
   signal.device.watch(() => {
-    const { display, sequencer, remote, orders, preemptor, flasher } = signal.device.controller;
-    served |= display.greens | ~sequencer.vehicleCalls | remote.omit | orders.banned;
-    if (preemptor.active || orders.stopTime || !flasher.isTiming) served = -1;
+    const { display, sequencer, remote, orders, preemptor, flasher, manual } = signal.device.controller;
+    const omitted = remote.omit | orders.banned;
+    const pedestrians = display.walks | ~sequencer.pedestrianCalls | omitted | remote.pedestrianOmit;
+    served |= calls(display.greens | ~sequencer.vehicleCalls | omitted, pedestrians);
+    if (preemptor.active || manual.enabled || orders.stopTime || !flasher.isTiming) served = -1;
   });
   return tally;
 }
 
 /** Once left alone, the signal must serve every phase: being stuck in red is safe too. */
 function phasesNeverServed(signal: Rig) {
+  signal.emulator.manualControl = false;
   signal.set({ unitBackupTime: 1, ...each('preemptControlState', EIGHT, 0) });
   signal.run(400);
   signal.set({ unitBackupTime: 0, unitControl: 4 });

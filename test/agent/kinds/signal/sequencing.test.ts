@@ -319,6 +319,50 @@ describe('a guarded flashing arrow', () => {
   });
 });
 
+describe('manual control', () => {
+  const byHand = (settings: Settings) => {
+    const signal = rig(settings);
+    signal.emulator.manualControl = true;
+    const press = (wait = 10) => {
+      signal.emulator.pressAdvance();
+      signal.run(wait);
+      return ['Greens', 'Walks', 'PedClears'].map((status) => signal.phases(status).join('')).join('/');
+    };
+    return { signal, press };
+  };
+
+  it('holds each interval until an advance, with no alarm, and then gives the pattern back', () => {
+    const { signal, press } = byHand({ coordOperationalMode: 1, unitAutoPedestrianClear: 'disable' });
+    signal.run(300);
+    expect([signal.greens(), cycling(signal), signal.label('localFreeStatus')]).toEqual([[2, 6], 0, 'inputFree']);
+    expect([press(), press(40), press(40), press(1), press()]).toEqual(['37//', '48/48/', '48//48', '48//', '15//']);
+    expect([press(), press(1), press(1)]).toEqual(['26/26/', '26//26', '26//']);
+    signal.emulator.manualControl = false;
+    signal.run(200);
+    expect([logged(signal, 178), logged(signal, 179).slice(0, 2)]).toEqual([
+      [1, 0],
+      [1, 0],
+    ]);
+    expect([signal.label('localFreeStatus'), signal.messages]).toEqual(['notFree', []]);
+  });
+
+  it('times a pedestrian clearance in full with unitAutoPedestrianClear', () => {
+    const { signal, press } = byHand({ unitAutoPedestrianClear: 'enable' });
+    signal.run(10);
+    expect([press(), press(), press(1), press(1), press(30)]).toEqual(['37//', '48/48/', '48//48', '48//48', '48//']);
+    expect(signal.spans(4, 22, 23)).toEqual([13]);
+  });
+
+  it('cuts no minimum green, yellow or red, and gives way to a preempt', () => {
+    const { signal, press } = byHand({});
+    for (let i = 0; i < 30; i++) press(1);
+    expect([signal.spans(2), signal.spans(2, 8, 11), signal.spans(3)]).toEqual([[8], [5.5], [4]]);
+    signal.emulator.setPreempt(1, true);
+    signal.run(40);
+    expect([press(), signal.label('preemptState.1')]).toEqual(['26//', 'dwell']);
+  });
+});
+
 describe('the edition', () => {
   const called = (signal: Rig) => {
     signal.emulator.setPreempt(1, true);
