@@ -57,6 +57,7 @@ export async function recordDevice(client: Client, options: RecordOptions = {}):
       }
       if (!fitsSnmprec(binding))
         passedOver.push(`passed over ${names.describe(oid).name}: the format has no ${tagName(tag)}`);
+      else if (binding.unreadable) passedOver.push(`passed over ${names.describe(oid).name}: ${binding.unreadable}`);
       else if (!EXCEPTIONS.includes(tag)) read.push(binding);
       options.onProgress?.(read.length);
     }

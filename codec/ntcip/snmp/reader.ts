@@ -35,15 +35,14 @@ export class SnmpReader {
 
   /** Reads a tag and a length that must lie before `limit`, and returns where the contents end. */
   enter(tag: number, limit: number, what: string, alike?: readonly number[]): number {
-    if (this.at < limit && this.bytes[this.at] !== tag) {
-      const fault = malformed(
-        `expected ${what}, found tag ${toHex(this.bytes.subarray(this.at, this.at + 1))}`,
-        this.at,
-      );
-      if (!alike?.includes(this.bytes[this.at])) throw fault;
-      this.forgive(fault);
-    }
+    if (this.at < limit && this.bytes[this.at] !== tag) this.#otherTag(what, alike);
     return this.enterAny(limit, what);
+  }
+
+  #otherTag(what: string, alike?: readonly number[]): void {
+    const fault = malformed(`expected ${what}, found tag ${toHex(this.bytes.subarray(this.at, this.at + 1))}`, this.at);
+    if (!alike?.includes(this.bytes[this.at])) throw fault;
+    this.forgive(fault);
   }
 
   enterAny(limit: number, what: string): number {

@@ -30,23 +30,23 @@ export function readVarbinds(reader: SnmpReader, limit: number, oids: OidCache):
   while (reader.at < listEnd) {
     const end = reader.enter(SEQUENCE, listEnd, 'a variable binding');
     const oid = readOid(reader, end, oids);
-    varbinds.push(readBinding(reader, oid, end, oids));
-    reader.leave(end, 'a variable binding', SEQUENCE);
+    const tag = reader.bytes[reader.at];
+    try {
+      varbinds.push({ oid, tag, value: readValue(reader, tag, end, oids) });
+    } catch (error) {
+      varbinds.push(unreadable(reader, oid, end, error));
+    }
+    if (reader.at !== end) reader.leave(end, 'a variable binding', SEQUENCE);
   }
   return varbinds;
 }
 
 /** A lenient reader loses only the value that it cannot read, and not the others with it. */
-export function readBinding(reader: SnmpReader, oid: string, end: number, oids: OidCache): Varbind {
-  const tag = reader.bytes[reader.at];
-  try {
-    return { oid, tag, value: readValue(reader, tag, end, oids) };
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    reader.forgive(error);
-    reader.at = end;
-    return { oid, tag: NULL, value: null, unreadable: error.message };
-  }
+function unreadable(reader: SnmpReader, oid: string, end: number, error: unknown): Varbind {
+  if (!(error instanceof InputError)) throw error;
+  reader.forgive(error);
+  reader.at = end;
+  return { oid, tag: NULL, value: null, unreadable: error.message };
 }
 
 export function readValue(reader: SnmpReader, tag: number, limit: number, oids: OidCache): SnmpValue {
