@@ -1,7 +1,7 @@
 import * as asn1 from './builder.ts';
 import type { Component, Constraint, SequenceType, Type } from './model.ts';
 import { universal } from './tags.ts';
-import type { Value } from './values.ts';
+import { isFields, type Fields, type Value } from './values.ts';
 
 /** EXTERNAL, with the components that BER, PER and OER send (X.690 8.18.1, X.691 29.1). */
 export function externalType(any: Type = asn1.any()): SequenceType {
@@ -36,6 +36,30 @@ export function embeddedType(associated: 'EMBEDDED PDV' | 'CHARACTER STRING'): S
     { name: pdv ? 'data-value' : 'string-value', type: asn1.implicit(2, asn1.octetString()), optional: false },
   ];
   return { kind: 'sequence', tags: universal(pdv ? 11 : 29), components, extensible: false, associated };
+}
+
+/** EXTERNAL, EMBEDDED PDV or CHARACTER STRING as values and constraints see it, descriptor and all (X.680 37.5). */
+export function abstractType(associated: 'EXTERNAL' | 'EMBEDDED PDV' | 'CHARACTER STRING'): SequenceType {
+  const type = embeddedType(associated === 'EXTERNAL' ? 'EMBEDDED PDV' : associated);
+  const descriptor = { name: 'data-value-descriptor', type: asn1.string('ObjectDescriptor'), optional: true };
+  return { ...type, components: type.components.toSpliced(1, 0, descriptor) };
+}
+
+/** The value of an EXTERNAL in those terms (X.690 8.18.2). A data value of known type has no octets to show. */
+export function abstractExternal(sent: Fields): Fields {
+  const { 'direct-reference': syntax, 'indirect-reference': context, encoding } = sent;
+  const negotiation = { 'presentation-context-id': context, 'transfer-syntax': syntax };
+  const [data] = Object.values(encoding as Fields);
+  return {
+    identification:
+      context === undefined
+        ? { syntax }
+        : syntax === undefined
+          ? { 'presentation-context-id': context }
+          : { 'context-negotiation': negotiation },
+    'data-value-descriptor': sent['data-value-descriptor'],
+    'data-value': isFields(data) ? (data.encoded ?? data.bytes) : data instanceof Uint8Array ? data : undefined,
+  };
 }
 
 /**

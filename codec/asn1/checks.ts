@@ -6,7 +6,7 @@ import { normalReal } from './contents/real.ts';
 import { repertoireCheck } from './contents/string.ts';
 import { checkTime } from './contents/time.ts';
 import { describeConstraint, describeValue, listNames } from './describe.ts';
-import { sizeBounds } from './effective.ts';
+import { fixedSizeBounds, sizeBounds } from './effective.ts';
 import type { BitStringType, ChoiceType, Constraint, EnumeratedType, Range, SequenceType, Type } from './model.ts';
 import { fault } from './coding-state.ts';
 import { fieldOf, isFields, toInteger, UNKNOWN, type Bits, type Fields, type Value } from './values.ts';
@@ -60,13 +60,17 @@ export function shapeCheck(type: Type): Check {
 
 /** The subtype constraints, for a value that has passed `shapeCheck`. Undefined if there are none. */
 export function constraintCheck(type: Type): Check | undefined {
+  const checks = eachConstraintCheck(type);
+  return checks.length > 1 ? (value) => checks.reduce((passed, check) => check(passed), value) : checks[0];
+}
+
+export function eachConstraintCheck(type: Type): Check[] {
   const { constraints = [] } = type;
-  const checks = constraints.map((constraint, index): Check => {
+  return constraints.map((constraint, index): Check => {
     if (type.kind === 'integer' && constraint.kind === 'range') return rangeCheck(constraint, constraint.range);
     const test = constraintTest(constraint, type, index === constraints.length - 1);
     return (value) => (passes(test, value) ? value : outside(constraint, value));
   });
-  return checks.length > 1 ? (value) => checks.reduce((passed, check) => check(passed), value) : checks[0];
 }
 
 /** The commonest constraint by far. */
@@ -120,9 +124,17 @@ function bitsCheck(type: BitStringType): Check {
     }
     return resizeBits(bits, shortest);
   };
+  const named = (bits: Bits): Bits => {
+    const significant = significantBits(bits);
+    const normal = padded(significant);
+    const { sent = normal.length } = bits;
+    const { min: least, max: most } = fixedSizeBounds(type);
+    const fitting = Number.isInteger(sent) && sent >= Math.max(least, significant.length) && sent <= most;
+    return fitting && sent !== normal.length ? { ...normal, sent } : normal;
+  };
   return (value) => {
     if (!isBits(value)) return wrongKind('{ bytes, length } with just enough bytes for the bits', value);
-    if (type.names) return padded(significantBits(value));
+    if (type.names) return named(value);
     return hasCleanPadding(value) ? value : resizeBits(value, value.length);
   };
 }

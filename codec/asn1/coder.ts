@@ -1,10 +1,13 @@
-import { constraintCheck, shapeCheck, type Check } from './checks.ts';
+import { codeOf } from '../errors.ts';
+import { constraintCheck, eachConstraintCheck, shapeCheck, type Check } from './checks.ts';
 import { rootOf } from './components.ts';
+import { sameValue } from './equality.ts';
+import { overlooking, tolerate } from './lenient.ts';
 import type { Relation, Type } from './model.ts';
 import { resolvePending } from './open.ts';
 import { guardedWriter } from './record.ts';
 import { at, descend, fault, offsetOf, type Context, type DumpedField } from './coding-state.ts';
-import type { Fields, Value } from './values.ts';
+import { UNKNOWN, type Fields, type Value } from './values.ts';
 
 /** How one rule writes and reads one type. The functions are called unbound. */
 export interface Coder<W, R, V = Value> {
@@ -58,6 +61,8 @@ export class Compiler<W extends Context, R extends Context> {
     try {
       if (++this.nesting > MAX_NESTING) throw fault('limit', `types nest deeper than the limit of ${MAX_NESTING}`);
       coder = checked(this.build(type, this.coderOf), type);
+      const stray = type.strayDefault?.();
+      if (stray !== undefined) coder = admitting(coder, type, stray);
     } catch (error) {
       this.coders.clear();
       throw error;
@@ -100,21 +105,84 @@ function checked<W extends Context, R extends Context>(coder: Coder<W, R>, type:
   // A decoder cannot make a malformed structure, and may make the stand-in for an unknown extension.
   const simple = ['real', 'bit-string', 'string', 'time'].includes(type.kind);
   const afterRead = simple && !coder.checksShape ? both : constraints;
-  return {
-    write: (writer, value) => write(writer, both(value)),
-    read: afterRead ? checkedRead(read, afterRead) : read,
+  let each: Check[] | undefined;
+  const excuse: Excuse = (context, error, value, offset) => {
+    if (!context.coding.broken) throw at(error, offset);
+    if (type.kind === 'enumerated' && value === UNKNOWN) return value;
+    if (codeOf(error) !== 'constraint') throw at(error, offset);
+    each ??= [...(simple ? [shape] : []), ...eachConstraintCheck(type)];
+    const [normal, errors] = failuresOf(each, value);
+    tolerate(context, ...errors.map((failure) => at(failure, offset)));
+    return normal;
+  };
+  return { write: checkedWrite(write, both, excuse), read: afterRead ? checkedRead(read, afterRead, excuse) : read };
+}
+
+/** Deals with a failed check: throws, or if the coding is lenient gives the value to go on with. */
+type Excuse = (context: Context, error: unknown, value: Value, offset?: number) => Value;
+
+function failuresOf(checks: readonly Check[], value: Value): [normal: Value, errors: unknown[]] {
+  const errors: unknown[] = [];
+  let normal = value;
+  for (const check of checks) {
+    try {
+      normal = check(normal);
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  return [normal, errors];
+}
+
+function checkedWrite<W extends Context>(
+  write: (writer: W, value: Value) => void,
+  check: Check,
+  excuse: Excuse,
+): (writer: W, value: Value) => void {
+  return (writer, value) => {
+    let normal: Value;
+    try {
+      normal = check(value);
+    } catch (error) {
+      normal = excuse(writer, error, value);
+    }
+    write(writer, normal);
   };
 }
 
-function checkedRead<R extends Context>(read: (reader: R) => Value, check: Check): (reader: R) => Value {
+function checkedRead<R extends Context>(
+  read: (reader: R) => Value,
+  check: Check,
+  excuse: Excuse,
+): (reader: R) => Value {
   return (reader) => {
     const start = reader.bitOffset;
     const value = read(reader);
     try {
       return check(value);
     } catch (error) {
-      throw at(error, offsetOf({ coding: reader.coding, bitOffset: start }));
+      return excuse(reader, error, value, offsetOf({ coding: reader.coding, bitOffset: start }));
     }
+  };
+}
+
+/** A component takes its own DEFAULT even if its constraints exclude it, as one of IEEE 1609.2-2016 needs. */
+function admitting<W extends Context, R extends Context>(coder: Coder<W, R>, type: Type, stray: Value): Coder<W, R> {
+  return {
+    write(writer, value) {
+      if (sameValue(value, stray, type)) overlooking(writer, () => coder.write(writer, value));
+      else coder.write(writer, value);
+    },
+    read(reader) {
+      const { coding } = reader;
+      const [value, broken] = overlooking(reader, () => [coder.read(reader), coding.broken] as const);
+      if (sameValue(value, stray, type)) return value;
+      for (const [field, errors] of broken ?? []) {
+        if (!coding.broken) throw errors[0];
+        coding.broken.set(field, errors);
+      }
+      return value;
+    },
   };
 }
 

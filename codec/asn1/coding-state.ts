@@ -59,6 +59,8 @@ export class CodingState {
   scopes: Map<Relation, Fields | undefined> | undefined = undefined;
   /** While dumping: the list that the next field joins. */
   dump: DumpedField[] | undefined = undefined;
+  /** While lenient: the constraints that each field breaks, by that field's own `dump`. */
+  broken: Map<DumpedField[] | undefined, readonly InputError[]> | undefined = undefined;
 
   constructor(limits: Limits = DEFAULT_LIMITS) {
     this.limits = limits;

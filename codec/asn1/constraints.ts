@@ -1,3 +1,4 @@
+import { abstractExternal, abstractType } from './associated.ts';
 import { sentTest } from './components.ts';
 import { realParts } from './contents/real.ts';
 import { sameValue } from './equality.ts';
@@ -57,8 +58,12 @@ export function constraintTest(constraint: Constraint, type: Type, open: boolean
     }
     case 'pattern':
       return (value) => constraint.pattern.test(value as string);
-    case 'components':
-      return componentsTest(constraint.of, type, open);
+    case 'components': {
+      if (!constraint.abstract) return componentsTest(constraint.of, type, open);
+      const parts = constraint.of.map((part) => (part.name === 'data-value' ? { ...part, presence: undefined } : part));
+      const test = componentsTest(parts, abstractType('EXTERNAL'), open);
+      return (value) => test(abstractExternal(value as Fields));
+    }
   }
 }
 

@@ -4,6 +4,7 @@ export { sameValue } from './equality.ts';
 export type { Type, Typed, ValueOf } from './model.ts';
 export { valueNotation } from './notation/rule.ts';
 export { compileSchema, type Schema, type SchemaOptions, type SchemaSource } from './notation/schema.ts';
-export type { Codec, Dump, Rule } from './rule.ts';
+export type { Codec, Dump, LenientResult, Rule } from './rule.ts';
+export type { Violation } from './lenient.ts';
 export { DEFAULT_LIMITS, type DumpedField, type Limits } from './coding-state.ts';
 export type { Bits, Encoded, Integer, Real, Value } from './values.ts';

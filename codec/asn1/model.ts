@@ -73,6 +73,8 @@ interface BaseType {
   readonly jer?: readonly Instruction[];
   /** Outermost first. Kept only in a schema that has ECN modules. */
   readonly origin?: Origin;
+  /** On the type of a component: gives its DEFAULT, if that breaks the constraints. */
+  readonly strayDefault?: () => Value | undefined;
 }
 
 export interface BooleanType extends BaseType {
@@ -208,11 +210,13 @@ export interface Relation {
   readonly paths: readonly (readonly string[])[];
   /** The path from the same sequence to the open type, for messages. */
   readonly place: string;
+  /** The paths that start from a sequence further out. */
+  readonly outer?: Relation;
 }
 
 /** The name is the type reference, or the keywords of a built-in type: `Report`, `OCTET STRING`. */
 export interface TableRow extends Member {
-  /** One for each path of the relation. */
+  /** One for each path of the relation, and then of its outer ones. */
   readonly keys: readonly (Value | undefined)[];
 }
 
@@ -221,6 +225,8 @@ export interface OpenType extends BaseType {
   readonly kind: 'open';
   readonly rows: readonly TableRow[];
   readonly relation?: Relation;
+  /** The keys of the objects that leave the type out. */
+  readonly untyped?: readonly TableRow['keys'][];
   /** A type constraint has left only the first row. */
   readonly fixed?: boolean;
   /** Finds a type of the module by name. With no table, a value may be of any of them. */
@@ -246,7 +252,8 @@ export type Constraint =
   | { readonly kind: 'extensible'; readonly root: Constraint; readonly additions?: Constraint }
   | { readonly kind: 'subtype'; readonly type: Type }
   | { readonly kind: 'pattern'; readonly pattern: RegExp; readonly text: string }
-  | { readonly kind: 'components'; readonly of: readonly ComponentConstraint[] }
+  /** `abstract` says that these are the components of an EXTERNAL in X.680 37.5, not those that are sent. */
+  | { readonly kind: 'components'; readonly of: readonly ComponentConstraint[]; readonly abstract?: boolean }
   /** The column of a table (X.682 10): checked, but visible to no rule. */
   | { readonly kind: 'table'; readonly values: readonly Value[] }
   /** ALL, CONSTRAINED BY, or a table that is extensible. */

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.ts';
 import { Compiler, type Build, type Coder } from './coder.ts';
+import { violationsIn, type Violation } from './lenient.ts';
 import type { Type, ValueOf } from './model.ts';
 import { resolvePending } from './open.ts';
 import {
@@ -19,6 +20,14 @@ export interface Dump {
   /** The whole value, as far as it could be read. */
   readonly root: DumpedField | undefined;
   readonly error?: InputError;
+  /** In a lenient dump. */
+  readonly violations?: readonly Violation[];
+}
+
+export interface LenientResult<V = Value> {
+  readonly value: V;
+  /** Empty if `decode` would have given the value too. */
+  readonly violations: readonly Violation[];
 }
 
 /** One type in one rule. Every failure is an `InputError` with a field path and, when decoding, an offset. */
@@ -26,8 +35,13 @@ export interface Codec<V = Value, E extends Encoding = Uint8Array> {
   encode(value: V): E;
   /** The input must hold one value and nothing more. */
   decode(input: E): V;
+  /** Goes on past a broken constraint, and lists it. An encoding that cannot be followed is still refused. */
+  decodeLeniently(input: E): LenientResult<V>;
+  /** In a text rule, writes a value that breaks its constraints. In a binary rule it is the same as `encode`. */
+  encodeLeniently(value: V): E;
   /** Decodes, and says where each field lay. */
   dump(input: E): Dump;
+  dumpLeniently(input: E): Dump;
 }
 
 export interface Rule<E extends Encoding = Uint8Array> {
@@ -70,28 +84,48 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
         throw overflowAsLimit(error);
       }
     };
+    const encode = (value: Value, coding: CodingState): E => {
+      try {
+        const encoding = parts.encode(coder, value, coding, type);
+        checkLength(encoding.length, limits);
+        return encoding;
+      } catch (error) {
+        throw overflowAsLimit(error);
+      }
+    };
+    const lenient = (): CodingState => Object.assign(new CodingState(limits), { broken: new Map() });
+    let dumper: Coder<W, R> | undefined;
+    const dump = (input: E, coding: CodingState): Dump => {
+      const fields: DumpedField[] = (coding.dump = []);
+      const found = (): Dump => ({
+        root: fields[0],
+        ...(coding.broken && { violations: violationsIn(fields[0], { coding }) }),
+      });
+      try {
+        decode((dumper ??= new Compiler(build, true).coderOf(type, type.name ?? 'value')), input, coding);
+        return found();
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        return { ...found(), error };
+      }
+    };
     return {
-      encode(value) {
-        try {
-          const encoding = parts.encode(coder, value as Value, new CodingState(limits), type);
-          checkLength(encoding.length, limits);
-          return encoding;
-        } catch (error) {
-          throw overflowAsLimit(error);
-        }
-      },
+      encode: (value) => encode(value as Value, new CodingState(limits)),
+      encodeLeniently: (value) => encode(value as Value, text ? lenient() : new CodingState(limits)),
       decode: (input) => decode(coder, input, new CodingState(limits)) as ValueOf<T>,
-      dump(input) {
-        const coding = new CodingState(limits);
-        const fields: DumpedField[] = (coding.dump = []);
+      decodeLeniently(input) {
         try {
-          decode(new Compiler(build, true).coderOf(type, type.name ?? 'value'), input, coding);
-          return { root: fields[0] };
+          return { value: decode(coder, input, new CodingState(limits)) as ValueOf<T>, violations: [] };
         } catch (error) {
-          if (!(error instanceof InputError)) throw error;
-          return { root: fields[0], error };
+          if (!(error instanceof InputError) || error.code === 'limit') throw error;
         }
+        // Only a dump knows the path of each field, so the slower way is kept for input that needs it.
+        const { root, error, violations = [] } = dump(input, lenient());
+        if (error) throw error;
+        return { value: root?.value as ValueOf<T>, violations };
       },
+      dump: (input) => dump(input, new CodingState(limits)),
+      dumpLeniently: (input) => dump(input, lenient()),
     };
   }
 

@@ -26,6 +26,8 @@ export interface Bits {
   readonly bytes: Uint8Array;
   /** In bits. */
   readonly length: number;
+  /** For named bits: the length that they came with, where trailing zeros made it another. */
+  readonly sent?: number;
 }
 
 export interface Fields {
@@ -37,6 +39,8 @@ export interface Encoded {
   readonly encoded: Uint8Array;
   /** The family of rules that made the octets: `ber`, `oer`, `per`, `uper`. No other binary rule will send them. */
   readonly rule?: string;
+  /** For the contents of a BIT STRING that do not fill their last octet. */
+  readonly unusedBits?: number;
 }
 
 /**

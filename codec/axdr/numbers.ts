@@ -4,8 +4,9 @@ import { fixedValueBounds } from '../asn1/effective.ts';
 import type { EnumeratedType, IntegerType } from '../asn1/model.ts';
 import type { Reader } from '../asn1/reader.ts';
 import { fault } from '../asn1/coding-state.ts';
-import type { Integer, Value } from '../asn1/values.ts';
+import { UNKNOWN, type Integer, type Value } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
+import { tolerate } from '../asn1/lenient.ts';
 
 export type AxdrCoder<V = Value> = Coder<Writer, Reader, V>;
 
@@ -45,7 +46,9 @@ export function enumeratedCoder({ items }: EnumeratedType): AxdrCoder<string> {
     write: (writer, name) => writer.octet(numbers.get(name) as number),
     read(reader) {
       const number = reader.octet();
-      return names.get(number) ?? reader.fail('bad-encoding', `no item has the number ${number}`, reader.position - 1);
+      const name = names.get(number);
+      if (!name) tolerate(reader, fault('bad-encoding', `no item has the number ${number}`, reader.position - 1));
+      return name ?? UNKNOWN;
     },
   };
 }

@@ -1,6 +1,7 @@
+import { asSent } from '../asn1/contents/bits.ts';
 import { decodeString, encodeString } from '../asn1/contents/string.ts';
 import { fixedSizeBounds } from '../asn1/effective.ts';
-import type { StringKind, Type } from '../asn1/model.ts';
+import type { BitStringType, StringKind, Type } from '../asn1/model.ts';
 import type { Bits } from '../asn1/values.ts';
 import { type AxdrCoder, readLength, writeLength } from './numbers.ts';
 
@@ -10,17 +11,18 @@ export function sizeCoder(type: Type): AxdrCoder<number> {
   return min === max ? { write: () => undefined, read: () => min } : { write: writeLength, read: readLength };
 }
 
-/** 6.4. The size counts bits. */
-export function bitStringCoder(type: Type): AxdrCoder<Bits> {
+/** 6.4. The size counts bits, and named bits keep their trailing zeros. */
+export function bitStringCoder(type: BitStringType): AxdrCoder<Bits> {
   const size = sizeCoder(type);
   return {
-    write(writer, { bytes, length }) {
+    write(writer, bits) {
+      const { bytes, length } = asSent(bits);
       size.write(writer, length);
       writer.octets(bytes);
     },
     read(reader) {
       const length = size.read(reader);
-      return { bytes: reader.octets(Math.ceil(length / 8)), length };
+      return { bytes: reader.octets(Math.ceil(length / 8)), length, ...(type.names && { sent: length }) };
     },
   };
 }

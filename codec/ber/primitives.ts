@@ -8,6 +8,7 @@ import type { Writer } from '../asn1/writer.ts';
 import { sameOctets } from '../text/octets.ts';
 import { describeKey, type TlvReader } from './tlv-reader.ts';
 import { begin, endDefinite, PRIMITIVE } from './tlv-writer.ts';
+import { breach } from '../asn1/lenient.ts';
 
 export type BerCoder = Coder<Writer, TlvReader>;
 
@@ -89,7 +90,8 @@ export function enumeratedContents({ items, extensible }: EnumeratedType): Conte
     read(reader, start, end) {
       const number = INTEGER.read(reader, start, end);
       const name = names.get(number) ?? (extensible ? UNKNOWN : undefined);
-      return name ?? reader.fail('constraint', `no item of the enumeration has the number ${number}`, start);
+      if (name === undefined) breach(reader, `no item of the enumeration has the number ${number}`, start);
+      return name ?? UNKNOWN;
     },
   };
 }

@@ -86,7 +86,7 @@ function baseCoder(
         : primitiveCoder(tag, dateContents(type.timeKind));
     case 'containing': {
       const segmentTag = type.carrier.kind === 'bit-string' ? BIT_SEGMENT : OCTET_SEGMENT;
-      return stringCoder(tag, segmentTag, variant, containingContents(type, coderOf(type.contained.type)));
+      return stringCoder(tag, segmentTag, variant, containingContents(type, coderOf));
     }
     case 'sequence':
       return constructedCoder(tag, variant, sequenceContents(type, variant, coderOf));

@@ -3,13 +3,16 @@ import { bitAt, hasCleanPadding, significantBits, unusedBits } from '../asn1/con
 import { characterWidth } from '../asn1/alphabets.ts';
 import { decodeString, encodeString, latin1 } from '../asn1/contents/string.ts';
 import { canonicalTime } from '../asn1/contents/time.ts';
+import { tolerate } from '../asn1/lenient.ts';
 import type { BitStringType, ContainingType, StringKind, TimeKind } from '../asn1/model.ts';
+import { carriedOf, encodedOf, openCoder } from '../asn1/open.ts';
 import { copyOctets } from '../asn1/reader.ts';
-import { at } from '../asn1/coding-state.ts';
-import type { Bits } from '../asn1/values.ts';
+import { at, fault } from '../asn1/coding-state.ts';
+import type { Bits, Value } from '../asn1/values.ts';
 import type { Writer } from '../asn1/writer.ts';
 import type { BerCoder, Contents } from './primitives.ts';
-import type { Variant } from './tlv-reader.ts';
+import type { BerCoderOf } from './records.ts';
+import type { TlvReader, Variant } from './tlv-reader.ts';
 
 export const OCTET_STRING: Contents<Uint8Array> = {
   write: (writer, octets) => writer.octets(octets),
@@ -34,7 +37,8 @@ export function bitStringContents({ names }: BitStringType): Contents<Bits> {
       if (reader.variant === 'ber') return bits;
       if (!hasCleanPadding(bits)) reader.fail('not-canonical', 'unused bits must be zero', end - 1);
       if (names && length > 0 && !bitAt(bits, length - 1)) {
-        reader.fail('not-canonical', 'named bits may not end in a zero', end - 1);
+        // Some root certificates break this rule in their key usage.
+        tolerate(reader, fault('not-canonical', 'named bits may not end in a zero', end - 1));
       }
       return bits;
     },
@@ -91,26 +95,51 @@ export function dateContents(kind: keyof typeof LAYOUTS): Contents<string> {
 }
 
 /** X.682 11. */
-export function containingContents({ carrier }: ContainingType, contained: BerCoder): Contents {
+export function containingContents(type: ContainingType, coderOf: BerCoderOf): Contents {
+  const { carrier, contained } = type;
   const inBits = carrier.kind === 'bit-string';
   const check = constraintCheck(carrier);
-  const checkSize = (bytes: Uint8Array): unknown => check?.(inBits ? { bytes, length: 8 * bytes.length } : bytes);
-  return {
-    write(writer, value) {
-      if (inBits) writer.octet(0);
-      const start = writer.position;
-      contained.write(writer, value);
-      checkSize(writer.bytes.subarray(start, writer.position));
-    },
-    read(reader, start, end) {
-      const part = reader.part(start, end);
-      if (inBits && part.octet() !== 0) reader.fail('bad-encoding', 'a contained value must fill whole octets', start);
-      try {
-        checkSize(reader.bytes.subarray(part.position, end));
-      } catch (error) {
-        throw at(error, start);
-      }
-      return part.whole(contained.read);
-    },
+  const plain: Contents = inBits ? bitStringContents({ kind: 'bit-string', tags: [] }) : OCTET_STRING;
+  const write = (writer: Writer, coder: BerCoder, value: Value): void => {
+    if (inBits) writer.octet(0);
+    const start = writer.position;
+    coder.write(writer, value);
+    const bytes = writer.bytes.subarray(start, writer.position);
+    check?.(inBits ? { bytes, length: 8 * bytes.length } : bytes);
   };
+  const hold = (reader: TlvReader): TlvReader => {
+    if (!check) return reader;
+    const carried = plain.read(reader, reader.position, reader.end);
+    try {
+      check(carried);
+    } catch (error) {
+      tolerate(reader, at(error, reader.position));
+    }
+    return reader;
+  };
+  const read = (held: TlvReader, coder: BerCoder): Value => {
+    const start = held.position;
+    if (inBits && held.octet() !== 0) held.fail('bad-encoding', 'a contained value must fill whole octets', start);
+    return held.whole(coder.read);
+  };
+  if (contained.type.kind !== 'open' || contained.type.tags.length > 0) {
+    const coder = coderOf(contained.type);
+    return {
+      write: (writer, value) => write(writer, coder, value),
+      read: (reader, start, end) => read(hold(reader.part(start, end)), coder),
+    };
+  }
+  const open = openCoder<Writer, TlvReader, TlvReader>(contained.type, coderOf, {
+    write,
+    writeUnknown(writer, value) {
+      const carried = carriedOf(type, value, 'ber');
+      check?.(carried);
+      plain.write(writer, carried);
+    },
+    hold,
+    read,
+    readUnknown: (held, untyped) =>
+      encodedOf(plain.read(held, held.position, held.end) as Bits | Uint8Array, untyped ? undefined : 'ber'),
+  });
+  return { write: open.write, read: (reader, start, end) => open.read(reader.part(start, end)) };
 }

@@ -1,4 +1,5 @@
 import type { Type } from '../asn1/model.ts';
+import { keepingExtendedLength } from '../asn1/named-bits.ts';
 import { defineRule, type Rule } from '../asn1/rule.ts';
 import { numericOid, withLines } from '../asn1/text-form.ts';
 import { choiceCoder } from './choice.ts';
@@ -51,7 +52,7 @@ function bareCoder(type: Type, coderOf: JerCoderOf): JerCoder {
     case 'oid':
       return stringCoder('an object identifier', String, (text) => numericOid(text, type.relative));
     case 'bit-string':
-      return bitStringCoder(type);
+      return keepingExtendedLength(type, bitStringCoder(type));
     case 'octet-string':
       return octetsCoder(type);
     case 'string':

@@ -97,7 +97,7 @@ export function enumeratedCoder(type: EnumeratedType): JerCoder<string> {
   const nameOf = new Map(type.items.map(({ name }, index) => [texts[index], name]));
   return stringCoder(
     `one of ${listNames(texts)}`,
-    (name) => textOf.get(name) as string,
+    (name) => textOf.get(name) ?? name,
     (text) => nameOf.get(text) ?? (type.extensible ? UNKNOWN : undefined),
   );
 }

@@ -2,6 +2,7 @@ import { getInteger, integerLength, isPadded, putInteger } from '../asn1/content
 import { decodeReal, encodeReal, parseDecimal } from '../asn1/contents/real.ts';
 import { encodeString, latin1 } from '../asn1/contents/string.ts';
 import { fixedValueBounds, realBounds } from '../asn1/effective.ts';
+import { breach } from '../asn1/lenient.ts';
 import type { EnumeratedType, IntegerType, RealType } from '../asn1/model.ts';
 import type { Reader } from '../asn1/reader.ts';
 import { fault } from '../asn1/coding-state.ts';
@@ -87,7 +88,8 @@ export function enumeratedCoder({ items, extensible }: EnumeratedType, variant: 
         refuseIfCanonical(reader, variant, `${number} must take the short form`, offset);
       }
       const name = names.get(number) ?? (extensible ? UNKNOWN : undefined);
-      return name ?? reader.fail('constraint', `${number} is not a value of the enumeration`, offset);
+      if (name === undefined) breach(reader, `${number} is not a value of the enumeration`, offset);
+      return name ?? UNKNOWN;
     },
   };
 }
@@ -98,8 +100,12 @@ export function realCoder(type: RealType, variant: Variant): OerCoder<Real> {
     const { min, max } = realBounds(type, component);
     return min >= low && max <= high;
   };
+  // X.696 of 2014 bounds the exponent as IEEE 754 does. asn1c and asn1tools allow for the mantissa being an integer,
+  // which gives -149..104 and -1074..971. A schema spells out the bounds of its author's tools, so either will do.
   const fits = (bits: number, bias: number): boolean =>
-    within('base', 2, 2) && within('mantissa', 1 - 2 ** bits, 2 ** bits - 1) && within('exponent', 1 - bias, bias);
+    within('base', 2, 2) &&
+    within('mantissa', 1 - 2 ** bits, 2 ** bits - 1) &&
+    [0, bits - 1].some((shift) => within('exponent', 1 - bias - shift, bias - shift));
   if (fits(24, 127)) return floatCoder(4);
   return fits(53, 1023) ? floatCoder(8) : derRealCoder(variant);
 }

@@ -5,6 +5,7 @@ import { characterWidth } from '../asn1/alphabets.ts';
 import { decodeString, encodeString, latin1, repertoireTable } from '../asn1/contents/string.ts';
 import { canonicalTime, formatTime, parseTime } from '../asn1/contents/time.ts';
 import { fixedSizeBounds } from '../asn1/effective.ts';
+import { tolerate } from '../asn1/lenient.ts';
 import type { BitStringType, OctetStringType, OidType, StringType, TimeType, Type } from '../asn1/model.ts';
 import type { Reader } from '../asn1/reader.ts';
 import { at as located } from '../asn1/coding-state.ts';
@@ -115,17 +116,19 @@ function narrowStringCoder(type: StringType, size: number | undefined, variant: 
     read(reader) {
       const at = reader.skip(size ?? readLength(reader, variant));
       const { bytes, position } = reader;
-      for (let i = at; i < position; i++) if (permitted[bytes[i]] === 0) refuseOctet(bytes, i, refuse);
+      let i = at;
+      while (i < position && permitted[bytes[i]] !== 0) i++;
+      if (i < position) refuseOctet(reader, i, refuse);
       return latin1(bytes, at, position);
     },
   };
 }
 
-function refuseOctet(bytes: Uint8Array, offset: number, refuse: (text: string) => unknown): void {
+function refuseOctet(reader: Reader, offset: number, refuse: (text: string) => unknown): void {
   try {
-    refuse(latin1(bytes, offset, offset + 1));
+    refuse(latin1(reader.bytes, offset, offset + 1));
   } catch (error) {
-    throw located(error, offset);
+    tolerate(reader, located(error, offset));
   }
 }
 

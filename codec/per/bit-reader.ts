@@ -1,5 +1,6 @@
 import { copyOctets } from '../asn1/reader.ts';
 import { fault, type CodecErrorCode, type Context, type CodingState } from '../asn1/coding-state.ts';
+import { breach } from '../asn1/lenient.ts';
 
 /** A cursor over bits. Every place and count is in bits. */
 export class BitReader implements Context {
@@ -85,6 +86,11 @@ export class BitReader implements Context {
       this.fail('trailing-data', `${octets} left over after the value`, this.end - 8 * spare);
     }
     return value;
+  }
+
+  /** Fails for a broken constraint, unless the decoding is lenient. */
+  breach(reason: string, position: number): void {
+    breach(this, reason, (this.origin + position) >>> 3);
   }
 
   fail(code: CodecErrorCode, reason: string, position = this.position): never {

@@ -8,6 +8,7 @@ import { sizedCoder, type Run, type Size } from './sized.ts';
 import { bitLength, readField, writeField, type PerCoder } from './whole-numbers.ts';
 
 const NONE = -1;
+const REPLACEMENT = 0xfffd;
 
 /** How the characters of a known-multiplier string are numbered (X.691 30.5.2 to 30.5.4). */
 interface Numbering {
@@ -62,8 +63,8 @@ function notPermitted(): never {
   throw fault('constraint', 'a character is outside the permitted alphabet');
 }
 
-function noCharacter(reader: BitReader, position: number): never {
-  return reader.fail('constraint', 'a character is outside the permitted alphabet', position);
+function isCharacter(code: number): boolean {
+  return code !== NONE && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff);
 }
 
 const scratch = new Uint8Array(256);
@@ -97,21 +98,25 @@ function narrowCoder(type: StringType, numbering: Numbering, size: Size, aligned
   };
 }
 
-function narrowReader({ width, codeOf }: Numbering): Run<string>['take'] {
+function narrowReader(numbering: Numbering): Run<string>['take'] {
+  const { width, codeOf } = numbering;
   const codes = Int16Array.from({ length: 2 ** width }, (_, number) => codeOf(number));
   return (reader, count) => {
     const start = reader.skip(count * width);
     const octets = count <= scratch.length ? scratch : new Uint8Array(count);
     for (let i = 0; i < count; i++) {
       const code = codes[reader.bitsAt(start + i * width, width)];
-      if (code === NONE) noCharacter(reader, start + i * width);
+      if (code === NONE) {
+        reader.position = start;
+        return wideRun(numbering).take(reader, count, 0);
+      }
       octets[i] = code;
     }
     return latin1(octets, 0, count);
   };
 }
 
-function wideRun({ width, numberOf, codeOf }: Numbering): Run<string[], string> {
+function wideRun({ width, highest, numberOf, codeOf }: Numbering): Run<string[], string> {
   return {
     put(writer, characters, from, count) {
       for (const character of characters.slice(from, from + count)) {
@@ -123,10 +128,15 @@ function wideRun({ width, numberOf, codeOf }: Numbering): Run<string[], string> 
       // An alphabet of one character takes no bits, so the size of the input sets no bound.
       if (width === 0) countItems(reader, count);
       const characters: string[] = [];
+      let sound = true;
       while (characters.length < count) {
-        const code = codeOf(readField(reader, width) as number);
-        if (code === NONE || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff)) {
-          noCharacter(reader, reader.position - width);
+        const number = readField(reader, width) as number;
+        let code = codeOf(number);
+        if (!isCharacter(code)) {
+          if (sound) reader.breach('a character is outside the permitted alphabet', reader.position - width);
+          sound = false;
+          // A number is the character's own code only if the whole alphabet fits the width (30.5.4).
+          code = highest < 2 ** width && isCharacter(number) ? number : REPLACEMENT;
         }
         characters.push(String.fromCodePoint(code));
       }

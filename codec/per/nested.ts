@@ -1,7 +1,8 @@
 import { constraintCheck } from '../asn1/checks.ts';
 import type { CoderOf } from '../asn1/coder.ts';
+import { tolerate } from '../asn1/lenient.ts';
 import type { BitStringType, ContainingType, OctetStringType, OpenType } from '../asn1/model.ts';
-import { octetsFor, openCoder } from '../asn1/open.ts';
+import { carriedOf, encodedOf, octetsFor, openCoder } from '../asn1/open.ts';
 import { at, fault } from '../asn1/coding-state.ts';
 import type { Bits, Value } from '../asn1/values.ts';
 import { BitReader } from './bit-reader.ts';
@@ -44,7 +45,7 @@ function envelopeOf(carrier: OctetStringType | BitStringType, aligned: boolean):
       try {
         check(inBits ? { bytes, length } : bytes);
       } catch (error) {
-        throw at(error, contents.bitOffset >>> 3);
+        tolerate(reader, at(error, contents.bitOffset >>> 3));
       }
       return contents;
     },
@@ -85,12 +86,29 @@ export function openTypeCoder(type: OpenType, envelope: Envelope, aligned: boole
 }
 
 /** X.682 11. A contained open type takes the string as its field. */
-export function containingCoder(
-  { carrier, contained }: ContainingType,
-  aligned: boolean,
-  coderOf: PerCoderOf,
-): PerCoder {
-  const { type } = contained;
+export function containingCoder(type: ContainingType, aligned: boolean, coderOf: PerCoderOf): PerCoder {
+  const { carrier, contained } = type;
   const envelope = envelopeOf(carrier, aligned);
-  return type.kind === 'open' ? openTypeCoder(type, envelope, aligned, coderOf) : enclosed(envelope, coderOf(type));
+  if (contained.type.kind !== 'open') return enclosed(envelope, coderOf(contained.type));
+  const rule = aligned ? 'per' : 'uper';
+  const plain = sizedCoder<Bits | Uint8Array>(
+    stringSize(carrier),
+    aligned,
+    carrier.kind === 'bit-string' ? BITS : OCTETS,
+  );
+  const check = constraintCheck(carrier);
+  return openCoder<BitWriter, BitReader, BitReader>(contained.type, coderOf, {
+    write: (writer, coder, value) => envelope.write(writer, complete(writer, coder, value)),
+    writeUnknown(writer, value) {
+      const carried = carriedOf(type, value, rule);
+      check?.(carried);
+      plain.write(writer, carried);
+    },
+    hold: envelope.read,
+    read: (held, coder) => held.whole(coder.read),
+    readUnknown(held, untyped) {
+      const length = held.remaining;
+      return encodedOf({ bytes: held.copy(length), length }, untyped ? undefined : rule);
+    },
+  });
 }

@@ -32,9 +32,8 @@ export function integerCoder(type: Type, aligned: boolean): PerCoder<Integer> {
       const start = reader.position;
       if (reader.bits(1) === 1) return UNCONSTRAINED.read(reader);
       const value = root.read(reader);
-      return value <= max
-        ? value
-        : reader.fail('constraint', `${value} is sent as in the root, which ends at ${max}`, start);
+      if (value > max) reader.breach(`${value} is sent as in the root, which ends at ${max}`, start);
+      return value;
     },
   };
 }
@@ -56,7 +55,7 @@ function rootInteger({ min, max }: Bounds, aligned: boolean): PerCoder<Integer> 
  * The index of an item of an ENUMERATED (X.691 14) or of an alternative of a CHOICE (23.5 to 23.8). The additions are
  * numbered on from the root here; one that this version does not know has an index past them all.
  */
-export function indexCoder(rootCount: number, extensible: boolean, aligned: boolean): PerCoder<number> {
+export function indexCoder(rootCount: number, extensible: boolean, aligned: boolean, ofItem = false): PerCoder<number> {
   const root = constrainedNumber(rootCount - 1, aligned);
   return {
     write(writer, index) {
@@ -68,9 +67,12 @@ export function indexCoder(rootCount: number, extensible: boolean, aligned: bool
       const start = reader.position;
       if (extensible && reader.bits(1) === 1) return rootCount + readSmall(reader);
       const index = root.read(reader) as number;
-      return index < rootCount
-        ? index
-        : reader.fail('constraint', `the index ${index} is not below ${rootCount}`, start);
+      if (index < rootCount) return index;
+      // Nothing follows an item, but there is no going on past an alternative whose type is not known.
+      const reason = `the index ${index} is not below ${rootCount}`;
+      if (!ofItem) reader.fail('constraint', reason, start);
+      reader.breach(reason, start);
+      return Infinity;
     },
   };
 }
@@ -80,7 +82,7 @@ export function enumeratedCoder({ items, extensible }: EnumeratedType, aligned: 
   const sorted = items.toSorted((a, b) => Number(a.addition) - Number(b.addition) || a.number - b.number);
   const names = sorted.map(({ name }) => name);
   const indexes = new Map(names.map((name, index) => [name, index]));
-  const { write, read } = indexCoder(items.filter(({ addition }) => !addition).length, extensible, aligned);
+  const { write, read } = indexCoder(items.filter(({ addition }) => !addition).length, extensible, aligned, true);
   return {
     write: (writer, name) => write(writer, indexes.get(name) as number),
     read: (reader) => names[read(reader)] ?? UNKNOWN,

@@ -3,6 +3,7 @@ import { decodeReal, encodeReal } from '../asn1/contents/real.ts';
 import { isKnownMultiplier } from '../asn1/alphabets.ts';
 import { decodeString, encodeString } from '../asn1/contents/string.ts';
 import type { StringType, Type } from '../asn1/model.ts';
+import { keepingExtendedLength } from '../asn1/named-bits.ts';
 import { defineRule, type Rule } from '../asn1/rule.ts';
 import { fault } from '../asn1/coding-state.ts';
 import { BitReader } from './bit-reader.ts';
@@ -59,7 +60,7 @@ export function bareCoder(type: Type, aligned: boolean, coderOf: PerCoderOf): Pe
         (octets) => decodeOid(octets, 0, octets.length, type.relative),
       );
     case 'bit-string':
-      return sizedCoder(stringSize(type), aligned, BITS);
+      return keepingExtendedLength(type, sizedCoder(stringSize(type), aligned, BITS));
     case 'octet-string':
       return sizedCoder(stringSize(type), aligned, OCTETS);
     case 'string':

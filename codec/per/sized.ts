@@ -63,7 +63,7 @@ function boundedCoder<W extends Countable, V>(size: Size, aligned: boolean, run:
     read(reader) {
       const start = reader.position;
       const count = min + read(reader);
-      if (count > max) reader.fail('constraint', `a size of ${count} is outside (SIZE (${min}..${max}))`, start);
+      if (count > max) reader.breach(`a size of ${count} is outside (SIZE (${min}..${max}))`, start);
       if (alignsRun && count > 0) reader.align();
       return take(reader, count, 0);
     },

@@ -1,6 +1,7 @@
 import * as t from '../asn1/builder.ts';
+import type { Violation } from '../asn1/lenient.ts';
 import type { ValueOf } from '../asn1/model.ts';
-import type { Codec, Dump } from '../asn1/rule.ts';
+import type { Codec, Dump, LenientResult } from '../asn1/rule.ts';
 import { malformed } from '../ntcip/malformed.ts';
 import { uper } from '../per/rules.ts';
 import { MOVEMENT_STATES } from './terms.ts';
@@ -140,12 +141,27 @@ export function encodeJ2735Spat(spat: Spat): Uint8Array {
 }
 
 export function decodeJ2735Spat(bytes: Uint8Array): Spat {
-  const id = ((bytes[0] & 0x7f) << 8) | bytes[1];
-  if (bytes.length >= 2 && id !== SPAT_ID) throw malformed(`J2735 message ${id} is not a SPaT, which is 19`, 0);
-  return frames().decode(bytes).value;
+  return frames().decode(ofSpat(bytes)).value;
 }
 
-/** Says where each field of a MessageFrame lies. */
+/** Gives the message though a time mark or another field is out of range. The paths start inside the SPaT. */
+export function decodeJ2735SpatLeniently(bytes: Uint8Array): LenientResult<Spat> {
+  const { value, violations } = frames().decodeLeniently(ofSpat(bytes));
+  return { value: value.value, violations: violations.map(withinSpat) };
+}
+
+/** Says where each field of a MessageFrame lies, and which are out of range. */
 export function dumpJ2735Spat(bytes: Uint8Array): Dump {
-  return frames().dump(bytes);
+  const dump = frames().dumpLeniently(bytes);
+  return { ...dump, violations: dump.violations?.map(withinSpat) };
+}
+
+function ofSpat(bytes: Uint8Array): Uint8Array {
+  const id = ((bytes[0] & 0x7f) << 8) | bytes[1];
+  if (bytes.length >= 2 && id !== SPAT_ID) throw malformed(`J2735 message ${id} is not a SPaT, which is 19`, 0);
+  return bytes;
+}
+
+function withinSpat(violation: Violation): Violation {
+  return { ...violation, path: violation.path.replace(/^value\./, '') };
 }

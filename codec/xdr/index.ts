@@ -1,3 +1,3 @@
 export type { XdrValue } from './scalars.ts';
 export { parseXdr, type XdrCodec, type XdrSchema } from './schema.ts';
-export type { XdrSourceOptions } from './tokens.ts';
+export type { XdrSource, XdrSourceOptions } from './tokens.ts';

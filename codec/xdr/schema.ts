@@ -4,7 +4,7 @@ import { InputError } from '../errors.ts';
 import { decodeXdr, encodeXdr } from './codec.ts';
 import { Parser } from './parser.ts';
 import type { XdrValue } from './scalars.ts';
-import { Lexer, type XdrSourceOptions } from './tokens.ts';
+import { Lexer, type XdrSource, type XdrSourceOptions } from './tokens.ts';
 import { Resolver } from './types.ts';
 
 /** Each link of a list is one level deeper, so XDR needs far more depth than ASN.1. */
@@ -24,9 +24,9 @@ export interface XdrSchema {
   compile(typeName: string, limits?: Partial<Limits>): XdrCodec;
 }
 
-/** Reads a specification in the XDR language (RFC 4506 clause 6), such as a `.x` file for rpcgen. */
-export function parseXdr(text: string, options: XdrSourceOptions = {}): XdrSchema {
-  const lexer = new Lexer(text, options);
+/** Reads a specification in the XDR language (RFC 4506 clause 6), such as a `.x` file for rpcgen, or several. */
+export function parseXdr(sources: string | readonly XdrSource[], options: XdrSourceOptions = {}): XdrSchema {
+  const lexer = new Lexer(typeof sources === 'string' ? [{ text: sources, file: options.file }] : sources, options);
   const parser = new Parser(lexer.tokens);
   const typeNames = [...parser.types.keys()];
   return {

@@ -10,6 +10,12 @@ export interface Token {
   readonly place: Place;
 }
 
+export interface XdrSource {
+  readonly text: string;
+  /** For messages, and to tell that another file includes it. */
+  readonly file?: string;
+}
+
 export interface XdrSourceOptions {
   /** The name to give in errors. */
   readonly file?: string;
@@ -35,18 +41,26 @@ export class Lexer {
   readonly #options: XdrSourceOptions;
   /** For each open `#if`, whether its present branch is taken. */
   readonly #branches: boolean[] = [];
+  /** Whether each of several files has been read. It is read once, though another may include it too. */
+  readonly #given = new Map<string | undefined, boolean>();
   #skipping = 0;
   #characters = 0;
 
-  constructor(text: string, options: XdrSourceOptions) {
+  constructor(sources: readonly XdrSource[], options: XdrSourceOptions) {
     this.#options = options;
     for (const [name, value] of Object.entries(options.constants ?? {})) this.macros.set(name, String(value));
-    const place = this.#scan(text, options.file, 0);
-    if (this.#branches.length > 0) throw syntaxError('an #if has no #endif', place);
+    for (const { file } of sources) if (file !== undefined && sources.length > 1) this.#given.set(file, false);
+    let place: Place = {};
+    for (const { text, file } of sources) {
+      place = this.#scan(text, file, 0);
+      if (this.#branches.length > 0) throw syntaxError('an #if has no #endif', place);
+    }
     this.tokens.push({ kind: 'end', text: 'the end of the file', place });
   }
 
   #scan(source: string, file: string | undefined, depth: number): Place {
+    if (this.#given.get(file)) return { file };
+    if (this.#given.has(file)) this.#given.set(file, true);
     this.#characters += source.length;
     if (this.#characters > MAX_SOURCE) {
       throw new InputError('limit', `the specification is longer than ${MAX_SOURCE} characters`, { file });

@@ -1,5 +1,6 @@
-import type { Arm, Declaration, Parser, Syntax } from './parser.ts';
-import { type Lexer, syntaxError, type Token } from './tokens.ts';
+import { type Arm, type Declaration, Parser, type Syntax } from './parser.ts';
+import { RPC_DEFINITIONS } from './rpc.ts';
+import { Lexer, syntaxError, type Token } from './tokens.ts';
 
 const MAX_UNSIGNED = 0xffffffff;
 
@@ -80,6 +81,7 @@ const BUILT_IN_CONSTANTS = new Map([
 export class Resolver {
   readonly #lexer: Lexer;
   readonly #parser: Parser;
+  readonly #rpc = new Parser(new Lexer([{ text: RPC_DEFINITIONS }], {}).tokens);
   readonly #types = new Map<Syntax, XdrType>();
   readonly #targets = new Map<Syntax, Syntax>();
   readonly #numbers = new Map<string, number>();
@@ -108,7 +110,8 @@ export class Resolver {
     const passed = new Set<Syntax>();
     let syntax = written;
     while (syntax.kind === 'named') {
-      const next = this.#targets.get(syntax) ?? this.#parser.types.get(syntax.name.text)?.type;
+      const { text } = syntax.name;
+      const next = this.#targets.get(syntax) ?? (this.#parser.types.get(text) ?? this.#rpc.types.get(text))?.type;
       if (!next) break;
       if (passed.has(syntax)) throw syntaxError(`${syntax.name.text} is defined as itself`, syntax.name.place);
       passed.add(syntax);
@@ -213,7 +216,8 @@ export class Resolver {
       if (steps.has(text)) throw syntaxError(`${text} is defined as itself`, place);
       const constant = this.#parser.constants.get(text);
       const { macros, passedThrough } = this.#lexer;
-      const next = constant?.value.text ?? macros.get(text) ?? passedThrough.get(text) ?? BUILT_IN_CONSTANTS.get(text);
+      const own = constant?.value.text ?? macros.get(text) ?? passedThrough.get(text);
+      const next = own ?? BUILT_IN_CONSTANTS.get(text) ?? this.#rpc.constants.get(text)?.value.text;
       if (next === undefined) throw syntaxError(`the constant ${text} is not defined`, place);
       steps.set(text, constant?.step ?? 0);
       text = next;

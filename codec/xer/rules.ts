@@ -82,7 +82,7 @@ function bareCoder(type: Type, canonical: boolean, coderOf: XerCoderOf): XerCode
     case 'choice':
       return choiceCoder(type, coderOf);
     case 'containing':
-      return containingCoder(type, coderOf);
+      return containingCoder(type, canonical, coderOf);
     case 'open':
       return openTypeCoder(type, canonical, coderOf);
   }

@@ -9,6 +9,7 @@ import { numericOid, strictHex } from '../asn1/text-form.ts';
 import { UNKNOWN, type Bits, type Integer, type Real } from '../asn1/values.ts';
 import { toHex } from '../text/hex.ts';
 import { WHITE_SPACE, type XerCoder, type XerReader } from './elements.ts';
+import { fault } from '../asn1/coding-state.ts';
 
 /** The XML value notation of a type that has no components (X.680). */
 export interface Notation<V> {
@@ -87,7 +88,10 @@ export function bitStringNotation({ names }: BitStringType, canonical: boolean):
 export function enumeratedNotation({ items, extensible }: EnumeratedType): Notation<string> {
   const names = new Set(items.map(({ name }) => name));
   return {
-    format: (name) => `<${name}/>`,
+    format(name) {
+      if (name === UNKNOWN) throw fault('unsupported', 'XER cannot write an item that the enumeration lacks');
+      return `<${name}/>`;
+    },
     isUnknown: (name) => name === UNKNOWN,
     parse(reader) {
       const word = reader.keyword();

@@ -99,7 +99,7 @@ function spanOf({ least, most }: TimeToChange): string {
 /** UPER packs fields across octets, so each is shown with the octets up to the one that it ends in. */
 function dissectJ2735(out: Dissection, bytes: Uint8Array): void {
   Object.assign(out, { type: 'j2735', summary: 'J2735 SPaT' });
-  const { root, error } = dumpJ2735Spat(bytes);
+  const { root, error, violations = [] } = dumpJ2735Spat(bytes);
   const visit = (field: DumpedField, parent: string): void => {
     const name = field.name.startsWith('[') ? parent + field.name : field.name;
     if (field.fields.length > 0) return field.fields.forEach((each) => visit(each, name));
@@ -111,6 +111,7 @@ function dissectJ2735(out: Dissection, bytes: Uint8Array): void {
     );
   };
   if (root) visit(root, '');
+  for (const { path, reason } of violations) out.notes.push(`${path}: ${reason}`);
   if (error) {
     return void out.attempt(() => {
       throw error;

@@ -36,6 +36,11 @@ export function significantBits(bits: Bits): Bits {
   return resizeBits(bits, length);
 }
 
+/** Named bits at the length that they came with. */
+export function asSent(bits: Bits): Bits {
+  return bits.sent === undefined ? bits : resizeBits(bits, bits.sent);
+}
+
 /** The shortest string that has ones at these places. */
 export function bitsAt(places: readonly number[]): Bits {
   const length = places.reduce((most, place) => Math.max(most, place + 1), 0);

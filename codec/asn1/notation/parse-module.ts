@@ -1,4 +1,5 @@
-import { Cursor, failAt, wholeOf, type Source, type Span } from '../text/cursor.ts';
+import { InputError } from '../../errors.ts';
+import { Cursor, failAt, PATTERNS, wholeOf, type Source, type Span } from '../text/cursor.ts';
 import { ECN_HEADERS, skipEcnModule } from './ecn-modules.ts';
 import { bracketed, here, parseInstruction, parseType, skipValue } from './parse-type.ts';
 import type { Assignment, Module, Parameter, Targeted } from './syntax.ts';
@@ -17,6 +18,22 @@ const SMI_MACROS = [
  * Modules of ECN are added to `ecn`.
  */
 export function parseModules(source: Source, ecn: Span[] = []): Module[] {
+  const before = ecn.length;
+  try {
+    return parseSource(source, ecn);
+  } catch (error) {
+    if (!(error instanceof InputError) || !source.text.includes('----')) throw error;
+    // By the standard the words of a ruled heading may fall outside its comments. Its author did not mean that.
+    ecn.length = before;
+    try {
+      return parseSource({ ...source, ruled: true }, ecn);
+    } catch (other) {
+      throw other instanceof InputError && (other.place.line ?? 0) > (error.place.line ?? 0) ? other : error;
+    }
+  }
+}
+
+function parseSource(source: Source, ecn: Span[]): Module[] {
   const cursor = new Cursor(wholeOf(source));
   if (cursor.sees('end')) cursor.fail('there is no ASN.1 here');
   if (!startsModule(cursor, ['DEFINITIONS', ...ECN_HEADERS])) {
@@ -151,7 +168,7 @@ function parseParameter(cursor: Cursor): Parameter {
 function parseEncodingControl(cursor: Cursor): Targeted[] {
   const targeted: Targeted[] = [];
   while (cursor.accept('ENCODING-CONTROL')) {
-    if (cursor.accept('XER')) cursor.skipTo('END', 'ENCODING-CONTROL');
+    if (cursor.at('XER')) skipSection(cursor);
     else if (!cursor.accept('JER'))
       cursor.fail(`${cursor.token.text} encoding instructions are not supported`, undefined, 'unsupported');
     while (cursor.accept('[')) {
@@ -161,6 +178,14 @@ function parseEncodingControl(cursor: Cursor): Targeted[] {
     }
   }
   return targeted;
+}
+
+/** A section has lexical items of its own, such as the `*` of X.693 14.2. */
+function skipSection(cursor: Cursor): void {
+  const source: Source = { ...cursor.source, patterns: [...PATTERNS, ['symbol', /[^]/y]] };
+  const inner = new Cursor({ source, start: cursor.token.end, end: cursor.end });
+  while (!inner.sees('end') && !inner.at('END', 'ENCODING-CONTROL')) inner.next();
+  cursor.moveTo(inner.token.start);
 }
 
 /** X.697 12. */

@@ -34,6 +34,10 @@ export interface Resolver {
   typeNamed(name: string, module: Module): Type | undefined;
   /** Reads a value of the type from the cursor, and leaves the cursor after it. */
   readValue(cursor: Cursor, type: Type, scope: Scope): Value;
+  /** Reads a DEFAULT, which is `stray` if it breaks the constraints of its type. */
+  readDefault(span: Span, type: Type, scope: Scope): { value: Value; stray: boolean };
+  /** A built-in type, one of the module, or one that a value has brought into an ANY. */
+  typeForAny(name: string, module: Module): Type | undefined;
   /** Puts off work that may need the type that is being built. */
   later(work: () => void): void;
   /** Puts off work until all that `later` has is done. */

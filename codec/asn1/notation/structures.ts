@@ -2,8 +2,9 @@ import { rootOf } from '../components.ts';
 import type { Component, Relation, Type } from '../model.ts';
 import { builtinName, membersByTag, universal, withTag } from '../tags.ts';
 import { failAt, placed, type Span } from '../text/cursor.ts';
+import type { Value } from '../values.ts';
 import { refuseRepeats } from './numbered.ts';
-import { valueIn, type Scope } from './scope.ts';
+import type { Scope } from './scope.ts';
 import type { MemberSyntax, StructureSyntax, TypeSyntax } from './syntax.ts';
 import type { Frame } from './tables.ts';
 
@@ -92,13 +93,21 @@ function draftsOf(syntax: MemberSyntax, kind: StructureSyntax['kind'], scope: Sc
 
 function component(
   { name, at, original, syntax }: Draft,
-  type: () => Type,
+  plain: () => Type,
   scope: Scope,
   place: Pick<Component, 'addition' | 'grouped'>,
 ): Component {
-  const defaultValue = lazy(at, () =>
-    original ? original.defaultValue : syntax.defaultValue && valueIn(syntax.defaultValue, type(), scope),
-  );
+  const span = original ? undefined : syntax.defaultValue;
+  let reading = false;
+  const given = lazy(at, () => {
+    reading = true;
+    const result = span && scope.resolver.readDefault(span, plain(), scope);
+    reading = false;
+    return result;
+  });
+  // The default of a recursive type may hold this very component.
+  const strayDefault = (): Value | undefined => (!reading && given()?.stray ? given()?.value : undefined);
+  const type = span ? lazy(at, (): Type => ({ ...plain(), strayDefault })) : plain;
   return {
     name,
     optional: (original ?? syntax).optional,
@@ -108,7 +117,7 @@ function component(
       return type();
     },
     get defaultValue() {
-      return defaultValue();
+      return original ? original.defaultValue : given()?.value;
     },
   };
 }

@@ -1,4 +1,5 @@
 import { ALPHABETS } from '../alphabets.ts';
+import { abstractType } from '../associated.ts';
 import { listNames } from '../describe.ts';
 import { permittedAlphabet } from '../effective.ts';
 import type { Alternative, Component, ComponentConstraint, Constraint, Range, Type } from '../model.ts';
@@ -182,7 +183,7 @@ function moved(end: Integer, step: bigint): Integer {
 
 /** X.680 51.8. */
 function readInner(cursor: Cursor, setting: Setting): Constraint {
-  const { type } = setting;
+  const type = constrainedView(cursor, setting.type);
   if ('item' in type) {
     cursor.expect('COMPONENT');
     return { kind: 'each', of: readNested(cursor, setting, type.item.type) };
@@ -217,6 +218,21 @@ function readInner(cursor: Cursor, setting: Setting): Constraint {
     : members.filter(({ name, optional }) => !listed.has(name) && (optional || type.kind === 'choice'));
   return {
     kind: 'components',
+    abstract: type !== setting.type && builtinName(setting.type) === 'EXTERNAL',
     of: [...listed.values(), ...omitted.map(({ name }) => ({ name, presence: 'ABSENT' as const }))],
   };
+}
+
+/** The type whose components a constraint names. For an EXTERNAL that may be the one of X.680 or the one of X.690. */
+function constrainedView(cursor: Cursor, type: Type): Type {
+  if (!('associated' in type) || !type.associated || type.associated === 'INSTANCE OF') return type;
+  const ahead = new Cursor({ ...here(cursor), end: cursor.end });
+  let asSent = false;
+  if (type.associated === 'EXTERNAL' && ahead.accept('COMPONENTS')) {
+    ahead.list(() => {
+      asSent ||= ahead.at('direct-reference', 'indirect-reference', 'encoding');
+      ahead.skipTo(',', '}');
+    });
+  }
+  return asSent ? type : abstractType(type.associated);
 }

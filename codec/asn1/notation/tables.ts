@@ -53,11 +53,14 @@ export function tabled(
   field: string,
   link?: { relation: Relation; columns: readonly string[] },
 ): OpenType {
+  const keysOf = (object: InformationObject): TableRow['keys'] =>
+    link?.columns.map((column) => keyOf(object, column)) ?? [];
   const rows = objects.flatMap((object) => {
     const setting = object.get(field);
-    return setting ? [rowOf(setting, link?.columns.map((column) => keyOf(object, column)) ?? [])] : [];
+    return setting ? [rowOf(setting, keysOf(object))] : [];
   });
-  return { ...type, rows, relation: link?.relation };
+  const untyped = link && objects.filter((object) => !object.has(field)).map(keysOf);
+  return { ...type, rows, untyped, relation: link?.relation };
 }
 
 /** Its type is found later, since it may be the very type that is being built. */
@@ -85,24 +88,28 @@ function keyOf(object: InformationObject, field: string): Value | undefined {
   );
 }
 
-/** `{@a.b, @.c}`. Every path is made to start from one enclosing SEQUENCE or SET. */
+/** `{@a.b, @.c}`. Each path is made to start from the nearest enclosing SEQUENCE or SET that it can. */
 function readRelation(cursor: Cursor, frames: readonly Frame[]): { relation: Relation; columns: string[] } {
   const at = here(cursor);
-  const paths: string[][] = [];
-  cursor.list(() => paths.push(readPath(cursor, frames)));
-  // Go down as far as all the paths run with the way to the open type itself.
-  let level = 0;
-  while (
-    level < frames.length - 1 &&
-    paths.every((path) => path.length > level + 1 && path[level] === frames[level].through)
-  )
-    level++;
-  while (level >= 0 && frames[level]?.kind !== 'sequence' && frames[level]?.kind !== 'set') level--;
-  if (level < 0) failAt(at, 'this relation must start from an enclosing SEQUENCE or SET');
-  const steps = frames.slice(level).map(({ through }) => (through ? `.${through}` : '[]'));
-  const relation = { paths: paths.map((path) => path.slice(level)), place: steps.join('').slice(1) };
-  frames[level].relations.push(relation);
-  return { relation, columns: relation.paths.map((path) => columnAt(frames[level].members, path, at)) };
+  const byLevel = new Map<number, string[][]>();
+  cursor.list(() => {
+    const path = readPath(cursor, frames);
+    // Go down as far as the path runs with the way to the open type itself.
+    let level = 0;
+    while (level < Math.min(frames.length, path.length) - 1 && path[level] === frames[level].through) level++;
+    while (level >= 0 && frames[level]?.kind !== 'sequence' && frames[level]?.kind !== 'set') level--;
+    if (level < 0) failAt(at, 'this relation must start from an enclosing SEQUENCE or SET');
+    byLevel.set(level, [...(byLevel.get(level) ?? []), path.slice(level)]);
+  });
+  let relation: Relation | undefined;
+  const columns: string[] = [];
+  for (const [level, paths] of [...byLevel].sort(([a], [b]) => a - b)) {
+    const steps = frames.slice(level).map(({ through }) => (through ? `.${through}` : '[]'));
+    relation = { paths, place: steps.join('').slice(1), outer: relation };
+    frames[level].relations.push(relation);
+    columns.unshift(...paths.map((path) => columnAt(frames[level].members, path, at)));
+  }
+  return { relation: relation ?? failAt(at, 'this relation names no component'), columns };
 }
 
 /** A path from the outermost frame (X.682 10.10). */
@@ -112,7 +119,9 @@ function readPath(cursor: Cursor, frames: readonly Frame[]): string[] {
   let dots = 0;
   while (cursor.at('.', '..', '...')) dots += cursor.next().text.length;
   const innermost = frames.findLastIndex(({ kind }) => kind === 'sequence' || kind === 'set');
-  const level = dots > 0 ? innermost + 1 - dots : frames.findIndex(({ members }) => members.length > 0);
+  let level = dots > 0 ? innermost + 1 - dots : frames.findIndex(({ members }) => members.length > 0);
+  // A list is a level too, but some modules do not count it.
+  while (frames[level]?.kind.endsWith('-of')) level--;
   if (level < 0) failAt(at, 'this relation reaches outside the type');
   const path = frames.slice(0, level).map(({ through }) => through);
   do path.push(cursor.take('identifier', 'a component'));

@@ -7,7 +7,6 @@ import { Cursor, failAt, placed, type Span } from '../text/cursor.ts';
 import { classNamed, classOf, fieldSpec, type ObjectClass } from './classes.ts';
 import { withOrigin } from './ecn-modules.ts';
 import { inherited, withPrefix, withTargeted } from './instructions.ts';
-import { SIMPLE_TYPES } from './keywords.ts';
 import { buildNumbered, numberIn } from './numbered.ts';
 import { readObjectSet, settingsOf, type ObjectSet } from './objects.ts';
 import { bracketed, parseType } from './parse-type.ts';
@@ -131,7 +130,7 @@ function buildTagged({ tagClass, number, mode, inner, at }: TaggedSyntax, type: 
 
 /** An open type with no table. A value of it may name a built-in type or one of the module. */
 function anyType({ module, resolver }: Scope): OpenType {
-  const lookUp = (name: string): Type | undefined => SIMPLE_TYPES.get(name) ?? resolver.typeNamed(name, module);
+  const lookUp = (name: string): Type | undefined => resolver.typeForAny(name, module);
   return { kind: 'open', tags: [], rows: [], lookUp };
 }
 

@@ -1,5 +1,5 @@
 import type { Coder, CoderOf } from '../coder.ts';
-import type { Type } from '../model.ts';
+import type { OpenType, Type } from '../model.ts';
 import type { Context, CodingState } from '../coding-state.ts';
 import type { Value } from '../values.ts';
 import { Cursor, type Span } from './cursor.ts';
@@ -10,8 +10,8 @@ export type Dialect = 'asn1' | 'gser';
 export type TextCoder<V = Value> = Coder<TextWriter, TextReader, V>;
 export type TextCoderOf = CoderOf<TextWriter, TextReader>;
 
-/** Reads a value reference if one comes next. Only values in a module have them. */
-export type References = (cursor: Cursor) => Value | undefined;
+/** Reads a value reference if one comes next. Only values in a module have them. It may be wanted for an open type. */
+export type References = (cursor: Cursor, open?: OpenType) => Value | undefined;
 
 export class TextReader extends Cursor implements Context {
   readonly coding: CodingState;

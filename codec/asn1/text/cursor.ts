@@ -7,6 +7,8 @@ export interface Source {
   readonly code: 'bad-schema' | 'bad-encoding';
   /** The lexical items, if they are not those of ASN.1. */
   readonly patterns?: typeof PATTERNS;
+  /** Four or more hyphens open a comment that runs to the end of the line, as in `---- Heading ----`. */
+  readonly ruled?: boolean;
 }
 
 /** A stretch of source whose meaning is not known until its names have been resolved. */
@@ -36,6 +38,7 @@ export const PATTERNS: readonly (readonly [Token['kind'], RegExp])[] = [
 ];
 const SPACE = /\s*/y;
 const LINE_COMMENT_END = /--|[\r\n]|$/g;
+const LINE_END = /[\r\n]|$/g;
 const COMMENT_MARK = /\/\*|\*\//g;
 const CLOSERS: Readonly<Record<string, string | undefined>> = { '{': '}', '(': ')', '[': ']' };
 const MAX_BRACKETS = 1000;
@@ -185,7 +188,7 @@ export class Cursor {
       SPACE.test(text);
       at = SPACE.lastIndex;
       if (at >= this.end) return at;
-      if (text.startsWith('--', at)) at = skipLineComment(text, at);
+      if (text.startsWith('--', at)) at = skipLineComment(this.source, at);
       else if (text.startsWith('/*', at)) at = this.skipBlockComment(at);
       else return at;
     }
@@ -202,16 +205,13 @@ export class Cursor {
   }
 }
 
-/** X.680 12.6.3, but a ruled line of hyphens is one comment mark, whether their count is odd or even. */
-function skipLineComment(text: string, start: number): number {
-  let at = start + 2;
-  if (text.startsWith('--', at) && text[at + 2] !== '-') return at + 2;
-  while (text[at] === '-') at++;
-  LINE_COMMENT_END.lastIndex = at;
-  const closed = LINE_COMMENT_END.exec(text)?.[0] === '--';
-  at = LINE_COMMENT_END.lastIndex;
-  while (closed && text[at] === '-' && !/\d/.test(text[at + 1] ?? '')) at++;
-  return at;
+/** X.680 12.6.3: each pair of hyphens closes or opens a comment. One that an odd run leaves over is dropped. */
+function skipLineComment({ text, ruled }: Source, start: number): number {
+  const end = ruled && text.startsWith('----', start) ? LINE_END : LINE_COMMENT_END;
+  end.lastIndex = start + 2;
+  const closed = end.exec(text)?.[0] === '--';
+  const at = end.lastIndex;
+  return closed && text[at] === '-' && !/[\d-]/.test(text[at + 1] ?? '') ? at + 1 : at;
 }
 
 export function wholeOf(source: Source): Span {

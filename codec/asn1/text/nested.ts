@@ -1,9 +1,9 @@
 import { decodeString, encodeString } from '../contents/string.ts';
 import type { ContainingType, OpenType, TableRow } from '../model.ts';
-import { openCoder } from '../open.ts';
+import { carriedOf, encodedOf, isEncoded, openCoder } from '../open.ts';
 import { fault } from '../coding-state.ts';
 import { builtinName } from '../tags.ts';
-import type { Bits } from '../values.ts';
+import type { Bits, Encoded, Value } from '../values.ts';
 import {
   printing,
   readWhole,
@@ -12,6 +12,7 @@ import {
   type TextCoder,
   type TextCoderOf,
   type TextReader,
+  type TextWriter,
 } from './context.ts';
 import { wholeOf } from './cursor.ts';
 import { printOctets, readBits } from './strings.ts';
@@ -74,34 +75,56 @@ function readTypeName(reader: TextReader): string | undefined {
   return undefined;
 }
 
-/** `CONTAINING value` in value notation (X.680 23.3); in GSER the string holds the contained value's own text. */
+/**
+ * `CONTAINING value` in value notation (X.680 23.3); in GSER the string holds the contained value's own text. Where
+ * the contained type is open, the string may hold anything, and is then written as any other string is.
+ */
 export function containingCoder(type: ContainingType, coderOf: TextCoderOf, dialect: Dialect): TextCoder {
-  const inner = coderOf(type.contained.type);
-  if (dialect === 'asn1') {
-    return {
-      write: printing((value, writer) => `CONTAINING ${textOf(writer, inner, value)}`),
-      read(reader) {
-        if (reader.sees('quoted')) {
-          const reason =
-            'the octets of a string with CONTAINING differ from rule to rule; write CONTAINING and a value';
-          reader.fail(reason, undefined, 'unsupported');
-        }
-        return reader.accept('CONTAINING') ? inner.read(reader) : reader.unexpected('CONTAINING and a value');
-      },
-    };
-  }
+  const contained = type.contained.type;
   const carrier = coderOf(type.carrier);
-  const inBits = type.carrier.kind === 'bit-string';
+  if (dialect === 'gser') return gserContainingCoder(type, carrier, coderOf);
+  const inner = coderOf(contained);
+  const open = contained.kind === 'open';
   return {
-    write(writer, value) {
-      const bytes = encodeString('UTF8String', textOf(writer, inner, value));
-      carrier.write(writer, inBits ? { bytes, length: 8 * bytes.length } : bytes);
-    },
+    write: printing((value, writer) =>
+      open && isEncoded(value)
+        ? textOf(writer, carrier, carriedOf(type, value))
+        : `CONTAINING ${textOf(writer, inner, value)}`,
+    ),
     read(reader) {
-      const carried = carrier.read(reader);
-      const bytes = inBits ? (carried as Bits).bytes : (carried as Uint8Array);
-      const text = decodeString('UTF8String', bytes, 0, bytes.length);
-      return readWhole(reader.within(wholeOf({ ...reader.source, text })), inner);
+      if (reader.sees('quoted')) {
+        if (open) return encodedOf(carrier.read(reader) as Bits | Uint8Array);
+        const reason = 'the octets of a string with CONTAINING differ from rule to rule; write CONTAINING and a value';
+        reader.fail(reason, undefined, 'unsupported');
+      }
+      return reader.accept('CONTAINING') ? inner.read(reader) : reader.unexpected('CONTAINING and a value');
     },
   };
+}
+
+function gserContainingCoder(type: ContainingType, carrier: TextCoder, coderOf: TextCoderOf): TextCoder {
+  const contained = type.contained.type;
+  const write = (writer: TextWriter, coder: TextCoder, value: Value): void => {
+    const bytes = encodeString('UTF8String', textOf(writer, coder, value));
+    carrier.write(writer, type.carrier.kind === 'bit-string' ? { bytes, length: 8 * bytes.length } : bytes);
+  };
+  const hold = (reader: TextReader): [TextReader, Encoded] => [
+    reader,
+    encodedOf(carrier.read(reader) as Bits | Uint8Array),
+  ];
+  const read = ([reader, { encoded }]: [TextReader, Encoded], coder: TextCoder): Value => {
+    const text = decodeString('UTF8String', encoded, 0, encoded.length);
+    return readWhole(reader.within(wholeOf({ ...reader.source, text })), coder);
+  };
+  if (contained.kind !== 'open') {
+    const inner = coderOf(contained);
+    return { write: (writer, value) => write(writer, inner, value), read: (reader) => read(hold(reader), inner) };
+  }
+  return openCoder(contained, coderOf, {
+    write,
+    writeUnknown: (writer, value) => carrier.write(writer, carriedOf(type, value, 'gser')),
+    hold,
+    read,
+    readUnknown: ([, value], untyped) => (untyped ? value : { ...value, rule: 'gser' }),
+  });
 }

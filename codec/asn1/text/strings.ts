@@ -1,5 +1,5 @@
 import { fromHex, toHex } from '../../text/hex.ts';
-import { bitAt, bitsAt, formatBits, parseBits } from '../contents/bits.ts';
+import { asSent, bitAt, bitsAt, formatBits, parseBits } from '../contents/bits.ts';
 import { listNames } from '../describe.ts';
 import type { BitStringType, StringType, TimeType } from '../model.ts';
 import type { Bits } from '../values.ts';
@@ -31,15 +31,20 @@ export function bitStringCoder(
   dialect: Dialect,
 ): TextCoder<Bits> {
   return {
-    write: printing((bits) => {
+    write: printing((value) => {
+      const bits = dialect === 'asn1' ? asSent(value) : value;
       const digits = formatBits(bits);
       const set = [...names].filter(([, place]) => bitAt(bits, place)).map(([name]) => name);
       const byName = dialect === 'asn1' && names.size > 0 && set.length === digits.replaceAll('0', '').length;
-      if (byName) return set.length > 0 ? `{ ${set.join(', ')} }` : '{ }';
+      if (byName && value.sent === undefined) return set.length > 0 ? `{ ${set.join(', ')} }` : '{ }';
       return bits.length > 64 && bits.length % 8 === 0 ? printOctets(bits.bytes) : `'${digits}'B`;
     }),
     read(reader) {
-      if (!reader.at('{')) return readBits(reader);
+      if (!reader.at('{')) {
+        const bits = readBits(reader);
+        const inModule = reader.source.code === 'bad-schema';
+        return dialect === 'asn1' && names.size > 0 && !inModule ? { ...bits, sent: bits.length } : bits;
+      }
       const places: number[] = [];
       reader.list(() => {
         places.push(names.get(reader.token.text) ?? reader.unexpected(`a named bit (${listNames([...names.keys()])})`));

@@ -1,4 +1,4 @@
-import { embeddedType } from '../associated.ts';
+import { abstractType } from '../associated.ts';
 import { byAlternative, chosenName, completeRecord } from '../components.ts';
 import { repertoireCheck } from '../contents/string.ts';
 import { listNames } from '../describe.ts';
@@ -16,6 +16,7 @@ import {
 } from './context.ts';
 
 const LINE_WIDTH = 100;
+const ABSTRACT_EXTERNAL = abstractType('EXTERNAL');
 
 /** On one line if it is GSER or fits, otherwise a line for each item. */
 function braces(writer: TextWriter, dialect: Dialect, print: () => string[]): string {
@@ -41,12 +42,13 @@ function at<T>(step: string | number, work: () => T): T {
 export function sequenceCoder(type: SequenceType, coderOf: TextCoderOf, dialect: Dialect): TextCoder<Fields> {
   const coders = new Map(type.components.map(({ name, type: inner }) => [name, coderOf(inner, name)]));
   const readComponent = (reader: TextReader, found: Map<string, Value>): void => {
-    const { text: name } = reader.token;
+    const unnamed = isUnnamed(reader) ? type.components[found.size] : undefined;
+    const name = unnamed?.name ?? reader.token.text;
     const coder = coders.get(name);
     if (found.has(name)) reader.fail(`${name} is given twice`);
     if (!coder && (dialect === 'asn1' || !reader.sees('identifier')))
       reader.unexpected(`one of ${listNames([...coders.keys()])}`);
-    reader.next();
+    if (!unnamed) reader.next();
     if (coder)
       found.set(
         name,
@@ -74,16 +76,16 @@ export function sequenceCoder(type: SequenceType, coderOf: TextCoderOf, dialect:
   };
 }
 
+/** Modules in the manner of 1988, such as RFC 4055's, give components in order with no names: `{ id-sha1, NULL }`. */
+function isUnnamed(reader: TextReader): boolean {
+  if (reader.source.code !== 'bad-schema') return false;
+  return !reader.sees('identifier') || [',', '}'].includes(reader.second.text);
+}
+
 /** Since 1994 an EXTERNAL has been written like an EMBEDDED PDV (X.680 37.5), though still sent the old way. */
 function readExternal(reader: TextReader, coderOf: TextCoderOf): Fields {
   const { start } = reader.token;
-  const pdv = embeddedType('EMBEDDED PDV');
-  const descriptor = {
-    name: 'data-value-descriptor',
-    optional: true,
-    type: { kind: 'string', stringKind: 'ObjectDescriptor', tags: [] },
-  } as const;
-  const modern = coderOf({ ...pdv, components: [...pdv.components, descriptor] }).read(reader) as Fields;
+  const modern = coderOf(ABSTRACT_EXTERNAL).read(reader) as Fields;
   const identification = modern.identification as Fields;
   const negotiated = identification['context-negotiation'] as Fields | undefined;
   const parts = Object.entries({

@@ -2,7 +2,7 @@ import { describeValue } from '../../../codec/asn1/describe.ts';
 import type { Type } from '../../../codec/asn1/model.ts';
 import { valueNotation } from '../../../codec/asn1/notation/rule.ts';
 import type { Codec } from '../../../codec/asn1/rule.ts';
-import type { Value } from '../../../codec/asn1/values.ts';
+import { UNKNOWN, type Value } from '../../../codec/asn1/values.ts';
 import { codeOf } from '../../../codec/errors.ts';
 
 const codecs = new WeakMap<Type, Codec<Value, string>>();
@@ -13,7 +13,10 @@ export function showValue(type: Type, value: Value): string {
   codecs.set(type, codec);
   const label = type.kind === 'integer' && [...(type.names ?? [])].find(([, number]) => number === value)?.[0];
   try {
-    return codec.encode(value).replace(/\n */g, ' ') + (label ? ` -- ${label}` : '');
+    return (
+      (value === UNKNOWN ? codec.encode(value) : codec.encodeLeniently(value)).replace(/\n */g, ' ') +
+      (label ? ` -- ${label}` : '')
+    );
   } catch (error) {
     return codeOf(error) === 'unsupported' ? '... -- an extension that the schema lacks' : describeValue(value);
   }

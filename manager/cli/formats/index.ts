@@ -24,7 +24,7 @@ function defineXdr(xdr: Command, terminal: Terminal): void {
       .command(verb)
       .description(description)
       .argument(...FILE)
-      .requiredOption('--schema <file>', 'the .x file')
+      .requiredOption('--schema <file>', 'a .x file; may be repeated', collect)
       .requiredOption('--type <name>', 'a type that it defines')
       .option('--define <name=number>', 'a constant that it leaves to C; may be repeated', collect)
       .option(...HEX)

@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { dirname, join, normalize } from 'node:path';
 import { InputError } from '../../../codec/errors.ts';
 import { parseXdr, type XdrCodec, type XdrValue } from '../../../codec/xdr/index.ts';
 import { readUserText } from '../../../host/files.ts';
@@ -7,7 +7,7 @@ import { formatJson, readJson } from './json.ts';
 import { about, readInput, send, sendOctets } from './streams.ts';
 
 export interface XdrFlags {
-  readonly schema: string;
+  readonly schema: readonly string[];
   readonly type: string;
   readonly define?: readonly string[];
   readonly hex?: boolean;
@@ -27,7 +27,9 @@ export async function decode(file: string | undefined, flags: XdrFlags, terminal
 
 function codecOf({ schema, type, define = [] }: XdrFlags): XdrCodec {
   const constants = Object.fromEntries(define.map(parseDefinition));
-  return parseXdr(readUserText(schema).text, { file: schema, constants, include }).compile(type);
+  const sources = schema.map((file) => ({ file: normalize(file), text: readUserText(file).text }));
+  const file = schema.length === 1 ? schema[0] : undefined;
+  return parseXdr(sources, { file, constants, include }).compile(type);
 }
 
 function include(name: string, from = ''): { file: string; text: string } {

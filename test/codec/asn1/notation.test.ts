@@ -158,7 +158,7 @@ describe('faults', () => {
     ['T ::= SEQUENCE { a NULL, a NULL }', 'bad-schema: m.asn:2:26: the name a is used twice'],
     ['T ::= ENUMERATED { a(1), b(1) }', 'bad-schema: m.asn:2:26: the number 1 is used twice'],
     ['T ::= [0] IMPLICIT CHOICE { a NULL }', 'bad-schema: m.asn:2:7: an untagged CHOICE cannot take an IMPLICIT tag'],
-    ['T ::= SEQUENCE { a INTEGER (0..5) DEFAULT 9 }', 'constraint: m.asn:2:43: 9 is outside (0..5)'],
+    ['T ::= SEQUENCE { a INTEGER (0..5) DEFAULT TRUE }', 'bad-schema: m.asn:2:43: expected a number, not "TRUE"'],
     ['T ::= P P {X} ::= X', 'bad-schema: m.asn:2:7: P takes 1 parameters, not 0'],
     ['T ::= TIME', 'unsupported: m.asn:2:7: the TIME type is not supported'],
     ['T ::= SEQUENCE { a DURATION }', 'unsupported: m.asn:2:20: the DURATION type is not supported'],

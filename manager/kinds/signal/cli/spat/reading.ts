@@ -1,4 +1,6 @@
-import { decodeJ2735Spat, isJ2735Spat, type SpatIntersection } from '../../../../../codec/spat/j2735.ts';
+import type { Violation } from '../../../../../codec/asn1/lenient.ts';
+import { UNKNOWN } from '../../../../../codec/asn1/values.ts';
+import { decodeJ2735SpatLeniently, isJ2735Spat, type SpatIntersection } from '../../../../../codec/spat/j2735.ts';
 import { INTERSECTION_STATUS, MARKS_IN_HOUR, PUSHED_STATUS, statusNames } from '../../../../../codec/spat/terms.ts';
 import { decodeTscbm, NO_BOUND, type TimeToChange, type Tscbm } from '../../../../../codec/spat/tscbm.ts';
 
@@ -31,11 +33,20 @@ export interface Movement {
 
 const UNKNOWN_MINUTE = 527040;
 
-/** `wall` stands in for a time that the message lacks. Another J2735 message, such as a MAP, gives no readings. */
-export function readSpat(bytes: Uint8Array, wall: number): Reading[] {
+/**
+ * `wall` stands in for a time that the message lacks. Another J2735 message, such as a MAP, gives no readings. Fields
+ * that are out of range go to `broken`, and the rest is still read.
+ */
+export function readSpat(
+  bytes: Uint8Array,
+  wall: number,
+  broken?: (violations: readonly Violation[]) => void,
+): Reading[] {
   if (bytes[0] !== 0 || bytes.length <= 2) return [readPush(decodeTscbm(bytes))];
   if (!isJ2735Spat(bytes)) return [];
-  const { intersections, timeStamp } = decodeJ2735Spat(bytes);
+  const { value, violations } = decodeJ2735SpatLeniently(bytes);
+  if (violations.length > 0) broken?.(violations);
+  const { intersections, timeStamp } = value;
   return intersections.map((each) => readIntersection(each, each.moy ?? timeStamp, wall));
 }
 
@@ -81,7 +92,7 @@ function readIntersection(state: SpatIntersection, minute: number | undefined, w
   const { id, status, timeStamp = 65535 } = state;
   // J2735 keeps the values past a leap second for "unavailable".
   const inMinute = timeStamp < MINUTE_MS + 1000 ? timeStamp : wall % MINUTE_MS;
-  const dated = minute !== undefined && minute !== UNKNOWN_MINUTE;
+  const dated = minute !== undefined && minute < UNKNOWN_MINUTE;
   const stamp = (dated ? minute * MINUTE_MS + inMinute : wall + apart(inMinute, wall, MINUTE_MS)) % HOUR_MS;
   // A mark in the last minute has passed. Any earlier one is in the next hour.
   const until = (mark = MARKS_IN_HOUR): number | undefined =>
@@ -93,7 +104,7 @@ function readIntersection(state: SpatIntersection, minute: number | undefined, w
     status: statusNames(status.bytes),
     movements: state.states.map(({ signalGroup, 'state-time-speed': [{ eventState, timing }] }) => ({
       name: `group ${signalGroup}`,
-      state: eventState,
+      state: (eventState as string) === UNKNOWN ? 'unavailable' : eventState,
       least: until(timing?.minEndTime),
       most: until(timing?.maxEndTime),
     })),
