@@ -40,7 +40,7 @@ interface Layout extends Columns {
 export function readLogFile(file: string, signal: string | undefined, note: (text: string) => void): LogEvent[] {
   try {
     const bytes = readUserFile(file, MAX_BYTES);
-    if (/^(PAR1|PK\x03|\x1f\x8b)/.test(Buffer.from(bytes.subarray(0, 4)).toString('latin1'))) {
+    if (/^(50415231|504b03|1f8b)/.test(Buffer.from(bytes.subarray(0, 4)).toString('hex'))) {
       throw new InputError('bad-log', 'it is a Parquet file, a workbook or an archive; export the events as CSV');
     }
     return readLog(decodeText(bytes).text, signal, note);

@@ -3,7 +3,7 @@ import * as kit from '../../../../mibs/generated/kit.ts';
 import * as global from '../../../../mibs/generated/ntcip1201.ts';
 import * as asc from '../../../../mibs/generated/ntcip1202.ts';
 import type { MibObject } from '../../../../mibs/model.ts';
-import { readValue } from '../../../config/value.ts';
+
 import { SILENT } from '../../../log.ts';
 import { DeviceModel } from '../../../model/create.ts';
 import type { SignalBackend, SignalInputs } from '../backend.ts';
@@ -14,7 +14,7 @@ import { numbersIn } from '../masks.ts';
 import { inputOf } from './detectors.ts';
 import { EVENT, type History } from './history.ts';
 import { type Span, touching } from './series.ts';
-import { type Settings, settingsOf, textOf } from './settings.ts';
+import { type Settings, settingsOf } from './settings.ts';
 import type { Note, Timing } from './timing.ts';
 import { formatTime } from './timestamps.ts';
 
@@ -75,13 +75,14 @@ export function play(timing: Timing, history: History, spans: readonly Span[], n
 
 const OBJECTS = { ...global, ...asc, ...kit } as unknown as Record<string, MibObject>;
 
-/** Reads the values as a configuration file's are read, so that what is saved is what was replayed. */
 function modelOf(settings: Settings): DeviceModel<SignalDevice, SignalBackend> {
   return new DeviceModel(signalKind, {
     configure(values) {
       for (const [instance, value] of settings) {
         const [name, ...index] = instance.split('.');
-        values.put(OBJECTS[name], readValue(OBJECTS[name].syntax, textOf(value)), index.map(Number));
+        const object = OBJECTS[name];
+        const plain = typeof value === 'object' ? Uint8Array.from(value) : (object.syntax.labels?.[value] ?? value);
+        values.put(object, plain, index.map(Number));
       }
     },
   });

@@ -238,7 +238,7 @@ function putPreempts({ preempts, overlaps }: Timing, put: Put): void {
 }
 
 /** A value as a configuration file has it. */
-export function textOf(value: Row[string]): string {
+function textOf(value: Row[string]): string {
   return typeof value === 'object'
     ? `hex:${Buffer.from(value).toString('hex').replace(/..\B/g, '$& ')}`
     : String(value);
