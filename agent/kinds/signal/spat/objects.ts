@@ -111,7 +111,7 @@ function serveGreenTypes(registry: Registry<SignalDevice>): void {
 
 function movementOf(device: SignalDevice, channel: number): Movement | undefined {
   if (!givesSpat(device)) return undefined;
-  return movementsOf(device, forecast(device.controller)).find((each) => each.channel === channel);
+  return movementsOf(device, forecast(device)).find((each) => each.channel === channel);
 }
 
 /** Reads a tick of a channel's movement, from its steps. */

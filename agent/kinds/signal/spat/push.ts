@@ -46,7 +46,7 @@ export class SpatPush implements Push<SignalDevice> {
     device.watch(() => {
       let times: Forecast | undefined;
       for (let i = 0; i < sends.length; i++) {
-        if (sendsTo(device, i + 1)) sends[i](composers[i]((times ??= forecast(device.controller)), tickOf(device)));
+        if (sendsTo(device, i + 1)) sends[i](composers[i]((times ??= forecast(device)), tickOf(device)));
       }
     });
   }

@@ -1,10 +1,10 @@
 import { NO_BOUND, type TimeToChange } from '../../../../codec/spat/tscbm.ts';
-import * as asc from '../../../../mibs/generated/ntcip1202.ts';
-import { OVERLAPS, PHASES } from '../capacity.ts';
+import { perDevice } from '../../../device/device.ts';
+import { SECOND } from '../capacity.ts';
 import type { Controller } from '../control/controller.ts';
-import type { Ring } from '../control/ring.ts';
-import { lowest } from '../masks.ts';
-import type { Phase } from '../plan/phases.ts';
+import type { SignalDevice } from '../device.ts';
+import type { Span } from './forecast/overlaps.ts';
+import { type Spans, spansOf } from './forecast/spans.ts';
 
 /**
  * When each indication will change, by number less one, in steps after the latest. A time of 1 means at the next step.
@@ -17,83 +17,86 @@ export interface Forecast {
 }
 
 export const UNUSED: TimeToChange = { least: 0, most: 0 };
-const UNKNOWN: TimeToChange = { least: 1, most: NO_BOUND };
 
-const NOT_ACTIVE = asc.preemptState.syntax.labels.notActive;
+/** A promise stays true as it is counted down, but time alone lets a better one be made. */
+const REFRESH = SECOND;
 
-/** Exact in clearances. Otherwise the least is what the running timers have left, and the most has no bound. */
-export function forecast(controller: Controller): Forecast {
-  const { plan, display, sequencer, flasher, orders } = controller;
-  const phases = new Array<TimeToChange>(PHASES).fill(UNUSED);
-  const crossings = new Array<TimeToChange>(PHASES).fill(UNUSED);
-  const overlaps = new Array<TimeToChange>(OVERLAPS).fill(UNUSED);
-  const preempting = isPreempting(controller);
-  const rings = flasher.isTiming ? sequencer.rings : [];
+/** The last spans that were worked out for a signal, and the state that they were worked out from. */
+class Memory {
+  spans: Spans | undefined;
+  madeAt = 0;
+  askedAt = 0;
+  #changed = false;
+  #at = 0;
+  readonly #numbers: number[] = [];
+  readonly #things: unknown[] = [];
 
-  for (const phase of plan.phases) {
-    if (phase.ring === 0) continue;
-    const i = phase.number - 1;
-    let wait = 0;
-    for (const ring of rings) {
-      if (ring.phase && !(ring.phase.bit & phase.concurrent)) {
-        wait = Math.max(wait, untilClear(ring, ring.phase, preempting));
-      }
-    }
-    phases[i] = atLeast(wait);
-    // Walk may begin at any time in a green.
-    if (plan.withWalk & phase.bit) crossings[i] = display.greens & phase.bit ? UNKNOWN : phases[i];
+  /** Notes the state, and returns whether it differs from the last. */
+  hasChanged(controller: Controller): boolean {
+    const { display, orders, remote, detectors, preemptor, coordinator, flasher, favour, plan } = controller;
+    this.#changed = false;
+    this.#at = 0;
+    this.#note(display.greens, display.yellows, display.redClears, display.nexts);
+    this.#note(display.leads, display.walks, display.pedestrianClears, display.overlapTrails);
+    this.#note(display.overlapGreens, display.overlapYellows, display.overlapRedClears, display.overlapYielding);
+    this.#note(detectors.locked, detectors.pedestrianCalls, detectors.pedestrianRecalls, controller.called);
+    this.#note(remote.omit, remote.pedestrianOmit, remote.hold, remote.forceOff);
+    this.#note(remote.vehicleCalls, remote.pedestrianCalls, remote.unitControl, remote.ringForceOff);
+    this.#note(remote.maximum2, remote.maximum3, remote.maximumInhibit, remote.pedestrianRecycle);
+    this.#note(remote.redRest, orders.stopTime, orders.hold, orders.target ?? -1);
+    this.#note(preemptor.active, preemptor.inputs, coordinator.state, favour.phases);
+    this.#note(favour.omits, favour.pedestrianOmits, Number(controller.isChangingPlan), coordinator.lag);
+    this.#noteThing(0, plan);
+    this.#noteThing(1, coordinator.pattern);
+    this.#noteThing(2, preemptor.stage);
+    this.#noteThing(3, flasher.stage);
+    this.#noteThing(4, favour.limits);
+    return this.#changed;
   }
 
-  for (const ring of rings) {
-    const { phase } = ring;
-    if (!phase) continue;
-    const i = phase.number - 1;
-    const timed = orders.stopTime & phase.bit ? atLeast : exactly;
-    if (ring.interval === 'green') phases[i] = atLeast(leastGreen(ring, phase, preempting));
-    else if (ring.interval === 'yellow') phases[i] = timed(ring.clearanceLeft(phase));
-    if (ring.crossing === 'dontWalk') continue;
-    // A preempt may shorten both of a crossing's intervals, and Walk may rest.
-    crossings[i] = preempting ? UNKNOWN : (ring.crossing === 'clear' ? timed : atLeast)(ring.crossingLeft(phase));
+  #note(a: number, b: number, c: number, d: number): void {
+    const numbers = this.#numbers;
+    const at = this.#at;
+    this.#at += 4;
+    if (numbers[at] === a && numbers[at + 1] === b && numbers[at + 2] === c && numbers[at + 3] === d) return;
+    this.#changed = true;
+    numbers[at] = a;
+    numbers[at + 1] = b;
+    numbers[at + 2] = c;
+    numbers[at + 3] = d;
   }
 
-  plan.overlaps.forEach((overlap, place) => {
-    const { bit, included, modifiers } = overlap;
-    const i = lowest(bit) - 1;
-    const clearing = flasher.isTiming && display.overlapYellows & bit;
-    if (!clearing || (preempting && display.overlapCrossings & bit)) overlaps[i] = UNKNOWN;
-    else if (overlap.head && !(display.overlapYielding & bit)) {
-      // An arrow shows the yellow of its protected turn, and one of several may outlast the others.
-      const turns = modifiers & display.yellows;
-      overlaps[i] = modifiers === turns && turns === (turns & -turns) ? phases[lowest(turns) - 1] : UNKNOWN;
-    } else
-      overlaps[i] = (orders.stopTime & included ? atLeast : exactly)(sequencer.overlaps.clearanceLeft(overlap, place));
-  });
-  return { phases, crossings, overlaps };
+  #noteThing(at: number, thing: unknown): void {
+    this.#changed ||= this.#things[at] !== thing;
+    this.#things[at] = thing;
+  }
 }
 
-/** A call that is still timing its delay counts, since it came before the promise. */
-function isPreempting({ plan, preemptor }: Controller): boolean {
-  for (const { number } of plan.preempts) if (preemptor.stateOf(number) !== NOT_ACTIVE) return true;
-  return false;
+const memoryOf = perDevice(() => new Memory());
+
+export function forecast(device: SignalDevice): Forecast {
+  const { controller } = device;
+  const { steps, orders } = controller;
+  const memory = memoryOf(device);
+  const unwatched = steps > memory.askedAt + 1;
+  const stale = memory.hasChanged(controller) || unwatched || orders.stopTime !== 0 || steps >= memory.madeAt + REFRESH;
+  if (stale || !memory.spans) {
+    memory.spans = spansOf(device);
+    memory.madeAt = steps;
+  }
+  memory.askedAt = steps;
+  const age = steps - memory.madeAt;
+  const { phases, crossings, overlaps } = memory.spans;
+  return { phases: countDown(phases, age), crossings: countDown(crossings, age), overlaps: countDown(overlaps, age) };
 }
 
-function leastGreen(ring: Ring, phase: Phase, preempting: boolean): number {
-  if (preempting) return 1;
-  const toCome = ring.crossing === 'walk' ? phase.pedestrianClear : 0;
-  const crossing = ring.crossing === 'dontWalk' ? 0 : ring.crossingLeft(phase) + toCome;
-  return Math.max(1, phase.minimumGreen - ring.green.elapsed, crossing);
-}
-
-/** The least time until the ring's phase has finished its red clearance. */
-function untilClear(ring: Ring, phase: Phase, preempting: boolean): number {
-  if (ring.interval === 'green') return leastGreen(ring, phase, preempting) + phase.yellow + phase.redClear;
-  return ring.clearanceLeft(phase) + (ring.interval === 'yellow' ? phase.redClear : 0);
-}
-
-function atLeast(steps: number): TimeToChange {
-  return steps <= 1 ? UNKNOWN : { least: steps, most: NO_BOUND };
-}
-
-function exactly(steps: number): TimeToChange {
-  return { least: steps, most: steps };
+function countDown(spans: readonly (Span | undefined)[], age: number): TimeToChange[] {
+  const times = new Array<TimeToChange>(spans.length);
+  for (let i = 0; i < spans.length; i++) {
+    const span = spans[i];
+    times[i] = span
+      ? { least: Math.min(Math.max(1, span[0] - age), NO_BOUND - 1), most: Math.min(span[1] - age, NO_BOUND) }
+      : UNUSED;
+  }
+  return times;
 }

@@ -1,0 +1,611 @@
+import { PHASES, RINGS } from '../../capacity.ts';
+import type { Ring } from '../../control/ring.ts';
+import { ALL, lowest } from '../../masks.ts';
+import { clearanceOf, type Phase } from '../../plan/phases.ts';
+import type { ConcurrencyGroup } from '../../plan/sequence.ts';
+import type { CycleTimer } from './cycle-timer.ts';
+import { Bounds, type Outlook, tailOf, untilDontWalk } from './outlook.ts';
+
+/** A ring on its way through a group. */
+class Lane {
+  /** The latest time at which it is ready for another phase, and the longest clearance that may then be owed. */
+  ready = 0;
+  clearance = 0;
+  /** A tick that the cycle timer has certainly reached by then. */
+  passed = 0;
+  /** The phases that may be its last by then. */
+  last = ALL;
+  /** The phases after its last certain one. A call may bring these up at any time before the barrier is crossed. */
+  stragglers: Phase[] = [];
+}
+
+/**
+ * The latest that things can happen. It goes round the sequence as if every phase that can be called were called at the
+ * worst moment, and ran to its maximum or its force-off. Under coordination its times are ticks until the very end.
+ */
+export class Latest extends Bounds {
+  /** When the last of the greens in its way has ended. */
+  readonly chosen = new Array<number>(PHASES).fill(Infinity);
+  /** The phases that are certainly served the next time that their turn comes, and those that certainly walk then. */
+  certain = 0;
+  certainWalks = 0;
+  /** For each phase, the tick at which the earliest window opens that its next turn can fall in. */
+  readonly opens = new Array<number>(PHASES).fill(0);
+  readonly #outlook: Outlook;
+  readonly #timer: CycleTimer | undefined;
+  readonly #lanes = Array.from({ length: RINGS }, () => new Lane());
+  /** For each phase, the latest time until which its red revert may last. */
+  readonly #reverts = new Array<number>(PHASES).fill(0);
+  readonly #tails: readonly number[];
+  /** Phases whose turn has come once. */
+  #seen = 0;
+  /** Called phases, and called crossings, that have no bound yet. */
+  #owed: number;
+  #owedWalks: number;
+  /** Phases that may be counted on in this lap. A ring that finds no call beyond the barrier turns back. */
+  #reliable = ALL;
+  /** When a coordinated phase of this visit is held again, if it has not ended. */
+  #heldAgain = Infinity;
+  /** The greens that have no bound yet. */
+  #unended: number;
+
+  constructor(outlook: Outlook) {
+    super();
+    const { sequence, place, plan, controller } = outlook;
+    this.#outlook = outlook;
+    this.#timer = outlook.timer;
+    this.#owed = outlook.calls;
+    this.#owedWalks = outlook.walkCalls;
+    this.#unended = controller.display.greens;
+    this.#tails = plan.overlaps.map((overlap) => tailOf(plan, overlap));
+    this.#begin();
+    // A call that has missed its window waits for the next cycle.
+    const visits = (this.#timer ? 2 : 1) * sequence.length + 1;
+    for (let visit = 0; visit < visits && sequence.length > 0; visit++) {
+      if (visit > sequence.length && (this.#owed | this.#owedWalks) === 0) break;
+      if (visit === 0 && place < 0) continue;
+      this.#visit(sequence[(place + visit) % sequence.length], visit === 0);
+    }
+    const timer = this.#timer;
+    if (!timer) return;
+    const { display, favour } = controller;
+    for (const times of [this.serve, this.green, this.end, this.crossing, this.chosen]) {
+      for (let i = 0; i < PHASES; i++) {
+        // What is already chosen waits for clearances alone.
+        if (times === this.end || !((display.nexts >> i) & 1)) times[i] = timer.latest(times[i], favour.phases !== 0);
+      }
+    }
+  }
+
+  /** The longest that overlaps may hold a phase back. One that conflicts with the phase before it has cleared already. */
+  #heldByOverlaps({ bit, concurrent, ring }: Phase): number {
+    const { overlaps } = this.#outlook.plan;
+    let held = 0;
+    for (let place = 0; place < overlaps.length; place++) {
+      const { conflicts, modifiers, included } = overlaps[place];
+      if (!((conflicts | modifiers) & bit)) continue;
+      // A modifier waits for a yellow that may begin as late as the modifier was to.
+      if (modifiers & bit && included & concurrent) held = Math.max(held, 2 * this.#tails[place]);
+      else if (this.#lanes[ring - 1].last & ~conflicts) held = Math.max(held, this.#tails[place]);
+    }
+    return held;
+  }
+
+  /** Takes each ring to the end of what it is already bound to do. */
+  #begin(): void {
+    const outlook = this.#outlook;
+    const { rings, controller } = outlook;
+    const { greens } = controller.display;
+    let entered = Infinity;
+    for (let r = 0; r < RINGS; r++) {
+      const ring = rings[r];
+      const lane = this.#lanes[r];
+      const { phase, next } = ring;
+      if (phase && ring.interval === 'green') this.#finishGreen(ring, phase, lane);
+      else if (phase && ring.isClearing) lane.ready = ring.untilClear(phase);
+      if (phase && ring.isClearing) this.#reverts[phase.number - 1] = outlook.untilFree(phase);
+      if (!next) continue;
+      const i = next.number - 1;
+      const leading = ring.interval === 'leadingWalk';
+      let start = leading ? ring.clearanceLeft(next) : Math.max(1, outlook.heldByOverlaps(next, true));
+      start = Math.max(start, outlook.untilFree(next));
+      // A green that is in the way and has not ended was ready when this was chosen, but it need not stay so.
+      if (greens & ~next.concurrent) start = Infinity;
+      start = this.#pastGuards(next, start) + this.#lateYellowFor(next);
+      entered = Math.min(entered, start);
+      const mayWalk = !leading && !outlook.isConditional(ring) && outlook.walkable & next.bit;
+      const walks = mayWalk && ring.owesWalk && !(controller.favour.pedestrianOmits & next.bit);
+      this.#record(next, 0, start, mayWalk ? start + next.leadingWalk : start);
+      if (walks || (mayWalk && !this.#timer && outlook.walkCalls & next.bit)) this.#recordWalk(next, start, true);
+      this.certain |= next.bit;
+      const opens = (this.opens[i] = this.#openingFor(next, lane, true));
+      this.#seen |= next.bit;
+      lane.ready = this.#readyAfter(next, start, opens, lane, outlook.isConditional(ring));
+      lane.clearance = clearanceOf(next);
+      lane.last = next.bit;
+    }
+    // A ring chooses nothing in a new group until some phase has begun there.
+    if (outlook.entering) for (const lane of this.#lanes) lane.ready = Math.max(lane.ready, entered + 1);
+  }
+
+  /** A phase does not start while one that it opposes clears, and that one may end at any time before. */
+  #pastGuards(phase: Phase, start: number): number {
+    const { plan, controller } = this.#outlook;
+    let late = start;
+    for (let rest = plan.guarded & (controller.display.greens | controller.display.nexts); rest !== 0; rest &= rest - 1) {
+      const guarded = plan.phases[lowest(rest) - 1];
+      if (guarded.opposing & phase.bit) late += clearanceOf(guarded) + phase.leadingWalk;
+    }
+    return late;
+  }
+
+  /** Nor does a modifier start in its overlap's yellow, which may begin at any time if the two can be green together. */
+  #lateYellowFor({ bit, concurrent }: Phase): number {
+    const { plan, controller } = this.#outlook;
+    const beside = concurrent & (controller.display.greens | controller.display.nexts);
+    let delay = 0;
+    for (const overlap of plan.overlaps) if (overlap.modifiers & bit && overlap.included & beside) delay += tailOf(plan, overlap);
+    return delay;
+  }
+
+  #finishGreen(ring: Ring, phase: Phase, lane: Lane): void {
+    const { controller, resting, coordinated } = this.#outlook;
+    const { orders, remote } = controller;
+    const { green } = ring;
+    const { bit } = phase;
+    const timer = this.#timer;
+    let needs = Math.max(1, green.initialLeft(phase), untilDontWalk(ring, phase));
+    let limit = this.#maximumOf(phase) - green.maximumTimer;
+    if (remote.forceOff & bit || (remote.ringForceOff >> (phase.ring - 1)) & 1) limit = 0;
+    lane.clearance = clearanceOf(phase);
+    lane.last = bit;
+    if (!timer || ring.conditional) {
+      lane.ready = this.#extended(phase, Math.max(needs, this.#recycled(phase, limit)));
+      return;
+    }
+    const window = timer.windowOf(phase);
+    let opens = timer.opening(window, 0);
+    if (bit & coordinated) {
+      if (orders.hold & bit) opens += timer.length;
+      lane.passed = Math.max(0, opens);
+      this.#heldAgain = Math.min(this.#heldAgain, opens + window.begins);
+      if (orders.hold & bit) needs = Math.max(needs, this.#lastWalkEnds(phase, opens - timer.length));
+      // A Walk that has rested clears only when a call can be served, and the timer does not wait for it.
+      const rested = resting & bit && (ring.crossing !== 'dontWalk' || orders.hold & bit);
+      if (rested && (!(orders.holdWalk & bit) || !this.#isPressed(phase))) {
+        const clears = Math.max(needs, Math.max(1, opens) + phase.pedestrianClear, opens + window.forceOff);
+        timer.mayWait(Math.max(0, opens + window.forceOff), clears - Math.max(0, opens + window.forceOff));
+        lane.ready = this.#extended(phase, clears);
+        return;
+      }
+      limit = Infinity;
+    } else {
+      if (orders.forceOff & bit && orders.untilForceOff[phase.ring - 1] < Infinity && !controller.favour.phases) limit = 0;
+      if (timer.pattern.floating) limit = Math.min(limit, this.#shareOf(phase) - green.elapsed);
+      needs = this.#unopposedNeeds(phase, opens, needs);
+    }
+    lane.ready = this.#forcedOff(phase, needs, limit, opens + window.forceOff, 0);
+  }
+
+  /** Whether a call waits that ends this phase's Walk in time for its yield point. */
+  #isPressed({ bit, concurrent }: Phase): boolean {
+    return (this.#outlook.calls & ~bit & ~concurrent) !== 0;
+  }
+
+  /** When the last Walk that can begin in this window is clear. */
+  #lastWalkEnds(phase: Phase, opens: number): number {
+    if (!this.#timer || !(this.#outlook.walkable & phase.bit)) return 0;
+    const begins = opens + this.#timer.windowOf(phase).lastWalk;
+    return begins < 0 ? 0 : begins + phase.walk + phase.pedestrianClear;
+  }
+
+  /** Beside the coordinated phases a green may have no rival, and so may recycle its Walk or rest in it. */
+  #unopposedNeeds(phase: Phase, opens: number, needs: number): number {
+    const { coordinated, resting, walkable, controller, barred } = this.#outlook;
+    const opposed = coordinated & ~phase.concurrent & ~barred;
+    if (opposed && !(controller.orders.pedestrianRecycle & phase.bit)) return needs;
+    if (!opposed && resting & walkable & phase.bit) return Infinity;
+    return Math.max(needs, this.#lastWalkEnds(phase, opens));
+  }
+
+  #maximumOf(phase: Phase): number {
+    const { orders, sequencer } = this.#outlook.controller;
+    if (orders.maximumInhibit & phase.bit) return Infinity;
+    const normal = sequencer.maximums.of(phase, orders, ALL);
+    return orders.maximumRecall & phase.bit ? normal : Math.max(normal, phase.dynamicMaxLimit);
+  }
+
+  #shareOf(phase: Phase): number {
+    return (this.#timer?.pattern.splits[phase.number - 1] ?? Infinity) - clearanceOf(phase);
+  }
+
+  #recycled(phase: Phase, limit: number): number {
+    const { controller, walkable } = this.#outlook;
+    const recycles = controller.orders.pedestrianRecycle & walkable & phase.bit;
+    return recycles ? Math.max(1, limit) + phase.walk + phase.pedestrianClear : limit;
+  }
+
+  #extended(phase: Phase, ready: number): number {
+    const { remote, favour } = this.#outlook.controller;
+    return remote.hold & phase.bit ? Infinity : ready + this.#extensionOf(phase, favour.phases);
+  }
+
+  #extensionOf({ bit, number }: Phase, favoured: number): number {
+    return favoured & bit ? this.#outlook.controller.favour.limits.extensions[number - 1] + 1 : 0;
+  }
+
+  /** When a green is ready that began by `start`. The timer waits at the force-off for one that needs longer. */
+  #forcedOff(phase: Phase, needs: number, limit: number, forceOff: number, start: number): number {
+    const { remote, favour } = this.#outlook.controller;
+    if (remote.hold & phase.bit || needs === Infinity) return Infinity;
+    const extension = this.#extensionOf(phase, favour.phases);
+    const ready = Math.max(needs, Math.min(this.#recycled(phase, limit), forceOff)) + extension;
+    if (ready > forceOff) this.#timer?.mayWait(Math.max(0, forceOff), ready - Math.max(0, forceOff));
+    const caught = start < forceOff && !extension && this.#outlook.coordinated & ~phase.concurrent & ~phase.bit;
+    const yields = start < forceOff && !extension && this.#outlook.coordinated & phase.bit;
+    return caught || yields ? Math.min(ready, forceOff) : ready;
+  }
+
+  /** When a phase that is served by `start`, in the window that opens then, is ready to end. */
+  #readyAfter(phase: Phase, start: number, opens: number, lane: Lane, conditional = false): number {
+    const { walkable, coordinated, resting } = this.#outlook;
+    const timer = this.#timer;
+    const walks = walkable & phase.bit;
+    const green = start + (walks ? phase.leadingWalk : 0);
+    const initial = Math.max(phase.minimumGreen, phase.addedInitial > 0 ? phase.maximumInitial : 0);
+    let needs = Math.max(green + initial, walks ? start + phase.walk + phase.pedestrianClear : 0);
+    const limit = green + Math.max(1, this.#maximumOf(phase));
+    if (!timer || conditional) return this.#extended(phase, Math.max(needs, this.#recycled(phase, limit)));
+    const window = timer.windowOf(phase);
+    if (!(phase.bit & coordinated)) {
+      const share = timer.pattern.floating ? green + this.#shareOf(phase) : Infinity;
+      needs = this.#unopposedNeeds(phase, opens, needs);
+      // A green that begins after its window has opened again runs to the next force-off.
+      const late = green >= opens + timer.length && green < Infinity ? timer.opening(window, green) : opens;
+      return this.#forcedOff(phase, needs, Math.min(limit, share), late + window.forceOff, green);
+    }
+    lane.passed = Math.max(lane.passed, opens);
+    this.#heldAgain = Math.min(this.#heldAgain, opens + window.begins);
+    needs = Math.max(needs, this.#lastWalkEnds(phase, opens - timer.length));
+    const forceOff = opens + window.forceOff;
+    if (!(resting & walks) || this.#isPressed(phase)) return this.#forcedOff(phase, needs, Infinity, forceOff, green);
+    return this.#forcedOff(phase, Math.max(needs, forceOff + phase.pedestrianClear), Infinity, forceOff, Infinity);
+  }
+
+  /** The first opening of a phase's window that its ring can still use. For a coordinated phase, its yield point. */
+  #openingFor(phase: Phase, { passed }: Lane, chosen = false): number {
+    const timer = this.#timer;
+    if (!timer) return 0;
+    const window = timer.windowOf(phase);
+    if (!window) return 0;
+    const opens = timer.opening(window, passed);
+    if (phase.bit & this.#outlook.coordinated) {
+      // One that was still red at its yield point does not wait for the next.
+      const { orders, remote, display } = this.#outlook.controller;
+      const released = phase.bit & ~(orders.hold & ~remote.hold) & ~display.greens & ~display.yellows & ~this.#seen;
+      return released ? timer.opening(window, 0) : opens + timer.length;
+    }
+    return chosen || opens + window.lastCall >= Math.max(1, passed) ? opens : opens + timer.length;
+  }
+
+  #visit(group: ConcurrencyGroup, current: boolean): void {
+    const outlook = this.#outlook;
+    const lanes = this.#lanes;
+    const { rings, plan, controller } = outlook;
+    const tangled = outlook.isTangled(group) || this.#isGuarded(group);
+    if (!current) this.#heldAgain = Infinity;
+    if (group.mask & outlook.coordinated) this.#reliable = ALL;
+    const owed = this.#owed;
+    if (tangled) this.#forgetLast();
+    if (tangled) this.#serveInTurn(group, current);
+    else {
+      for (let r = 0; r < RINGS; r++) {
+        const order = group.rings[r];
+        const from = current ? outlook.onwardOf(rings[r], order) : 0;
+        this.#follow(lanes[r], order, from, current && outlook.isConditional(rings[r]), current);
+      }
+    }
+    let barrier = tangled ? lanes[0].ready : this.#barrierOf();
+    if (plan.having.conditionalService & group.mask) this.#forgetLast();
+    barrier += this.#conditionalDelay(group, barrier);
+    for (let rest = controller.favour.phases & group.mask; rest !== 0; rest &= rest - 1) {
+      // An extension is not used up while its green waits for another ring's.
+      barrier += this.#extensionOf(plan.phases[lowest(rest) - 1], ALL);
+    }
+    if (barrier >= this.#heldAgain) barrier = Infinity;
+    if (this.#timer) barrier = this.#leaveByCycle(this.#timer, group, barrier, current, tangled);
+    else if (current) barrier = this.#leaveFree(group, barrier, owed, tangled);
+    this.#cross(group, barrier);
+  }
+
+  /** A guard ties two greens together, which matters unless the guarded one ends only at the barrier. */
+  #isGuarded({ mask, rings }: ConcurrencyGroup): boolean {
+    const { plan, calls } = this.#outlook;
+    if (!(plan.guarded & mask)) return false;
+    for (const order of rings) {
+      for (let at = 0; at < order.length; at++) {
+        if (order[at].opposing & mask && (at < order.length - 1 || !(calls & ~mask))) return true;
+      }
+    }
+    return false;
+  }
+
+  /** Takes a ring through the rest of its order, as far as the last phase that it must serve. */
+  #follow(lane: Lane, order: readonly Phase[], from: number, conditional: boolean, current: boolean): void {
+    const { barred, recalls } = this.#outlook;
+    lane.stragglers = [];
+    let { ready, clearance } = lane;
+    for (let at = from; at < order.length; at++) {
+      const phase = order[at];
+      const { bit } = phase;
+      const i = phase.number - 1;
+      if (bit & barred) continue;
+      const first = !(this.#seen & bit);
+      const opens = this.#openingFor(phase, lane);
+      const inTime = this.#isInTime(phase, opens, ready, lane, false) && !conditional;
+      const start = this.#startOf(phase, ready, clearance);
+      if (first) this.opens[i] = opens;
+      this.#seen |= bit;
+      if (inTime && this.#owed & bit) {
+        if (current && this.#unended & ~phase.concurrent) this.#endGreens(~phase.concurrent, ready);
+        this.#record(phase, ready, start, start + (this.#outlook.walkable & bit ? phase.leadingWalk : 0));
+        if (first) this.certain |= bit;
+      }
+      const walks = !conditional && this.#owedWalks & bit && this.#isInTime(phase, opens, ready, lane, true);
+      if (walks && inTime) this.#recordWalk(phase, start, first);
+      if (inTime && (bit & recalls || (first && this.certain & bit))) {
+        ready = lane.ready = this.#readyAfter(phase, start, opens, lane);
+        clearance = lane.clearance = clearanceOf(phase);
+        lane.stragglers.length = 0;
+        lane.last = bit;
+        if (first) this.#noteEnd(phase, order, at, ready);
+      } else {
+        ready = Math.max(ready, this.#straggle(phase, ready, clearance, lane));
+        clearance = Math.max(clearance, clearanceOf(phase));
+        lane.stragglers.push(phase);
+        lane.last |= bit;
+      }
+    }
+    lane.clearance = clearance;
+  }
+
+  /** A green that is not yet showing ends when it is ready, if the phase after it is on recall. */
+  #noteEnd(phase: Phase, order: readonly Phase[], at: number, ready: number): void {
+    if (this.#timer || this.#outlook.controller.display.greens & phase.bit) return;
+    if (order[at + 1]?.bit & this.#outlook.recalls) this.end[phase.number - 1] = ready;
+  }
+
+  /** Whether a phase's window is certainly open when its ring is ready for it, which is by `ready`. */
+  #isInTime(phase: Phase, opens: number, ready: number, lane: Lane, walking: boolean): boolean {
+    if (!this.#timer) return true;
+    if (ready === Infinity || !(this.#reliable & phase.bit)) return false;
+    if (phase.bit & this.#outlook.coordinated) return true;
+    const { lastCall, lastWalkCall } = this.#timer.windowOf(phase);
+    return opens <= Math.max(1, lane.passed) && ready <= opens + (walking ? Math.min(lastCall, lastWalkCall) : lastCall);
+  }
+
+  #startOf(phase: Phase, chosen: number, clearance: number): number {
+    const i = phase.number - 1;
+    const outlook = this.#outlook;
+    const start = Math.max(1, chosen) + Math.max(clearance, this.#heldByOverlaps(phase));
+    const guards = outlook.plan.guarded === 0 ? start : this.#pastGuards(phase, start);
+    return Math.max(guards, this.#reverts[i], outlook.controller.sequencer.revertLeft(phase));
+  }
+
+  /** When a phase is ready that may be chosen at any time until `until`, or 0 if its window is shut until then. */
+  #straggle(phase: Phase, until: number, clearance: number, lane: Lane): number {
+    const timer = this.#timer;
+    if (until === Infinity) return until;
+    let opens = this.#openingFor(phase, lane);
+    let chosen = until;
+    if (timer && !(phase.bit & this.#outlook.coordinated)) {
+      const window = timer.windowOf(phase);
+      if (until < opens) return 0;
+      opens = timer.opening(window, until);
+      chosen = Math.min(until, opens + window.lastCall);
+    }
+    return this.#readyAfter(phase, this.#startOf(phase, chosen, clearance), opens, lane);
+  }
+
+  /** Each straggler may be called just as the other rings are ready to cross. */
+  #barrierOf(): number {
+    let barrier = 0;
+    for (const { ready } of this.#lanes) barrier = Math.max(barrier, ready);
+    // Within windows, the order in which they are called matters, and they can come only once.
+    for (let pass = 0; pass < (this.#timer ? PHASES : 1); pass++) {
+      const before = barrier;
+      for (const lane of this.#lanes) {
+        for (const phase of lane.stragglers) {
+          barrier = Math.max(barrier, this.#straggle(phase, barrier, lane.clearance, lane));
+        }
+      }
+      if (barrier === before || !this.#timer) return barrier;
+    }
+    return Infinity;
+  }
+
+  /** Where the rings wait for one another, their phases may all come one after another. */
+  #serveInTurn(group: ConcurrencyGroup, current: boolean): void {
+    const { barred, coordinated, recalls } = this.#outlook;
+    const lanes = this.#lanes;
+    let ready = 0;
+    let clearance = 0;
+    for (const lane of lanes) {
+      ready = Math.max(ready, lane.ready);
+      clearance = Math.max(clearance, lane.clearance);
+    }
+    const phases = group.rings
+      .flatMap((order, r) => order.slice(current ? this.#outlook.onwardOf(this.#outlook.rings[r], order) : 0))
+      .filter(({ bit }) => !(bit & barred));
+    const fresh = !current || (this.#outlook.calls & ~group.mask) !== 0 && !this.#outlook.rings.some((ring) => ring.conditional);
+    for (const phase of phases) clearance = Math.max(clearance, clearanceOf(phase), phase.yellow + phase.redRevert);
+    for (let pass = 0, before = -1; before !== ready && (pass === 0 || this.#timer); pass++) {
+      before = ready;
+      for (const phase of phases) {
+        if (pass > 0 && phase.bit & coordinated) continue;
+        const lane = lanes[phase.ring - 1];
+        const late = this.#straggle(phase, ready, clearance, phase.bit & coordinated ? lane : new Lane());
+        ready = pass < PHASES ? Math.max(ready, late) : Infinity;
+      }
+    }
+    for (const phase of phases) {
+      const sure = fresh && this.#owed & phase.bit && (!this.#timer || this.#reliable & recalls & coordinated & phase.bit);
+      if (sure) this.#record(phase, ready, ready, ready);
+      if (sure && this.#owedWalks & phase.bit) this.#recordWalk(phase, ready, false);
+      if (!(this.#seen & phase.bit)) this.opens[phase.number - 1] = -Infinity;
+    }
+    for (const { bit } of phases) this.#seen |= bit;
+    for (const lane of lanes) {
+      lane.ready = ready;
+      lane.clearance = clearance;
+    }
+  }
+
+  /** A ring may turn back once at the barrier, for the minimum of an earlier phase or until the others are ready. */
+  #conditionalDelay({ mask, rings }: ConcurrencyGroup, barrier: number): number {
+    const { plan, barred } = this.#outlook;
+    let delay = 0;
+    for (let r = 0; r < RINGS && plan.having.conditionalService & mask; r++) {
+      const order = rings[r];
+      if (!(plan.having.conditionalService & mask & plan.rings[r]) || barrier === Infinity) continue;
+      const lane = this.#lanes[r];
+      for (const phase of order) lane.clearance = Math.max(lane.clearance, clearanceOf(phase));
+      let longest = 0;
+      for (const phase of order.slice(0, -1)) {
+        if (phase.bit & barred) continue;
+        const start = this.#startOf(phase, barrier, Math.max(lane.clearance, phase.yellow + phase.redRevert));
+        const initial = Math.max(phase.minimumGreen, phase.addedInitial > 0 ? phase.maximumInitial : 0);
+        const crowded = rings.filter((each) => each.length > 0).length > 2;
+        const ready = crowded ? this.#readyAfter(phase, start, 0, lane, true) : this.#extended(phase, start + initial);
+        longest = Math.max(longest, ready - barrier);
+      }
+      delay += longest;
+    }
+    return delay;
+  }
+
+  /** Returns when the present group is left, if it is. With no call beyond it, the rings go round within it. */
+  #leaveFree(group: ConcurrencyGroup, barrier: number, owed: number, tangled: boolean): number {
+    const { barred, plan, calls, controller } = this.#outlook;
+    if (calls & ~group.mask) {
+      this.#endGreens(ALL, barrier);
+      return barrier;
+    }
+    // A call beyond may come at any time, and find the other rings anywhere in their orders.
+    this.#forgetLast();
+    let clearance = 0;
+    const phases = group.rings.flat().filter(({ bit }) => !(bit & barred));
+    for (const phase of phases) clearance = Math.max(clearance, clearanceOf(phase), phase.yellow + phase.redRevert);
+    const waiting = tangled ? owed : this.#owed & ~controller.display.greens;
+    let late = barrier;
+    for (const phase of phases) {
+      if (!tangled && !(waiting & ~plan.rings[phase.ring - 1])) continue;
+      late = this.#readyAfter(phase, this.#startOf(phase, late, clearance), 0, this.#lanes[phase.ring - 1]);
+    }
+    late += this.#conditionalDelay(group, late);
+    for (const lane of this.#lanes) lane.clearance = Math.max(lane.clearance, clearance);
+    for (const phase of phases) {
+      if (!tangled && waiting & phase.bit) this.#endGreens(~phase.concurrent & ~phase.bit, late);
+    }
+    // A green that nothing certainly opposes may rest for ever, and its recall is no call until it has ended.
+    this.#owed &= ~this.#unended;
+    this.#owedWalks &= ~this.#unended;
+    if (tangled) this.#owed = this.#owedWalks = 0;
+    return late;
+  }
+
+  /** The same under coordination, where a call counts only within its window. */
+  #leaveByCycle(timer: CycleTimer, group: ConcurrencyGroup, barrier: number, current: boolean, tangled: boolean): number {
+    const { coordinated, barred, plan, calls, recalls } = this.#outlook;
+    if (!(group.mask & coordinated)) {
+      if (!(coordinated & calls)) return Infinity;
+      if (current) this.#endGreens(ALL, barrier);
+      return barrier;
+    }
+    // A ring that turns back and comes to its coordinated phase again is held there for a cycle.
+    let turns = Infinity;
+    let passed = 0;
+    for (let r = 0; r < RINGS; r++) {
+      passed = Math.max(passed, this.#lanes[r].passed);
+      const usable = group.mask & plan.rings[r] & ~barred;
+      if (usable & (usable - 1)) turns = Math.min(turns, this.#lanes[r].passed);
+    }
+    const lane = new Lane();
+    lane.passed = passed;
+    let pressing = 0;
+    let last = barrier;
+    for (let rest = plan.having.enabled & ~barred & ~coordinated; rest !== 0; rest &= rest - 1) {
+      const phase = plan.phases[lowest(rest) - 1];
+      const opens = this.#openingFor(phase, lane);
+      const closes = opens + timer.windowOf(phase).lastCall;
+      if (phase.bit & group.mask) {
+        const alone = !tangled && turns >= passed && opens <= Math.max(1, passed) && barrier <= closes;
+        if (current && alone && this.#owed & phase.bit && barrier <= passed + 1) {
+          this.#endGreens(~phase.concurrent & ~phase.bit, barrier);
+        }
+      } else if (opens <= Math.max(1, passed)) {
+        last = Math.max(last, closes);
+        if (opens <= Math.max(1, turns) && barrier <= closes) pressing |= phase.bit;
+      }
+    }
+    if (pressing & (current || !(this.#seen & pressing) ? calls : recalls)) {
+      this.#endGreens(ALL, barrier);
+      return barrier;
+    }
+    if (!current && pressing & this.#owed && this.#seen & pressing) {
+      this.#reliable = pressing & this.#owed;
+      // A call that has waited a whole cycle ends the greens that were showing, unless they have ended before.
+      this.#endGreens(ALL, barrier);
+      return barrier;
+    }
+    // It may be left at any time while a window is open, or not at all. The next cycle begins as if it had been.
+    this.#reliable = 0;
+    this.#forgetLast();
+    this.#owed &= ~(this.#unended & coordinated);
+    this.#owedWalks &= ~coordinated;
+    return last;
+  }
+
+
+  #cross({ mask }: ConcurrencyGroup, barrier: number): void {
+    const { plan } = this.#outlook;
+    let clearance = 0;
+    let passed = 0;
+    for (const lane of this.#lanes) {
+      clearance = Math.max(clearance, lane.clearance);
+      passed = Math.max(passed, lane.passed);
+    }
+    for (const lane of this.#lanes) {
+      lane.ready = barrier;
+      lane.clearance = clearance;
+      lane.passed = passed;
+      if (lane.last & ~mask) lane.last = ALL;
+    }
+    for (let rest = mask; rest !== 0; rest &= rest - 1) {
+      const { number, yellow, redRevert } = plan.phases[lowest(rest) - 1];
+      this.#reverts[number - 1] = barrier + yellow + Math.max(1, redRevert);
+    }
+  }
+
+  #forgetLast(): void {
+    for (const lane of this.#lanes) lane.last = ALL;
+  }
+
+  #endGreens(phases: number, time: number): void {
+    for (let rest = this.#unended & phases; rest !== 0; rest &= rest - 1) this.end[lowest(rest) - 1] = Math.max(1, time);
+    this.#unended &= ~phases;
+  }
+
+  #record({ number, bit }: Phase, chosen: number, serve: number, green: number): void {
+    this.chosen[number - 1] = chosen;
+    this.serve[number - 1] = serve;
+    this.green[number - 1] = green;
+    this.#owed &= ~bit;
+  }
+
+  #recordWalk({ number, bit }: Phase, start: number, first: boolean): void {
+    this.crossing[number - 1] = start;
+    this.#owedWalks &= ~bit;
+    if (first) this.certainWalks |= bit;
+  }
+}

@@ -1,0 +1,97 @@
+import { Random } from '../../../../agent/emulator/random.ts';
+import { type Forecast, forecast, UNUSED } from '../../../../agent/kinds/signal/spat/time-to-change.ts';
+import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
+import { mischief } from './mischief.ts';
+import { each, EIGHT, type Rig, rig, type Settings } from './rig.ts';
+
+export const KINDS = ['phases', 'crossings', 'overlaps'] as const;
+
+export type Kind = (typeof KINDS)[number];
+
+const RED = 0;
+const YELLOW = 1;
+const GREEN = 2;
+const FLASHING_ARROW = 3;
+const FLASH = 4;
+export const COLOURS = ['red', 'yellow', 'green', 'flashing arrow', 'flash'];
+
+/** What a phase, a crossing or an overlap shows, as a place in COLOURS. */
+export function shown({ device }: Rig, kind: Kind, i: number) {
+  const { display: d, flasher } = device.controller;
+  const bit = 1 << i;
+  if (flasher.stage === 'flashing') return FLASH;
+  if (kind === 'phases') return d.greens & bit ? GREEN : d.yellows & bit ? YELLOW : RED;
+  if (kind === 'crossings') return d.walks & bit ? GREEN : d.pedestrianClears & bit ? YELLOW : RED;
+  if (d.overlapPermissives & bit) return FLASHING_ARROW;
+  return d.overlapGreens & bit ? GREEN : d.overlapYellows & bit ? YELLOW : RED;
+}
+
+/** Holds a signal to every promise that it makes, at every step, until `release` says that one has been overtaken. */
+export function holdToPromises(signal: Rig, onStep?: (times: Forecast) => void) {
+  const { device } = signal;
+  const tally = { broken: [] as string[], changes: 0, bounded: 0, release: () => void (released = true) };
+  const fresh = () => ({ colour: -1, least: 0, most: Infinity, leastAt: 0, mostAt: 0 });
+  const held = KINDS.map(() => Array.from({ length: 16 }, fresh));
+  let released = false;
+  let preempts = 0;
+  device.watch(() => {
+    const { steps: now, preemptor } = device.controller;
+    // The only preempt that excuses anything is one whose input has just come on.
+    const overtaken = released || (preemptor.inputs & ~preempts) !== 0;
+    preempts = preemptor.inputs;
+    released = false;
+    const times = forecast(device);
+    onStep?.(times);
+    for (let k = 0; k < KINDS.length; k++) {
+      const kind = KINDS[k];
+      for (let i = 0; i < times[kind].length; i++) {
+        const time = times[kind][i];
+        const promise = held[k][i];
+        if (time === UNUSED && promise.colour < 0) continue;
+        const colour = time === UNUSED ? -1 : shown(signal, kind, i);
+        const changed = colour !== promise.colour;
+        const early = changed && now < promise.least;
+        const late = !changed && now >= promise.most;
+        if ((early || late) && !overtaken && promise.colour >= 0) {
+          const said = early ? `until ${promise.least}, said at ${promise.leastAt}` : `said at ${promise.mostAt}`;
+          tally.broken.push(`${kind} ${i + 1}: ${COLOURS[promise.colour]} ${early ? 'ended' : 'went on'} at step ${now}; ${said}`);
+        }
+        if (changed && !overtaken) tally.changes++;
+        if (changed && !overtaken && promise.mostAt < now - 10 && promise.most < Infinity) tally.bounded++;
+        if (changed || overtaken || late) Object.assign(promise, { colour, least: 0, most: Infinity });
+        if (now + time.least > promise.least) [promise.least, promise.leastAt] = [now + time.least, now];
+        if (time.most !== NO_BOUND && now + time.most < promise.most) [promise.most, promise.mostAt] = [now + time.most, now];
+      }
+    }
+  });
+  return tally;
+}
+
+const START: Settings = {
+  'overlapIncludedPhases.1': [2, 3],
+  'overlapIncludedPhases.2': [8, 5],
+  ...each('preemptControl', EIGHT, 16),
+  ...each('phasePedAdvanceWalkTime', [4, 6], 30),
+};
+
+const QUIET: Settings = {
+  ...each('preemptControlState', EIGHT, 0),
+  ...each('phaseControlGroupHold', [1, 2], 0),
+  'ringControlGroupStopTime.1': 0,
+};
+
+/** A signal whose plan and commands change at random, in bursts, and which is left to run between them. */
+export function randomRun(seed: number, seconds: number, onStep?: (signal: Rig, times: Forecast) => void) {
+  const random = new Random(seed);
+  const signal = rig(START, { traffic: 'random', seed, record: false });
+  const tally = holdToPromises(signal, onStep && ((times) => onStep(signal, times)));
+  const act = mischief(signal, random);
+  const burst = 1 + (seed % 5) * 4;
+  while (signal.clock.now() < seconds * 1000) {
+    for (let acts = random.integer(1, burst); acts > 0; acts--) act();
+    if (random.chance(0.5)) signal.set({ ...QUIET, systemPatternControl: [254, 1, 2, 3][(seed + random.integer(0, 1)) % 4] });
+    tally.release();
+    signal.run(random.chance(0.01) ? 700 : 0.1 + random.exponential(random.chance(0.3) ? 5 : 100));
+  }
+  return tally;
+}
