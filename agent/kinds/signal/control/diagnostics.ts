@@ -54,12 +54,14 @@ export class Diagnostics {
     return this.#stage === 'cycleFault' || this.#stage === 'coordFail';
   }
 
-  /** The least time until a call on one of these phases has waited for two cycles of this length. */
-  untilOverdue(phases: number, length: number): number {
-    const oldest = this.#waits.oldest(phases);
-    if (!oldest) return 2 * length;
-    const ticks = this.#coordinator.ticks - Math.max(oldest.tick, this.#fromTick);
-    return 2 * length - Math.max(ticks, this.#waits.now - Math.max(oldest.step, this.#fromStep));
+  /** The fewest ticks until a call has waited for two cycles of this length, and steps if it began in another. */
+  untilOverdue(length: number): { readonly ticks: number; readonly steps: number } {
+    const { now } = this.#waits;
+    const oldest = this.#waits.oldest(ALL);
+    const began = Math.max(oldest?.step ?? now, this.#fromStep);
+    const ticks = oldest ? this.#coordinator.ticks - Math.max(oldest.tick, this.#fromTick) : 0;
+    const straddles = length !== this.#length || began < this.#changedAt;
+    return { ticks: 2 * length - ticks, steps: straddles ? 2 * length - (now - began) : Infinity };
   }
 
   /** `suspended` means a preempt, flash or stop time, each of which has an indication of its own. */

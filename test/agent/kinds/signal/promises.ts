@@ -1,8 +1,9 @@
 import { Random } from '../../../../agent/emulator/random.ts';
 import { type Forecast, forecast, UNUSED } from '../../../../agent/kinds/signal/spat/time-to-change.ts';
 import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
+import { timebaseAscActionNumber } from '../../../../mibs/generated/ntcip1202.ts';
 import { mischief } from './mischief.ts';
-import { each, EIGHT, type Rig, rig, type Settings } from './rig.ts';
+import { each, EIGHT, OPTION, type Rig, rig, type Settings } from './rig.ts';
 
 export const KINDS = ['phases', 'crossings', 'overlaps'] as const;
 
@@ -54,13 +55,16 @@ export function holdToPromises(signal: Rig, onStep?: (times: Forecast) => void) 
         const late = !changed && now >= promise.most;
         if ((early || late) && !overtaken && promise.colour >= 0) {
           const said = early ? `until ${promise.least}, said at ${promise.leastAt}` : `said at ${promise.mostAt}`;
-          tally.broken.push(`${kind} ${i + 1}: ${COLOURS[promise.colour]} ${early ? 'ended' : 'went on'} at step ${now}; ${said}`);
+          tally.broken.push(
+            `${kind} ${i + 1}: ${COLOURS[promise.colour]} ${early ? 'ended' : 'went on'} at step ${now}; ${said}`,
+          );
         }
         if (changed && !overtaken) tally.changes++;
         if (changed && !overtaken && promise.mostAt < now - 10 && promise.most < Infinity) tally.bounded++;
         if (changed || overtaken || late) Object.assign(promise, { colour, least: 0, most: Infinity });
         if (now + time.least > promise.least) [promise.least, promise.leastAt] = [now + time.least, now];
-        if (time.most !== NO_BOUND && now + time.most < promise.most) [promise.most, promise.mostAt] = [now + time.most, now];
+        if (time.most !== NO_BOUND && now + time.most < promise.most)
+          [promise.most, promise.mostAt] = [now + time.most, now];
       }
     }
   });
@@ -80,16 +84,57 @@ const QUIET: Settings = {
   'ringControlGroupStopTime.1': 0,
 };
 
+/** What `mischief` seldom comes to: recalls everywhere, lagging turns, other coordinated phases, and a schedule. */
+function randomPlan(random: Random, startsAt: number): Settings {
+  const some = (chance: number) => EIGHT.filter(() => random.chance(chance));
+  const pick = <T>(...items: T[]) => items[random.integer(0, items.length - 1)];
+  const pair = (first: number) => (random.chance(0.3) ? [first + 1, first] : [first, first + 1]);
+  const { maximumRecall, minimumRecall, pedestrianRecall, restInWalk, softRecall, dualEntry, nonLocking } = OPTION;
+  const settings: Settings = {
+    'sequenceData.1.1': [...pair(1), ...pair(3)],
+    'sequenceData.1.2': [...pair(5), ...pair(7)],
+    ...each('phaseOptions', some(pick(0, 0.3, 1)), maximumRecall | pick(0, pedestrianRecall)),
+    'kitPhaseGapOutTime.6': pick(0, 0, 10),
+    'splitCoordPhase.2.6': pick(1, 1, 0),
+    coordCorrectionMode: random.integer(2, 5),
+    coordForceMode: random.integer(2, 3),
+    unitBackupTime: pick(0, 90, 600),
+  };
+  for (const phase of some(pick(0, 0.3))) {
+    settings[`phaseOptions.${phase}`] = pick(
+      minimumRecall,
+      restInWalk | pedestrianRecall,
+      softRecall,
+      dualEntry,
+      nonLocking,
+    );
+  }
+  if (random.chance(0.7)) return settings;
+  const schedule = { Month: 0x1ffe, Day: 0xfe, Date: 0xfffffffe, DayPlan: 1 };
+  for (const [name, value] of Object.entries(schedule)) settings[`timeBaseSchedule${name}.1`] = value;
+  for (const event of EIGHT) {
+    const at = new Date(1000 * (startsAt + random.integer(60, 1800)));
+    settings[`dayPlanHour.1.${event}`] = at.getUTCHours();
+    settings[`dayPlanMinute.1.${event}`] = at.getUTCMinutes();
+    settings[`dayPlanActionNumberOID.1.${event}`] = `${timebaseAscActionNumber.oid}.${event}`;
+    settings[`timebaseAscPattern.${event}`] = pick(1, 2, 3, 1, 2, 254, 255);
+  }
+  return settings;
+}
+
 /** A signal whose plan and commands change at random, in bursts, and which is left to run between them. */
 export function randomRun(seed: number, seconds: number, onStep?: (signal: Rig, times: Forecast) => void) {
   const random = new Random(seed);
   const signal = rig(START, { traffic: 'random', seed, record: false });
+  const refused = signal.download(randomPlan(random, signal.get('globalTime')));
+  if (refused) throw new Error(refused);
   const tally = holdToPromises(signal, onStep && ((times) => onStep(signal, times)));
   const act = mischief(signal, random);
   const burst = 1 + (seed % 5) * 4;
   while (signal.clock.now() < seconds * 1000) {
     for (let acts = random.integer(1, burst); acts > 0; acts--) act();
-    if (random.chance(0.5)) signal.set({ ...QUIET, systemPatternControl: [254, 1, 2, 3][(seed + random.integer(0, 1)) % 4] });
+    if (random.chance(0.5))
+      signal.set({ ...QUIET, systemPatternControl: [0, 1, 2, 3][(seed + random.integer(0, 1)) % 4] });
     tally.release();
     signal.run(random.chance(0.01) ? 700 : 0.1 + random.exponential(random.chance(0.3) ? 5 : 100));
   }

@@ -72,7 +72,8 @@ export class CycleTimer {
     const subtracts =
       correctionMode === CORRECTION.subtractOnly ||
       (correctionMode === CORRECTION.shortway && lag + 1 < SHORTWAY_LIMIT * this.length);
-    const mayTurn = upset || (waits > 0 && lag > (this.#state === CYCLE_STATE.inStep ? DRIFT - SLACK : 0) && !subtracts);
+    const mayTurn =
+      upset || (waits > 0 && lag > (this.#state === CYCLE_STATE.inStep ? DRIFT - SLACK : 0) && !subtracts);
     const stretch = Math.ceil((tick + waits) / (CORRECTION_RATE - 1));
     if (correctionMode !== CORRECTION.dwell) return tick + waits + (mayTurn ? stretch : Math.min(debt, stretch));
     const dwells = Math.floor((tick - this.#dwellAt) / this.length) + 1;

@@ -89,7 +89,8 @@ export class Earliest extends Bounds {
     }
     if (ring.crossing !== 'dontWalk') return 1;
     // Walk is given again in the same green only while nothing conflicts, or on command.
-    let recycles = orders.pedestrianRecycle & bit || !((timer ? coordinated & calls : calls) & ~bit & ~phase.concurrent);
+    let recycles =
+      orders.pedestrianRecycle & bit || !((timer ? coordinated & calls : calls) & ~bit & ~phase.concurrent);
     if (timer && bit & coordinated && display.greens & bit) {
       const window = timer.windowOf(phase);
       const pressed = this.#latest.certain & ~bit & ~phase.concurrent && this.#latest.end[phase.number - 1] < Infinity;
@@ -107,7 +108,13 @@ export class Earliest extends Bounds {
     if (!next) return;
     const i = next.number - 1;
     const leading = ring.interval === 'leadingWalk';
-    this.#serve(next, lane, leading ? floor.green[i] : floor.serve[i], true, this.#outlook.isConditional(ring) || leading);
+    this.#serve(
+      next,
+      lane,
+      leading ? floor.green[i] : floor.serve[i],
+      true,
+      this.#outlook.isConditional(ring) || leading,
+    );
   }
 
   /** A green on maximum recall runs to its maximum or its force-off, and a coordinated one to its yield point. */
@@ -173,6 +180,19 @@ export class Earliest extends Bounds {
     else lane.last = undefined;
   }
 
+  /** Bounds a phase that its ring may go back to, in any window that is still open, and perhaps with no Walk. */
+  #turnBack(phase: Phase, from: number): void {
+    const { timer, coordinated, controller } = this.#outlook;
+    if (this.#seen & phase.bit) return;
+    const i = phase.number - 1;
+    const window = phase.bit & (coordinated | this.#conditionals) ? undefined : timer?.windowOf(phase);
+    const opens = timer && window ? timer.opening(window, 0) : 0;
+    const waits = timer && window && opens + window.lastCall < 0 ? timer.soonest(opens + timer.length) : 0;
+    this.serve[i] = this.green[i] = Math.max(1, from, waits);
+    if (!(controller.display.greens & phase.bit)) this.end[i] = this.green[i] + phase.minimumGreen;
+    this.#seen |= phase.bit;
+  }
+
   /** The phases of rings that may give conditional service. */
   get #conditionals(): number {
     const { rings, having } = this.#outlook.plan;
@@ -186,7 +206,8 @@ export class Earliest extends Bounds {
     const { rings, controller } = outlook;
     const lanes = this.#lanes;
     const certain = this.#latest.certain & ~this.#seen;
-    const loose = outlook.isTangled(group) || controller.orders.redRest & group.mask || outlook.plan.guarded & group.mask;
+    const loose =
+      outlook.isTangled(group) || controller.orders.redRest & group.mask || outlook.plan.guarded & group.mask;
     let barrier = 0;
     let free = 0;
     let waiting = 0;
@@ -205,7 +226,7 @@ export class Earliest extends Bounds {
       if (lane.last && !loose && (!turnsBack || order.length === 1)) waiting |= lane.last.bit & group.mask;
       if (turnsBack || loose) {
         // Conditional service may turn back from any phase that is ready with nothing called after it.
-        for (let at = 0; at < from; at++) this.#serve(order[at], new Lane(), before, false);
+        for (let at = 0; at < from; at++) this.#turnBack(order[at], before);
         lane.last = undefined;
       }
     }
@@ -227,7 +248,7 @@ export class Earliest extends Bounds {
     const waiting = (calls & ~this.#seen) | recalls;
     if (!timer) return (waiting & ~mask) !== 0;
     if (!(mask & coordinated)) return (coordinated & calls) !== 0;
-    return (this.#latest.certain & ~this.#seen & ~mask & plan.rings[r]) !== 0 && (coordinated & plan.rings[r]) !== 0;
+    return this.#latest.pressed === true && (coordinated & plan.rings[r]) !== 0;
   }
 }
 

@@ -1,12 +1,11 @@
 import type { Values } from '../../../../../mibs/registry/index.ts';
 import { Timetable } from '../../../../services/global/timetable.ts';
 import { MINUTE, SECOND } from '../../capacity.ts';
-import { CYCLE_STATE } from '../../control/coordinator.ts';
 import type { SignalDevice } from '../../device.ts';
-import { ALL, lowest } from '../../masks.ts';
+import { lowest } from '../../masks.ts';
 import { modulo } from '../../plan/cycle.ts';
 import { FREE } from '../../plan/pattern.ts';
-import type { Bounds } from './outlook.ts';
+import type { Bounds, Outlook } from './outlook.ts';
 
 const DAY = 24 * 60 * MINUTE;
 
@@ -26,8 +25,8 @@ export function untilOtherOrders(device: SignalDevice): number {
 }
 
 /** The least time until coordination may begin, end or lose its place. `floor` is what the running timers allow. */
-export function untilOtherCycle(device: SignalDevice, floor: Bounds): number {
-  const { called, plan, coordinator, diagnostics, display } = device.controller;
+export function untilOtherCycle(device: SignalDevice, { timer }: Outlook, floor: Bounds): number {
+  const { called, plan, coordinator, diagnostics, display, favour } = device.controller;
   const pattern = called < FREE ? plan.pattern(called) : undefined;
   const running = coordinator.pattern;
   if (!pattern?.cycle) return running?.cycle ? 1 : Infinity;
@@ -42,8 +41,8 @@ export function untilOtherCycle(device: SignalDevice, floor: Bounds): number {
   }
   const { length } = pattern.cycle;
   if (diagnostics.callsForFree) return 1;
-  const overdue = diagnostics.untilOverdue(ALL, length);
-  const fault = coordinator.state === CYCLE_STATE.inStep ? overdue : Math.floor((overdue * 5) / 6);
+  const { ticks, steps } = diagnostics.untilOverdue(length);
+  const fault = Math.min(steps, favour.phases === 0 && timer ? timer.soonest(ticks) : Math.floor(ticks / 2));
   // The system's cycle is counted afresh each day.
   const resync = DAY % length === 0 ? Infinity : DAY - modulo(device.systemTime(), DAY);
   return Math.max(1, Math.min(fault, resync));

@@ -1,23 +1,11 @@
 import { PHASES, RINGS } from '../../capacity.ts';
-import type { Ring } from '../../control/ring.ts';
 import { ALL, lowest } from '../../masks.ts';
+import { OVERLAP_TYPE } from '../../plan/outputs.ts';
 import { clearanceOf, type Phase } from '../../plan/phases.ts';
 import type { ConcurrencyGroup } from '../../plan/sequence.ts';
 import type { CycleTimer } from './cycle-timer.ts';
-import { Bounds, type Outlook, tailOf, untilDontWalk } from './outlook.ts';
-
-/** A ring on its way through a group. */
-class Lane {
-  /** The latest time at which it is ready for another phase, and the longest clearance that may then be owed. */
-  ready = 0;
-  clearance = 0;
-  /** A tick that the cycle timer has certainly reached by then. */
-  passed = 0;
-  /** The phases that may be its last by then. */
-  last = ALL;
-  /** The phases after its last certain one. A call may bring these up at any time before the barrier is crossed. */
-  stragglers: Phase[] = [];
-}
+import { Lane, LongestGreens } from './longest-greens.ts';
+import { Bounds, carriersOf, type Outlook, tailOf } from './outlook.ts';
 
 /**
  * The latest that things can happen. It goes round the sequence as if every phase that can be called were called at the
@@ -31,6 +19,8 @@ export class Latest extends Bounds {
   certainWalks = 0;
   /** For each phase, the tick at which the earliest window opens that its next turn can fall in. */
   readonly opens = new Array<number>(PHASES).fill(0);
+  /** Whether a call certainly waits beyond the barrier when the coordinated phases next yield. */
+  pressed: boolean | undefined;
   readonly #outlook: Outlook;
   readonly #timer: CycleTimer | undefined;
   readonly #lanes = Array.from({ length: RINGS }, () => new Lane());
@@ -44,8 +34,7 @@ export class Latest extends Bounds {
   #owedWalks: number;
   /** Phases that may be counted on in this lap. A ring that finds no call beyond the barrier turns back. */
   #reliable = ALL;
-  /** When a coordinated phase of this visit is held again, if it has not ended. */
-  #heldAgain = Infinity;
+  readonly #greens: LongestGreens;
   /** The greens that have no bound yet. */
   #unended: number;
 
@@ -54,6 +43,7 @@ export class Latest extends Bounds {
     const { sequence, place, plan, controller } = outlook;
     this.#outlook = outlook;
     this.#timer = outlook.timer;
+    this.#greens = new LongestGreens(outlook);
     this.#owed = outlook.calls;
     this.#owedWalks = outlook.walkCalls;
     this.#unended = controller.display.greens;
@@ -79,14 +69,20 @@ export class Latest extends Bounds {
 
   /** The longest that overlaps may hold a phase back. One that conflicts with the phase before it has cleared already. */
   #heldByOverlaps({ bit, concurrent, ring }: Phase): number {
-    const { overlaps } = this.#outlook.plan;
+    const { overlaps, rings } = this.#outlook.plan;
+    const { last } = this.#lanes[ring - 1];
     let held = 0;
     for (let place = 0; place < overlaps.length; place++) {
-      const { conflicts, modifiers, included } = overlaps[place];
+      const overlap = overlaps[place];
+      const { conflicts, modifiers, included, trailGreen, type } = overlap;
       if (!((conflicts | modifiers) & bit)) continue;
       // A modifier waits for a yellow that may begin as late as the modifier was to.
-      if (modifiers & bit && included & concurrent) held = Math.max(held, 2 * this.#tails[place]);
-      else if (this.#lanes[ring - 1].last & ~conflicts) held = Math.max(held, this.#tails[place]);
+      if (modifiers & bit && carriersOf(overlap) & concurrent) held = Math.max(held, 2 * this.#tails[place]);
+      else if (last & ~conflicts) {
+        // A plain overlap that ends with the ring's last phase takes that phase's clearance.
+        const plain = type === OVERLAP_TYPE.normal && trailGreen === 0 && !(included & ~rings[ring - 1]);
+        if (!plain || last & ~conflicts & ~included) held = Math.max(held, this.#tails[place]);
+      }
     }
     return held;
   }
@@ -101,7 +97,7 @@ export class Latest extends Bounds {
       const ring = rings[r];
       const lane = this.#lanes[r];
       const { phase, next } = ring;
-      if (phase && ring.interval === 'green') this.#finishGreen(ring, phase, lane);
+      if (phase && ring.interval === 'green') this.#greens.finishGreen(ring, phase, lane);
       else if (phase && ring.isClearing) lane.ready = ring.untilClear(phase);
       if (phase && ring.isClearing) this.#reverts[phase.number - 1] = outlook.untilFree(phase);
       if (!next) continue;
@@ -120,7 +116,7 @@ export class Latest extends Bounds {
       this.certain |= next.bit;
       const opens = (this.opens[i] = this.#openingFor(next, lane, true));
       this.#seen |= next.bit;
-      lane.ready = this.#readyAfter(next, start, opens, lane, outlook.isConditional(ring));
+      lane.ready = this.#greens.readyAfter(next, start, opens, lane, outlook.isConditional(ring));
       lane.clearance = clearanceOf(next);
       lane.last = next.bit;
     }
@@ -132,7 +128,11 @@ export class Latest extends Bounds {
   #pastGuards(phase: Phase, start: number): number {
     const { plan, controller } = this.#outlook;
     let late = start;
-    for (let rest = plan.guarded & (controller.display.greens | controller.display.nexts); rest !== 0; rest &= rest - 1) {
+    for (
+      let rest = plan.guarded & (controller.display.greens | controller.display.nexts);
+      rest !== 0;
+      rest &= rest - 1
+    ) {
       const guarded = plan.phases[lowest(rest) - 1];
       if (guarded.opposing & phase.bit) late += clearanceOf(guarded) + phase.leadingWalk;
     }
@@ -144,132 +144,9 @@ export class Latest extends Bounds {
     const { plan, controller } = this.#outlook;
     const beside = concurrent & (controller.display.greens | controller.display.nexts);
     let delay = 0;
-    for (const overlap of plan.overlaps) if (overlap.modifiers & bit && overlap.included & beside) delay += tailOf(plan, overlap);
+    for (const overlap of plan.overlaps)
+      if (overlap.modifiers & bit && carriersOf(overlap) & beside) delay += tailOf(plan, overlap);
     return delay;
-  }
-
-  #finishGreen(ring: Ring, phase: Phase, lane: Lane): void {
-    const { controller, resting, coordinated } = this.#outlook;
-    const { orders, remote } = controller;
-    const { green } = ring;
-    const { bit } = phase;
-    const timer = this.#timer;
-    let needs = Math.max(1, green.initialLeft(phase), untilDontWalk(ring, phase));
-    let limit = this.#maximumOf(phase) - green.maximumTimer;
-    if (remote.forceOff & bit || (remote.ringForceOff >> (phase.ring - 1)) & 1) limit = 0;
-    lane.clearance = clearanceOf(phase);
-    lane.last = bit;
-    if (!timer || ring.conditional) {
-      lane.ready = this.#extended(phase, Math.max(needs, this.#recycled(phase, limit)));
-      return;
-    }
-    const window = timer.windowOf(phase);
-    let opens = timer.opening(window, 0);
-    if (bit & coordinated) {
-      if (orders.hold & bit) opens += timer.length;
-      lane.passed = Math.max(0, opens);
-      this.#heldAgain = Math.min(this.#heldAgain, opens + window.begins);
-      if (orders.hold & bit) needs = Math.max(needs, this.#lastWalkEnds(phase, opens - timer.length));
-      // A Walk that has rested clears only when a call can be served, and the timer does not wait for it.
-      const rested = resting & bit && (ring.crossing !== 'dontWalk' || orders.hold & bit);
-      if (rested && (!(orders.holdWalk & bit) || !this.#isPressed(phase))) {
-        const clears = Math.max(needs, Math.max(1, opens) + phase.pedestrianClear, opens + window.forceOff);
-        timer.mayWait(Math.max(0, opens + window.forceOff), clears - Math.max(0, opens + window.forceOff));
-        lane.ready = this.#extended(phase, clears);
-        return;
-      }
-      limit = Infinity;
-    } else {
-      if (orders.forceOff & bit && orders.untilForceOff[phase.ring - 1] < Infinity && !controller.favour.phases) limit = 0;
-      if (timer.pattern.floating) limit = Math.min(limit, this.#shareOf(phase) - green.elapsed);
-      needs = this.#unopposedNeeds(phase, opens, needs);
-    }
-    lane.ready = this.#forcedOff(phase, needs, limit, opens + window.forceOff, 0);
-  }
-
-  /** Whether a call waits that ends this phase's Walk in time for its yield point. */
-  #isPressed({ bit, concurrent }: Phase): boolean {
-    return (this.#outlook.calls & ~bit & ~concurrent) !== 0;
-  }
-
-  /** When the last Walk that can begin in this window is clear. */
-  #lastWalkEnds(phase: Phase, opens: number): number {
-    if (!this.#timer || !(this.#outlook.walkable & phase.bit)) return 0;
-    const begins = opens + this.#timer.windowOf(phase).lastWalk;
-    return begins < 0 ? 0 : begins + phase.walk + phase.pedestrianClear;
-  }
-
-  /** Beside the coordinated phases a green may have no rival, and so may recycle its Walk or rest in it. */
-  #unopposedNeeds(phase: Phase, opens: number, needs: number): number {
-    const { coordinated, resting, walkable, controller, barred } = this.#outlook;
-    const opposed = coordinated & ~phase.concurrent & ~barred;
-    if (opposed && !(controller.orders.pedestrianRecycle & phase.bit)) return needs;
-    if (!opposed && resting & walkable & phase.bit) return Infinity;
-    return Math.max(needs, this.#lastWalkEnds(phase, opens));
-  }
-
-  #maximumOf(phase: Phase): number {
-    const { orders, sequencer } = this.#outlook.controller;
-    if (orders.maximumInhibit & phase.bit) return Infinity;
-    const normal = sequencer.maximums.of(phase, orders, ALL);
-    return orders.maximumRecall & phase.bit ? normal : Math.max(normal, phase.dynamicMaxLimit);
-  }
-
-  #shareOf(phase: Phase): number {
-    return (this.#timer?.pattern.splits[phase.number - 1] ?? Infinity) - clearanceOf(phase);
-  }
-
-  #recycled(phase: Phase, limit: number): number {
-    const { controller, walkable } = this.#outlook;
-    const recycles = controller.orders.pedestrianRecycle & walkable & phase.bit;
-    return recycles ? Math.max(1, limit) + phase.walk + phase.pedestrianClear : limit;
-  }
-
-  #extended(phase: Phase, ready: number): number {
-    const { remote, favour } = this.#outlook.controller;
-    return remote.hold & phase.bit ? Infinity : ready + this.#extensionOf(phase, favour.phases);
-  }
-
-  #extensionOf({ bit, number }: Phase, favoured: number): number {
-    return favoured & bit ? this.#outlook.controller.favour.limits.extensions[number - 1] + 1 : 0;
-  }
-
-  /** When a green is ready that began by `start`. The timer waits at the force-off for one that needs longer. */
-  #forcedOff(phase: Phase, needs: number, limit: number, forceOff: number, start: number): number {
-    const { remote, favour } = this.#outlook.controller;
-    if (remote.hold & phase.bit || needs === Infinity) return Infinity;
-    const extension = this.#extensionOf(phase, favour.phases);
-    const ready = Math.max(needs, Math.min(this.#recycled(phase, limit), forceOff)) + extension;
-    if (ready > forceOff) this.#timer?.mayWait(Math.max(0, forceOff), ready - Math.max(0, forceOff));
-    const caught = start < forceOff && !extension && this.#outlook.coordinated & ~phase.concurrent & ~phase.bit;
-    const yields = start < forceOff && !extension && this.#outlook.coordinated & phase.bit;
-    return caught || yields ? Math.min(ready, forceOff) : ready;
-  }
-
-  /** When a phase that is served by `start`, in the window that opens then, is ready to end. */
-  #readyAfter(phase: Phase, start: number, opens: number, lane: Lane, conditional = false): number {
-    const { walkable, coordinated, resting } = this.#outlook;
-    const timer = this.#timer;
-    const walks = walkable & phase.bit;
-    const green = start + (walks ? phase.leadingWalk : 0);
-    const initial = Math.max(phase.minimumGreen, phase.addedInitial > 0 ? phase.maximumInitial : 0);
-    let needs = Math.max(green + initial, walks ? start + phase.walk + phase.pedestrianClear : 0);
-    const limit = green + Math.max(1, this.#maximumOf(phase));
-    if (!timer || conditional) return this.#extended(phase, Math.max(needs, this.#recycled(phase, limit)));
-    const window = timer.windowOf(phase);
-    if (!(phase.bit & coordinated)) {
-      const share = timer.pattern.floating ? green + this.#shareOf(phase) : Infinity;
-      needs = this.#unopposedNeeds(phase, opens, needs);
-      // A green that begins after its window has opened again runs to the next force-off.
-      const late = green >= opens + timer.length && green < Infinity ? timer.opening(window, green) : opens;
-      return this.#forcedOff(phase, needs, Math.min(limit, share), late + window.forceOff, green);
-    }
-    lane.passed = Math.max(lane.passed, opens);
-    this.#heldAgain = Math.min(this.#heldAgain, opens + window.begins);
-    needs = Math.max(needs, this.#lastWalkEnds(phase, opens - timer.length));
-    const forceOff = opens + window.forceOff;
-    if (!(resting & walks) || this.#isPressed(phase)) return this.#forcedOff(phase, needs, Infinity, forceOff, green);
-    return this.#forcedOff(phase, Math.max(needs, forceOff + phase.pedestrianClear), Infinity, forceOff, Infinity);
   }
 
   /** The first opening of a phase's window that its ring can still use. For a coordinated phase, its yield point. */
@@ -293,7 +170,7 @@ export class Latest extends Bounds {
     const lanes = this.#lanes;
     const { rings, plan, controller } = outlook;
     const tangled = outlook.isTangled(group) || this.#isGuarded(group);
-    if (!current) this.#heldAgain = Infinity;
+    if (!current) this.#greens.heldAgain = Infinity;
     if (group.mask & outlook.coordinated) this.#reliable = ALL;
     const owed = this.#owed;
     if (tangled) this.#forgetLast();
@@ -310,9 +187,9 @@ export class Latest extends Bounds {
     barrier += this.#conditionalDelay(group, barrier);
     for (let rest = controller.favour.phases & group.mask; rest !== 0; rest &= rest - 1) {
       // An extension is not used up while its green waits for another ring's.
-      barrier += this.#extensionOf(plan.phases[lowest(rest) - 1], ALL);
+      barrier += this.#greens.extensionOf(plan.phases[lowest(rest) - 1], ALL);
     }
-    if (barrier >= this.#heldAgain) barrier = Infinity;
+    if (barrier >= this.#greens.heldAgain) barrier = Infinity;
     if (this.#timer) barrier = this.#leaveByCycle(this.#timer, group, barrier, current, tangled);
     else if (current) barrier = this.#leaveFree(group, barrier, owed, tangled);
     this.#cross(group, barrier);
@@ -335,6 +212,7 @@ export class Latest extends Bounds {
     const { barred, recalls } = this.#outlook;
     lane.stragglers = [];
     let { ready, clearance } = lane;
+    let clear = Math.max(1, ready) + clearance;
     for (let at = from; at < order.length; at++) {
       const phase = order[at];
       const { bit } = phase;
@@ -343,7 +221,7 @@ export class Latest extends Bounds {
       const first = !(this.#seen & bit);
       const opens = this.#openingFor(phase, lane);
       const inTime = this.#isInTime(phase, opens, ready, lane, false) && !conditional;
-      const start = this.#startOf(phase, ready, clearance);
+      const start = this.#startOf(phase, ready, ready === Infinity ? 0 : clear - Math.max(1, ready));
       if (first) this.opens[i] = opens;
       this.#seen |= bit;
       if (inTime && this.#owed & bit) {
@@ -354,13 +232,16 @@ export class Latest extends Bounds {
       const walks = !conditional && this.#owedWalks & bit && this.#isInTime(phase, opens, ready, lane, true);
       if (walks && inTime) this.#recordWalk(phase, start, first);
       if (inTime && (bit & recalls || (first && this.certain & bit))) {
-        ready = lane.ready = this.#readyAfter(phase, start, opens, lane);
+        ready = lane.ready = this.#greens.readyAfter(phase, start, opens, lane);
         clearance = lane.clearance = clearanceOf(phase);
+        clear = ready + clearance;
         lane.stragglers.length = 0;
         lane.last = bit;
         if (first) this.#noteEnd(phase, order, at, ready);
       } else {
-        ready = Math.max(ready, this.#straggle(phase, ready, clearance, lane));
+        const late = this.#straggle(phase, ready, clearance, lane);
+        ready = Math.max(ready, late);
+        clear = Math.max(clear, late + clearanceOf(phase));
         clearance = Math.max(clearance, clearanceOf(phase));
         lane.stragglers.push(phase);
         lane.last |= bit;
@@ -381,7 +262,9 @@ export class Latest extends Bounds {
     if (ready === Infinity || !(this.#reliable & phase.bit)) return false;
     if (phase.bit & this.#outlook.coordinated) return true;
     const { lastCall, lastWalkCall } = this.#timer.windowOf(phase);
-    return opens <= Math.max(1, lane.passed) && ready <= opens + (walking ? Math.min(lastCall, lastWalkCall) : lastCall);
+    return (
+      opens <= Math.max(1, lane.passed) && ready <= opens + (walking ? Math.min(lastCall, lastWalkCall) : lastCall)
+    );
   }
 
   #startOf(phase: Phase, chosen: number, clearance: number): number {
@@ -404,7 +287,7 @@ export class Latest extends Bounds {
       opens = timer.opening(window, until);
       chosen = Math.min(until, opens + window.lastCall);
     }
-    return this.#readyAfter(phase, this.#startOf(phase, chosen, clearance), opens, lane);
+    return this.#greens.readyAfter(phase, this.#startOf(phase, chosen, clearance), opens, lane);
   }
 
   /** Each straggler may be called just as the other rings are ready to cross. */
@@ -437,7 +320,8 @@ export class Latest extends Bounds {
     const phases = group.rings
       .flatMap((order, r) => order.slice(current ? this.#outlook.onwardOf(this.#outlook.rings[r], order) : 0))
       .filter(({ bit }) => !(bit & barred));
-    const fresh = !current || (this.#outlook.calls & ~group.mask) !== 0 && !this.#outlook.rings.some((ring) => ring.conditional);
+    const fresh =
+      !current || ((this.#outlook.calls & ~group.mask) !== 0 && !this.#outlook.rings.some((ring) => ring.conditional));
     for (const phase of phases) clearance = Math.max(clearance, clearanceOf(phase), phase.yellow + phase.redRevert);
     for (let pass = 0, before = -1; before !== ready && (pass === 0 || this.#timer); pass++) {
       before = ready;
@@ -449,7 +333,8 @@ export class Latest extends Bounds {
       }
     }
     for (const phase of phases) {
-      const sure = fresh && this.#owed & phase.bit && (!this.#timer || this.#reliable & recalls & coordinated & phase.bit);
+      const sure =
+        fresh && this.#owed & phase.bit && (!this.#timer || this.#reliable & recalls & coordinated & phase.bit);
       if (sure) this.#record(phase, ready, ready, ready);
       if (sure && this.#owedWalks & phase.bit) this.#recordWalk(phase, ready, false);
       if (!(this.#seen & phase.bit)) this.opens[phase.number - 1] = -Infinity;
@@ -476,7 +361,9 @@ export class Latest extends Bounds {
         const start = this.#startOf(phase, barrier, Math.max(lane.clearance, phase.yellow + phase.redRevert));
         const initial = Math.max(phase.minimumGreen, phase.addedInitial > 0 ? phase.maximumInitial : 0);
         const crowded = rings.filter((each) => each.length > 0).length > 2;
-        const ready = crowded ? this.#readyAfter(phase, start, 0, lane, true) : this.#extended(phase, start + initial);
+        const ready = crowded
+          ? this.#greens.readyAfter(phase, start, 0, lane, true)
+          : this.#greens.extended(phase, start + initial);
         longest = Math.max(longest, ready - barrier);
       }
       delay += longest;
@@ -500,7 +387,7 @@ export class Latest extends Bounds {
     let late = barrier;
     for (const phase of phases) {
       if (!tangled && !(waiting & ~plan.rings[phase.ring - 1])) continue;
-      late = this.#readyAfter(phase, this.#startOf(phase, late, clearance), 0, this.#lanes[phase.ring - 1]);
+      late = this.#greens.readyAfter(phase, this.#startOf(phase, late, clearance), 0, this.#lanes[phase.ring - 1]);
     }
     late += this.#conditionalDelay(group, late);
     for (const lane of this.#lanes) lane.clearance = Math.max(lane.clearance, clearance);
@@ -515,7 +402,13 @@ export class Latest extends Bounds {
   }
 
   /** The same under coordination, where a call counts only within its window. */
-  #leaveByCycle(timer: CycleTimer, group: ConcurrencyGroup, barrier: number, current: boolean, tangled: boolean): number {
+  #leaveByCycle(
+    timer: CycleTimer,
+    group: ConcurrencyGroup,
+    barrier: number,
+    current: boolean,
+    tangled: boolean,
+  ): number {
     const { coordinated, barred, plan, calls, recalls } = this.#outlook;
     if (!(group.mask & coordinated)) {
       if (!(coordinated & calls)) return Infinity;
@@ -548,11 +441,12 @@ export class Latest extends Bounds {
         if (opens <= Math.max(1, turns) && barrier <= closes) pressing |= phase.bit;
       }
     }
-    if (pressing & (current || !(this.#seen & pressing) ? calls : recalls)) {
+    this.pressed ??= (pressing & ((calls & ~this.#seen) | recalls)) !== 0;
+    if (pressing & ((calls & ~this.#seen) | recalls)) {
       this.#endGreens(ALL, barrier);
       return barrier;
     }
-    if (!current && pressing & this.#owed && this.#seen & pressing) {
+    if (pressing & this.#owed) {
       this.#reliable = pressing & this.#owed;
       // A call that has waited a whole cycle ends the greens that were showing, unless they have ended before.
       this.#endGreens(ALL, barrier);
@@ -566,14 +460,14 @@ export class Latest extends Bounds {
     return last;
   }
 
-
   #cross({ mask }: ConcurrencyGroup, barrier: number): void {
     const { plan } = this.#outlook;
     let clearance = 0;
     let passed = 0;
-    for (const lane of this.#lanes) {
-      clearance = Math.max(clearance, lane.clearance);
-      passed = Math.max(passed, lane.passed);
+    for (let r = 0; r < RINGS; r++) {
+      if (plan.rings[r] === 0) continue;
+      clearance = Math.max(clearance, this.#lanes[r].clearance);
+      passed = Math.max(passed, this.#lanes[r].passed);
     }
     for (const lane of this.#lanes) {
       lane.ready = barrier;
@@ -592,7 +486,8 @@ export class Latest extends Bounds {
   }
 
   #endGreens(phases: number, time: number): void {
-    for (let rest = this.#unended & phases; rest !== 0; rest &= rest - 1) this.end[lowest(rest) - 1] = Math.max(1, time);
+    for (let rest = this.#unended & phases; rest !== 0; rest &= rest - 1)
+      this.end[lowest(rest) - 1] = Math.max(1, time);
     this.#unended &= ~phases;
   }
 

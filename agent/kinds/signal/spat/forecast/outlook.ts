@@ -55,7 +55,8 @@ export class Outlook {
     this.entering = display.nexts !== 0 && !(display.nexts & sequencer.group);
     const group = this.entering ? display.nexts : sequencer.group;
     this.place = this.sequence.findIndex(({ mask }) => mask & group);
-    this.barred = (orders.omit & ~orders.outOfTurn & ~favour.omits) | remote.omit | (pattern?.cycle ? pattern.omitted : 0);
+    this.barred =
+      (orders.omit & ~orders.outOfTurn & ~favour.omits) | remote.omit | (pattern?.cycle ? pattern.omitted : 0);
 
     const served = plan.having.enabled & ~this.barred & ~favour.omits;
     const walkRecalls = orders.pedestrianRecall & ~detectors.pedestrianRecalls;
@@ -98,7 +99,9 @@ export class Outlook {
   untilFree(phase: Phase): number {
     const ring = this.rings[phase.ring - 1];
     const yellow = this.controller.display.yellows & phase.bit;
-    const revert = yellow ? ring.clearanceLeft(phase) + Math.max(1, phase.redRevert) : this.controller.sequencer.revertLeft(phase);
+    const revert = yellow
+      ? ring.clearanceLeft(phase) + Math.max(1, phase.redRevert)
+      : this.controller.sequencer.revertLeft(phase);
     return Math.max(revert, this.untilCleared(phase));
   }
 
@@ -122,12 +125,19 @@ export class Outlook {
       if (!(display.overlapOns & bit) || !((conflicts | (most ? modifiers : 0)) & phase.bit)) continue;
       const going = display.overlapGreens & bit;
       // One that still goes may take up the clearance of another phase, or be cut short by a modifier.
-      if (!most && (going || (modifiers && !(display.overlapYellows & bit)) || display.overlapCrossings & bit)) continue;
+      if (!most && (going || (modifiers && !(display.overlapYellows & bit)) || display.overlapCrossings & bit))
+        continue;
       wait = Math.max(wait, sequencer.overlaps.untilClear(overlap, place) + (going ? 1 : 0));
-      if (most && included & (display.greens | display.nexts)) wait = Math.max(wait, tailOf(this.plan, overlap) + 1);
+      if (most && (included & (display.greens | display.nexts) || carriersOf(overlap) & modifiers & display.ons))
+        wait = Math.max(wait, tailOf(this.plan, overlap) + 1);
     }
     return wait;
   }
+}
+
+/** The phases whose clearances an overlap may show while another waits. An arrow's only turn waits for no turn. */
+export function carriersOf({ head, included, modifiers }: Overlap): number {
+  return head && modifiers & (modifiers - 1) ? included | modifiers : included;
 }
 
 /** The most time from the end of an overlap's last green phase to the end of its own clearance. */
@@ -135,7 +145,7 @@ export function tailOf({ phases }: TimingPlan, overlap: Overlap): number {
   let yellow = 0;
   let red = 0;
   for (const phase of phases) {
-    if (!(phase.bit & overlap.included)) continue;
+    if (!(phase.bit & carriersOf(overlap))) continue;
     yellow = Math.max(yellow, phase.yellow);
     red = Math.max(red, phase.redClear);
   }

@@ -45,7 +45,14 @@ function redSpan(outlook: Outlook, overlap: Overlap, timer: number, { least, mos
   const crossing = display.overlapCrossings & bit;
   const now = crossing ? included & (display.greens | display.leads) : mayBeCarried(outlook, included, turns);
   const starts = lowestOf(crossing ? least.serve : least.green, included);
-  const first = now ? (crossing ? Math.min(lowestOf(least.crossing, included & outlook.plan.withWalk), display.overlapRedClears & bit || display.leads & included ? 1 : Infinity) : 1) : starts;
+  const first = now
+    ? crossing
+      ? Math.min(
+          lowestOf(least.crossing, included & outlook.plan.withWalk),
+          display.overlapRedClears & bit || display.leads & included ? 1 : Infinity,
+        )
+      : 1
+    : starts;
   const follows = isAllowed(outlook, overlap) && !now && (crossing ? !orders.entry : timer <= starts);
   // A modifier keeps it red, so it is sure to go only with a phase that no modifier can time with.
   let carriers = follows ? included & ~modifiers : 0;
@@ -59,7 +66,9 @@ function redSpan(outlook: Outlook, overlap: Overlap, timer: number, { least, mos
 function mayBeCarried({ controller: { display }, rings }: Outlook, included: number, turns: number): boolean {
   if (included & display.greens || turns & display.ons) return true;
   const own = included | turns;
-  return (included & display.ons) !== 0 && rings.some(({ members, next }) => members & own && (!next || next.bit & own));
+  return (
+    (included & display.ons) !== 0 && rings.some(({ members, next }) => members & own && (!next || next.bit & own))
+  );
 }
 
 function walkSpan(outlook: Outlook, overlap: Overlap, timer: number, { least, most, chosen }: PhaseBounds): Span {
@@ -99,7 +108,8 @@ function greenSpan(outlook: Outlook, overlap: Overlap, timer: number, phases: Ph
     const carriers = plain ? withFollowers(included, display.greens, display.nexts, phases) : included & display.greens;
     soonest = Math.max(1, highestOf(least.end, carriers)) + trailGreen;
     // An arrow flashes on through the change to its turn.
-    const next = display.nexts & modifiers || bitOf(phases.follower[lowest(included & display.greens) - 1] ?? 0) & modifiers;
+    const next =
+      display.nexts & modifiers || bitOf(phases.follower[lowest(included & display.greens) - 1] ?? 0) & modifiers;
     if (head?.bridges && next) soonest = Infinity;
   }
   return [Math.min(soonest, supplanted), Math.min(latest, replaced)];

@@ -86,7 +86,7 @@ function boundsOf(device: SignalDevice, outlook: Outlook, preempt: number): Foun
     const earliest = moved ? undefined : new Earliest(outlook, latest, floor);
     found = { least: earliest ?? floor, most: latest, follower: earliest?.follower ?? [], chosen: latest.chosen };
     if (orders.stopTime !== 0) found = { ...found, most: new Bounds(), chosen: [] };
-    const horizon = untilOtherCycle(device, floor);
+    const horizon = untilOtherCycle(device, outlook, floor);
     found = withHorizon(found, horizon, floor, controller.display.nexts);
     timeCrossings(outlook, found, horizon);
     // The schedule may call for flash, which ends greens as a preempt does.

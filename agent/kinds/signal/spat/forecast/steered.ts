@@ -3,7 +3,7 @@ import { clearanceOf, type Phase } from '../../plan/phases.ts';
 import { hasTrack, type Preempt, PREEMPT_OPTION } from '../../plan/tables.ts';
 import type { Ring } from '../../control/ring.ts';
 import { withOpposing } from '../../control/trap-guard.ts';
-import { Bounds, type Outlook, tailOf } from './outlook.ts';
+import { Bounds, carriersOf, type Outlook, tailOf } from './outlook.ts';
 
 /** The bounds while a preempt, a flash or a new plan steers the rings to a target. They hold until `lasts`. */
 export interface Steered {
@@ -22,7 +22,8 @@ export function leastUnderPreempt(outlook: Outlook, from: number): Bounds {
     const i = phase.number - 1;
     let start = Math.max(from, outlook.untilCleared(phase));
     for (const { phase: other, interval } of rings) {
-      if (other && interval === 'green' && !(other.bit & phase.concurrent)) start = Math.max(start, 1 + clearanceOf(other));
+      if (other && interval === 'green' && !(other.bit & phase.concurrent))
+        start = Math.max(start, 1 + clearanceOf(other));
     }
     bounds.serve[i] = bounds.green[i] = start;
     bounds.end[i] = from;
@@ -53,7 +54,8 @@ export function steer(outlook: Outlook, target: number): Steered {
     if (lead > 0 && plan.guarded) most.green[i] = slack = Infinity;
     if (ring.crossing !== 'dontWalk') least.crossing[i] = most.crossing[i] = crossingLeft(ring, phase, cut);
     if (!(phase.bit & leaving)) continue;
-    const toCome = ring.crossing === 'walk' ? Math.min(phase.pedestrianClear, cut?.enterPedestrianClear ?? Infinity) : 0;
+    const toCome =
+      ring.crossing === 'walk' ? Math.min(phase.pedestrianClear, cut?.enterPedestrianClear ?? Infinity) : 0;
     const minimum = Math.min(phase.minimumGreen, entry?.minimumGreen ?? Infinity);
     const crossing = ring.crossing === 'dontWalk' ? 0 : least.crossing[i] + toCome;
     ends = Math.max(ends, crossing, lead > 0 ? lead + minimum : minimum - ring.green.elapsed);
@@ -83,8 +85,9 @@ export function steer(outlook: Outlook, target: number): Steered {
       if (other && other.bit & leaving & ~phase.concurrent) start = Math.max(start, ends + clearanceOf(other));
     }
     for (const overlap of plan.overlaps) {
-      const blocks = (overlap.conflicts | overlap.modifiers) & bit && overlap.included & (leaving | target);
-      if (blocks) tail = Math.max(tail, (overlap.conflicts & bit ? ends : Math.max(ends, start)) + tailOf(plan, overlap));
+      const blocks = (overlap.conflicts | overlap.modifiers) & bit && carriersOf(overlap) & (leaving | target);
+      if (blocks)
+        tail = Math.max(tail, (overlap.conflicts & bit ? ends : Math.max(ends, start)) + tailOf(plan, overlap));
     }
     least.serve[i] = least.green[i] = Math.max(start, outlook.heldByOverlaps(phase, false));
     most.serve[i] = Math.max(start, tail) + slack;

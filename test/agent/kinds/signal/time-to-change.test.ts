@@ -1,0 +1,126 @@
+import { describe, expect, it } from 'vitest';
+import { forecast, UNUSED } from '../../../../agent/kinds/signal/spat/time-to-change.ts';
+import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
+import { COLOURS, holdToPromises, KINDS, randomRun, shown } from './promises.ts';
+import { each, EIGHT, mask, OPTION, priorityMessage, type Rig, rig } from './rig.ts';
+
+// SPAT_DAYS=3 npx vitest run test/agent/kinds/signal/time-to-change.test.ts
+
+const SECONDS_A_RUN = 1200;
+const RUNS = Math.ceil((Number(process.env.SPAT_DAYS ?? 0.025) * 86_400) / SECONDS_A_RUN);
+const SEED = Number(process.env.SEED ?? 1);
+
+const FIXED = each('phaseOptions', EIGHT, OPTION.maximumRecall | OPTION.pedestrianRecall);
+const OVERLAPS = {
+  'overlapIncludedPhases.1': [2, 3],
+  'overlapType.2': 'fYAFourSection',
+  'overlapIncludedPhases.2': [6],
+  'overlapModifierPhases.2': [5],
+};
+
+/** In seconds. */
+function times({ device }: Rig, kind: (typeof KINDS)[number], number: number) {
+  const { least, most } = forecast(device)[kind][number - 1];
+  return [least / 10, most === NO_BOUND ? Infinity : most / 10];
+}
+
+/** The widest promise, in seconds, for each kind of movement and colour, while a signal keeps them all. */
+function widest(signal: Rig, seconds: number) {
+  const widths: Record<string, number> = {};
+  const tally = holdToPromises(signal, (all) => {
+    for (const kind of KINDS) {
+      all[kind].forEach((time, i) => {
+        if (time === UNUSED) return;
+        const key = `${kind} ${COLOURS[shown(signal, kind, i)]}`;
+        widths[key] = Math.max(widths[key] ?? 0, time.most === NO_BOUND ? Infinity : (time.most - time.least) / 10);
+      });
+    }
+  });
+  signal.run(seconds);
+  expect(tally.broken).toEqual([]);
+  return widths;
+}
+
+it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
+  'keeps every promise on a random plan, seed %i',
+  (seed) => {
+    const { broken, changes } = randomRun(seed, SECONDS_A_RUN);
+    expect(broken).toEqual([]);
+    expect(changes).toBeGreaterThan(0);
+  },
+);
+
+describe('the time to change', () => {
+  it.each([0, 1])('is exact throughout a fixed-time plan, under pattern %i', (coordOperationalMode) => {
+    const signal = rig({ ...FIXED, ...OVERLAPS, coordOperationalMode });
+    signal.run(500);
+    const widths = widest(signal, 100);
+    expect(Object.keys(widths)).toHaveLength(10);
+    expect(Object.entries(widths).filter(([, width]) => width > 0)).toEqual([]);
+  });
+
+  it.each([0, 1])('is exact in walks and clearances in traffic, under pattern %i', (coordOperationalMode) => {
+    const signal = rig(
+      { ...OVERLAPS, 'phaseOptions.4': OPTION.pedestrianRecall, coordOperationalMode },
+      { traffic: 'random' },
+    );
+    const exact = { 'phases yellow': 0, 'crossings green': 0, 'crossings yellow': 0, 'overlaps yellow': 0 };
+    expect(widest(signal, 300)).toMatchObject(exact);
+  });
+
+  it('has no most for a resting green, until a call starts its maximum', () => {
+    const signal = rig();
+    signal.run(20);
+    expect(times(signal, 'phases', 2)).toEqual([0.1, Infinity]);
+    expect(times(signal, 'phases', 4)).toEqual([5.6, Infinity]);
+    signal.emulator.stickDetector(2, 'on');
+    signal.set({ 'phaseControlGroupVehCall.1': mask(4) });
+    signal.run(1);
+    expect(times(signal, 'phases', 2)).toEqual([0.1, 29]);
+    // Phase 3 may yet be called, and take 12 s and its clearance.
+    expect(times(signal, 'phases', 4)).toEqual([5.6, 29 + 5.5 + 16]);
+  });
+
+  it('has no most under a hold, but for what is clearing', () => {
+    const signal = rig(FIXED);
+    signal.set({ 'phaseControlGroupHold.1': mask(2) });
+    signal.run(10);
+    expect(times(signal, 'phases', 2)).toEqual([20, Infinity]);
+    expect(times(signal, 'phases', 3)).toEqual([25.5, Infinity]);
+  });
+
+  it.each(['dwell', 'shortway', 'addOnly', 'subtractOnly'])(
+    'stays bounded in a transition by %s',
+    (coordCorrectionMode) => {
+      const signal = rig({ ...FIXED, coordOperationalMode: 1, coordCorrectionMode });
+      signal.run(500);
+      signal.set({ 'patternOffsetTime.1': 25 });
+      signal.run(0.2);
+      const widths = widest(signal, 160);
+      expect(Math.max(widths['phases green'], widths['phases red'])).toBeLessThan(12);
+    },
+  );
+
+  it('follows a preempt from its delay to its dwell', () => {
+    const signal = rig({ 'preemptDelay.2': 3, 'preemptDwellGreen.2': 12 });
+    signal.run(20);
+    signal.set({ 'preemptControlState.2': 1 });
+    signal.run(4.1);
+    expect(times(signal, 'phases', 4)).toEqual([4.5, 4.5]);
+    signal.run(6.5);
+    expect(times(signal, 'phases', 4)).toEqual([10.1, Infinity]);
+  });
+
+  it('allows for the extension that a priority request may get', () => {
+    const signal = rig(FIXED);
+    signal.run(10);
+    expect(times(signal, 'phases', 2)).toEqual([20, 20]);
+    signal.set({ prgPriorityRequest: priorityMessage({ strategy: 1, arrival: 22, departure: 60 }) });
+    signal.run(1);
+    const [least, most] = times(signal, 'phases', 2);
+    expect(least).toBeLessThanOrEqual(19);
+    expect(most).toBeGreaterThanOrEqual(34);
+    // At worst, phases 2 and 6 use their 15 s one after the other.
+    expect(most).toBeLessThan(50);
+  });
+});
