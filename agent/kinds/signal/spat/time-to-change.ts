@@ -51,6 +51,7 @@ class Memory {
     this.#noteThing(2, preemptor.stage);
     this.#noteThing(3, flasher.stage);
     this.#noteThing(4, favour.limits);
+    this.#noteThing(5, controller.manual.enabled);
     return this.#changed;
   }
 

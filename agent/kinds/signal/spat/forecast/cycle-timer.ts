@@ -1,5 +1,5 @@
 import * as asc from '../../../../../mibs/generated/ntcip1202.ts';
-import { CORRECTION_RATE, type Coordinator, CYCLE_STATE, DRIFT, SHORTWAY_LIMIT } from '../../control/coordinator.ts';
+import { type Coordinator, CYCLE_STATE, DRIFT } from '../../control/coordinator.ts';
 import { type Cycle, modulo, type Window } from '../../plan/cycle.ts';
 import type { Pattern } from '../../plan/pattern.ts';
 import type { Phase } from '../../plan/phases.ts';
@@ -54,10 +54,14 @@ export class CycleTimer {
   /** The fewest steps in which the timer gets to a tick. */
   soonest(tick: number): number {
     const debt = Math.max(0, this.length - this.#lag - SLACK);
+    const { addRate, subtractRate } = this.pattern.correction;
     if (tick <= 0) return 0;
     if (this.#state === CYCLE_STATE.dwell) return tick + (tick >= this.#dwellAt ? debt : 0);
-    if (this.#state === CYCLE_STATE.add) return tick + Math.min(debt, Math.floor((tick - 1) / (CORRECTION_RATE - 1)));
-    return tick - (this.#isAhead ? 0 : Math.min(this.#lag, Math.ceil(tick / (CORRECTION_RATE + 1))));
+    if (this.#state === CYCLE_STATE.add)
+      return tick + Math.min(debt, Math.max(0, Math.floor(((tick - 1) * addRate - 99) / (100 - addRate))));
+    return (
+      tick - (this.#isAhead ? 0 : Math.min(this.#lag, Math.ceil((tick * subtractRate + 99) / (100 + subtractRate))))
+    );
   }
 
   /** The most steps that it may take. `upset` says that priority may move the timer. */
@@ -65,16 +69,16 @@ export class CycleTimer {
     if (tick === Infinity) return tick;
     let waits = 0;
     for (let i = 0; i < this.#waits.length; i++) if (this.#waitsAt[i] <= tick) waits += this.#waits[i];
-    const { correctionMode } = this.pattern;
+    const { correctionMode, correction } = this.pattern;
     const owes = this.#isAhead || this.#state === CYCLE_STATE.add || this.#state === CYCLE_STATE.dwell;
     const debt = owes ? this.length - this.#lag : 0;
     const lag = owes ? waits : this.#lag + waits;
     const subtracts =
       correctionMode === CORRECTION.subtractOnly ||
-      (correctionMode === CORRECTION.shortway && lag + 1 < SHORTWAY_LIMIT * this.length);
+      (correctionMode === CORRECTION.shortway && 100 * (lag + 1) < correction.shortwayLimit * this.length);
     const mayTurn =
       upset || (waits > 0 && lag > (this.#state === CYCLE_STATE.inStep ? DRIFT - SLACK : 0) && !subtracts);
-    const stretch = Math.ceil((tick + waits) / (CORRECTION_RATE - 1));
+    const stretch = Math.ceil(((tick + waits) * correction.addRate + 99) / (100 - correction.addRate));
     if (correctionMode !== CORRECTION.dwell) return tick + waits + (mayTurn ? stretch : Math.min(debt, stretch));
     const dwells = Math.floor((tick - this.#dwellAt) / this.length) + 1;
     if (mayTurn) return tick + waits + DRIFT + dwells * this.length;

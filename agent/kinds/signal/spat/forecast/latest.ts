@@ -128,6 +128,8 @@ export class Latest extends Bounds {
   #pastGuards(phase: Phase, start: number): number {
     const { plan, controller } = this.#outlook;
     let late = start;
+    for (const overlap of plan.overlaps)
+      if (overlap.guarded && overlap.included & phase.bit) late += tailOf(plan, overlap);
     for (
       let rest = plan.guarded & (controller.display.greens | controller.display.nexts);
       rest !== 0;
@@ -271,7 +273,7 @@ export class Latest extends Bounds {
     const i = phase.number - 1;
     const outlook = this.#outlook;
     const start = Math.max(1, chosen) + Math.max(clearance, this.#heldByOverlaps(phase));
-    const guards = outlook.plan.guarded === 0 ? start : this.#pastGuards(phase, start);
+    const guards = (outlook.plan.guarded | outlook.plan.guardedArrows) === 0 ? start : this.#pastGuards(phase, start);
     return Math.max(guards, this.#reverts[i], outlook.controller.sequencer.revertLeft(phase));
   }
 

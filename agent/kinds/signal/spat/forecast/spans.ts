@@ -76,9 +76,15 @@ function boundsOf(device: SignalDevice, outlook: Outlook, preempt: number): Foun
     const { least, most, lasts } = steer(outlook, orders.target);
     found = { least, most, follower: [], chosen: [] };
     upset = Math.min(preempt, lasts, preemptor.active === 0 ? orderly : Infinity);
-  } else if (preemptor.active !== 0 || flasher.stage !== 'running' || flasher.hasJustResumed) {
+  } else if (
+    preemptor.active !== 0 ||
+    controller.manual.enabled ||
+    flasher.stage !== 'running' ||
+    flasher.hasJustResumed
+  ) {
     found = { least: leastByTimers(outlook), most: new Bounds(), follower: [], chosen: [] };
-    if (preemptor.active !== 0 || controller.isChangingPlan || controller.called === FLASH) upset = 1;
+    if (preemptor.active !== 0 || controller.manual.enabled || controller.isChangingPlan || controller.called === FLASH)
+      upset = 1;
   } else {
     const floor = leastByTimers(outlook);
     const latest = new Latest(outlook);

@@ -2,7 +2,7 @@ import { FLASH } from '../../plan/pattern.ts';
 import { clearanceOf, type Phase } from '../../plan/phases.ts';
 import { hasTrack, type Preempt, PREEMPT_OPTION } from '../../plan/tables.ts';
 import type { Ring } from '../../control/ring.ts';
-import { withOpposing } from '../../control/trap-guard.ts';
+import { opposingArrows, withOpposing } from '../../control/trap-guard.ts';
 import { Bounds, carriersOf, type Outlook, tailOf } from './outlook.ts';
 
 /** The bounds while a preempt, a flash or a new plan steers the rings to a target. They hold until `lasts`. */
@@ -39,7 +39,12 @@ export function steer(outlook: Outlook, target: number): Steered {
   const { entry } = orders;
   const least = new Bounds();
   const most = new Bounds();
-  const leaving = withOpposing(plan, (display.greens | display.leads) & ~target, display.greens | display.leads);
+  const trapping = opposingArrows(plan, display.overlapPermissives & orders.overlapOmit) & display.greens;
+  const leaving = withOpposing(
+    plan,
+    ((display.greens | display.leads) & ~target) | trapping,
+    display.greens | display.leads,
+  );
 
   // The greens that are leaving end together, once the last of them may.
   let ends = 1;
@@ -51,7 +56,7 @@ export function steer(outlook: Outlook, target: number): Steered {
     const cut = phase.bit & (leaving | orders.pedestrianOmit) ? entry : undefined;
     const lead = ring.interval === 'leadingWalk' ? ring.clearanceLeft(phase) : 0;
     if (lead > 0) least.green[i] = most.green[i] = lead;
-    if (lead > 0 && plan.guarded) most.green[i] = slack = Infinity;
+    if (lead > 0 && plan.guarded | plan.guardedArrows) most.green[i] = slack = Infinity;
     if (ring.crossing !== 'dontWalk') least.crossing[i] = most.crossing[i] = crossingLeft(ring, phase, cut);
     if (!(phase.bit & leaving)) continue;
     const toCome =
@@ -61,7 +66,7 @@ export function steer(outlook: Outlook, target: number): Steered {
     ends = Math.max(ends, crossing, lead > 0 ? lead + minimum : minimum - ring.green.elapsed);
   }
   // A guard may take a phase of the target with it, and that may itself be on its way.
-  if (plan.guarded & leaving && target !== 0) slack = Infinity;
+  if ((plan.guarded & leaving || plan.guardedArrows & display.overlapOns) && target !== 0) slack = Infinity;
 
   let arrives = 0;
   for (const phase of plan.phases) {
