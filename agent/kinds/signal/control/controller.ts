@@ -128,6 +128,8 @@ export class Controller {
   heardFromCentre(): void {
     this.#quietFor = 0;
     this.inBackup = false;
+    // A call may be withdrawn before the next step.
+    this.#rememberRemoteCalls();
   }
 
   load(plan: TimingPlan): void {

@@ -6,7 +6,7 @@ import { PREEMPTS } from '../capacity.ts';
 import type { SignalDevice } from '../device.ts';
 import { ALL, bit } from '../masks.ts';
 import { isProgrammed, isV02, PREEMPT_OPTION, readPreempt } from '../plan/tables.ts';
-import { checked, statusGroup, storeColumns, switchCommand } from './handlers.ts';
+import { checked, statusGroup, switchCommand } from './handlers.ts';
 import { PREEMPT_COLUMNS } from './tables.ts';
 
 const EDITION = kitAscEdition.syntax.labels;
@@ -19,9 +19,19 @@ export function servePreempts(registry: Registry<SignalDevice>): void {
     .scalar(asc.maxPreemptGroups, () => PREEMPTS / 8)
     .scalar(asc.preemptStatus, ({ controller }) => controller.preemptor.active);
 
-  const plain = PREEMPT_COLUMNS.filter((column) => column !== asc.preemptControl);
-  storeColumns(registry.table(grid(PREEMPTS)), plain)
-    .stored(asc.preemptControl, { check: checkControl })
+  const table = registry.table(grid(PREEMPTS));
+  for (const column of PREEMPT_COLUMNS) {
+    const { check } = checked(column);
+    table.stored(column, {
+      check(device, value, index, change) {
+        check?.(device, value, index, change);
+        if (column === asc.preemptControl) checkControl(device, Number(value), index, change);
+        // The front panel skips the rules, and has no transaction to wait for.
+        if (change.requester.internal) change.verify(() => keepEnabled(device, change));
+      },
+    });
+  }
+  table
     .indexes(asc.preemptNumber)
     .stored(asc.preemptExitType)
     .column(asc.preemptState, ({ controller }, [number]) => controller.preemptor.stateOf(number))
@@ -38,7 +48,6 @@ export function servePreempts(registry: Registry<SignalDevice>): void {
 }
 
 function checkControl(device: SignalDevice, value: number, index: Index, change: Change): void {
-  checked(asc.preemptControl).check?.(device, value, index, change);
   const added = value & ~device.values.get(asc.preemptControl, index);
   change.verify(() => {
     if (isV02(change.values) && added & (PREEMPT_OPTION.enabled | PREEMPT_OPTION.flashOnMaximumPresence)) {

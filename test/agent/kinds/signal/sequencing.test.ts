@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { emulate } from '../../../../agent/testing/index.ts';
 import { each, EIGHT, mask, OPTION, type Rig, rig, type Settings } from './rig.ts';
 
 // Pattern 1 is 80 s, with splits of 12, 32, 12 and 24 s, so 2 and 6 are forced off at 26.5 s. Pattern 2 is 100 s.
@@ -319,6 +320,13 @@ describe('a guarded flashing arrow', () => {
   });
 });
 
+it('serves a remote call that is withdrawn within one step', () => {
+  const signal = rig();
+  for (const call of [mask(4), 0]) signal.set({ 'phaseControlGroupPedCall.1': call });
+  signal.run(15);
+  expect(signal.phases('Walks')).toEqual([4]);
+});
+
 describe('manual control', () => {
   const byHand = (settings: Settings) => {
     const signal = rig(settings);
@@ -394,6 +402,16 @@ describe('the edition', () => {
     signal.set({ kitAscEdition: 'v03' });
     signal.run(120);
     expect(called(signal)).toBe('other');
+  });
+
+  it('keeps a preempt enabled from the front panel too, and through a restart', async () => {
+    const signal = await emulate('signal', { inMemory: true });
+    signal.set({ 'preemptControl.2': 0 });
+    signal.reboot();
+    signal.hardware.setPreempt(2, true);
+    signal.clock.advance(20_000);
+    expect([signal.get('preemptStatus'), signal.get('phaseStatusGroupGreens.1')]).toEqual([2, mask(4, 8)]);
+    await signal.close();
   });
 
   it('leaves a preempt disabled that started so, and says so', () => {
