@@ -6,8 +6,8 @@ import { decodeText } from '../../codec/text/decode.ts';
 /** Enough for a script of a day's detections. */
 const MAX_BODY_BYTES = 8 * 1024 * 1024;
 
-/** curl and Python's urllib call any body a form unless told otherwise. */
-const JSON_TYPES = /^(application\/(json|x-www-form-urlencoded)\s*(;|$)|$)/i;
+/** Unless told otherwise, curl and Python's urllib call any body a form, and fetch and .NET call it plain text. */
+const JSON_TYPES = /^((application\/(json|x-www-form-urlencoded)|text\/plain)\s*(;|$)|$)/i;
 
 /** A refusal with its status. */
 export class HttpError extends NtcipError {

@@ -299,12 +299,14 @@ describe('the guards', () => {
       [{ origin: 'http://127.0.0.1:1' }, 403],
       [{ origin: 'null' }, 403],
       [{ 'sec-fetch-site': 'cross-site' }, 403],
-      [{ 'content-type': 'text/plain' }, 415],
+      [{ 'content-type': 'text/xml' }, 415],
+      [{ 'content-type': 'text/plain', origin: 'http://127.0.0.1:1' }, 403],
+      [{ 'content-type': 'text/plain; charset=utf-8' }, 200],
       [{ host: 'LocalHost:80' }, 200],
     ]) {
       expect((await raw('POST', '/clock/advance', { ms: 1 }, headers)).status, JSON.stringify(headers)).toBe(status);
     }
-    expect((await call('GET', '/clock')).ms).toBe(1);
+    expect((await call('GET', '/clock')).ms).toBe(2);
   });
 
   it('ask for the token, once there is one', async () => {
