@@ -6,7 +6,7 @@ import { internalsOf } from '../client/internals.ts';
 import type { Reading } from '../client/values.ts';
 import type { Sample, Survey } from '../conformance/survey.ts';
 import { sweep } from '../dialogs/sweep.ts';
-import { CHECK_RULES, findKinds, foreignNodes } from '../kinds/rules.ts';
+import { clearsOnReading, findKinds, foreignNodes, LATCHES } from '../kinds/rules.ts';
 import { type DeviceError, isDeviceError } from '../links/errors.ts';
 import type { Frames } from '../conformance/evidence.ts';
 import type { CheckOptions } from '../conformance/model.ts';
@@ -14,19 +14,14 @@ import { TestRun } from '../conformance/test-run.ts';
 
 export const DEFAULT_ROWS = 16;
 
-const CLEARED = CHECK_RULES.flatMap(({ clearedByReading }) => clearedByReading ?? []);
-const CLEARED_BY_READING = CLEARED.flatMap(({ objects }) => objects.map(({ oid }) => oid));
-const NEAR_CLEARED = CLEARED.flatMap(({ neighbours }) => neighbours.map(({ oid }) => oid));
+/** These are read by get alone, as a get-next from them might land on a latch. */
+const NEAR_CLEARED = LATCHES.flatMap(({ before }) => before);
 
 /** The loss of a line is a finding, and should not end the check. */
 const SURVEY_RETRIES = 5;
 
-export function clearsWhenRead(oid: Oid): boolean {
-  return CLEARED_BY_READING.some((object) => isUnder(oid, object));
-}
-
 export function mayLeadToCleared(oid: Oid): boolean {
-  return CLEARED.some(({ node }) => isUnder(oid, node));
+  return LATCHES.some((latch) => isUnder(oid, latch.oid.slice(0, latch.oid.lastIndexOf('.'))));
 }
 
 export async function surveyDevice(device: Client, options: CheckOptions): Promise<Survey> {
@@ -68,7 +63,9 @@ function objectsToRead(client: Client, kinds: readonly string[]): MibObject[] {
     .definitions()
     .flatMap(({ object }) => object ?? [])
     .filter(({ access }) => access === 'read-only' || access === 'read-write')
-    .filter(({ oid }) => !clearsWhenRead(oid) && ![...foreign, ...session.peer.skip].some((node) => isUnder(oid, node)))
+    .filter(
+      ({ oid }) => !clearsOnReading(oid) && ![...foreign, ...session.peer.skip].some((node) => isUnder(oid, node)),
+    )
     .filter((object) => classOf(object) !== 'secret')
     .sort((a, b) => compareOids(a.oid, b.oid));
 }

@@ -7,7 +7,6 @@ import type { Progress } from '../dialogs/sweep.ts';
 import type { Measurements, PolledValues } from '../dialogs/measurements.ts';
 import type { Alarm } from './kind.ts';
 
-/** What backup and check know of one kind. Each is the `rules.ts` of a folder here, and is listed in `rules.ts`. */
 /** What `ntcip status` shows of one kind. */
 export interface Overview {
   readonly readings: Measurements;
@@ -37,12 +36,14 @@ export interface TimingRules {
   sheetOf(values: readonly SheetValue[]): { record: object; sections: Section[] };
 }
 
+/** What status, backup, check and record know of one kind. Each is the `rules.ts` of a folder here, and is listed in `rules.ts`. */
 export interface KindRules {
   /** A device is of the kind if it has any object under this node. */
   readonly node: Oid;
   /** A node under that one whose objects devices of other kinds have too, so that they prove nothing. */
   readonly shared?: Oid;
   readonly blocks?: StandardBlocks;
+  readonly latches?: readonly Latch[];
   readonly backup?: BackupRules;
   readonly check: CheckRules;
   /** Reads more for `ntcip status` than a poll and a checkup give. It reads nothing that clears on being read. */
@@ -136,16 +137,14 @@ export interface CheckRules {
   readonly notes?: readonly MibObject[];
   /** The names of columns whose rows come and go. */
   readonly fleeting?: RegExp;
-  readonly clearedByReading?: ClearedByReading;
   /** They are listed for every device, and skip on one of another kind. */
   readonly tests?: readonly Test[];
 }
 
-/** Reading these objects clears bits that the central system is waiting for. */
-export interface ClearedByReading {
-  readonly objects: readonly MibObject[];
-  /** Scalars that are read by get alone, as a get-next from them might land on those. */
-  readonly neighbours: readonly MibObject[];
-  /** The node that holds them all. */
-  readonly node: Oid;
+/** A scalar that clears on being read, which would hide an alarm from the central system. */
+export interface Latch {
+  readonly name: string;
+  readonly oid: Oid;
+  /** The scalars beside it from which a get-next may land on it, in order. */
+  readonly before: readonly Oid[];
 }

@@ -4,12 +4,12 @@ import type { Client } from '../client/client.ts';
 import { nullBinding } from '../client/snmp.ts';
 import { sweep, type SweepOptions } from '../dialogs/sweep.ts';
 import type { KindName } from './kinds.ts';
-import type { BackupRules, CheckRules, KindRules, StandardBlocks } from './rule-model.ts';
+import type { BackupRules, CheckRules, KindRules, Latch, StandardBlocks } from './rule-model.ts';
 import { signRules } from './sign/rules.ts';
 import { signalRules } from './signal/rules.ts';
 import { weatherRules } from './weather/rules.ts';
 
-// Apart from kinds.ts, so that these load only with backup and check.
+// Apart from kinds.ts, so that a poll does not load these.
 
 /** A kind that has a standard of its own. A device with none of these is `other`. */
 export type StandardKind = Exclude<KindName, 'other'>;
@@ -24,6 +24,11 @@ export const STANDARD_KINDS = Object.keys(RULES) as readonly StandardKind[];
 export const BACKUP_RULES: readonly BackupRules[] = Object.values(RULES).flatMap(({ backup }) => backup ?? []);
 export const STANDARD_BLOCKS: readonly StandardBlocks[] = Object.values(RULES).flatMap(({ blocks }) => blocks ?? []);
 export const CHECK_RULES: readonly CheckRules[] = Object.values(RULES).map(({ check }) => check);
+export const LATCHES: readonly Latch[] = Object.values(RULES).flatMap(({ latches }) => latches ?? []);
+
+export function clearsOnReading(oid: Oid): boolean {
+  return LATCHES.some((latch) => isUnder(oid, latch.oid));
+}
 
 /** The standards under whose nodes the device has objects. One controller may be of several kinds. */
 export async function findKinds(client: Client, onFault?: SweepOptions['onFault']): Promise<StandardKind[]> {

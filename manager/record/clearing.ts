@@ -1,47 +1,32 @@
 import * as tmp from '../../mibs/generated/ntcip1103.ts';
-import * as asc from '../../mibs/generated/ntcip1202.ts';
 import type { Oid } from '../../mibs/model.ts';
-import { compareOids, isUnder } from '../../mibs/oid.ts';
+import { compareOids } from '../../mibs/oid.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import type { Missing } from '../client/values.ts';
 import { type Detour, Walk } from '../client/walk.ts';
+import { clearsOnReading, LATCHES } from '../kinds/rules.ts';
 
 /** Something that no request may land on. */
 interface Hazard {
   readonly name: string;
-  readonly node: Oid;
   /** From here, get-next gives what follows it. */
   readonly beyond: Oid;
   /** Every instance that may lie just before it, in order. */
   readonly before: readonly Oid[];
 }
 
-const scalar = (name: string, node: Oid, parent: Oid, arcs: readonly number[]): Hazard => ({
+const SCALARS: readonly Hazard[] = LATCHES.map(({ name, oid, before }) => ({
   name: `${name}.0`,
-  node,
-  beyond: `${node}.0`,
-  before: arcs.map((arc) => `${parent}.${arc}.0`),
-});
-
-const ASC_CLOCK = `${asc.unit}.22`;
-
-/** The objects of NTCIP 1202 that hold a bit until they are read. The last is new in v03. */
-const LATCHES: readonly Hazard[] = [
-  scalar(asc.unitAlarmStatus2.name, asc.unitAlarmStatus2.oid, asc.unit, [1, 2, 3, 4, 5, 6]),
-  scalar(asc.shortAlarmStatus.name, asc.shortAlarmStatus.oid, asc.unit, [1, 2, 3, 4, 5, 6, 8]),
-  scalar('unitTimeSourceStatus', `${ASC_CLOCK}.5`, ASC_CLOCK, [3, 4]),
-];
+  beyond: `${oid}.0`,
+  before: before.map((each) => `${each}.0`),
+}));
 
 /** To read a block of NTCIP 1103 is to read its members. */
 const BLOCKS = [
   [tmp.watchOID, tmp.watchBlockNumber, tmp.watchBlockDescription, tmp.watchBlockValue],
   [tmp.reportOID, tmp.reportBlockNumber, tmp.reportBlockDescription, tmp.reportBlockValue],
 ] as const;
-
-export function clearsOnReading(oid: Oid): boolean {
-  return LATCHES.some(({ node }) => isUnder(oid, node));
-}
 
 export interface Avoidance {
   readonly detour: Detour;
@@ -56,7 +41,7 @@ export interface Avoidance {
  * A request then asks for no more objects than are known to lie ahead, and the walk jumps when none is left.
  */
 export async function planAvoidance(client: Client): Promise<Avoidance> {
-  const hazards = [...(await blocksWithLatches(client)), ...LATCHES];
+  const hazards = [...(await blocksWithLatches(client)), ...SCALARS];
   const outcomes = await client.read([...new Set(hazards.flatMap(({ before }) => before))]);
   const present = new Set(outcomes.filter(({ error }) => !error).map(({ oid }) => oid));
   const fenced = hazards
@@ -96,7 +81,7 @@ async function blocksWithLatches(client: Client): Promise<Hazard[]> {
       before.push(description.oid + oid.slice(number.oid.length));
     }
     const beyond = value.oid.replace(/\d+$/, (arc) => String(Number(arc) + 1));
-    hazards.push({ name: value.name, node: value.oid, beyond, before });
+    hazards.push({ name: value.name, beyond, before });
   }
   return hazards;
 }

@@ -4,7 +4,8 @@ import { arcsOf, compareArcs } from '../../mibs/oid.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import { Walk } from '../client/walk.ts';
-import { clearsOnReading, planAvoidance } from './clearing.ts';
+import { clearsOnReading } from '../kinds/rules.ts';
+import { planAvoidance } from './clearing.ts';
 import { withoutSecrets } from './secrets.ts';
 import { fitsSnmprec } from './snmprec.ts';
 

@@ -1,6 +1,5 @@
 import { InputError } from '../../codec/errors.ts';
 import { ERROR_STATUS, errorName, SNMP_TAG, type Varbind } from '../../codec/ntcip/snmp/message.ts';
-import * as asc from '../../mibs/generated/ntcip1202.ts';
 import type { Oid } from '../../mibs/model.ts';
 import { compareOids, isOid, isUnder } from '../../mibs/oid.ts';
 import type { Client } from '../client/client.ts';
@@ -11,6 +10,7 @@ import { snmpGetNext } from '../client/snmp.ts';
 import { type Outcome, outcomeOf, refusal } from '../client/values.ts';
 import { holdsSecret } from '../fleet/commands.ts';
 import { jsonValue } from '../fleet/device.ts';
+import { LATCHES } from '../kinds/rules.ts';
 import { DeviceError } from '../links/errors.ts';
 import type { ObjectPage, ObjectRow } from '../api/shapes.ts';
 import { refuseSecret } from './mib-tree.ts';
@@ -20,14 +20,12 @@ const MAX_MS = 2000;
 /** Beyond any arc in use, and safe with agents whose arcs are signed. */
 const LAST_ARC = 2 ** 31 - 1;
 
-/**
- * Reading these clears bits in them (NTCIP 1202), which would hide an alarm from the central system. Each comes with
- * the instance before it, from which a get-next would read it.
- */
-const CLEARED_BY_READING = [
-  [asc.unitFlashStatus, asc.unitAlarmStatus2],
-  [asc.unitAlarmStatus1, asc.shortAlarmStatus],
-].map(([before, { name, oid }]) => ({ before: `${before.oid}.0`, name: `${name}.0`, oid: `${oid}.0` }));
+/** Each comes with the instance before it, from which a get-next would read it. */
+const CLEARED_BY_READING = LATCHES.map(({ name, oid, before }) => ({
+  before: `${before.at(-1) ?? oid}.0`,
+  name: `${name}.0`,
+  oid: `${oid}.0`,
+}));
 
 /** Walks part of a node, for a bounded time. One get-next at a time keeps each turn on a slow line short. */
 export async function readObjects(client: Client, node: string, after: string | undefined): Promise<ObjectPage> {

@@ -10,10 +10,10 @@ import { internalsOf } from '../../client/internals.ts';
 import { at } from '../../client/objects.ts';
 import { typedValue } from '../../client/values.ts';
 import { allSamples, type Sample, samplesOf, type Survey } from '../../conformance/survey.ts';
-import { CHECK_RULES } from '../../kinds/rules.ts';
+import { CHECK_RULES, clearsOnReading } from '../../kinds/rules.ts';
 import { isDeviceError } from '../../links/errors.ts';
 import { coreObjects, TABLE_SIZES } from '../expected.ts';
-import { clearsWhenRead, mayLeadToCleared } from '../survey.ts';
+import { mayLeadToCleared } from '../survey.ts';
 import { checkRowsWhole, mandatoryColumns } from './columns.ts';
 import type { Test, TestRun } from '../../conformance/test-run.ts';
 
@@ -56,7 +56,7 @@ function requiredObjects({ client, options }: TestRun, survey: Survey): MibObjec
     .flatMap(({ object }) => object ?? [])
     .filter((object) => {
       const named = nodes.some((node) => isUnder(object.oid, node));
-      if (!surveyed.has(object.oid)) return named && !object.column && !clearsWhenRead(object.oid) && foreign(object);
+      if (!surveyed.has(object.oid)) return named && !object.column && !clearsOnReading(object.oid) && foreign(object);
       if (core.has(object.oid) || nodes.includes(object.oid)) return true;
       // A table may be empty.
       if (object.column && !filled.has(parentOf(object))) return false;

@@ -15,7 +15,7 @@ import type { Outcome } from '../../client/values.ts';
 import { samplesOf } from '../../conformance/survey.ts';
 import { readMembers, readSlots, STATUS } from '../../poll/table.ts';
 import type { Frames } from '../../conformance/evidence.ts';
-import { clearsWhenRead } from '../survey.ts';
+import { clearsOnReading } from '../../kinds/rules.ts';
 import { ABSENT_OID, Skip, type Test, type TestRun } from '../../conformance/test-run.ts';
 import { unlessSilent, variedSamples } from './samples.ts';
 
@@ -72,7 +72,7 @@ const stmp: Test = {
     let compared = 0;
     for (const { number } of slots.filter(({ status }) => status === STATUS.valid)) {
       const members = (await readMembers(testRun.client, number)).map((oid) => testRun.client.resolve(oid));
-      if (members.some(({ oid, object }) => !object || clearsWhenRead(oid))) continue;
+      if (members.some(({ oid, object }) => !object || clearsOnReading(oid))) continue;
       if (await compareStmp(testRun, number, members)) compared++;
     }
     return `${compared} compared${compared === 0 ? '; a check that may write defines one of its own' : ''}`;

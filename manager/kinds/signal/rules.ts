@@ -4,6 +4,7 @@ import { bits, fail, states, warn } from '../../conformance/verdicts.ts';
 import type { KindRules } from '../rule-model.ts';
 import { signalBackup } from './backup.ts';
 import { signalBlocks } from './blocks/index.ts';
+import { SIGNAL_LATCHES } from './clearing.ts';
 import { signalOverview } from './dialogs/overview.ts';
 
 const DETECTOR = bits({
@@ -21,6 +22,7 @@ export const signalRules: KindRules = {
   node: nodes.asc,
   blocks: signalBlocks,
   backup: signalBackup,
+  latches: SIGNAL_LATCHES,
   check: {
     core: [
       ...[asc.maxPhases, asc.phaseNumber, asc.phaseWalk, asc.phasePedestrianClear, asc.phaseMinimumGreen],
@@ -73,11 +75,5 @@ export const signalRules: KindRules = {
       [asc.pedestrianDetectorAlarms, DETECTOR],
       [asc.alarmGroupState, (value) => (value ? [warn('an alarm input is on')] : [])],
     ],
-    // NTCIP 1202 2.4.7 and 2.4.9.
-    clearedByReading: {
-      objects: [asc.unitAlarmStatus2, asc.shortAlarmStatus],
-      neighbours: [asc.unitControlStatus, asc.unitFlashStatus, asc.unitAlarmStatus1],
-      node: asc.unit,
-    },
   },
 };

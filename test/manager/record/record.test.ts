@@ -2,7 +2,9 @@ import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import type { Varbind } from '../../../codec/ntcip/snmp/message.ts';
+import { connect } from '../../../manager/kinds/connect.ts';
 import { recordDevice } from '../../../manager/record/record.ts';
+import { readObjects } from '../../../manager/web/objects.ts';
 import { ntcip, scratchFolder } from '../../support/programs.ts';
 import { collect, rig } from '../client/rig.ts';
 import { type Habits, integer, oddDevice, text } from './device.ts';
@@ -84,6 +86,14 @@ describe.each(['1', '2c'])('an odd device in version %s', (version) => {
       }
     },
   );
+
+  it('has no latched alarm touched by the MIB browser either', async () => {
+    const { address, touched } = await oddDevice(signal.map((oid) => integer(oid)));
+    const client = connect(address, { version: version === '1' ? 'v1' : 'v2c' });
+    const { objects } = await readObjects(client, UNIT, undefined).finally(() => client.close());
+    expect(objects.filter(({ value }) => value === null).map(({ oid }) => oid)).toEqual(LATCHES);
+    expect(LATCHES.filter((oid) => touched.has(oid))).toEqual([]);
+  });
 
   it('has its latched alarms read when asked', async () => {
     const { saved } = await record(
