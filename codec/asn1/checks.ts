@@ -113,10 +113,10 @@ function enumeratedCheck({ items }: EnumeratedType): Check {
 
 /** Named bits come out with the fewest trailing zeros that the size allows (X.680 22.7). */
 function bitsCheck(type: BitStringType): Check {
-  const { min } = sizeBounds(type);
+  const { min, max } = sizeBounds(type);
+  const { min: least, max: most } = fixedSizeBounds(type);
   const fits = (type.constraints ?? []).map((constraint) => constraintTest(constraint, type, false));
   const padded = (bits: Bits): Bits => {
-    const { max } = sizeBounds(type);
     const shortest = Math.max(min, bits.length);
     for (let length = shortest; length <= Math.min(max, shortest + 1024); length++) {
       const candidate = resizeBits(bits, length);
@@ -128,7 +128,6 @@ function bitsCheck(type: BitStringType): Check {
     const significant = significantBits(bits);
     const normal = padded(significant);
     const { sent = normal.length } = bits;
-    const { min: least, max: most } = fixedSizeBounds(type);
     const fitting = Number.isInteger(sent) && sent >= Math.max(least, significant.length) && sent <= most;
     return fitting && sent !== normal.length ? { ...normal, sent } : normal;
   };

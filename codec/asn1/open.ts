@@ -119,13 +119,15 @@ export function resolvePending(coding: CodingState, from = 0, relations?: readon
   }
 }
 
-function rowToWrite(type: OpenType, name: string, { scopes }: CodingState): TableRow {
+function rowToWrite(type: OpenType, name: string, { scopes, broken }: CodingState): TableRow {
   const relations: Relation[] = [];
   for (let { relation } = type; relation; relation = relation.outer) relations.push(relation);
   const related = relations.length > 0 && relations.every((relation) => scopes?.get(relation));
   const keys = related ? relations.flatMap((relation) => keysIn(scopes?.get(relation), relation)) : undefined;
   const row = keys ? selectedRow(type, keys) : namedRow(type, name);
   if (row?.name === name) return row;
+  const stray = broken && type.lookUp?.(name);
+  if (stray) return { name, type: stray, keys: [] };
   if (!keys) throw fault('bad-value', `${name} is not a type in the table of this open type`);
   const selectors = relations.flatMap(({ paths }) => paths.map((path) => path.join('.'))).join(' and ');
   throw fault('constraint', `${selectors} selects ${row?.name ?? 'no known type'}, not ${name}`);

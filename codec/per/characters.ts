@@ -3,7 +3,6 @@ import { latin1 } from '../asn1/contents/string.ts';
 import { permittedAlphabet, sizeBounds } from '../asn1/effective.ts';
 import type { StringType } from '../asn1/model.ts';
 import { countItems, fault } from '../asn1/coding-state.ts';
-import type { BitReader } from './bit-reader.ts';
 import { sizedCoder, type Run, type Size } from './sized.ts';
 import { bitLength, readField, writeField, type PerCoder } from './whole-numbers.ts';
 

@@ -156,14 +156,18 @@ export class ModuleResolver implements Resolver {
       const type = governorOf(referred.setting);
       return type.kind === 'open' ? referred.value : { [this.nameIn(open, type)]: referred.value };
     }
-    if (cursor.source.code !== 'bad-schema' || !cursor.sees('word') || open.rows.length > 0) return undefined;
+    const inModule = cursor.source.code === 'bad-schema';
+    const bareNull = text === 'NULL' && [',', '}', ''].includes(cursor.second.text);
+    // X.411 has `DEFAULT NULL : NULL` for a type from a table, whatever the table holds.
+    const stray = coding.broken !== undefined && open.relation !== undefined && text === 'NULL';
+    if (stray) coding.broken?.set(undefined, []);
+    if (!(inModule || bareNull) || !cursor.sees('word') || (open.rows.length > 0 && !stray)) return undefined;
     if (text !== 'NULL' && VALUE_WORDS.includes(text)) return undefined;
     const definition = this.plainDefinition(text, scope.module);
     // The braces of a value would be taken for the parameters of a reference.
     const type = definition ? (cursor.next(), this.typeOf(definition)) : buildType(parseType(cursor), scope);
     if (cursor.at('(')) return void cursor.moveTo(start);
     cursor.accept(':');
-    const bareNull = text === 'NULL' && !cursor.at('NULL');
     return { [this.nameIn(open, type)]: bareNull ? null : this.readValue(cursor, type, scope, coding) };
   }
 

@@ -44,6 +44,7 @@ it.each([
   ['uper', 'NumericString', '021F', '0\ufffd', 1],
   ['oer', 'PrintableString', '024040', '@@', 1],
   ['der', 'PrintableString (SIZE (1))', '13024140', 'A@', 2],
+  ['der', 'BIT STRING { a(0) }', '03020080', { bytes: fromHex('80'), length: 1 }, 1],
   ['der', 'OCTET STRING (SIZE (1)) (CONTAINING NULL)', '04020500', null, 1],
 ])('%s reads past a broken %s', async (name, type, hex, value, count) => {
   const codec = (await loadRule(name)).compile(compileSchema(`T ::= ${type}`).type('T'));

@@ -41,6 +41,13 @@ describe('a DEFAULT outside its own constraint', () => {
     await expectEveryRule(text, '{ }');
   });
 
+  it('may be a NULL that the table of an open type lacks', async () => {
+    const schema = compileSchema(`X ::= CLASS { &id INTEGER, &Type }  Xs X ::= { { &id 1, &Type BOOLEAN }, ... }
+      T ::= SEQUENCE { id X.&id({Xs}), v X.&Type({Xs}{@id}) DEFAULT NULL : NULL }`);
+    const value = (await loadRule('der')).compile(schema.type('T')).decode(fromHex('3003800102'));
+    expect(valueNotation.compile(schema.type('T')).encode(value)).toBe('{ id 2, v NULL : NULL }');
+  });
+
   it('excuses no other value, and no other use of the type', () => {
     const schema = compileSchema(text);
     expect(() => schema.parseValue('T', '{ n 10 }')).toThrow('n: 10 is outside');

@@ -4,6 +4,7 @@ import { PassThrough } from 'node:stream';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { emulate } from '../../../../agent/testing/index.ts';
 import { decodeTscbm, encodeTscbm } from '../../../../codec/spat/index.ts';
+import { dumpJ2735Spat } from '../../../../codec/spat/j2735.ts';
 import { fromHex, toHex } from '../../../../codec/text/hex.ts';
 import { run } from '../../../../manager/cli/program.ts';
 import { Judge } from '../../../../manager/kinds/signal/cli/spat/judge.ts';
@@ -168,6 +169,20 @@ describe('ntcip spat', () => {
       { finding: 'promise' },
       { passed: false, messages: 20, brokenPromises: 1, malformed: 1, gaps: 0 },
     ]);
+  });
+
+  it('reads the rest of a message that has a bad time mark, and names the mark', async () => {
+    const bytes = SPATS[80].slice();
+    const find = (field) => (field.name === 'minEndTime' ? field : field.fields.map(find).find(Boolean));
+    const { start, end } = find(dumpJ2735Spat(bytes).root);
+    for (let bit = start; bit < end; bit++) bytes[bit >> 3] |= 0x80 >> (bit & 7);
+    const fault = 'intersections[0].states[0].state-time-speed[0].timing.minEndTime: 65535 is outside (0..36111)';
+    const [[sound], [read]] = [readSpat(SPATS[80], 0), readSpat(bytes, 0)];
+    expect(read.movements).toEqual(sound.movements.with(0, { ...sound.movements[0], least: undefined }));
+    const { status, printed } = await listen([...PATIENT, '--count', '1'], [bytes]);
+    expect([status, printed]).toEqual([1, expect.stringContaining(fault)]);
+    const [{ notes, damage, summary }] = await decode(toHex(bytes));
+    expect([notes, damage, summary]).toEqual([[fault], undefined, expect.stringContaining('intersection 9')]);
   });
 
   it('fails when nothing comes', async () => {

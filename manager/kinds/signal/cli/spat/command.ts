@@ -159,7 +159,10 @@ class Session {
 
   #read(bytes: Uint8Array, from: Endpoint, wall: number): Reading[] {
     try {
-      return readSpat(bytes, wall);
+      return readSpat(bytes, wall, ([{ path, reason }, ...others]) => {
+        const more = others.length > 0 ? `, and ${others.length} more` : '';
+        this.#report(formatEndpoint(from), { kind: 'malformed', text: `${path}: ${reason}${more}; the rest was read` });
+      });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       this.#report(formatEndpoint(from), {
