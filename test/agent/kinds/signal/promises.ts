@@ -98,6 +98,8 @@ function randomPlan(random: Random, startsAt: number): Settings {
     'splitCoordPhase.2.6': pick(1, 1, 0),
     coordCorrectionMode: random.integer(2, 5),
     coordForceMode: random.integer(2, 3),
+    kitCoordAddRate: pick(5, 20, 50),
+    kitCoordSubtractRate: pick(5, 20, 25),
     unitBackupTime: pick(0, 90, 600),
   };
   for (const phase of some(pick(0, 0.3))) {
