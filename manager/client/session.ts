@@ -2,7 +2,7 @@ import type { Pdu, SnmpVersion } from '../../codec/ntcip/snmp/message.ts';
 import type { Oid } from '../../mibs/model.ts';
 import type { Clock } from '../../host/time/clock.ts';
 import { DeviceError } from '../links/errors.ts';
-import type { Exchange, Timing } from '../links/exchange.ts';
+import type { Exchange, Settler, Timing } from '../links/exchange.ts';
 import type { Attachment } from '../links/links.ts';
 import { InputError } from '../../codec/errors.ts';
 import type { Profile, Quirks } from './quirks.ts';
@@ -59,6 +59,13 @@ export class Session {
       return Promise.reject(new InputError('group-address', reason));
     }
     return line.submit(exchange, station, this.timing, peer);
+  }
+
+  /** As `exchange`, for a device that has answered before, and with no promise. */
+  dispatch(exchange: Exchange<unknown>, settler: Settler): void {
+    const { peer } = this;
+    if (peer.closed) settler.reject(closedError(peer));
+    else peer.link.line.dispatch(exchange, peer.link.station, this.timing, peer, settler);
   }
 
   with(changes: Partial<Timing>): Session {

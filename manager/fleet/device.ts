@@ -44,6 +44,10 @@ export class Device implements FleetDevice {
   protocol: Protocol | undefined;
   polls = 0;
   failed = 0;
+  /** How many polls have changed a value. */
+  changes = 0;
+  /** How many of its groups are polled by SNMP until STMP can be set up. */
+  fillingIn = 0;
   readonly #raw: Record<string, MibValue | undefined> = {};
 
   constructor({ name, kind, description, coordinates }: DeviceSettings, client: Client, health: Health) {
@@ -73,6 +77,7 @@ export class Device implements FleetDevice {
       (changed ??= {})[name] = this.values[name] = valueOf(outcome);
     }
     if (!changed) return undefined;
+    this.changes++;
     const alarms = KINDS[this.kind].alarms(this.#raw);
     if (alarms.length + this.alarms.length > 0 && !isDeepStrictEqual(alarms, this.alarms)) this.alarms = alarms;
     return { device: this, time, values: changed, readings: this.#measure() };

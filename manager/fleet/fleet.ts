@@ -80,7 +80,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
   /** The last command of each device that has any under way. */
   readonly #commands = new Map<string, Promise<CommandResult>>();
   #members = new Map<string, Member>();
-  #devices: readonly FleetDevice[] = [];
+  #devices: readonly Device[] = [];
   #stopWatching: Cancel | undefined;
   #started = false;
   #closed = false;
@@ -132,6 +132,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
       if (lateMs >= STEP_MS) return;
       this.#watch.inspect(this.history?.statistics().fault, this.mqtt?.statistics().connected);
       this.#rounds.step();
+      this.#supervisor.noteSetUps(this.#devices);
     });
   }
 

@@ -8,6 +8,10 @@ const FIRST_TURN_MS = 1000;
 /** A first turn costs several of the later ones, so a large fleet starts in waves of this many, a second apart. */
 const TASKS_PER_WAVE = 2000;
 
+export interface Turn {
+  end(): void;
+}
+
 /** Work that needs a line again and again. */
 export interface Task {
   readonly everyMs: number;
@@ -15,6 +19,8 @@ export interface Task {
   readonly queue: TurnQueue;
   /** False lets the turn pass. */
   wantsTurn(now: number): boolean;
+  /** Begins a turn that needs no promise, if this one is such, and calls `turn.end` when it is over. */
+  takeQuickTurn?(turn: Turn, now: number): boolean;
   /** It never rejects. */
   takeTurn(): Promise<void>;
   /** Told after each turn how many it has missed by waiting or by taking too long. */
@@ -22,16 +28,32 @@ export interface Task {
 }
 
 /** A task's place in the timetable. It is waiting for its time, waiting for its line or at work, so nothing piles up. */
-export interface Booking {
+export class Booking implements Turn {
   readonly task: Task;
   readonly offsetMs: number;
   due: number;
-  cancelled: boolean;
+  cancelled = false;
+  readonly #onEnd: (booking: Booking) => void;
+
+  constructor(task: Task, offsetMs: number, due: number, onEnd: (booking: Booking) => void) {
+    this.task = task;
+    this.offsetMs = offsetMs;
+    this.due = due;
+    this.#onEnd = onEnd;
+  }
+
+  end(): void {
+    this.#onEnd(this);
+  }
 }
 
 export class TurnQueue {
   busy = false;
   readonly waiting: Booking[] = [];
+}
+
+export function endAfter(work: Promise<void>, turn: Turn): void {
+  void work.then(() => turn.end());
 }
 
 /** Spreads tasks over their intervals and runs them without drift. */
@@ -54,7 +76,7 @@ export class Scheduler {
     const start = this.#joinWave();
     const into = (spanMs: number): number => start + Math.floor((share * spanMs) / BATCH_MS) * BATCH_MS;
     const due = into(Math.min(task.everyMs, FIRST_TURN_MS));
-    const booking = { task, offsetMs: into(task.everyMs), due, cancelled: false };
+    const booking = new Booking(task, into(task.everyMs), due, this.#end);
     this.#book(booking);
     return () => void (booking.cancelled = true);
   }
@@ -82,8 +104,11 @@ export class Scheduler {
   #book(booking: Booking): void {
     const number = Math.ceil(booking.due / BATCH_MS);
     const batch = this.#batches.get(number);
-    if (batch) return void batch.bookings.push(booking);
-    const bookings = [booking];
+    if (batch) batch.bookings.push(booking);
+    else this.#openBatch(number, [booking]);
+  }
+
+  #openBatch(number: number, bookings: Booking[]): void {
     const cancel = this.#clock.after(number * BATCH_MS - this.#clock.now(), () => {
       this.#batches.delete(number);
       this.lagMs = this.#clock.now() - number * BATCH_MS;
@@ -105,18 +130,26 @@ export class Scheduler {
     if (!task.wantsTurn(now)) return void this.#bookNext(booking, now);
     this.#lateness.record(1 + Math.max(0, Math.round(1000 * (now - booking.due))));
     task.queue.busy = true;
-    void task.takeTurn().then(() => this.#end(booking));
+    if (!task.takeQuickTurn?.(booking, now)) endAfter(task.takeTurn(), booking);
   }
 
-  #end(booking: Booking): void {
+  readonly #end = (booking: Booking): void => {
     const { task } = booking;
     const { queue } = task;
-    queue.busy = false;
     if (!booking.cancelled) {
       const missed = this.#bookNext(booking, this.#clock.now());
       task.ended?.(missed);
     }
-    for (let next; !queue.busy && (next = queue.waiting.shift());) this.#begin(next);
+    if (queue.waiting.length === 0) queue.busy = false;
+    else this.#handOn(queue);
+  };
+
+  /** It lets the line begin what waits on it first, or polls that follow each other would keep checkups off it. */
+  #handOn(queue: TurnQueue): void {
+    queueMicrotask(() => {
+      queue.busy = false;
+      for (let next; !queue.busy && (next = queue.waiting.shift());) this.#begin(next);
+    });
   }
 
   /** Turns that have gone by are not made up. It returns how many they were. */

@@ -3,6 +3,7 @@ import { messageOf } from '../../codec/errors.ts';
 import type { Clock } from '../../host/time/clock.ts';
 import { isEpisode } from '../kinds/kinds.ts';
 import type { PollResult } from '../poll/poller.ts';
+import { Precedents } from '../poll/precedents.ts';
 import type { Device } from './device.ts';
 import type { History } from './history/history.ts';
 import { tally } from './log.ts';
@@ -11,14 +12,15 @@ import type { Scheduler } from './scheduler.ts';
 import type { Supervisor } from './tasks.ts';
 import { trapJson } from './traps.ts';
 
-/** The time between two set-ups of STMP while polls are on time, and while they are not. */
-const SET_UP_GAP_MS = { idle: 20, busy: 200 };
-const BUSY_LAG_MS = 30;
+/**
+ * The pace of the set-ups of STMP: while they have to write definitions, and while they find them in place, which takes
+ * a few reads. When the devices or the network are what is slow, `atOnce` holds the rate down.
+ */
+const SET_UP_PACE = { writing: { gapMs: 5, atOnce: 32 }, finding: { gapMs: 1, atOnce: 200 } };
+/** While polls run this late, the gaps are so many times as long. */
+const BUSY = { lagMs: 100, slowdown: 4 };
 /** So many may be set up at once, which lets a small fleet use STMP from its first poll. */
-const SET_UP_BURST_MS = 600;
-
-/** When the devices or the network are what is slow, this holds the rate down. */
-const MAX_SET_UPS = 32;
+const SET_UP_BURST_MS = 150;
 /**
  * Beyond either of these, the SNMP polls that fill in are shed. A set-up takes a dozen round trips, so if those grew
  * long, the set-ups that end the overload would hardly move.
@@ -33,9 +35,14 @@ interface Outlets {
   readonly review: (device: Device) => void;
 }
 
+function awaitsSetUp({ state, health, fillingIn }: Device): boolean {
+  return state === 'unknown' || (fillingIn > 0 && health.answering);
+}
+
 /** Counts what happens, and tells the log, the history and the fleet's listeners. */
 export class PollSupervisor implements Supervisor {
   readonly counts = { polls: 0, failed: 0, shed: 0, changes: 0, traps: 0 };
+  readonly precedents = new Precedents();
   readonly #events: EventEmitter;
   readonly #scheduler: Scheduler;
   readonly #outlets: Outlets;
@@ -43,6 +50,8 @@ export class PollSupervisor implements Supervisor {
   #nextSetUp = -Infinity;
   #setUps = 0;
   interimPolls = 0;
+  /** Some device has had to wait for STMP since `noteSetUps` last had news. */
+  #deferred = false;
 
   constructor(events: EventEmitter, scheduler: Scheduler, outlets: Outlets) {
     this.#events = events;
@@ -53,11 +62,23 @@ export class PollSupervisor implements Supervisor {
 
   admitSetUp(): (() => void) | undefined {
     const now = this.#outlets.clock.now();
-    if (now < this.#nextSetUp || this.#setUps >= MAX_SET_UPS) return undefined;
-    const gapMs = this.#scheduler.lagMs > BUSY_LAG_MS ? SET_UP_GAP_MS.busy : SET_UP_GAP_MS.idle;
-    this.#nextSetUp = Math.max(this.#nextSetUp, now - SET_UP_BURST_MS) + gapMs;
+    const { gapMs, atOnce } = SET_UP_PACE[this.precedents.held ? 'finding' : 'writing'];
+    if (now < this.#nextSetUp || this.#setUps >= atOnce) {
+      this.#deferred = true;
+      return undefined;
+    }
+    const slowdown = this.#scheduler.lagMs > BUSY.lagMs ? BUSY.slowdown : 1;
+    this.#nextSetUp = Math.max(this.#nextSetUp, now - SET_UP_BURST_MS) + gapMs * slowdown;
     this.#setUps++;
     return () => void this.#setUps--;
+  }
+
+  /** Logs when the last device that had to wait for STMP has had its turn. */
+  noteSetUps(devices: readonly Device[]): void {
+    if (!this.#deferred || this.#setUps > 0 || devices.some(awaitsSetUp)) return;
+    this.#deferred = false;
+    const stmp = devices.filter(({ protocol }) => protocol === 'stmp').length;
+    this.#outlets.log.info({ devices: devices.length, stmp }, 'STMP is set up wherever it can be had');
   }
 
   get swamped(): boolean {
@@ -77,6 +98,17 @@ export class PollSupervisor implements Supervisor {
     if (state || device.alarms !== alarms) this.#outlets.review(device);
     if (state) this.#stateChanged(state);
     if (change) this.#changed(change);
+  }
+
+  unchanged(device: Device): void {
+    this.counts.polls++;
+    device.polls++;
+    device.polledAt = this.#outlets.clock.wall();
+    device.protocol = 'stmp';
+    const state = device.assess();
+    if (!state) return;
+    this.#outlets.review(device);
+    this.#stateChanged(state);
   }
 
   shed({ line }: Device, turns: number): void {

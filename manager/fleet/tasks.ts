@@ -1,18 +1,23 @@
 import { messageOf } from '../../codec/errors.ts';
 import { isPmppAddress } from '../../codec/ntcip/address.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
+import type { StmpMessage } from '../../codec/ntcip/stmp.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import { profilesOf } from '../client/maker.ts';
+import type { Session } from '../client/session.ts';
 import { probe } from '../client/snmp.ts';
 import type { Outcome } from '../client/values.ts';
 import { KINDS } from '../kinds/kinds.ts';
 import { isDeviceError, isUnanswered } from '../links/errors.ts';
+import { OUT_OF_STEP } from '../links/line.ts';
 import { Poller, type PollResult } from '../poll/poller.ts';
+import type { Precedents } from '../poll/precedents.ts';
+import { Repeater, type RepeatListener } from '../poll/repeater.ts';
 import type { TrapReceiver } from '../traps/receiver.ts';
 import type { Device } from './device.ts';
 import type { PollGroup } from './model.ts';
-import type { Task, TurnQueue } from './scheduler.ts';
+import { endAfter, type Task, type Turn, type TurnQueue } from './scheduler.ts';
 
 /** A station that ignores a poll for traps costs its line a timeout, so it is asked ever less often. */
 const MAX_TRAP_PAUSE_MS = 300_000;
@@ -27,13 +32,16 @@ export interface Supervisor {
   /** How many SNMP polls that fill in are under way, and whether one more would be too many. */
   interimPolls: number;
   readonly swamped: boolean;
+  readonly precedents: Precedents;
   polled(device: Device, result: PollResult | undefined, failed: boolean): void;
+  /** For a poll that brought just what the one before it did. */
+  unchanged(device: Device): void;
   shed(device: Device, turns: number): void;
   notice(device: Device, text: string): void;
 }
 
 /** Polls one group of one device. */
-export class PollTask implements Task {
+export class PollTask implements Task, RepeatListener {
   readonly everyMs: number;
   readonly queue: TurnQueue;
   readonly #device: Device;
@@ -41,10 +49,17 @@ export class PollTask implements Task {
   readonly #protocol: 'auto' | Protocol;
   readonly #supervisor: Supervisor;
   readonly #client: Client;
+  readonly #session: Session;
   #objects: readonly string[] | undefined;
   #poller: Poller | undefined;
   /** Fills in by SNMP until STMP can be set up. */
   #interim: Poller | undefined;
+  #repeater: Repeater | undefined;
+  /** The quick turn that is under way. */
+  #turn: Turn | undefined;
+  #began = 0;
+  /** The device's count of changes when the repeater's last reply had been taken in. Another group may share an object. */
+  #changes = -1;
   #everRead = false;
   #rediscoverAt = -Infinity;
   #rediscoveryMs = REDISCOVERY_MS.first;
@@ -57,6 +72,7 @@ export class PollTask implements Task {
     this.#protocol = protocol;
     this.#supervisor = supervisor;
     this.#client = device.client.with({ priority: 'poll' });
+    this.#session = internalsOf(this.#client).session;
     this.#objects = group.discover ? undefined : group.objects;
   }
 
@@ -71,18 +87,69 @@ export class PollTask implements Task {
     return this.read(this.#device.health.inDoubt);
   }
 
-  async read(knockFirst = false): Promise<void> {
-    const { health } = this.#device;
-    const began = this.#client.clock.now();
-    let result: PollResult;
-    try {
-      if (knockFirst) await this.#knock();
-      if (!this.#everRead) await this.#chooseProfile();
-      if (!this.#objects || (this.#group.rediscover && began >= this.#rediscoverAt)) await this.#discover();
-      result = await (this.#poller ? this.#poller.poll() : this.#pollAtFirst());
-    } catch (error) {
-      return this.#fail(error, began);
+  takeQuickTurn(turn: Turn, now: number): boolean {
+    const device = this.#device;
+    const request = device.health.answering && !this.#mustDiscover(now) && this.#poller?.soleRequest(now);
+    if (!request || !this.#session.peer.link.station.inStep(now)) return false;
+    if (this.#repeater?.request !== request) this.#repeater = new Repeater(request, this);
+    this.#turn = turn;
+    this.#began = now;
+    this.#repeater.send(this.#session, this.#changes !== device.changes);
+    return true;
+  }
+
+  unchanged(): void {
+    this.#supervisor.unchanged(this.#device);
+    this.#turn?.end();
+  }
+
+  replied(reply: StmpMessage): boolean {
+    const result = this.#poller?.interpret(reply);
+    if (!result) {
+      this.#resume(Promise.resolve(reply));
+      return false;
     }
+    this.#take(result);
+    this.#changes = this.#device.changes;
+    this.#turn?.end();
+    return true;
+  }
+
+  failed(reason: unknown): void {
+    this.#resume(reason === OUT_OF_STEP ? undefined : Promise.reject(reason));
+  }
+
+  read(knockFirst = false): Promise<void> {
+    this.#began = this.#client.clock.now();
+    return this.#conclude(this.#poll(knockFirst));
+  }
+
+  /** Turns a quick turn into a whole one. */
+  #resume(begun: Promise<StmpMessage> | undefined): void {
+    if (this.#poller && this.#turn) endAfter(this.#conclude(this.#poller.resume(begun)), this.#turn);
+  }
+
+  async #poll(knockFirst: boolean): Promise<PollResult> {
+    if (knockFirst) await this.#knock();
+    if (!this.#everRead) await this.#chooseProfile();
+    if (this.#mustDiscover(this.#began)) await this.#discover();
+    return this.#poller ? this.#poller.poll() : this.#pollAtFirst();
+  }
+
+  #conclude(poll: Promise<PollResult>): Promise<void> {
+    this.#changes = -1;
+    return poll.then(
+      (result) => this.#take(result),
+      (error: unknown) => this.#fail(error),
+    );
+  }
+
+  #mustDiscover(now: number): boolean {
+    return !this.#objects || (this.#group.rediscover === true && now >= this.#rediscoverAt);
+  }
+
+  #take(result: PollResult): void {
+    const { health } = this.#device;
     this.#everRead = true;
     const unread = result.outcomes.some(isUnread) ? result.outcomes.filter(isUnread) : undefined;
     const nothing = unread?.length === result.outcomes.length && !this.#group.mayBeEmpty;
@@ -106,7 +173,8 @@ export class PollTask implements Task {
     const added = (await this.#group.discover(this.#client)).filter((name) => !known.includes(name));
     if (this.#objects && added.length === 0) return;
     this.#objects = [...known, ...added];
-    this.#poller = this.#interim = undefined;
+    this.#poller = undefined;
+    this.#stopFillingIn();
   }
 
   /** One try at one small request. Any answer will do. */
@@ -130,27 +198,34 @@ export class PollTask implements Task {
     const canWait = this.#protocol === 'auto' && !isPmppAddress(this.#client.address);
     const release = canWait ? this.#supervisor.admitSetUp() : undefined;
     if (canWait && !release) return this.#fillIn(objects);
-    this.#interim = undefined;
+    this.#stopFillingIn();
     this.#poller = new Poller(this.#client, objects, {
       protocol: this.#protocol,
       // Pollers with one owner may take each other's dynamic objects, so each group has its own.
       owner: `ntcip-fleet/${this.#group.name}`,
       onNotice: (text) => this.#supervisor.notice(this.#device, text),
+      precedents: this.#supervisor.precedents,
     });
     return this.#poller.poll().finally(release);
   }
 
   #fillIn(objects: readonly string[]): Promise<PollResult> {
+    if (!this.#interim) this.#device.fillingIn++;
     this.#interim ??= new Poller(this.#client, objects, { protocol: 'snmp' });
     this.#supervisor.interimPolls++;
     return this.#interim.poll().finally(() => this.#supervisor.interimPolls--);
   }
 
-  #fail(error: unknown, began: number): void {
+  #stopFillingIn(): void {
+    if (this.#interim) this.#device.fillingIn--;
+    this.#interim = undefined;
+  }
+
+  #fail(error: unknown): void {
     const { health } = this.#device;
     if (isDeviceError(error, 'closed')) return;
     if (isDeviceError(error, 'refused', 'bad-reply', 'no-stmp')) health.answered(this.#group.name, error.message);
-    else health.failed(reasonOf(error, this.#device), began, this.#client.clock.now());
+    else health.failed(reasonOf(error, this.#device), this.#began, this.#client.clock.now());
     this.#supervisor.polled(this.#device, undefined, true);
   }
 

@@ -59,7 +59,8 @@ export interface Exchange<T> {
   measure?(pending: Uint8Array): number | undefined;
 }
 
-interface Settler {
+/** Takes the place of a promise. */
+export interface Settler {
   resolve(value: unknown): void;
   reject(reason: unknown): void;
 }
@@ -80,7 +81,7 @@ export class Job implements Abortable {
   garbled = false;
   /** The caller has its result. The job may still hold the line until the reply is out of the way. */
   settled = false;
-  readonly #promise: Settler;
+  readonly #settler: Settler;
   readonly #watchers: Set<Abortable> | undefined;
 
   constructor(
@@ -88,14 +89,14 @@ export class Job implements Abortable {
     station: Station,
     timing: Timing,
     owner: object,
-    promise: Settler,
+    settler: Settler,
     watchers?: Set<Abortable>,
   ) {
     this.exchange = exchange;
     this.station = station;
     this.timing = timing;
     this.owner = owner;
-    this.#promise = promise;
+    this.#settler = settler;
     this.#watchers = watchers?.add(this);
   }
 
@@ -130,17 +131,18 @@ export class Job implements Abortable {
   }
 
   succeed(value: unknown): void {
-    this.#settle();
-    this.#promise.resolve(value);
+    if (this.#settle()) this.#settler.resolve(value);
   }
 
   abort(reason: unknown): void {
-    this.#settle();
-    this.#promise.reject(reason);
+    if (this.#settle()) this.#settler.reject(reason);
   }
 
-  #settle(): void {
+  /** False if the caller has its result already. */
+  #settle(): boolean {
+    if (this.settled) return false;
     this.settled = true;
     this.#watchers?.delete(this);
+    return true;
   }
 }

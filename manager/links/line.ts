@@ -1,8 +1,9 @@
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { Cancel, Clock } from '../../host/time/clock.ts';
 import { workOf } from './abort.ts';
+import type { Deadline, Deadlines, Expiring } from './deadlines.ts';
 import { DeviceError, linkDown } from './errors.ts';
-import { type Exchange, Job, type Timing, type TraceEvent } from './exchange.ts';
+import { type Exchange, Job, type Settler, type Timing, type TraceEvent } from './exchange.ts';
 import type { FrameSink, Framing } from './framing.ts';
 import { JobQueue } from './queue.ts';
 import { type Station, Statistics } from './station.ts';
@@ -30,6 +31,7 @@ export const OUT_OF_STEP = new Error('the station is out of step');
 export interface LineSettings {
   readonly name: string;
   readonly clock: Clock;
+  readonly deadlines: Deadlines;
   readonly framing: Framing;
   /** One datagram is one message, so the carrier may tell replies apart by port. */
   readonly datagrams: boolean;
@@ -37,7 +39,7 @@ export interface LineSettings {
 }
 
 /** A link with one request on it at a time: a UDP endpoint, a TCP connection, or a serial line with all its drops. */
-export class Line implements Receiver, FrameSink {
+export class Line implements Receiver, FrameSink, Expiring {
   readonly name: string;
   readonly statistics = new Statistics();
   /** By drop; a link with one device has it under undefined. */
@@ -48,10 +50,13 @@ export class Line implements Receiver, FrameSink {
   readonly #framing: Framing;
   readonly #datagrams: boolean;
   readonly #carrier: Carrier;
-  readonly #queue = new JobQueue();
+  readonly #deadlines: Deadlines;
+  /** Made when a request first has to wait. */
+  #queue: JobQueue | undefined;
   #job: Job | undefined;
   #cancelTimer: Cancel | undefined;
   #cancelRepoll: Cancel | undefined;
+  #replyDeadline: Deadline | undefined;
   /** When the job's request went out; undefined until it has. */
   #sentAt: number | undefined;
   #deadline = 0;
@@ -64,9 +69,10 @@ export class Line implements Receiver, FrameSink {
   #doubtful = false;
   #closed = false;
 
-  constructor({ name, clock, framing, datagrams, carrier }: LineSettings) {
+  constructor({ name, clock, deadlines, framing, datagrams, carrier }: LineSettings) {
     this.name = name;
     this.#clock = clock;
+    this.#deadlines = deadlines;
     this.#framing = framing;
     this.#datagrams = datagrams;
     this.#carrier = carrier(this);
@@ -74,25 +80,32 @@ export class Line implements Receiver, FrameSink {
 
   /** Requests that wait or are in flight. */
   get pending(): number {
-    return this.#queue.size + (this.#job ? 1 : 0);
+    return (this.#queue?.size ?? 0) + (this.#job ? 1 : 0);
   }
 
   submit<T>(exchange: Exchange<T>, station: Station, timing: Timing, owner: object): Promise<T> {
-    return new Promise<T>((resolve, reject) => {
-      const { signal } = timing;
-      signal?.throwIfAborted();
-      if (this.#queue.size >= MAX_WAITING) {
-        throw new DeviceError('queue-full', `${MAX_WAITING} requests are already waiting for ${this.name}`);
-      }
-      const promise = { resolve: resolve as (value: unknown) => void, reject };
-      this.#queue.add(new Job(exchange, station, timing, owner, promise, signal && workOf(signal)));
-      this.#advance();
-    });
+    return new Promise<T>((resolve, reject) => this.dispatch(exchange, station, timing, owner, { resolve, reject }));
+  }
+
+  /** The settler is called once, and may be before this returns. */
+  dispatch(exchange: Exchange<unknown>, station: Station, timing: Timing, owner: object, settler: Settler): void {
+    const { signal } = timing;
+    if (signal?.aborted) return settler.reject(signal.reason);
+    const waiting = this.#queue?.size ?? 0;
+    if (waiting >= MAX_WAITING) {
+      return settler.reject(
+        new DeviceError('queue-full', `${MAX_WAITING} requests are already waiting for ${this.name}`),
+      );
+    }
+    const job = new Job(exchange, station, timing, owner, settler, signal && workOf(signal));
+    if (waiting === 0 && !this.#job && !this.#working && !this.#closed) return this.#advance(job);
+    (this.#queue ??= new JobQueue()).add(job);
+    this.#advance();
   }
 
   /** Fails the requests of one client. One that is on the line keeps it until its reply is out of the way. */
   withdraw(owner: object, reason: unknown): void {
-    for (const job of [this.#job, ...this.#queue.jobs()]) if (job?.owner === owner) job.abort(reason);
+    for (const job of [this.#job, ...(this.#queue?.jobs() ?? [])]) if (job?.owner === owner) job.abort(reason);
   }
 
   async close(): Promise<void> {
@@ -134,6 +147,10 @@ export class Line implements Receiver, FrameSink {
     this.#fail(job, () => linkDown(this.name, cause));
   }
 
+  expire(deadline: Deadline): void {
+    if (deadline === this.#replyDeadline) this.#expire();
+  }
+
   measure(pending: Uint8Array): number | undefined {
     const exchange = this.#job?.exchange;
     return exchange?.measure ? exchange.measure(pending) : pending.length;
@@ -165,11 +182,12 @@ export class Line implements Receiver, FrameSink {
     if (asked && drop !== undefined) this.#repollLater(job);
   }
 
-  #advance(): void {
+  #advance(first?: Job): void {
     if (this.#working) return;
     this.#working = true;
     try {
-      while (!this.#job && !this.#closed && this.#queue.size > 0) {
+      if (first) this.#begin((this.#job = first));
+      while (!this.#job && !this.#closed && this.#queue?.size) {
         this.#job = this.#queue.take();
         if (this.#job) this.#begin(this.#job);
       }
@@ -209,7 +227,8 @@ export class Line implements Receiver, FrameSink {
     if (exchange.accept) {
       const waitMs = sendingMs + timing.timeoutMs + exchange.replyOctets * this.octetMs;
       this.#deadline = now + waitMs;
-      this.#wait(waitMs, this.#expire);
+      this.#stopWaiting();
+      this.#replyDeadline = this.#deadlines.join(this, this.#deadline, now);
     } else this.#wait(sendingMs + timing.turnaroundMs, () => this.#delivered(job));
     this.#send(job, frame, exchange.message);
   }
@@ -272,25 +291,25 @@ export class Line implements Receiver, FrameSink {
     });
   }
 
-  readonly #expire = (): void => {
+  #expire(): void {
     const job = this.#job;
     if (!job) return;
     const now = this.#clock.now();
     // Rounded, as a remainder too small to move the clock would never run out.
     const gapMs = Math.round(GAP_MS + 4 * this.octetMs - (now - this.#heardAt));
     const arriving = this.#framing.midFrame && gapMs > 0;
-    if (arriving && now < this.#deadline + MAX_OVERTIME_MS) return this.#wait(gapMs, this.#expire);
+    if (arriving && now < this.#deadline + MAX_OVERTIME_MS) return this.#wait(gapMs, () => this.#expire());
     job.garbled ||= this.#framing.midFrame && this.#heardAt >= (this.#sentAt ?? Infinity);
     this.#count(job.station, 'timeouts');
     this.#carrier.unanswered(this.#heardAt < (this.#sentAt ?? 0) ? ++this.#silences : 0);
     this.#fail(job, () => job.timedOut());
-  };
+  }
 
   /** Ends an attempt. The job goes round again if it may, and otherwise fails. */
   #fail(job: Job, explain: () => DeviceError): void {
     const { exchange, station, timing } = job;
     if (exchange.numbering === 'none' && job.sent > 0) station.doubt(job, this.#clock.now() + timing.timeoutMs);
-    if (job.mayRetry) this.#queue.addFirst(job);
+    if (job.mayRetry) (this.#queue ??= new JobQueue()).addFirst(job);
     else if (!job.settled) job.fail(explain());
     this.#finish();
   }
@@ -301,13 +320,19 @@ export class Line implements Receiver, FrameSink {
   }
 
   #release(): void {
-    this.#cancelTimer?.();
+    this.#stopWaiting();
     this.#cancelRepoll?.();
-    this.#job = this.#sentAt = this.#cancelTimer = this.#cancelRepoll = undefined;
+    this.#job = this.#sentAt = this.#cancelRepoll = undefined;
+  }
+
+  #stopWaiting(): void {
+    this.#cancelTimer?.();
+    this.#replyDeadline?.leave();
+    this.#cancelTimer = this.#replyDeadline = undefined;
   }
 
   #wait(delayMs: number, action: () => void): void {
-    this.#cancelTimer?.();
+    this.#stopWaiting();
     this.#cancelTimer = this.#clock.after(delayMs, action);
   }
 

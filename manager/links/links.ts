@@ -2,6 +2,7 @@ import { InputError } from '../../codec/errors.ts';
 import { type Address, formatAddress, isPmppAddress, linkName, parseAddress } from '../../codec/ntcip/address.ts';
 import { openPort } from '../../host/serial.ts';
 import type { Clock } from '../../host/time/clock.ts';
+import { Deadlines } from './deadlines.ts';
 import { DATAGRAMS, type Framing, PmppFraming, StreamFraming } from './framing.ts';
 import { Line } from './line.ts';
 import { Station, type Statistics } from './station.ts';
@@ -36,12 +37,14 @@ interface SharedLine {
 export class Links {
   readonly #clock: Clock;
   readonly #transport: Transport | undefined;
+  readonly #deadlines: Deadlines;
   readonly #udp = new UdpSockets();
   readonly #lines = new Map<string, SharedLine>();
   readonly #closedLines = new LineTotals();
 
   constructor(clock: Clock, transport?: Transport) {
     this.#clock = clock;
+    this.#deadlines = new Deadlines(clock);
     this.#transport = transport;
   }
 
@@ -78,6 +81,7 @@ export class Links {
     return new Line({
       name,
       clock: this.#clock,
+      deadlines: this.#deadlines,
       framing: framingFor(address),
       datagrams: address.scheme === 'udp',
       carrier: (receiver) => this.#createCarrier(address, text, receiver),

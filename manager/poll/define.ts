@@ -42,16 +42,21 @@ export interface Wanted {
   readonly taken: readonly number[];
 }
 
+interface Obtained extends Definition {
+  /** The device held it already. */
+  readonly found: boolean;
+}
+
 /** Finds a definition with these members, whoever made it, or else makes one. The caller verifies it. */
-export async function obtainDefinition(client: Client, owner: Owner, wanted: Wanted): Promise<Definition> {
+export async function obtainDefinition(client: Client, owner: Owner, wanted: Wanted): Promise<Obtained> {
   const members = wanted.guard ? [...wanted.members, GUARD] : wanted.members;
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const slots = (await readSlots(client)).filter(({ number }) => !wanted.taken.includes(number));
     const match = await findMatch(client, slots, wanted);
-    if (match) return match;
+    if (match) return { ...match, found: true };
     const slot = owner.choose(slots);
     if (!slot) throw noStmp('every dynamic object of the device is in use');
-    if (await define(client, slot, members, owner.stamp())) return { number: slot.number, members };
+    if (await define(client, slot, members, owner.stamp())) return { number: slot.number, members, found: false };
     await pause(client.clock, Math.random() * MAX_STAGGER_MS, internalsOf(client).session.timing.signal);
   }
   throw noStmp('the dynamic objects kept changing while one was being defined');

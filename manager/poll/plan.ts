@@ -9,7 +9,8 @@ import { type Missing, type Outcome, typedValue } from '../client/values.ts';
 import { MemberRefused, obtainDefinition } from './define.ts';
 import { DynamicObject, usualOctets } from './dynamic-object.ts';
 import type { Owner } from './owner.ts';
-import { type Definition, GUARD, type Limits, noStmp, readLimits } from './table.ts';
+import type { Precedent, Precedents } from './precedents.ts';
+import { type Definition, GUARD, type Limits, noStmp, readLimits, type Verdict, verify } from './table.ts';
 
 /** What fits a PMPP frame of the smallest size that NTCIP 2101 allows, with room to spare. */
 export const DEFAULT_REPLY_OCTETS = 480;
@@ -17,7 +18,9 @@ export const DEFAULT_REPLY_OCTETS = 480;
 /** NTCIP 1103 8.2 */
 const BARRED: readonly Oid[] = [security, dynObjMgmt, chap];
 
-/** One dynamic object of a poll. */
+const NONE_ABSENT: PollPlan['absent'] = new Map();
+
+/** One dynamic object of a poll. Devices that are alike share it. */
 export interface Group extends Definition {
   readonly object: DynamicObject;
   /** Where each member stands in the poll list. */
@@ -25,8 +28,6 @@ export interface Group extends Definition {
   /** Its last member is the guard, which is not in the poll list. */
   readonly guarded: boolean;
   readonly octets: number;
-  /** The latest reply that was confirmed, if it is not guarded. */
-  confirmed?: Uint8Array;
 }
 
 /** How each object of a poll list is to be read. */
@@ -49,13 +50,19 @@ export function isBarred(oid: Oid): boolean {
   return BARRED.some((node) => isUnder(oid, node));
 }
 
-/** Sorts the objects, packs those that STMP can carry, and finds or makes a dynamic object for each pack. */
+interface Planner {
+  readonly owner: Owner;
+  readonly experience: Experience;
+  readonly precedents: Precedents | undefined;
+}
+
+/** Sorts the objects, packs those that STMP can carry, finds or makes a dynamic object for each pack, and verifies them. */
 export async function makePlan(
   client: Client,
   instances: readonly Instance[],
-  owner: Owner,
-  experience: Experience,
-): Promise<PollPlan> {
+  planner: Planner,
+): Promise<{ plan: PollPlan; verdict: Verdict }> {
+  const { experience } = planner;
   const limits = await readLimits(client);
   const outcomes = await client.read(instances, { protocol: 'snmp', probe: client.quirks.silentOnMissing === true });
   const absent = new Map(outcomes.flatMap((outcome, i) => (outcome.error ? [[i, outcome] as const] : [])));
@@ -66,8 +73,9 @@ export async function makePlan(
       throw noStmp(present.length === 0 ? 'the device has none of the objects' : 'STMP can carry none of the objects');
     }
     try {
-      const groups = await makeGroups(client, instances, carried, { owner, limits, experience });
-      return { limits, groups, absent, bySnmp: present.filter((i) => !carried.includes(i)) };
+      const { groups, verdict } = await obtainGroups(client, instances, carried, { ...planner, limits });
+      const bySnmp = present.filter((i) => !carried.includes(i));
+      return { plan: { limits, groups, absent: absent.size > 0 ? absent : NONE_ABSENT, bySnmp }, verdict };
     } catch (error) {
       if (!(error instanceof MemberRefused)) throw error;
       experience.refused.push(error.oid);
@@ -80,29 +88,52 @@ function stmpCarries(outcome: Outcome, { refused }: Experience): boolean {
   return object !== undefined && typedValue(outcome) !== undefined && !isBarred(oid) && !refused.includes(oid);
 }
 
+/** A guess is verified as any definition is, and only saves the search for one. */
+async function obtainGroups(
+  client: Client,
+  instances: readonly Instance[],
+  carried: readonly number[],
+  planner: Planner & { limits: Limits },
+): Promise<{ groups: readonly Group[]; verdict: Verdict }> {
+  const { limits, experience, precedents } = planner;
+  // All that the packing depends on.
+  const key = JSON.stringify([limits, experience, carried, carried.map((position) => instances[position].oid)]);
+  const guess = precedents?.guess(key);
+  if (guess) {
+    const verdict = await verify(client, guess, limits);
+    if (verdict.intact) return { groups: precedents?.note(key, { groups: guess, held: true }) ?? guess, verdict };
+  }
+  const made = await makeGroups(client, instances, carried, planner);
+  const groups = precedents?.note(key, made) ?? made.groups;
+  return { groups, verdict: await verify(client, groups, limits) };
+}
+
 async function makeGroups(
   client: Client,
   instances: readonly Instance[],
   carried: readonly number[],
-  { owner, limits, experience }: { owner: Owner; limits: Limits; experience: Experience },
-): Promise<Group[]> {
+  { owner, limits, experience }: Planner & { limits: Limits },
+): Promise<Precedent> {
   const guard = limits.hasConfigId && limits.maxMembers > 1 && !experience.refused.includes(GUARD);
   const octetsOf = (position: number): number => usualOctets(oerSyntax(instances[position], 'STMP'));
   const groups: Group[] = [];
+  let held = true;
   for (const positions of pack(carried, octetsOf, limits.maxMembers - (guard ? 1 : 0), experience.replyOctets)) {
     const members = positions.map((position) => instances[position].oid);
-    const definition = await obtainDefinition(client, owner, {
+    const { found, ...definition } = await obtainDefinition(client, owner, {
       members,
       guard,
       taken: groups.map(({ number }) => number),
     });
     const guarded = definition.members.length > members.length;
+    // One that lacks the guard is a last resort, which the next device must not be steered to.
+    held &&= found && guarded === guard;
     const syntaxes = positions.map((position) => oerSyntax(instances[position], 'STMP'));
     if (guarded) syntaxes.push(dynamicObjectTableConfigID.syntax);
     const octets = positions.reduce((sum, position) => sum + octetsOf(position), 0);
     groups.push({ ...definition, positions, guarded, octets, object: new DynamicObject(definition.number, syntaxes) });
   }
-  return groups;
+  return { groups, held };
 }
 
 /** In the order given, so that the same list always makes the same definitions. */

@@ -1,5 +1,6 @@
 import { InputError } from '../../codec/errors.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
+import type { StmpMessage } from '../../codec/ntcip/stmp.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import type { Instance, ObjectRef } from '../client/objects.ts';
@@ -8,8 +9,10 @@ import type { Session } from '../client/session.ts';
 import { oerSyntax } from '../client/sfmp.ts';
 import type { Outcome } from '../client/values.ts';
 import { isDeviceError, isUnanswered } from '../links/errors.ts';
+import type { Exchange } from '../links/exchange.ts';
 import { Owner } from './owner.ts';
 import { isBarred } from './plan.ts';
+import type { Precedents } from './precedents.ts';
 import { StmpReader } from './stmp-reader.ts';
 
 export interface PollerOptions extends Omit<RequestOptions, 'protocol'> {
@@ -19,6 +22,8 @@ export interface PollerOptions extends Omit<RequestOptions, 'protocol'> {
   readonly owner?: string;
   /** Is told, in plain words, of each fallback and repair. */
   readonly onNotice?: (notice: string) => void;
+  /** @internal */
+  readonly precedents?: Precedents;
 }
 
 export interface PollResult {
@@ -52,7 +57,7 @@ export class Poller {
 
   /** Its requests have the priority `poll` unless told. */
   constructor(client: Client, objects: readonly ObjectRef[], options: PollerOptions = {}) {
-    const { protocol = 'auto', owner, onNotice, priority = 'poll', ...request } = options;
+    const { protocol = 'auto', owner, onNotice, precedents, priority = 'poll', ...request } = options;
     if (objects.length === 0) throw new InputError('bad-option', 'there is nothing to poll');
     this.objects = objects.map((object) => client.resolve(object));
     this.#client = client.with({ ...request, priority, protocol: protocol === 'sfmp' ? 'sfmp' : 'snmp' });
@@ -62,9 +67,7 @@ export class Poller {
     if (protocol === 'stmp') this.objects.forEach(checkMember);
     if (protocol === 'auto') this.#fallback = standingObstacle(this.#session, this.objects);
     if (protocol === 'stmp' || (protocol === 'auto' && !this.#fallback)) {
-      this.#stmp = new StmpReader(this.#client, this.objects, new Owner(client.clock, owner), (text) =>
-        onNotice?.(text),
-      );
+      this.#stmp = new StmpReader(this.#client, this.objects, new Owner(client.clock, owner), onNotice, precedents);
     }
   }
 
@@ -77,11 +80,39 @@ export class Poller {
    * One poll; wait for it before the next. The first sets STMP up, which takes several requests. It throws only if
    * the device is down, or if STMP was demanded and cannot be had.
    */
-  async poll(): Promise<PollResult> {
+  poll(): Promise<PollResult> {
     const stmp = this.#stmp;
-    if (!stmp || (this.#protocol === 'auto' && this.#stmpMustWait())) return this.#pollPlainly();
+    return !stmp || (this.#protocol === 'auto' && this.#stmpMustWait()) ? this.#pollPlainly() : this.#pollBy(stmp);
+  }
+
+  /**
+   * The request that is the whole of the next poll, while STMP runs smoothly. Its reply goes to `interpret`.
+   * @internal
+   */
+  soleRequest(now: number): Exchange<StmpMessage> | undefined {
+    return this.#fallback === undefined && this.#silences === 0 ? this.#stmp?.soleRequest(now) : undefined;
+  }
+
+  /**
+   * Undefined if the reply cannot be trusted, and has to go to `resume`.
+   * @internal
+   */
+  interpret(reply: StmpMessage): PollResult | undefined {
+    const outcomes = this.#stmp?.interpret(reply);
+    return outcomes && { time: this.#client.clock.wall(), protocol: 'stmp', outcomes };
+  }
+
+  /**
+   * Goes on with a poll whose `soleRequest` ended badly, just as `poll` would have.
+   * @internal
+   */
+  resume(begun?: Promise<StmpMessage>): Promise<PollResult> {
+    return this.#stmp ? this.#pollBy(this.#stmp, begun) : this.#pollPlainly();
+  }
+
+  async #pollBy(stmp: StmpReader, begun?: Promise<StmpMessage>): Promise<PollResult> {
     try {
-      const outcomes = await stmp.read();
+      const outcomes = await stmp.read(begun);
       this.#silences = 0;
       this.#fallback = undefined;
       this.#announce();

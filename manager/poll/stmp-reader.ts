@@ -7,9 +7,11 @@ import { internalsOf } from '../client/internals.ts';
 import type { Instance } from '../client/objects.ts';
 import type { Session } from '../client/session.ts';
 import type { Outcome } from '../client/values.ts';
+import type { Exchange } from '../links/exchange.ts';
 import type { Owner } from './owner.ts';
 import { DEFAULT_REPLY_OCTETS, type Experience, type Group, makePlan, type PollPlan } from './plan.ts';
-import { noStmp, readConfigId, verify } from './table.ts';
+import type { Precedents } from './precedents.ts';
+import { noStmp, readConfigId, type Verdict, verify } from './table.ts';
 
 /** Other managers may be setting up at the same moment, and each of their definitions costs a round. */
 const ROUNDS = 6;
@@ -33,15 +35,25 @@ export class StmpReader {
   readonly #session: Session;
   readonly #instances: readonly Instance[];
   readonly #owner: Owner;
-  readonly #notify: (notice: string) => void;
+  readonly #notify: ((notice: string) => void) | undefined;
   readonly #experience: Experience = { replyOctets: DEFAULT_REPLY_OCTETS, refused: [] };
+  readonly #precedents: Precedents | undefined;
   #plan: PollPlan | undefined;
+  /** The latest reply that was confirmed, of each group that is not guarded. */
+  #confirmed: Map<Group, Uint8Array> | undefined;
   #configId: MibValue | undefined;
   #verified = false;
   #checkedAt = 0;
   #absentCheckedAt = 0;
 
-  constructor(client: Client, instances: readonly Instance[], owner: Owner, notify: (notice: string) => void) {
+  constructor(
+    client: Client,
+    instances: readonly Instance[],
+    owner: Owner,
+    notify?: (notice: string) => void,
+    precedents?: Precedents,
+  ) {
+    this.#precedents = precedents;
     this.#client = client;
     this.#session = internalsOf(client).session;
     this.#instances = instances;
@@ -49,7 +61,26 @@ export class StmpReader {
     this.#notify = notify;
   }
 
-  async read(): Promise<Outcome[]> {
+  /** The request that is the whole of a poll, while one is enough and no check is due. */
+  soleRequest(now: number): Exchange<StmpMessage> | undefined {
+    const plan = this.#plan;
+    if (!plan || !this.#verified || plan.groups.length > 1 || plan.bySnmp.length > 0) return undefined;
+    if (plan.absent.size > 0 && now - this.#absentCheckedAt >= ABSENT_CHECK_MS) return undefined;
+    const { guarded, object } = plan.groups[0];
+    return guarded || (!plan.limits.hasConfigId && now - this.#checkedAt < FULL_CHECK_MS) ? object.request : undefined;
+  }
+
+  /** What the reply to `soleRequest` says. Undefined if it cannot be trusted, and `read` has to look into it. */
+  interpret(reply: StmpMessage): Outcome[] | undefined {
+    const plan = this.#plan;
+    const outcomes = new Array<Outcome>(this.#instances.length);
+    if (!plan || !this.#take(plan.groups[0], reply, outcomes)) return undefined;
+    if (plan.absent.size > 0) for (const [position, outcome] of plan.absent) outcomes[position] = outcome;
+    return outcomes;
+  }
+
+  /** `begun` is how `soleRequest` ended, if that has been sent for this poll. */
+  async read(begun?: Promise<StmpMessage>): Promise<Outcome[]> {
     let trouble = 'the dynamic objects keep changing';
     for (let round = 0; round < ROUNDS; round++) {
       const plan = this.#verified ? this.#plan : await this.#prepare();
@@ -57,7 +88,8 @@ export class StmpReader {
       const outcomes = new Array<Outcome>(this.#instances.length);
       let doubt: Doubt | undefined;
       for (const group of plan.groups) {
-        const reply = await group.object.get(this.#session);
+        const reply = await (begun ?? group.object.get(this.#session));
+        begun = undefined;
         this.proven = true;
         const trusted =
           this.#take(group, reply, outcomes) && (group.guarded || (await this.#confirm(plan, group, reply)));
@@ -73,22 +105,27 @@ export class StmpReader {
 
   /** Undefined when the definitions turn out not to be in place. */
   async #prepare(): Promise<PollPlan | undefined> {
-    if (!this.#plan) {
-      this.#plan = await makePlan(this.#client, this.#instances, this.#owner, this.#experience);
-      this.#absentCheckedAt = this.#client.clock.now();
-      const others = this.#plan.bySnmp.map((position) => this.#instances[position].name);
-      if (others.length > 0) this.#notify(`reading by SNMP what STMP cannot carry: ${others.join(', ')}`);
-    }
-    return (await this.#verify(this.#plan)) ? this.#plan : undefined;
+    if (this.#plan) return (await this.#verify(this.#plan)) ? this.#plan : undefined;
+    const planner = { owner: this.#owner, experience: this.#experience, precedents: this.#precedents };
+    const { plan, verdict } = await makePlan(this.#client, this.#instances, planner);
+    this.#plan = plan;
+    this.#confirmed = undefined;
+    this.#absentCheckedAt = this.#client.clock.now();
+    const others = plan.bySnmp.map((position) => this.#instances[position].name);
+    if (others.length > 0) this.#notify?.(`reading by SNMP what STMP cannot carry: ${others.join(', ')}`);
+    return this.#heed(verdict) ? plan : undefined;
   }
 
   async #verify(plan: PollPlan): Promise<boolean> {
-    const { intact, configId } = await verify(this.#client, plan.groups, plan.limits);
+    return this.#heed(await verify(this.#client, plan.groups, plan.limits));
+  }
+
+  #heed({ intact, configId }: Verdict): boolean {
     this.#configId = configId;
     this.#checkedAt = this.#client.clock.now();
     this.#verified = intact;
     if (intact) return true;
-    if (this.proven) this.#notify('a dynamic object was lost or changed; defining it again');
+    if (this.proven) this.#notify?.('a dynamic object was lost or changed; defining it again');
     this.#owner.displaced = true;
     this.#plan = undefined;
     return false;
@@ -110,9 +147,10 @@ export class StmpReader {
     const sinceMs = this.#client.clock.now() - this.#checkedAt;
     if (!plan.limits.hasConfigId) return sinceMs < FULL_CHECK_MS;
     if (reply.type !== 'get-response') return false;
-    if (group.confirmed && sameOctets(group.confirmed, reply.data) && sinceMs < CONFIG_ID_CHECK_MS) return true;
+    const confirmed = this.#confirmed?.get(group);
+    if (confirmed && sameOctets(confirmed, reply.data) && sinceMs < CONFIG_ID_CHECK_MS) return true;
     if (this.#configId === undefined || (await readConfigId(this.#client)) !== this.#configId) return false;
-    group.confirmed = reply.data.slice();
+    (this.#confirmed ??= new Map()).set(group, new Uint8Array(reply.data));
     this.#checkedAt = this.#client.clock.now();
     return true;
   }

@@ -1,42 +1,78 @@
 import { ok, strictEqual } from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { findTool } from '../support/needs.ts';
 import { freePort } from '../support/programs.ts';
 import { FIRST_PORT } from './emulator.ts';
 import { usageOf } from './measure.ts';
-import { Rig } from './rig.ts';
+import { Rig, type Server } from './rig.ts';
 
-// `ntcip fleet` polls emulated signals with random traffic, ten objects each, every second, publishes to mosquitto and
-// writes its history. Every figure covers the whole run, from the first poll.
+// `ntcip fleet` polls signals every second with its alarms on, publishes to mosquitto and writes its history.
 
 const SIGNALS_PER_AGENT = 10_000;
+/** The fleet is steady so long after its last set-up of STMP. */
+const SETTLE_SECONDS = 3;
+const SET_UP = /"stmp":(\d+),"msg":"STMP is set up/;
 
-export type CityRun = Awaited<ReturnType<typeof runCity>>;
-
-async function startCity(rig: Rig, devices: number, seconds: number) {
-  const rows = Array.from({ length: devices }, (_, i) => `Signal ${i + 1},127.0.0.1:${FIRST_PORT + i},signal\n`);
-  const inventory = rig.file('city.csv', `name,address,device\n${rows.join('')}`);
-  const agents = [];
-  for (let first = 0; first < devices; first += SIGNALS_PER_AGENT) {
-    const count = Math.min(SIGNALS_PER_AGENT, devices - first);
-    agents.push(await rig.signals(count, 'random', FIRST_PORT + first, ['--seed', `${first + 1}`]));
-  }
-  const brokerPort = await freePort('tcp');
-  await rig.serve(findTool('mosquitto')!, ['-p', `${brokerPort}`], / running/);
-  const outlets = ['--mqtt', `mqtt://127.0.0.1:${brokerPort}`, '--db', join(rig.folder, 'city.db')];
-  const args = ['fleet', inventory, '--json', '--for', `${seconds + 0.5}s`, ...outlets];
-  return { agents, manager: await rig.serve('ntcip', args, /"polling"/) };
+/** Devices on consecutive ports, and the programs that answer for them. */
+export interface City {
+  readonly devices: number;
+  readonly programs: Server[];
 }
 
-export function runCity(devices: number, seconds: number) {
+export type FleetRun = Awaited<ReturnType<typeof runFleet>>;
+
+const beside = (name: string) => fileURLToPath(new URL(name, import.meta.url));
+
+function inventoryOf(rig: Rig, devices: number, firstPort: number) {
+  const rows = Array.from({ length: devices }, (_, i) => `Signal ${i + 1},127.0.0.1:${firstPort + i},signal\n`);
+  return rig.file('city.csv', `name,address,device\n${rows.join('')}`);
+}
+
+/** With random traffic, and no dynamic objects yet. */
+export async function emulatedCity(rig: Rig, devices: number): Promise<City> {
+  const programs = [];
+  for (let first = 0; first < devices; first += SIGNALS_PER_AGENT) {
+    const count = Math.min(SIGNALS_PER_AGENT, devices - first);
+    programs.push(await rig.signals(count, 'random', FIRST_PORT + first, ['--seed', `${first + 1}`]));
+  }
+  return { devices, programs };
+}
+
+/** A C program that answers on every port as one emulated signal does, which holds its definition already. */
+export async function mirroredCity(rig: Rig, devices: number): Promise<City> {
+  const mirror = join(rig.folder, 'mirror');
+  execFileSync('cc', ['-O2', '-o', mirror, beside('mirror.c')]);
+  const signal = await rig.signals(1, 'none');
+  const [port] = signal.ports;
+  await rig.start('ntcip', ['fleet', inventoryOf(rig, 1, port), '--for', '2s']).ended;
+  return { devices, programs: [signal, await rig.serve(mirror, [`${port}`, `${FIRST_PORT}`, `${devices}`])] };
+}
+
+/** Every figure but `steadyMicros` covers the whole run, from the first poll. */
+export function runFleet({ devices, programs }: City, seconds: number) {
   return Rig.use(async (rig) => {
-    const { agents, manager } = await startCity(rig, devices, seconds);
+    const brokerPort = await freePort('tcp');
+    await rig.serve(findTool('mosquitto')!, ['-p', `${brokerPort}`], / running/);
+    const outlets = ['--mqtt', `mqtt://127.0.0.1:${brokerPort}`, '--db', join(rig.folder, 'city.db')];
+    const args = ['fleet', inventoryOf(rig, devices, FIRST_PORT), '--json', '--for', `${seconds + 1}s`, ...outlets];
+    const launched = performance.now();
+    const manager = await rig.serve('ntcip', args, /"polling"/);
     const began = performance.now();
+    let setUp = { seconds: Infinity, stmp: 0, steadyFrom: Infinity };
+    manager.child.stderr.on('data', () => {
+      const stmp = setUp.stmp === 0 && SET_UP.exec(manager.output.stderr)?.[1];
+      const now = performance.now();
+      const steadyFrom = Math.ceil((now - began) / 1000) + SETTLE_SECONDS;
+      if (stmp) setUp = { seconds: (now - launched) / 1000, stmp: Number(stmp), steadyFrom };
+    });
     const samples = [];
     for (let second = 0; second <= seconds; second++) {
       await sleep(began + 1000 * second - performance.now());
-      samples.push({ ...usageOf(manager), agents: agents.reduce((sum, agent) => sum + usageOf(agent).micros, 0) });
+      const theirs = programs.reduce((sum, program) => sum + usageOf(program).micros, 0);
+      samples.push({ ...usageOf(manager), theirs, at: performance.now() });
     }
     const { stdout } = await manager.ended;
     const { summary } = JSON.parse(stdout.trimEnd().split('\n').at(-1)!);
@@ -45,14 +81,34 @@ export function runCity(devices: number, seconds: number) {
     ok(changes > devices && mqtt.published + mqtt.dropped >= changes, 'every change went to the broker');
     ok(history.written + history.dropped >= changes, 'every change went to the history');
     const [first, last] = [samples[0], samples[seconds]];
+    const steady = setUp.steadyFrom < seconds ? samples[setUp.steadyFrom] : undefined;
     return {
-      ...({ polls, failed, shed, lateP99Ms, changes } as Record<string, number>),
+      ...({ polls, failed, shed, lateP99Ms, changes } as Record<
+        'polls' | 'failed' | 'shed' | 'lateP99Ms' | 'changes',
+        number
+      >),
       lostPercent: (100 * (failed + shed)) / (polls + shed),
       dropped: mqtt.dropped + history.dropped,
+      /** From the launch of the process. Infinity unless every device came to be polled by STMP. */
+      stmpSeconds: setUp.stmp === devices ? setUp.seconds : Infinity,
+      stmpDevices: setUp.stmp,
+      /** CPU for each poll that was due. NaN if the run ended before it was steady. */
+      steadyMicros: steady ? (last.micros - steady.micros) / ((devices * (last.at - steady.at)) / 1000) : NaN,
       cores: (last.micros - first.micros) / 1e6 / seconds,
-      agentCores: (last.agents - first.agents) / 1e6 / seconds,
+      theirCores: (last.theirs - first.theirs) / 1e6 / seconds,
       peakMiB: last.peakMiB,
-      rssMiBBySecond: samples.map(({ rssMiB }) => rssMiB),
     };
+  });
+}
+
+/** The peer: a Node socket that polls the same ports at the same pace, and decodes nothing. */
+export function runBareSocket({ devices }: City, seconds: number) {
+  return Rig.use(async (rig) => {
+    const args = [beside('bare-poller.cjs'), `${FIRST_PORT}`, `${devices}`, `${seconds}`];
+    const { stdout, stderr } = await rig.start(process.execPath, args).ended;
+    ok(stdout, stderr);
+    const { sent, answered, micros, peakMiB } = JSON.parse(stdout);
+    ok(answered > 0.9 * sent, 'the devices answered the bare socket');
+    return { micros: micros / sent, lostPercent: (100 * (sent - answered)) / sent, peakMiB: peakMiB as number };
   });
 }

@@ -1,32 +1,44 @@
-import { type CityRun, runCity } from './city.ts';
-import { median } from './measure.ts';
+import { emulatedCity, type FleetRun, runBareSocket, runFleet } from './city.ts';
 import { amount, report, reportRatio } from './report.ts';
-import { hasTools } from './rig.ts';
+import { hasTools, Rig } from './rig.ts';
 
-// 10,000 signals for ten minutes, and 1,000 beside them.
+// Against the same emulated signals, in turn: a fleet's first start, a bare socket, a restart, and the socket again.
 
-/** The smaller fleet has settled long before this. */
-const MAX_SMALL_SECONDS = 120;
+const MAX_SECONDS = { bare: 20, restart: 60, small: 30 };
 
-function reportRun(devices: number, seconds: number, run: CityRun) {
-  const { polls, failed, shed, changes, dropped, lostPercent, lateP99Ms, cores, agentCores, peakMiB } = run;
+function reportLoss(work: string, { lostPercent, polls, failed, shed }: FleetRun, peerPercent: number) {
   const counts = `${amount(polls)} polls: ${amount(failed)} failed, ${amount(shed)} shed`;
-  report(`Fleet of ${amount(devices)} for ${seconds} s, polls failed or shed`, lostPercent, '%', 0.1, counts);
-  report('The same, p99 lateness', lateP99Ms, 'ms', 100);
-  report('The same, records dropped', dropped, '', 0, `${amount(changes)} changes published and stored`);
-  report('The same, CPU', 100 * cores, '% of a core', 100, `the signals took ${amount(100 * agentCores, '%')}`);
-  const tenths = Array.from({ length: 10 }, (_, i) =>
-    Math.round(median(run.rssMiBBySecond.slice((i * seconds) / 10, ((i + 1) * seconds) / 10 + 1))),
-  );
-  report('The same, peak RSS', peakMiB, 'MiB', 500, `median of each tenth of the run: ${tenths.join(', ')}`);
+  report(work, lostPercent, '%', 0.01, `${counts}; the socket lost ${amount(peerPercent, '%')}`);
 }
 
-export async function run(_: unknown, { seconds = 600 }) {
+export async function run(_: unknown, { seconds = 240, devices = 10_000 }) {
   if (!hasTools('Fleet', 'mosquitto')) return;
-  const large = await runCity(10_000, seconds);
-  reportRun(10_000, seconds, large);
-  const smallSeconds = Math.min(seconds, MAX_SMALL_SECONDS);
-  const small = await runCity(1000, smallSeconds);
-  reportRun(1000, smallSeconds, small);
-  reportRatio('Growth: 10,000 devices polled, against 1,000', 100 * large.cores, 100 * small.cores, '%', 12);
+  const { first, restart, bare } = await Rig.use(async (rig) => {
+    const city = await emulatedCity(rig, devices);
+    const bareSeconds = Math.min(Math.ceil(seconds / 4), MAX_SECONDS.bare);
+    const first = await runFleet(city, seconds);
+    if (first.stmpSeconds === Infinity) throw new Error(`STMP was not set up on every device in ${seconds} s`);
+    const before = await runBareSocket(city, bareSeconds);
+    const restart = await runFleet(city, Math.min(seconds, MAX_SECONDS.restart));
+    return { first, restart, bare: [before, await runBareSocket(city, bareSeconds)] };
+  });
+  const peer = (figure: keyof (typeof bare)[0]) => (bare[0][figure] + bare[1][figure]) / 2;
+  const steady = `Fleet of ${amount(devices)} for ${seconds} s, CPU a poll when steady, against a bare socket`;
+  reportRatio(steady, first.steadyMicros, peer('micros'), 'µs', 2);
+  reportLoss('The same, polls failed or shed from the start', first, peer('lostPercent'));
+  report('The same, peak RSS', first.peakMiB, 'MiB', 250, `the socket took ${amount(peer('peakMiB'), 'MiB')}`);
+  report('The same, p99 lateness', first.lateP99Ms, 'ms', 100);
+  report('The same, records dropped', first.dropped, '', 0, `${amount(first.changes)} changes published and stored`);
+  const theirs = `the signals took ${amount(100 * first.theirCores, '%')}`;
+  report('The same, CPU from the start', 100 * first.cores, '% of a core', 100, theirs);
+  const defining = `${amount(first.stmpSeconds, 's')} at the first start, which writes the definitions`;
+  report('The same restarted, from launch until all are on STMP', restart.stmpSeconds, 's', 30, defining);
+  reportLoss('The same restarted, polls failed or shed', restart, peer('lostPercent'));
+  report('The same restarted, peak RSS', restart.peakMiB, 'MiB', 250);
+  const tenth = Math.round(devices / 10);
+  const small = await Rig.use(async (rig) =>
+    runFleet(await emulatedCity(rig, tenth), Math.min(seconds, MAX_SECONDS.small)),
+  );
+  const growth = `Growth: ${amount(devices)} devices polled, against ${amount(tenth)}`;
+  reportRatio(growth, (first.steadyMicros * devices) / 1e4, (small.steadyMicros * tenth) / 1e4, '%', 12);
 }
