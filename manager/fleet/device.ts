@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { formatAddress, linkName } from '../../codec/ntcip/address.ts';
+import { formatAddress } from '../../codec/ntcip/address.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
 import type { MibValue } from '../../mibs/model.ts';
 import { sameValue } from '../../mibs/syntax.ts';
 import type { Client } from '../client/client.ts';
+import { internalsOf } from '../client/internals.ts';
 import type { Instance } from '../client/objects.ts';
 import { plainValue, type Presentable } from '../client/present.ts';
 import type { Outcome } from '../client/values.ts';
@@ -34,7 +35,6 @@ export class Device implements FleetDevice {
   readonly client: Client;
   readonly health: Health;
   readonly values: Record<string, number | string | null> = {};
-  readonly objects = new Map<string, Instance>();
   readings: Measurements = {};
   alarms: readonly Alarm[] = [];
   state: DeviceState = 'unknown';
@@ -49,17 +49,25 @@ export class Device implements FleetDevice {
   /** How many of its groups are polled by SNMP until STMP can be set up. */
   fillingIn = 0;
   readonly #raw: Record<string, MibValue | undefined> = {};
+  /** Made when it is first asked for, as a large fleet would hold thousands that are alike. */
+  #objects: Map<string, Instance> | undefined;
 
   constructor({ name, kind, description, coordinates }: DeviceSettings, client: Client, health: Health) {
     this.name = name;
     this.kind = kind;
-    this.address = formatAddress(client.address);
-    this.line = linkName(client.address);
+    const { line } = internalsOf(client).session.peer.link;
+    const address = formatAddress(client.address);
+    this.address = address === line.name ? line.name : address;
+    this.line = line.name;
     this.description = description;
     this.coordinates = coordinates;
     this.addedAt = this.since = client.clock.wall();
     this.client = client;
     this.health = health;
+  }
+
+  get objects(): ReadonlyMap<string, Instance> {
+    return (this.#objects ??= new Map(Object.keys(this.values).map((name) => [name, this.client.resolve(name)])));
   }
 
   /** Takes in a poll. Most polls change nothing, and those allocate nothing here. */
@@ -71,7 +79,7 @@ export class Device implements FleetDevice {
       const { name, value } = outcome;
       const before = this.#raw[name];
       if (value === undefined ? this.values[name] === null : value === before || sameValue(before, value)) continue;
-      if (before === undefined) this.objects.set(name, this.client.resolve(name));
+      if (before === undefined) this.#objects?.set(name, this.client.resolve(name));
       // A copy, since octets that were decoded keep their whole datagram alive.
       this.#raw[name] = value instanceof Uint8Array ? new Uint8Array(value) : value;
       (changed ??= {})[name] = this.values[name] = valueOf(outcome);

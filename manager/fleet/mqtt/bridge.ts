@@ -15,7 +15,7 @@ import { Subscriptions } from './subscriptions.ts';
 const BUFFER_BYTES = 32e6;
 const HEARTBEAT_MS = 10_000;
 /** Values wait this long for company, as a write to the socket costs more than all else that a message needs. */
-const GATHER_MS = 25;
+const GATHER_MS = 50;
 const CLOSE_WAIT_MS = 3000;
 /** Beyond this, messages wait in the backlog. */
 const MAX_SOCKET_BYTES = 256 * 1024;
@@ -52,7 +52,7 @@ export class Bridge implements MqttLink {
 
   constructor(fleet: Fleet, options: MqttOptions) {
     const { prefix = 'ntcip', allow = [], bufferBytes = BUFFER_BYTES, log = SILENT } = options;
-    const messages = new Messages(prefix, fleet.shard);
+    const messages = new Messages(prefix, fleet.shard, fleet.catalog);
     this.#fleet = fleet;
     this.#log = log;
     this.#messages = messages;
@@ -204,6 +204,7 @@ export class Bridge implements MqttLink {
         this.#publish(message);
       }
     }
+    this.#courier.flush();
     if (this.#onEmpty && !this.#recap && this.statistics().buffered === 0) this.#onEmpty();
   }
 
@@ -240,6 +241,7 @@ export class Bridge implements MqttLink {
     const { buffered } = this.statistics();
     if (!emptied) this.#log.warn({ broker: this.#connection.name, count: buffered }, 'messages were not delivered');
     if (emptied) this.#courier.send(this.#messages.fleetStatus({ state: 'offline', reason: 'it was stopped' }));
+    this.#courier.flush();
     // Nothing may follow that.
     this.#session = undefined;
     await this.#connection.close(emptied);

@@ -3,6 +3,7 @@ import { tally } from '../log.ts';
 import type { FleetLog } from '../model.ts';
 import { publishBytes, type BrokerSession } from './limits.ts';
 import { type Message, shortened } from './messages.ts';
+import { Parcel } from './parcel.ts';
 import { REASON, reasonOf } from './reasons.ts';
 
 /** A message is given up when the broker has hung up on it alone so many times, each within `HANG_UP_MS`. */
@@ -43,6 +44,7 @@ export class Courier {
   /** The latest message of each topic, while it is in flight. */
   readonly #latest = new Map<string, Message>();
   #session: BrokerSession | undefined;
+  #parcel: Parcel | undefined;
   #trial: { readonly message: Message; readonly bytes: number; readonly sentAt: number } | undefined;
   /** The smallest payload that this connection has refused as too large, though its CONNACK allowed it. */
   #refusedBytes = Infinity;
@@ -68,6 +70,7 @@ export class Courier {
 
   up(session: BrokerSession): void {
     this.#session = session;
+    this.#parcel = new Parcel(session.client.stream, session.client.options.protocolVersion);
     this.#refusedBytes = Infinity;
   }
 
@@ -81,7 +84,7 @@ export class Courier {
     this.#suspects.unshift(...this.#inFlight);
     this.#inFlight.clear();
     this.#latest.clear();
-    this.#session = this.#trial = undefined;
+    this.#session = this.#parcel = this.#trial = undefined;
     if (trial && blamed && now - trial.sentAt < HANG_UP_MS && ++this.#strikes === STRIKES) {
       for (const [topic, { until }] of this.#bars) if (until <= now) this.#bars.delete(topic);
       this.#bars.set(trial.message.topic, { bytes: trial.bytes, until: now + BAR_MS });
@@ -118,24 +121,30 @@ export class Courier {
     this.#deferred.clear();
   }
 
-  /** False if it was dropped. */
+  /** Writes the messages of QoS 0 that `send` has gathered. */
+  flush(): void {
+    this.#parcel?.send();
+  }
+
+  /** False if it was dropped. Call `flush` after the last. */
   send(whole: Message): boolean {
     const session = this.#session;
     const qos = this.#qosFor(whole.qos);
     const message = session && this.#fit(whole, qos, session.limits.packetBytes);
     if (!message) return false;
     const { topic, payload } = message;
-    const options = { qos, retain: message.retain && session.limits.retain };
-    this.#deferred.delete(topic);
-    this.#latest.delete(topic);
+    const retain = message.retain && session.limits.retain;
+    if (this.#deferred.size > 0) this.#deferred.delete(topic);
+    if (this.#latest.size > 0) this.#latest.delete(topic);
     if (qos === 0) {
-      session.client.publish(topic, payload, options);
+      this.#parcel?.add(topic, payload, retain);
       return true;
     }
+    this.flush();
     const sent = { ...message, qos };
     this.#inFlight.add(sent);
     this.#latest.set(topic, sent);
-    session.client.publish(topic, payload, options, (error, answer) => {
+    session.client.publish(topic, payload, { qos, retain }, (error, answer) => {
       if (this.#session !== session) return;
       if (!error) this.#settle(sent);
       // Any other error is a lost connection.
@@ -151,7 +160,7 @@ export class Courier {
 
   #fit(message: Message, qos: 0 | 1, limit: number): Message | undefined {
     const { topic } = message;
-    const bar = this.#bars.get(topic);
+    const bar = this.#bars.size > 0 ? this.#bars.get(topic) : undefined;
     const barred = bar && this.#clock.now() < bar.until ? bar.bytes : Infinity;
     if (Math.min(limit, barred, this.#refusedBytes) === Infinity) return message;
     const isLarge = (each: Message): boolean =>

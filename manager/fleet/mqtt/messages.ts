@@ -1,7 +1,8 @@
 import { InputError } from '../../../codec/errors.ts';
-import { labelOf } from '../../../mibs/syntax.ts';
+import { Catalog } from '../../../mibs/catalog/catalog.ts';
 import type { ActiveAlarm, AlarmEvent, FleetDevice } from '../model.ts';
 import type { Shard } from '../shard.ts';
+import { ValuesWriter } from './values.ts';
 
 export interface Message {
   readonly topic: string;
@@ -18,14 +19,18 @@ const ESSENTIAL = ['version', 'name', 'shard', 'state', 'since', 'id', 'time', '
 /** The topics and payloads of one shard. */
 export class Messages {
   readonly #prefix: string;
+  readonly #values: ValuesWriter;
+  /** Polls that are answered together bear the same time. */
+  #stamp = { time: NaN, text: '' };
   /** As a level of a topic, such as `2-of-3`. */
   readonly shard: string;
 
-  constructor(prefix: string, { number, count }: Shard) {
+  constructor(prefix: string, { number, count }: Shard, catalog = Catalog.builtIn) {
     if (!/^[\w.-]+(\/[\w.-]+)*$/.test(prefix) || prefix.length > 128) {
       throw new InputError('bad-option', 'an MQTT prefix is letters, digits and dashes, like ntcip or city/north');
     }
     this.#prefix = prefix;
+    this.#values = new ValuesWriter(catalog);
     this.shard = `${number}-of-${count}`;
   }
 
@@ -60,16 +65,10 @@ export class Messages {
   /** All of them each time, so that any one message is enough. */
   values(device: FleetDevice, changed: readonly string[]): Message {
     const { name, kind, polledAt = 0, values, readings } = device;
-    const units: Record<string, string> = {};
-    const labels: Record<string, string | undefined> = {};
-    for (const { name: key, object } of device.objects.values()) {
-      const value = values[key];
-      if (object?.units) units[key] = object.units;
-      if (object?.syntax.labels && typeof value === 'number') labels[key] = labelOf(object.syntax, value);
-    }
-    const time = iso(polledAt);
-    const payload = { version: PAYLOAD_VERSION, name, device: kind, time, changed, values, units, labels, readings };
-    return { topic: this.#topic(name, 'values'), payload: JSON.stringify(payload), qos: 0, retain: true };
+    if (polledAt !== this.#stamp.time) this.#stamp = { time: polledAt, text: iso(polledAt) };
+    const head = `"version":${PAYLOAD_VERSION},"name":${JSON.stringify(name)},"device":"${kind}","time":"${this.#stamp.text}"`;
+    const payload = `{${head},"changed":${JSON.stringify(changed)},${this.#values.members(values)},"readings":${JSON.stringify(readings)}}`;
+    return { topic: this.#topic(name, 'values'), payload, qos: 0, retain: true };
   }
 
   trap(name: string | undefined, trap: object): Message {
