@@ -69,7 +69,7 @@ function has(columns: Columns, field: Field): boolean {
   return columns.has(field) || (field === 'name' && columns.has('street'));
 }
 
-export function columnsOf(headings: readonly string[], { chosen }: ColumnOptions): Columns {
+export function columnsOf(headings: readonly string[], { chosen, required }: ColumnOptions): Columns {
   const columns = new Map<Field, Column>();
   for (const [field, heading] of chosen) {
     const exact = headings.indexOf(heading);
@@ -82,6 +82,21 @@ export function columnsOf(headings: readonly string[], { chosen }: ColumnOptions
     if (columns.has(field) || chosen.has(field) || taken.has(index)) continue;
     columns.set(field, { index, likely });
     taken.add(index);
+  }
+  // Beside "Device type", or where the kind is given, a column "Device" holds the name if no other does.
+  const device = columns.get('device');
+  if (
+    device &&
+    plain(headings[device.index]) === 'device' &&
+    !has(columns, 'name') &&
+    !chosen.has('name') &&
+    !chosen.has('device')
+  ) {
+    const type = meanings.find(({ field, index }) => field === 'device' && !taken.has(index));
+    if (type || (!required.includes('device') && !columns.has('description'))) {
+      columns.set('name', { ...device, likely: true }).delete('device');
+      if (type) columns.set('device', { index: type.index, likely: type.likely });
+    }
   }
   // Many lists know a device only by its location.
   const description = columns.get('description');

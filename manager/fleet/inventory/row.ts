@@ -72,11 +72,28 @@ export function kindNamed(word: string): KindName | undefined {
   return meant(word, KIND_WORDS);
 }
 
+/** As in "PTZ Camera", "RWIS/ESS" or ATSPM's "FIRCamera". The longest phrases that name a kind must agree. */
+function kindWithin(text: string): KindName | undefined {
+  const words = text.slice(0, 80).match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+/g) ?? [];
+  for (let length = 3; length > 0; length--) {
+    const kinds = new Set(
+      words.slice(length - 1).flatMap((_, i) => kindNamed(words.slice(i, i + length).join('')) ?? []),
+    );
+    if (kinds.size > 0) return kinds.size === 1 ? [...kinds][0] : undefined;
+  }
+  return undefined;
+}
+
 function kindOf(fields: Fields, { device, onDoubt }: RowContext): KindName | undefined {
   const word = filled(fields, 'device');
   if (word === undefined) return device;
   const kind = kindNamed(word);
   if (kind) return kind;
+  const hinted = kindWithin(word);
+  if (hinted) {
+    onDoubt(`"${word}" is taken for ${hinted}`);
+    return hinted;
+  }
   if (!device)
     throw badDevice(
       `device must be one of ${KIND_NAMES.join(', ')}, not "${word}"; --device names the kind of such rows`,

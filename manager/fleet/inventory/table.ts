@@ -95,7 +95,7 @@ function otherThanDevice(
 
 function doubtsOf(cells: readonly string[], fields: Fields): string[] {
   const failed = Object.entries(fields).filter(([, text]) => isSpreadsheetError(text));
-  const doubts = failed.map(([field]) => `the formula for its ${field} has failed`);
+  const doubts = failed.map(([field]) => `the formula for its ${field} has failed, or was saved without its value`);
   // Two stray quotes make one cell of all the rows between them.
   const isRow = (line: string): boolean => IPV4.test(line) && line.split(/[,;\t|]/).length > 2;
   const swallowed = cells.some((cell) => cell.includes('\n') && cell.split('\n').some(isRow));

@@ -3,6 +3,7 @@ import readXlsx from 'read-excel-file/universal';
 import { InputError } from '../../../codec/errors.ts';
 import { type ColumnOptions, findHeader, MAX_TITLE_LINES } from './columns.ts';
 import { plain } from './fields.ts';
+import { columnNumber, type Merge, mergesOf, withTextForOddCells } from './sheet-xml.ts';
 import { type Cells, type Table, tableOf } from './table.ts';
 
 const MAX_UNPACKED_BYTES = 64 * 1024 * 1024;
@@ -62,14 +63,14 @@ export async function readWorkbook(bytes: Uint8Array, file: string, options: Wor
 
 async function readSheets(bytes: Uint8Array, file: string): Promise<{ name: string; rows: Cells[] }[]> {
   try {
-    const archive = zipSync(prepared(unpack(bytes, file), file), { level: 0 });
-    const sheets = await readXlsx(new Uint8Array(archive).buffer);
-    return sheets.map(({ sheet, data }) => ({
-      name: sheet,
-      rows: data.flatMap((row, i) =>
-        row.some((cell) => cell !== null) ? { cells: row.map(textOf), line: i + 1 } : [],
-      ),
-    }));
+    const parts = prepared(unpack(bytes, file), file);
+    const files = Object.fromEntries(Array.from(parts, ([name, xml]) => [name, Buffer.from(xml, 'latin1')]));
+    const sheets: { sheet: string; data?: unknown[][] }[] = await readXlsx(
+      new Uint8Array(zipSync(files, { level: 0 })).buffer,
+    );
+    const merges = mergesOf(parts);
+    // A sheet that is a chart has no data.
+    return sheets.map(({ sheet, data = [] }, i) => ({ name: sheet, rows: rowsOf(data, merges[i] ?? []) }));
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
     const reason = 'this is a workbook that is damaged or is not .xlsx; save it as .xlsx or CSV';
@@ -77,7 +78,23 @@ async function readSheets(bytes: Uint8Array, file: string): Promise<{ name: stri
   }
 }
 
+/** A merged cell, such as the port of several drops, counts in each of its rows that has text of its own. */
+function rowsOf(data: readonly unknown[][], merges: readonly Merge[]): Cells[] {
+  const rows = data.map((row) => (row.some((cell) => cell !== null) ? row.map(textOf) : undefined));
+  // Merged cells cannot overlap. Where a file has them do so, no row is visited twice for a column.
+  const reached = new Map<number, number>();
+  for (const { column, top, bottom } of [...merges].sort((a, b) => a.top - b.top)) {
+    const text = rows[top]?.[column];
+    if (!text || top <= (reached.get(column) ?? -1)) continue;
+    reached.set(column, bottom);
+    for (const row of rows.slice(top + 1, bottom + 1)) if (row) row[column] ||= text;
+  }
+  return rows.flatMap((cells, i) => (cells ? { cells, line: i + 1 } : []));
+}
+
 function textOf(cell: unknown): string {
+  // A large number in a cell that is formatted as a date shows like this.
+  if (cell instanceof Date && Number.isNaN(cell.getTime())) return '########';
   if (cell instanceof Date) return cell.toISOString().replace('T00:00:00.000Z', '');
   // A spreadsheet shows 15 digits, and stores 44.98 as 44.979999999999997.
   if (typeof cell === 'number') return String(Number(cell.toPrecision(15)));
@@ -109,15 +126,15 @@ function unpack(bytes: Uint8Array, file: string): Map<string, Uint8Array[]> {
   return parts;
 }
 
-/** Refuses sheets that reach too far, and turns failed formulas into text, which the library would read as empty. */
-function prepared(parts: ReadonlyMap<string, Uint8Array[]>, file: string): Record<string, Uint8Array> {
+/** Refuses sheets that reach too far. Each character of the result stands for an octet. */
+function prepared(parts: ReadonlyMap<string, Uint8Array[]>, file: string): Map<string, string> {
   let cells = 0;
-  return Object.fromEntries(
+  return new Map(
     Array.from(parts, ([name, chunks]) => {
       const xml = Buffer.concat(chunks).toString('latin1');
       cells += areaOf(xml);
       if (cells > MAX_CELLS) throw tooLarge(`${MAX_CELLS} cells, counted from A1 to the last of each sheet`, file);
-      return [name, Buffer.from(xml.replace(/(<(?:\w+:)?c\s[^<>]*?\bt=)["']e["']/g, '$1"str"'), 'latin1')];
+      return [name, withTextForOddCells(xml)];
     }),
   );
 }
@@ -133,10 +150,7 @@ function areaOf(xml: string): number {
     lastRow = Math.max(lastRow, Number(digits));
     if (element === 'row' || tag.endsWith('/>')) continue;
     rows = lastRow;
-    columns = Math.max(
-      columns,
-      [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0),
-    );
+    columns = Math.max(columns, columnNumber(letters));
   }
   return Math.max(rows * columns, lastRow);
 }

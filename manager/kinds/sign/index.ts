@@ -23,6 +23,8 @@ export const sign: Kind = {
     'variablemessagesign',
     'changeablemessagesign',
     'messageboard',
+    'signcontroller',
+    'dmscontroller',
   ],
   choosesProfile: true,
   groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, optional: true }],

@@ -48,6 +48,32 @@ describe('headings', () => {
     );
   });
 
+  it.each([
+    ['Device,Management IP,Port (UDP),Device Type\nMain,h,501,signal', {}],
+    ['Device,Modem IP,Controller NTCIP Port\nMain,h,501', { device: 'signal' }],
+    ['N/S Street,E/W Street,IP,Port,Device\nMain,,h,501,signal', {}],
+  ])('give a name in %j', async (text, options) => {
+    expect((await read(text, options)).devices).toMatchObject([
+      { name: 'Main', address: 'udp://h:501', kind: 'signal' },
+    ]);
+  });
+
+  it.each([
+    ['PTZ Camera', 'other'],
+    ['FIRCamera', 'other'],
+    ['RampController', 'other'],
+    ['Dynamic Message Sign (DMS)', 'sign'],
+    ['Portable sign controller', 'sign'],
+    ['RWIS/ESS', 'weather'],
+    ['ASC/3', 'signal'],
+  ])('find the kind in %j, whatever --device says', async (device, kind) => {
+    expect(await row({ device }, { device: 'weather' })).toMatchObject({ kind });
+  });
+
+  it('do not guess between two kinds', async () => {
+    await expect(row({ device: 'Signal cabinet UPS' })).rejects.toThrow('device must be one of');
+  });
+
   it('can be chosen, or put out of use', async () => {
     const text = 'name,Cab,Where,Type,User\nx,7,h,Cobalt,tech1';
     await expect(read(text)).rejects.toThrow('give --column address=HEADING');
@@ -166,18 +192,19 @@ describe('coordinates', () => {
 describe('a workbook', () => {
   function cell(value: string | number, reference: string) {
     if (typeof value === 'number') return `<c r="${reference}"><v>${value}</v></c>`;
+    if (value.startsWith('<')) return `<c r="${reference}"${value.slice(2)}</c>`;
     if (value.startsWith('#')) return `<c r="${reference}" t="e"><f>NA()</f><v>${value}</v></c>`;
     return `<c r="${reference}" t="inlineStr"><is><t>${value}</t></is></c>`;
   }
 
   /** A sheet is its rows, or their XML. */
-  function workbook(sheets: Record<string, (string | number)[][] | string>) {
+  function workbook(sheets: Record<string, (string | number)[][] | string>, merged: string[] = []) {
     const names = Object.keys(sheets);
     const type = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
     const each = (make: (name: string, i: number) => string) => names.map(make).join('');
     const parts: Record<string, string> = {
       'xl/workbook.xml': `<workbook xmlns:r="${type}"><sheets>${each((name, i) => `<sheet name="${name}" sheetId="${i + 1}" r:id="r${i}"/>`)}</sheets></workbook>`,
-      'xl/_rels/workbook.xml.rels': `<Relationships>${each((_, i) => `<Relationship Id="r${i}" Type="${type}/worksheet" Target="worksheets/s${i}.xml"/>`)}</Relationships>`,
+      'xl/_rels/workbook.xml.rels': `<Relationships>${each((name, i) => `<Relationship Id="r${i}" Type="${type}/${name === 'Chart' ? 'chart' : 'work'}sheet" Target="worksheets/s${i}.xml"/>`)}</Relationships>`,
     };
     for (const [i, rows] of Object.values(sheets).entries()) {
       const xml =
@@ -187,7 +214,9 @@ describe('a workbook', () => {
               (cells, y) =>
                 `<row r="${y + 1}">${cells.map((value, x) => cell(value, `${'ABCDEF'[x]}${y + 1}`)).join('')}</row>`,
             );
-      parts[`xl/worksheets/s${i}.xml`] = `<worksheet><sheetData>${xml.join('')}</sheetData></worksheet>`;
+      const merges = i === names.length - 1 ? merged.map((ref) => `<mergeCell ref="${ref}"/>`).join('') : '';
+      parts[`xl/worksheets/s${i}.xml`] =
+        `<worksheet><sheetData>${xml.join('')}</sheetData><mergeCells>${merges}</mergeCells></worksheet>`;
     }
     return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])));
   }
@@ -215,6 +244,35 @@ describe('a workbook', () => {
     expect(warnings.join('\n')).toMatch(
       /^\[Notes\].*left out.*\n: 2 sheets.*\n\[Signs\]:2: the formula for its community/,
     );
+  });
+
+  it('loses no row or port whose formula was saved without its value', async () => {
+    const [unsaved, empty] = ['<c><f>A2</f><v></v>', '<c t="str"><f>""</f><v></v>'];
+    const rows = [
+      ['name', 'address', 'port'],
+      ['a', 'h', empty],
+      [unsaved, unsaved],
+      ['c', 'i', '<c t="str"><f t="shared" si="0"/>'],
+    ];
+    const { names, warnings } = await read(workbook({ rows }), { device: 'signal', skipBadRows: true });
+    expect(names).toEqual(['a']);
+    expect(warnings.join('\n')).toMatch(/^:3: left out.*formula.*\n:4: the formula for its port.*without its value/);
+  });
+
+  it('gives a merged cell to each of its rows, beside a chart and a time of day', async () => {
+    const rows = [
+      ['name', 'address', 'port', 'device', 'visited'],
+      ['a', 'h', 501, 'DMS', '<c t="d"><v>03:04:00</v>'],
+      ['b', 'i'],
+      [],
+      ['c', 'j'],
+    ];
+    const { devices } = await read(workbook({ Chart: '', rows }, ['C2:C4', 'D2:D5']));
+    expect(devices.map(({ address, kind }) => `${kind} ${address}`)).toEqual([
+      'sign udp://h:501',
+      'sign udp://i:501',
+      'sign udp://j:161',
+    ]);
   });
 
   it('gives one sheet when told', async () => {
