@@ -56,7 +56,6 @@ export class FleetService {
       alarmLimits,
       trapCommunities: traps?.communities,
     });
-    fleet.alarms.clear('', 'reload');
     const service = new FleetService(fleet, options, files);
     service.inventory = devices;
     try {
@@ -107,11 +106,6 @@ export class FleetService {
     if (backups) {
       const { NightlyBackups } = await import('../../fleet/nightly.ts');
       this.#nightly = new NightlyBackups(this.fleet, () => this.inventory, backups, log);
-    } else {
-      // The history may have brought these back, and nothing else would clear them.
-      const { alarms } = this.fleet;
-      for (const { device, alarm } of alarms.list())
-        if (/^(config-drift|backup)$/.test(alarm)) alarms.clear(device, alarm);
     }
     if (traps?.address) log.info({ address: await this.fleet.listenForTraps(traps.address) }, 'listening for traps');
     if (web) {
@@ -121,5 +115,9 @@ export class FleetService {
       log.info({ url: server.url }, 'serving the web page');
     }
     if (mqtt) await publishToMqtt(this.fleet, { ...mqtt, log });
+    // The history may have brought these back, and nothing else would clear them. The broker has to hear of it too.
+    const { alarms } = this.fleet;
+    const ended = backups ? ['reload'] : ['reload', 'config-drift', 'backup'];
+    for (const { device, alarm } of alarms.list()) if (ended.includes(alarm)) alarms.clear(device, alarm);
   }
 }

@@ -102,8 +102,10 @@ function optionsFor(device: DeviceSettings, usual: ClientOptions): ClientOptions
 }
 
 function failure(error: unknown, { signal }: Terminal): Visit {
-  const stopped = signal.aborted && !(error instanceof InputError);
-  const text = stopped ? 'The run was stopped meanwhile' : messageOf(error);
+  // Nothing is wrong with such a device, so it stays out of the table.
+  if (signal.aborted && !(error instanceof InputError))
+    return { outcome: 'stopped', text: 'The run was stopped meanwhile', fails: true };
+  const text = messageOf(error);
   return { outcome: 'failed', text, listed: true, fails: true, record: { error: text } };
 }
 

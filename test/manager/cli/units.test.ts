@@ -203,7 +203,9 @@ describe('ntcip status', () => {
     expect((await json('status')).readings.cyclePosition).toBe((readings.cyclePosition + 10) % 80);
     await run('set', 'preemptControlState.2=on');
     await emulated.clock.advance(15_000);
-    expect((await run('status')).stdout).toMatch(/ALARM {2}Preempt 2[^]*preempts +2 \(dwell\)/);
+    expect((await run('status')).stdout).toMatch(
+      /ALARM {2}Preempt 2[^]*free because +preempt\n[^]*preempts +2 \(dwell\)/,
+    );
     expect((await run('get', 'unitAlarmStatus2')).stdout).toContain('power restart');
   });
 

@@ -293,3 +293,26 @@ describeNeeding(['mosquitto'], 'a flash', () => {
     );
   });
 });
+
+describeNeeding(['mosquitto'], 'a restart', () => {
+  it('tells the broker of the alarms that it ends', async () => {
+    const [file, db] = ['city.csv', 'city.db'].map((name) => join(scratchFolder(), name));
+    writeFileSync(file, 'name,address,device\na,127.0.0.1:24999,signal\n');
+    const options = { inventory: { file }, history: { file: db }, catalog: Catalog.builtIn, log: memoryLog() };
+    const first = await FleetService.open(options);
+    first.fleet.alarms.raise('', { alarm: 'reload', text: 'Not reloaded' });
+    first.fleet.alarms.raise('a', { alarm: 'config-drift', text: 'One value differs' });
+    await first.close();
+
+    const { url } = await mosquitto();
+    const { on } = await observer(url);
+    const again = await FleetService.open({ ...options, mqtt: { url } });
+    onTestFinished(() => again.close());
+    await eventually(() =>
+      expect([...on('ntcip/fleet/1-of-1/alarm'), ...on('ntcip/devices/a/alarm')]).toMatchObject([
+        { alarm: 'reload', event: 'cleared' },
+        { alarm: 'config-drift', event: 'cleared' },
+      ]),
+    );
+  });
+});

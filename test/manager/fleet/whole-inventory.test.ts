@@ -1,3 +1,5 @@
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -104,6 +106,19 @@ describe('the command line, on an inventory', () => {
     );
     expect((await run('time', file, '--sync', '--tolerance', '10m')).stdout).toContain('1 left alone, 1 set');
     expect((await run('time', file, '--tolerance', '10m')).status).toBe(0);
+  });
+
+  it('blames no device for Ctrl-C, and saves no half backup', async () => {
+    const { file, backups } = await city();
+    const stop = new AbortController();
+    const silent = createSocket('udp4').on('message', () => stop.abort());
+    onTestFinished(() => void silent.close());
+    await once(silent.bind(0, '127.0.0.1'), 'listening');
+    writeFileSync(file, `name,address,device\na,127.0.0.1:${silent.address().port},signal\nb,127.0.0.1:24999,signal`);
+    const { status, stdout } = await ntcip(['backup', file, backups, '--parallel', '1'], { signal: stop.signal });
+    expect(status).toBe(130);
+    expect(stdout).toMatch(/2 devices: 1 stopped, 1 not reached\n$/);
+    expect(readdirSync(backups)).toEqual([]);
   });
 
   it('refuses the options of an inventory with one device', async () => {

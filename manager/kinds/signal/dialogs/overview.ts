@@ -51,13 +51,15 @@ export async function signalOverview(client: Client, polled: PolledValues, usual
   // The count runs down, and starts above the cycle's length while the controller corrects its offset.
   const position = cycle === null || left === null || left > cycle ? null : (cycle - left) % cycle;
   const free = wordIn(values, asc.localFreeStatus);
+  // To the controller, a preempt is one of the inputs that take it out of coordination.
+  const preempted = free === 'input free' && usual.alarms.some(({ alarm }) => alarm === 'preempt');
   const indications = Object.entries(INDICATIONS).map(
     ([name, column]) => [name, phasesIn(values, column, groups)] as const,
   );
   const readings = {
     mode: usual.readings.mode,
     control: { value: wordIn(values, asc.unitControlStatus) },
-    freeBecause: { value: free === 'not free' ? null : free },
+    freeBecause: { value: preempted ? 'preempt' : free === 'not free' ? null : free },
     pattern: { value: pattern },
     cycleLength: { value: cycle, unit: 's' },
     offset: { value: numberIn(values, `patternOffsetTime.${pattern}`), unit: 's' },
