@@ -48,6 +48,10 @@ export class Intersection extends SignalEmulator {
     else this.simulatedHigh |= 1 << (detector - 33);
   }
 
+  override queue(): never {
+    throw new InputError('bad-option', "the traffic is SUMO's; its queues are in SUMO's outputs");
+  }
+
   override setVolume(): never {
     throw new InputError('bad-option', "the traffic is SUMO's; change it in the route files");
   }

@@ -107,6 +107,8 @@ describeNeeding(['sumo', 'netgenerate', 'netconvert', 'curl'], 'in step with SUM
     expect([await greensAfter(30_000), await greensAfter(30_000)]).toEqual([0x22, 0x88]);
     await post(control, '/devices/1/inputs', { detector: 2, on: true });
     expect(await greensAfter(10_000)).toBe(0x22);
+    const traffic = await fetch(`http://127.0.0.1:${control}/devices/1/traffic`);
+    expect([traffic.status, (await traffic.json()).error]).toEqual([400, expect.stringContaining("is SUMO's")]);
     await post(control, '/devices/1/power', { on: false });
     expect(await post(control, '/clock/advance', { ms: 60_000 })).toMatchObject({
       status: 422,
