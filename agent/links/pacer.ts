@@ -1,3 +1,4 @@
+import { monotonicMs } from '../../host/time/clock.ts';
 import { nextTurn } from '../../host/time/turn.ts';
 
 /** Returns true while it has more to do. */
@@ -14,9 +15,9 @@ let yielding = false;
 /** Runs `step` until it is done, pausing whenever the budget is spent. Those that wait take turns. */
 export function pace(step: Step): void {
   while (!yielding) {
-    const startedAt = performance.now();
+    const startedAt = monotonicMs();
     const more = step();
-    charge(performance.now() - startedAt);
+    charge(monotonicMs() - startedAt);
     if (!more) return;
   }
   waiting.push(step);

@@ -1,6 +1,7 @@
 import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { messageOf } from '../../codec/errors.ts';
+import { monotonicMs } from '../../host/time/clock.ts';
 import { nextTurn } from '../../host/time/turn.ts';
 import type { Agent } from '../agent.ts';
 import type { Origin } from '../security/origin.ts';
@@ -50,10 +51,10 @@ class Batches {
 
   #runBatch(): boolean {
     const answers: Datagram[] = (this.#answers = []);
-    const deadline = performance.now() + BATCH_MS;
+    const deadline = monotonicMs() + BATCH_MS;
     for (let request; this.open && (request = this.#requests.shift());) {
       this.#deliver(request);
-      if (this.#requests.length > 0 && performance.now() > deadline) break;
+      if (this.#requests.length > 0 && monotonicMs() > deadline) break;
     }
     this.#answers = undefined;
     for (const answer of answers) this.#send(answer);

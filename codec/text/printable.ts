@@ -1,4 +1,6 @@
-const UNSAFE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
+// The control characters are spelt out, as `\p{Cc}` would load Unicode tables at every start.
+// eslint-disable-next-line no-control-regex
+const UNSAFE = /[\0-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 const NAMED: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** Escapes control and direction characters, so that text from a device or a file cannot steer a terminal. */

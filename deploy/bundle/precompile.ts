@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { promisify } from 'node:util';
+import { brotliCompressSync, constants } from 'node:zlib';
 import { transformSync } from 'esbuild';
 
 // Compiling a program takes longer than starting it, and Node 20 keeps no compiled code between runs. So the build
@@ -11,48 +12,56 @@ import { transformSync } from 'esbuild';
 
 export const CACHE_SUFFIX = '.cache';
 
+const STAMP_OCTETS = 128;
 const REHEARSAL_MS = 60_000;
 
-/** Runs the program that its first argument names, and saves what was compiled. */
+/** Runs the program that its first argument names, and saves its source and what was compiled. */
 const REHEARSAL = `
-  const { stamp, script } = require(process.argv[1]);
+  const { stamp, source, script } = require(process.argv[1]);
   process.on('exit', () => {
-    require('node:fs').writeFileSync(process.argv[1] + '${CACHE_SUFFIX}', Buffer.concat([stamp, script.createCachedData()]));
+    const parts = [stamp, source, script.createCachedData()].map((part) => Buffer.from(part));
+    require('node:fs').writeFileSync(process.argv[1] + '${CACHE_SUFFIX}', Buffer.concat(parts));
   });`;
 
 /**
- * The source is a comment, which V8 passes over much faster than code or a string. V8 would take the code of any source
- * of the same length, so the stamp ties the saved code to this one.
+ * Node decodes and scans the whole of a file that it runs, so the source is compressed, in a comment, which V8 passes
+ * over faster than a string. It is unpacked only where the saved file is missing, cut short or another program's.
  */
 function withLoader(source: string): string {
   const digest = createHash('sha256').update(source).digest('hex');
+  const length = Buffer.byteLength(source);
+  const encoding = length === source.length ? 'latin1' : 'utf8';
+  const packed = brotliCompressSync(source, { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } });
   return `#!/usr/bin/env node
-const stamp = Buffer.from(['${digest}', process.version, process.platform, process.arch].join().padEnd(128));
-function savedCode() {
+const stamp = ['${digest}', process.version, process.platform, process.arch].join().padEnd(${STAMP_OCTETS});
+function saved() {
   try {
-    const saved = require('node:fs').readFileSync(__filename + '${CACHE_SUFFIX}');
-    if (stamp.equals(saved.subarray(0, stamp.length))) return saved.subarray(stamp.length);
+    const file = require('node:fs').readFileSync(__filename + '${CACHE_SUFFIX}');
+    const [savedStamp, end] = [file.toString('latin1', 0, stamp.length), stamp.length + ${length}];
+    if (!savedStamp.startsWith('${digest}') || file.length <= end) return;
+    return [file.toString('${encoding}', stamp.length, end), savedStamp === stamp ? file.subarray(end) : undefined];
   } catch {}
 }
-const source = String(() => {
-//(function (require, module, __dirname, importModule) {${source}})
-}).split('\\n')[1].slice('//'.length);
-const script = new (require('node:vm').Script)(source, { filename: __filename, cachedData: savedCode() });
-module.exports = { stamp, script };
-script.runInThisContext()(require, { exports: {} }, __dirname, (name) => import(name));
+function unpacked() {
+  const packed = String(() => {
+//${packed.toString('base64')}
+  }).split('\\n')[1].slice('//'.length);
+  return [require('node:zlib').brotliDecompressSync(Buffer.from(packed, 'base64')).toString()];
+}
+function compiled([source, cachedData]) {
+  return { stamp, source, script: new (require('node:vm').Script)(source, { filename: __filename, cachedData }) };
+}
+module.exports = compiled(saved() ?? unpacked());
+module.exports.script.runInThisContext()(require, { exports: {} }, __dirname, (name) => import(name));
 `;
 }
 
-function onOneLine(program: string): string {
-  const options = {
-    format: 'cjs',
-    minify: true,
-    legalComments: 'none',
-    supported: { 'template-literal': false },
-  } as const;
-  const { code } = transformSync(program.replace(/^#!.*/, ''), { ...options, platform: 'node' });
+function asFunction(program: string): string {
+  const options = { format: 'cjs', minify: true, legalComments: 'none', platform: 'node' } as const;
+  const { code } = transformSync(program.replace(/^#!.*/, ''), options);
   // A script made by node:vm cannot import, so it borrows that from the file around it.
-  return code.trim().replace(/(?<![\w$.])import\(/g, 'importModule(');
+  const body = code.replace(/(?<![\w$.])import\(/g, 'importModule(');
+  return `(function (require, module, __dirname, importModule) {${body}})`;
 }
 
 /**
@@ -64,7 +73,7 @@ export async function precompile(
   args: readonly string[],
   use?: (output: string) => Promise<void>,
 ): Promise<void> {
-  writeFileSync(file, withLoader(onOneLine(readFileSync(file, 'utf8'))));
+  writeFileSync(file, withLoader(asFunction(readFileSync(file, 'utf8'))));
   // V8 refuses code that was compiled under other flags, so NODE_OPTIONS stays out.
   const options = { env: {}, timeout: REHEARSAL_MS };
   const rehearsal = promisify(execFile)(process.execPath, ['-e', REHEARSAL, resolve(file), ...args], options);

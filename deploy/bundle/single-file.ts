@@ -82,6 +82,16 @@ const noReplay: Plugin = {
   },
 };
 
+/** An agent shows nobody the descriptions of its objects. */
+const noDescriptions: Plugin = {
+  name: 'no-descriptions',
+  setup(bundler) {
+    bundler.onLoad({ filter: /generated[\\/]descriptions\.ts$/ }, () => ({
+      contents: `export const DESCRIPTIONS = '[]';`,
+    }));
+  },
+};
+
 /** Asks the agent that printed this line for one object, so that the code which answers is compiled too. */
 async function askOnce(listening: string): Promise<void> {
   const varbinds = [{ oid: `${sysUpTime.oid}.0`, tag: SNMP_TAG.NULL, value: null }];
@@ -103,7 +113,7 @@ export async function buildSingleFile(folder: string): Promise<string[]> {
     format: 'cjs',
     platform: 'node',
     target: 'node20.11',
-    plugins: [driverBeside, noControlPort, noSumo, noReplay],
+    plugins: [driverBeside, noControlPort, noSumo, noReplay, noDescriptions],
     metafile: true,
     logLevel: 'warning',
   });

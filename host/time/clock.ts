@@ -97,13 +97,19 @@ export abstract class Clock {
   }
 }
 
+/** Real milliseconds from some moment. `performance.now` would do, but loading it takes a thirtieth of an agent's start. */
+export function monotonicMs(): number {
+  const time = process.hrtime();
+  return time[0] * 1000 + time[1] / 1e6;
+}
+
 /** The longest delay that `setTimeout` honours. */
 const MAX_TIMEOUT_MS = 0x7fffffff;
 
 /** Real time, or real time run `speed` times faster. */
 export class SystemClock extends Clock {
   readonly #speed: number;
-  readonly #origin = performance.now();
+  readonly #origin = monotonicMs();
 
   constructor(speed = 1) {
     super();
@@ -111,7 +117,7 @@ export class SystemClock extends Clock {
   }
 
   now(): number {
-    return (performance.now() - this.#origin) * this.#speed;
+    return (monotonicMs() - this.#origin) * this.#speed;
   }
 
   wall(): number {

@@ -1,7 +1,7 @@
-import { InputError } from '../../codec/errors.ts';
 import type { Column, Index, MibObject, MibValue, Oid, Scalar } from '../model.ts';
 import { arcsOf, countUpTo, isUnder } from '../oid.ts';
 import { PendingChange } from './change.ts';
+import { Entries } from './entries.ts';
 import { LOCAL } from './handler.ts';
 import type { Binding, Change, Check, Entry, Handler, Host, Instance, Requester, Stored } from './handler.ts';
 import { instanceOid } from './records.ts';
@@ -30,16 +30,15 @@ export class Registry<D extends Host> {
   readonly slots: unknown[] = [];
   /** What dbVerifyError reads after a verify that found nothing wrong. */
   cleanVerdict = '';
-  /** In OID order. */
-  readonly #entries: Entry<D>[] = [];
-  readonly #byObject = new Map<MibObject, Entry<D>>();
+  readonly #entries = new Entries<D>();
   readonly #rules: ((device: D, change: Change) => void)[] = [];
   readonly #consistencyChecks: ConsistencyCheck<D>[] = [];
   readonly #listeners: ((device: D, changed: readonly Cell[]) => void)[] = [];
   readonly #starters: ((device: D) => void)[] = [];
 
+  /** In OID order. */
   get entries(): readonly Entry<D>[] {
-    return this.#entries;
+    return this.#entries.inOrder;
   }
 
   scalar<V extends MibValue>(object: Scalar<V>, handler: NoInfer<Handler<D, V> | Getter<D, V>>): this {
@@ -101,9 +100,10 @@ export class Registry<D extends Host> {
 
   /** Finds the object that an OID falls under, whether or not that instance exists. */
   resolve(oid: Oid): Instance<D> | undefined {
-    const arcs = arcsOf(oid);
-    const entry = this.#entries[this.#countUpTo(arcs) - 1] as Entry<D> | undefined;
-    return entry && isUnder(oid, entry.object.oid) ? { entry, index: arcs.slice(entry.arcs.length), oid } : undefined;
+    const entry = this.#entries.over(oid);
+    if (!entry) return undefined;
+    const { length } = entry.object.oid;
+    return { entry, index: oid.length === length ? [] : arcsOf(oid.slice(length + 1)), oid };
   }
 
   /** Undefined when the instance does not exist or is hidden from the requester. A handler may throw. */
@@ -120,11 +120,12 @@ export class Registry<D extends Host> {
   /** The first instance after `oid` that the requester can read. */
   next(device: D, oid: Oid, requester: Requester = LOCAL): (Instance<D> & Binding) | undefined {
     const arcs = arcsOf(oid);
-    let at = this.#countUpTo(arcs);
+    const entries = this.#entries.inOrder;
+    let at = countUpTo(entries, arcs, (entry) => entry.arcs);
     let bound: Index = [];
-    if (at > 0 && isUnder(oid, this.#entries[at - 1].object.oid)) bound = arcs.slice(this.#entries[--at].arcs.length);
-    for (; at < this.#entries.length; at++, bound = []) {
-      const entry = this.#entries[at];
+    if (at > 0 && isUnder(oid, entries[at - 1].object.oid)) bound = arcs.slice(entries[--at].arcs.length);
+    for (; at < entries.length; at++, bound = []) {
+      const entry = entries[at];
       if (!requester.mayRead(entry.object)) continue;
       for (let index = entry.rows.after(device, bound); index; index = entry.rows.after(device, index)) {
         const value = entry.get(device, index, requester);
@@ -160,7 +161,7 @@ export class Registry<D extends Host> {
   }
 
   isDurable({ object, index }: Cell): boolean {
-    return this.#byObject.get(object)?.durable?.(index) ?? false;
+    return this.#entries.of(object)?.durable?.(index) ?? false;
   }
 
   #commit(device: D, change: PendingChange<D>): void {
@@ -201,22 +202,8 @@ export class Registry<D extends Host> {
     stage: Check<D, V> | undefined,
     durable?: (index: Index) => boolean,
   ): void {
-    const arcs = arcsOf(object.oid);
-    const at = this.#countUpTo(arcs);
-    const clash = this.#entries
-      .slice(Math.max(0, at - 1), at + 1)
-      .find((other) => isUnder(object.oid, other.object.oid) || isUnder(other.object.oid, object.oid));
-    if (clash) {
-      throw new InputError('oid-clash', `its OID is already served by ${clash.object.name}`, { object: object.name });
-    }
     // The cast is safe because a value is checked against the object's syntax before it is staged.
     const writer = object.access === 'read-write' ? (stage as Check<D, MibValue> | undefined) : undefined;
-    const entry: Entry<D> = { object, arcs, rows, get, stage: writer, durable };
-    this.#entries.splice(at, 0, entry);
-    this.#byObject.set(object, entry);
-  }
-
-  #countUpTo(arcs: readonly number[]): number {
-    return countUpTo(this.#entries, arcs, (entry) => entry.arcs);
+    this.#entries.add({ object, rows, get, stage: writer, durable });
   }
 }

@@ -1,4 +1,4 @@
-import { copyFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { CACHE_SUFFIX, precompile } from '../../deploy/bundle/precompile.ts';
@@ -19,6 +19,12 @@ it('runs a precompiled program with its saved code, and without', async () => {
   const { stdout } = await runProgram(process.execPath, ['-e', report], { env: { NODE_OPTIONS: '' } });
   expect(stdout).toBe('false\none\nb\n');
   rmSync(file + CACHE_SUFFIX);
+  expect(await outputOf(file)).toBe('one\nb\n');
+});
+
+it('runs without a saved file that is cut short', async () => {
+  const file = await precompiled('one');
+  truncateSync(file + CACHE_SUFFIX, 150);
   expect(await outputOf(file)).toBe('one\nb\n');
 });
 

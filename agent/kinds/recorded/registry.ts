@@ -87,7 +87,7 @@ export class RecordedRegistry extends Registry<Device> {
   #liveEntry({ oid, tag, value }: Sample): Entry<Device> | undefined {
     const declared = this.#writable && !isSecret(oid) ? super.resolve(oid) : undefined;
     if (!declared || misfitOf(declared.entry.object.syntax, value)) return undefined;
-    const { entry } = declared;
+    const entry = { ...declared.entry, arcs: declared.entry.arcs };
     if (entry.object === dynamicObjectTableConfigID) {
       const get: Entry<Device>['get'] = (device, ...rest) => (isRedefined(device) ? entry.get(device, ...rest) : value);
       return { ...entry, tag, get };
