@@ -38,10 +38,13 @@ const MAX_NESTING = 400;
 export class Compiler<W extends Context, R extends Context> {
   private readonly build: Build<W, R>;
   private readonly dumping: boolean;
+  /** Only text is ever written leniently, so the binary rules are spared the means to. */
+  private readonly text: boolean;
   private readonly coders = new Map<Type, Coder<W, R>>();
   private nesting = 0;
 
-  constructor(build: Build<W, R>, dumping = false) {
+  constructor(build: Build<W, R>, dumping = false, text = false) {
+    this.text = text;
     this.build = build;
     this.dumping = dumping;
   }
@@ -60,7 +63,7 @@ export class Compiler<W extends Context, R extends Context> {
     let coder: Coder<W, R>;
     try {
       if (++this.nesting > MAX_NESTING) throw fault('limit', `types nest deeper than the limit of ${MAX_NESTING}`);
-      coder = checked(this.build(type, this.coderOf), type);
+      coder = checked(this.build(type, this.coderOf), type, this.text);
       const stray = type.strayDefault?.();
       if (stray !== undefined) coder = admitting(coder, type, stray);
     } catch (error) {
@@ -91,7 +94,7 @@ function recurring<W extends Context, R extends Context>(target: () => Coder<W, 
   };
 }
 
-function checked<W extends Context, R extends Context>(coder: Coder<W, R>, type: Type): Coder<W, R> {
+function checked<W extends Context, R extends Context>(coder: Coder<W, R>, type: Type, text: boolean): Coder<W, R> {
   const { write, read } = coder;
   const constraints = constraintCheck(type);
   if (coder.checksShape && !constraints) return coder;
@@ -115,7 +118,10 @@ function checked<W extends Context, R extends Context>(coder: Coder<W, R>, type:
     tolerate(context, ...errors.map((failure) => at(failure, offset)));
     return normal;
   };
-  return { write: checkedWrite(write, both, excuse), read: afterRead ? checkedRead(read, afterRead, excuse) : read };
+  return {
+    write: text ? checkedWrite(write, both, excuse) : (writer, value) => write(writer, both(value)),
+    read: afterRead ? checkedRead(read, afterRead, excuse) : read,
+  };
 }
 
 /** Deals with a failed check: throws, or if the coding is lenient gives the value to go on with. */

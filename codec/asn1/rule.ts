@@ -70,7 +70,7 @@ export function defineRule<E extends Encoding, W extends Context, R extends Cont
 
   function compile<T extends Type>(type: T, options?: Partial<Limits>): Codec<ValueOf<T>, E> {
     const limits = { ...DEFAULT_LIMITS, ...options };
-    const coder = new Compiler(build).coderOf(type);
+    const coder = new Compiler(build, false, text).coderOf(type);
     const decode = (using: Coder<W, R>, input: E, coding: CodingState): Value => {
       if (text ? typeof input !== 'string' : !(input instanceof Uint8Array)) {
         throw fault('bad-value', `${name} decodes ${text ? 'a string' : 'a Uint8Array'}`);
