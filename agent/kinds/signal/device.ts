@@ -15,7 +15,7 @@ import { programCard } from './monitor/card.ts';
 import { ConflictMonitor } from './monitor/monitor.ts';
 import { maskOf, numbersIn } from './masks.ts';
 import { modulo } from './plan/cycle.ts';
-import { planOf } from './plan/plan.ts';
+import { planOf, type TimingPlan } from './plan/plan.ts';
 import { isProgrammed, isV02 } from './plan/tables.ts';
 
 const DAY = 24 * 60 * MINUTE;
@@ -41,6 +41,8 @@ export class SignalDevice extends Device {
   #watchers: readonly (() => void)[] = [];
   /** The values that the monitor is programmed from: those of the plan in force. */
   #programmed: Values;
+  /** The latest plan, which may still be waiting for all-red. */
+  #loaded: TimingPlan;
   #judged: SignalOutputs | undefined;
   #sensedGreens = 0;
   /** When the scheduled event fell due, in steps of local time. */
@@ -54,7 +56,8 @@ export class SignalDevice extends Device {
     this.inputs = this.#cabinet.inputs;
     this.#monitor = new ConflictMonitor(this.values.derive(programCard));
     this.#programmed = this.values;
-    this.controller = new Controller(planOf(this.values), this);
+    this.#loaded = planOf(this.values);
+    this.controller = new Controller(this.#loaded, this);
   }
 
   /** Why the conflict monitor has put the signal in flash, if it has. */
@@ -112,8 +115,10 @@ export class SignalDevice extends Device {
   /** Takes up the database as it now stands. */
   reload(): void {
     const plan = planOf(this.values);
-    this.#warnOfPreempts(this.controller.plan.enabledPreempts & ~plan.enabledPreempts, 'has been disabled');
-    const kept = this.values.get(kitPreemptsKeptEnabled) & ~this.controller.plan.values.get(kitPreemptsKeptEnabled);
+    const before = this.#loaded;
+    this.#loaded = plan;
+    this.#warnOfPreempts(before.enabledPreempts & ~plan.enabledPreempts, 'has been disabled');
+    const kept = this.values.get(kitPreemptsKeptEnabled) & ~before.values.get(kitPreemptsKeptEnabled);
     for (const number of isV02(this.values) ? [] : numbersIn(kept & plan.enabledPreempts)) {
       this.log.warn(
         `preempt ${number} runs without bit 4 of preemptControl, as in v02. To disable it, set kitAscEdition to v03`,

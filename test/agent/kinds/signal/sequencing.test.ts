@@ -423,7 +423,9 @@ describe('the edition', () => {
 
   it('v03 disables it, and says so then and when it is called', () => {
     const signal = rig(TRACK);
-    signal.set({ 'preemptControl.1': 0, kitAscEdition: 'v03' });
+    signal.set({ 'preemptControl.1': 0, kitAscEdition: 'v03', 'overlapIncludedPhases.1': [2] });
+    signal.set({ 'phaseWalk.2': 8 });
+    signal.run(30);
     expect(called(signal)).toBe('other');
     expect(signal.messages).toEqual([
       expect.stringMatching(/1 has been disabled/),
