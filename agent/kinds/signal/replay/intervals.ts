@@ -4,6 +4,10 @@ import { EVENT, type Green, type History } from './history.ts';
 import { between, clamp, count, countUpTo, latest, lengthOf, mode, quantile, share, startOf } from './series.ts';
 import { LONGEST, type Note, type PhaseTiming, wholeSeconds } from './timing.ts';
 
+/** A resting Walk that is always longer than this has never shown its own length, and is given the usual one. */
+const LONGEST_WALK = 20 * SECOND;
+const USUAL_WALK = 7 * SECOND;
+
 const SHORTEST_YELLOW = 3 * SECOND;
 const LONGEST_CLEARANCE = 255;
 const LONGEST_MINIMUM = 20 * SECOND;
@@ -77,7 +81,7 @@ function fitCrossing(
   });
   const rests = share(walks, (each) => lengthOf(each) > walk + 2 * SECOND) > 0.3;
   return {
-    walk: Math.max(SECOND, wholeSeconds(walk)),
+    walk: rests && walk > LONGEST_WALK ? USUAL_WALK : Math.max(SECOND, wholeSeconds(walk)),
     leadingWalk: mode(leads)?.value ?? 0,
     pedestrianClear: wholeSeconds((mode(clears)?.value ?? 0) + 2, Math.floor),
     options: rests ? PHASE_OPTION.restInWalk : 0,

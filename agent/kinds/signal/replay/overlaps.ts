@@ -36,7 +36,10 @@ function fitOverlap(history: History, number: number): OverlapTiming {
     const darks = from(overlapDark, overlapYellow, overlapOff, permissive);
     const modifiers = parentsOf(history, darks.length > 0 ? darks : greens);
     const type = darks.length === 0 && greens.length > 0 ? 'fYAThreeSection' : 'fYAFourSection';
-    return { number, type, included: parentsOf(history, flashes).filter((it) => !modifiers.includes(it)), modifiers };
+    // The traffic beside a turn is green through most of its flashing too, but only opposing traffic never runs with it.
+    const turns = modifiers.flatMap((turn) => history.greens(turn));
+    const opposing = history.phases.filter((it) => turns.every((turn) => timeShared(history.greens(it), turn) === 0));
+    return { number, type, included: parentsOf(history, flashes, opposing), modifiers };
   }
   const green = wholeSeconds(usual(from(overlapTrail, overlapYellow)));
   const yellow = clamp(usual(from(overlapYellow, overlapRedClear, overlapOff)), 3 * SECOND, 255);
@@ -45,8 +48,8 @@ function fitOverlap(history: History, number: number): OverlapTiming {
 }
 
 /** The fewest phases, each green only while the overlap is on, that account for the time that it was on. */
-function parentsOf(history: History, on: readonly Span[]): number[] {
-  const inside = history.phases.filter(
+function parentsOf(history: History, on: readonly Span[], among: readonly number[] = history.phases): number[] {
+  const inside = among.filter(
     (phase) => share(history.ordinaryGreens(phase), (green) => timeShared(on, green) >= 0.6 * lengthOf(green)) >= 0.85,
   );
   const parents: number[] = [];

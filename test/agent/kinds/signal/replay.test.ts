@@ -128,6 +128,14 @@ describe('the fit to a log whose timing is known', () => {
     expect(worst()).toBeLessThan(0.1);
   });
 
+  it("tells a lagging turn's opposing phase from the one beside it, and a resting Walk from a long one", () => {
+    const arrow = { 'overlapType.1': 'fYAFourSection', 'overlapIncludedPhases.1': [2], 'overlapModifierPhases.1': [1] };
+    const resting = { 'phaseOptions.6': 8449, 'phasePedestrianClear.6': 5 };
+    const given = { ...arrow, ...resting };
+    const log = logOf({ layout: 'lead-lag', seed: 4, minutes: 15, patterns: ['coordinated'], settings: given });
+    expect(fit(log.events).found).toMatchObject({ ...arrow, 'phaseWalk.6': 7 });
+  });
+
   const { events, settings } = logOf({ layout: 'one ring', seed: 16, minutes: 20, patterns: ['free'] });
 
   it('finds detectors in a log that has no calls', () => {
