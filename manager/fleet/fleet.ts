@@ -253,6 +253,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
   #dismiss({ device, cancels }: Member): void {
     const { line } = device.health;
     for (const cancel of cancels) cancel();
+    this.#rounds.remove(device);
     this.#traps.remove(device);
     line.devices.delete(device.health);
     if (line.devices.size === 0) this.#lines.delete(device.line);
@@ -272,9 +273,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
       tasks.push(new TrapTask(device, trapsEveryMs, this.#traps.receiver));
     }
     member.cancels = tasks.map((task) => this.#scheduler.add(task));
-    if (!hasCheckups(settings)) return;
-    this.#rounds.add(device, protocol === 'sfmp' ? 'sfmp' : 'snmp');
-    member.cancels.push(() => this.#rounds.remove(device));
+    if (hasCheckups(settings)) this.#rounds.add(device, protocol === 'sfmp' ? 'sfmp' : 'snmp');
   }
 
   async #pollOnce({ device, settings }: Member): Promise<void> {

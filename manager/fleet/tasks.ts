@@ -54,7 +54,9 @@ export class PollTask implements Task, RepeatListener {
   #poller: Poller | undefined;
   /** Fills in by SNMP until STMP can be set up. */
   #interim: Poller | undefined;
+  /** Takes the turns while the last whole poll left nothing to see to. */
   #repeater: Repeater | undefined;
+  #repeatUntil = 0;
   /** The quick turn that is under way. */
   #turn: Turn | undefined;
   #began = 0;
@@ -89,9 +91,8 @@ export class PollTask implements Task, RepeatListener {
 
   takeQuickTurn(turn: Turn, now: number): boolean {
     const device = this.#device;
-    const request = device.health.answering && !this.#mustDiscover(now) && this.#poller?.soleRequest(now);
-    if (!request || !this.#session.peer.link.station.inStep(now)) return false;
-    if (this.#repeater?.request !== request) this.#repeater = new Repeater(request, this);
+    if (!this.#repeater || now >= this.#repeatUntil || !device.health.answering) return false;
+    if (!this.#session.peer.link.station.inStep(now)) return false;
     this.#turn = turn;
     this.#began = now;
     this.#repeater.send(this.#session, this.#changes !== device.changes);
@@ -132,20 +133,26 @@ export class PollTask implements Task, RepeatListener {
   async #poll(knockFirst: boolean): Promise<PollResult> {
     if (knockFirst) await this.#knock();
     if (!this.#everRead) await this.#chooseProfile();
-    if (this.#mustDiscover(this.#began)) await this.#discover();
+    if (!this.#objects || (this.#group.rediscover && this.#began >= this.#rediscoverAt)) await this.#discover();
     return this.#poller ? this.#poller.poll() : this.#pollAtFirst();
   }
 
   #conclude(poll: Promise<PollResult>): Promise<void> {
-    this.#changes = -1;
+    this.#repeater = undefined;
     return poll.then(
-      (result) => this.#take(result),
+      (result) => {
+        this.#take(result);
+        this.#prepareToRepeat();
+      },
       (error: unknown) => this.#fail(error),
     );
   }
 
-  #mustDiscover(now: number): boolean {
-    return !this.#objects || (this.#group.rediscover === true && now >= this.#rediscoverAt);
+  #prepareToRepeat(): void {
+    const routine = this.#poller?.routine();
+    if (!routine) return;
+    this.#repeater = new Repeater(routine.request, this);
+    this.#repeatUntil = Math.min(routine.until, this.#group.rediscover ? this.#rediscoverAt : Infinity);
   }
 
   #take(result: PollResult): void {
@@ -172,7 +179,7 @@ export class PollTask implements Task, RepeatListener {
     this.#rediscoveryMs = Math.min(2 * this.#rediscoveryMs, REDISCOVERY_MS.last);
     const added = (await this.#group.discover(this.#client)).filter((name) => !known.includes(name));
     if (this.#objects && added.length === 0) return;
-    this.#objects = [...known, ...added];
+    this.#objects = known.concat(added);
     this.#poller = undefined;
     this.#stopFillingIn();
   }

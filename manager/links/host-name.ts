@@ -18,10 +18,11 @@ export interface HostAddress {
 export class HostName {
   /** IPv4 comes first, as most field devices have nothing else. */
   addresses: readonly HostAddress[] = [];
+  /** It is an address, and no name. */
+  readonly literal: boolean;
   readonly #host: string;
   readonly #clock: Clock;
   readonly #onAnswer: (() => void) | undefined;
-  readonly #literal: boolean;
   #freshUntil = -Infinity;
   #lookup: Promise<void> | undefined;
 
@@ -30,11 +31,11 @@ export class HostName {
     this.#clock = clock;
     this.#onAnswer = onAnswer;
     if (DOTTED_QUAD.test(host)) this.addresses = [{ address: host, family: 4 }];
-    this.#literal = this.addresses.length > 0 || host.includes(':');
+    this.literal = this.addresses.length > 0 || host.includes(':');
   }
 
   get stale(): boolean {
-    return this.addresses.length === 0 || (!this.#literal && this.#clock.now() >= this.#freshUntil);
+    return this.addresses.length === 0 || (!this.literal && this.#clock.now() >= this.#freshUntil);
   }
 
   has(address: string | undefined): boolean {

@@ -15,6 +15,12 @@ interface Endpoint extends HostAddress {
   readonly port: number;
 }
 
+interface Datagram {
+  readonly carrier: UdpCarrier;
+  readonly bytes: Uint8Array;
+  readonly lane: number;
+}
+
 /** Unconnected sockets that some devices share. Each socket is a lane: a source port of its own. */
 class SocketGroup {
   readonly family: number;
@@ -93,7 +99,7 @@ class SocketGroup {
 /** The UDP sockets of one manager. */
 export class UdpSockets {
   readonly #groups: SocketGroup[] = [];
-  readonly #sends: (() => void)[] = [];
+  #outbox: Datagram[] = [];
 
   join(endpoint: Endpoint, peer: UdpCarrier): SocketGroup {
     let group = this.#groups.findLast((candidate) => candidate.admits(endpoint));
@@ -103,12 +109,14 @@ export class UdpSockets {
   }
 
   /** The datagrams of one turn of the event loop leave together, which takes less CPU than sending between replies. */
-  atEndOfTurn(send: () => void): void {
-    if (this.#sends.push(send) === 1) setImmediate(this.#sendAll);
+  atEndOfTurn(datagram: Datagram): void {
+    if (this.#outbox.push(datagram) === 1) setImmediate(this.#sendAll);
   }
 
   readonly #sendAll = (): void => {
-    for (const send of this.#sends.splice(0)) send();
+    const outbox = this.#outbox;
+    this.#outbox = [];
+    for (const { carrier, bytes, lane } of outbox) carrier.transmit(bytes, lane);
   };
 }
 
@@ -126,13 +134,15 @@ export class UdpCarrier implements Carrier {
   readonly #port: number;
   /** When each lane from 1 up may be used again. */
   readonly #freeAt: number[] = [];
-  #joined: { readonly group: SocketGroup; readonly endpoint: Endpoint } | undefined;
+  #joined: (Endpoint & { readonly group: SocketGroup }) | undefined;
   #opening: Promise<void> | undefined;
   #closed = false;
   #delivered = false;
   /** What the name stood for when the endpoint was chosen. */
   #chosenFrom: HostName['addresses'] | undefined;
   #failing = false;
+  /** It has joined its sockets, and its host is an address, which cannot move. */
+  #fixed = false;
 
   constructor(sockets: UdpSockets, clock: Clock, { host, port }: { host: string; port: number }, receiver: Receiver) {
     this.#sockets = sockets;
@@ -143,7 +153,7 @@ export class UdpCarrier implements Carrier {
   }
 
   get ready(): boolean {
-    return this.#chosenFrom === this.#name.addresses && !this.#name.stale;
+    return this.#fixed || (this.#chosenFrom === this.#name.addresses && !this.#name.stale);
   }
 
   open(): Promise<void> {
@@ -152,7 +162,7 @@ export class UdpCarrier implements Carrier {
 
   send(bytes: Uint8Array, isolateMs?: number): void {
     const lane = (this.lane = isolateMs === undefined ? 0 : this.#takeLane(isolateMs));
-    this.#sockets.atEndOfTurn(() => this.#transmit(bytes, lane));
+    this.#sockets.atEndOfTurn({ carrier: this, bytes, lane });
   }
 
   unanswered(silences: number): void {
@@ -168,13 +178,13 @@ export class UdpCarrier implements Carrier {
     this.#leave();
   }
 
-  #transmit(bytes: Uint8Array, lane: number): void {
+  transmit(bytes: Uint8Array, lane: number): void {
     if (!this.#joined) return;
-    const { group, endpoint } = this.#joined;
+    const { group, port, address } = this.#joined;
     // Only a callback hears of a failure such as "no route". It costs time, so it is used only while in doubt.
     const onSent = this.#delivered ? undefined : (error: Error | null): void => this.#sent(error);
     try {
-      group.socket(lane).send(bytes, endpoint.port, endpoint.address, onSent);
+      group.socket(lane).send(bytes, port, address, onSent);
     } catch (cause) {
       this.#lose(cause);
     }
@@ -201,7 +211,7 @@ export class UdpCarrier implements Carrier {
     const { addresses } = this.#name;
     // It keeps to an address that answers. Otherwise it takes the next, in an order that the resolver cannot shuffle.
     const choices = addresses.filter((each) => each.family === addresses[0].family);
-    const current = this.#joined?.endpoint.address;
+    const current = this.#joined?.address;
     const listed = choices.find((each) => each.address === current);
     const inTurn = choices.toSorted((a, b) => (a.address < b.address ? -1 : 1));
     const next = listed && this.#failing ? inTurn[(inTurn.indexOf(listed) + 1) % inTurn.length] : listed;
@@ -209,16 +219,17 @@ export class UdpCarrier implements Carrier {
     this.#failing = false;
     if (address !== current) {
       this.#leave();
-      const endpoint = { address, family, port: this.#port };
-      this.#joined = { endpoint, group: this.#sockets.join(endpoint, this) };
+      const port = this.#port;
+      this.#joined = { address, family, port, group: this.#sockets.join({ address, family, port }, this) };
     }
     this.#chosenFrom = addresses;
+    this.#fixed = this.#name.literal;
   }
 
   #leave(): void {
-    this.#joined?.group.remove(this.#joined.endpoint);
+    this.#joined?.group.remove(this.#joined);
     this.#joined = this.#chosenFrom = undefined;
-    this.#delivered = false;
+    this.#delivered = this.#fixed = false;
   }
 
   #takeLane(isolateMs: number): number {

@@ -9,10 +9,10 @@ import type { Session } from '../client/session.ts';
 import { oerSyntax } from '../client/sfmp.ts';
 import type { Outcome } from '../client/values.ts';
 import { isDeviceError, isUnanswered } from '../links/errors.ts';
-import type { Exchange } from '../links/exchange.ts';
 import { Owner } from './owner.ts';
 import { isBarred } from './plan.ts';
 import type { Precedents } from './precedents.ts';
+import type { Routine } from './repeater.ts';
 import { StmpReader } from './stmp-reader.ts';
 
 export interface PollerOptions extends Omit<RequestOptions, 'protocol'> {
@@ -86,11 +86,11 @@ export class Poller {
   }
 
   /**
-   * The request that is the whole of the next poll, while STMP runs smoothly. Its reply goes to `interpret`.
+   * What may take the place of `poll` while STMP runs smoothly, until that is next called. Replies go to `interpret`.
    * @internal
    */
-  soleRequest(now: number): Exchange<StmpMessage> | undefined {
-    return this.#fallback === undefined && this.#silences === 0 ? this.#stmp?.soleRequest(now) : undefined;
+  routine(): Routine | undefined {
+    return this.#fallback === undefined && this.#silences === 0 ? this.#stmp?.routine() : undefined;
   }
 
   /**
@@ -103,7 +103,7 @@ export class Poller {
   }
 
   /**
-   * Goes on with a poll whose `soleRequest` ended badly, just as `poll` would have.
+   * Goes on with a poll whose routine request ended badly, just as `poll` would have.
    * @internal
    */
   resume(begun?: Promise<StmpMessage>): Promise<PollResult> {

@@ -5,6 +5,13 @@ import type { Exchange, Settler } from '../links/exchange.ts';
 
 const UNCHANGED = Symbol('unchanged');
 
+/** One request that is the whole of a poll. */
+export interface Routine {
+  readonly request: Exchange<StmpMessage>;
+  /** When a check falls due, which takes a whole poll. */
+  readonly until: number;
+}
+
 /** Hears how a repeated request ended. */
 export interface RepeatListener {
   /** The reply is, octet for octet, the last one that was trusted. */
@@ -20,7 +27,7 @@ export class Repeater implements Exchange<StmpMessage | typeof UNCHANGED>, Settl
   readonly numbering = 'none';
   readonly repeatable = true;
   readonly replyOctets: number;
-  readonly request: Exchange<StmpMessage>;
+  readonly #request: Exchange<StmpMessage>;
   readonly #listener: RepeatListener;
   /** With its header, and its guard if it has one, so that to equal it is to pass every check that it passed. */
   #last: Uint8Array | undefined;
@@ -29,7 +36,7 @@ export class Repeater implements Exchange<StmpMessage | typeof UNCHANGED>, Settl
   constructor(request: Exchange<StmpMessage>, listener: RepeatListener) {
     this.message = request.message;
     this.replyOctets = request.replyOctets;
-    this.request = request;
+    this.#request = request;
     this.#listener = listener;
   }
 
@@ -41,7 +48,7 @@ export class Repeater implements Exchange<StmpMessage | typeof UNCHANGED>, Settl
 
   accept(bytes: Uint8Array): StmpMessage | typeof UNCHANGED | undefined {
     if (this.#trusted && this.#last && sameOctets(bytes, this.#last)) return UNCHANGED;
-    const reply = this.request.accept?.(bytes);
+    const reply = this.#request.accept?.(bytes);
     if (!reply) return undefined;
     this.#trusted = false;
     if (this.#last?.length === bytes.length) this.#last.set(bytes);
@@ -50,7 +57,7 @@ export class Repeater implements Exchange<StmpMessage | typeof UNCHANGED>, Settl
   }
 
   measure(pending: Uint8Array): number | undefined {
-    return this.request.measure?.(pending);
+    return this.#request.measure?.(pending);
   }
 
   resolve(answer: StmpMessage | typeof UNCHANGED): void {

@@ -7,10 +7,10 @@ import { internalsOf } from '../client/internals.ts';
 import type { Instance } from '../client/objects.ts';
 import type { Session } from '../client/session.ts';
 import type { Outcome } from '../client/values.ts';
-import type { Exchange } from '../links/exchange.ts';
 import type { Owner } from './owner.ts';
 import { DEFAULT_REPLY_OCTETS, type Experience, type Group, makePlan, type PollPlan } from './plan.ts';
 import type { Precedents } from './precedents.ts';
+import type { Routine } from './repeater.ts';
 import { noStmp, readConfigId, type Verdict, verify } from './table.ts';
 
 /** Other managers may be setting up at the same moment, and each of their definitions costs a round. */
@@ -61,16 +61,20 @@ export class StmpReader {
     this.#notify = notify;
   }
 
-  /** The request that is the whole of a poll, while one is enough and no check is due. */
-  soleRequest(now: number): Exchange<StmpMessage> | undefined {
+  /** Undefined unless one request is enough for a poll. It holds until the next `read`. */
+  routine(): Routine | undefined {
     const plan = this.#plan;
     if (!plan || !this.#verified || plan.groups.length > 1 || plan.bySnmp.length > 0) return undefined;
-    if (plan.absent.size > 0 && now - this.#absentCheckedAt >= ABSENT_CHECK_MS) return undefined;
     const { guarded, object } = plan.groups[0];
-    return guarded || (!plan.limits.hasConfigId && now - this.#checkedAt < FULL_CHECK_MS) ? object.request : undefined;
+    if (!guarded && plan.limits.hasConfigId) return undefined;
+    const until = Math.min(
+      guarded ? Infinity : this.#checkedAt + FULL_CHECK_MS,
+      plan.absent.size > 0 ? this.#absentCheckedAt + ABSENT_CHECK_MS : Infinity,
+    );
+    return { request: object.request, until };
   }
 
-  /** What the reply to `soleRequest` says. Undefined if it cannot be trusted, and `read` has to look into it. */
+  /** What the reply to the routine's request says. Undefined if it cannot be trusted, and `read` has to look into it. */
   interpret(reply: StmpMessage): Outcome[] | undefined {
     const plan = this.#plan;
     const outcomes = new Array<Outcome>(this.#instances.length);
@@ -79,7 +83,7 @@ export class StmpReader {
     return outcomes;
   }
 
-  /** `begun` is how `soleRequest` ended, if that has been sent for this poll. */
+  /** `begun` is how the routine's request ended, if that has been sent for this poll. */
   async read(begun?: Promise<StmpMessage>): Promise<Outcome[]> {
     let trouble = 'the dynamic objects keep changing';
     for (let round = 0; round < ROUNDS; round++) {

@@ -13,7 +13,7 @@ import type { Terminal } from '../../terminal/terminal.ts';
 
 const V8_FLAGS = [
   // Left alone, V8 lets the heap grow to four times what is in use before it collects.
-  '--heap-growing-percent=100',
+  '--heap-growing-percent=40',
   // After one slow spell V8 would take polls for long-lived, and put them where they cost most to collect.
   '--no-allocation-site-pretenuring',
 ];

@@ -74,6 +74,7 @@ export class Rounds {
   }
 
   close(): void {
+    this.#visits.clear();
     this.#closing.abort();
   }
 

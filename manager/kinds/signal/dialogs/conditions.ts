@@ -10,6 +10,7 @@ const FLASH = 255;
 const MAX_PREEMPTS = 16;
 const MAX_DETECTOR_GROUPS = 32;
 const MAX_PEDESTRIAN_DETECTORS = 16;
+const BITS = rowsUpTo(8, 8);
 const STATE = asc.preemptState.syntax.labels;
 const SERVING: readonly unknown[] = [
   STATE.entryStarted,
@@ -103,7 +104,7 @@ function rowsOf(values: PolledValues, names: readonly string[]): number[] {
 }
 
 function members(groups: readonly number[]): number[] {
-  return groups.flatMap((bits, i) => rowsUpTo(8, 8).flatMap((bit) => (bits & (1 << (bit - 1)) ? 8 * i + bit : [])));
+  return groups.flatMap((bits, i) => BITS.filter((bit) => bits & (1 << (bit - 1))).map((bit) => 8 * i + bit));
 }
 
 function listed(noun: string, numbers: readonly number[]): string[] {
