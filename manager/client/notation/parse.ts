@@ -9,6 +9,9 @@ import { badValue, formatQuantity, isScaled, parseQuantity, scaleOf } from './un
 /** Longer than a list of every phase. */
 const MAX_TEXT = 2048;
 const TIME = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d)(:\d\d)? ?(Z|UTC|[-+]\d\d:\d\d)$/i;
+/** As `ntcip time` prints a zone. Without UTC or minutes it would be a bare number. */
+const ZONE = /^(?:(?:UTC|GMT) ?|(?=.*:))([-+])(\d\d?)(?::([0-5]\d))?$/i;
+const ZONE_OBJECTS = ['controllerStandardTimeZone', 'globalLocalTimeDifferential'];
 
 /** Reads a value in the words of the trade, or as `get` prints it. Undefined if the object has no such form. */
 export function parseNotation(subject: Subject, given: string): number | Uint8Array | undefined {
@@ -50,6 +53,8 @@ function parseNumber(object: MibObject, text: string): number | undefined {
   const word = exactly(words, text);
   if (word !== undefined) return word;
   if (epoch === 'UTC' && /^\d{4}-/.test(text)) return parseTime(text);
+  const zone = ZONE_OBJECTS.includes(object.name) && ZONE.exec(text);
+  if (zone) return Number(zone[1] + (Number(zone[2]) * 3600 + Number(zone[3] ?? 0) * 60)) || 0;
   const scale = scaleOf(object);
   if (!scale) return undefined;
   const [, digits, rest] = /^([-+]?\d+) (.*)$/.exec(text) ?? [];
