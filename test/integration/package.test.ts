@@ -28,7 +28,7 @@ describeNeeding([join(ROOT, 'dist')], 'the built package', () => {
 
   it('passes the vitest example of the docs', async () => {
     const cwd = userProject();
-    const [, example] = /```ts\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/testing.md'), 'utf8'));
+    const [, example] = /```ts\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/walkthrough-test.md'), 'utf8'));
     writeFileSync(join(cwd, 'intersection.test.ts'), example);
     const { stdout } = await runProgram(
       process.execPath,
