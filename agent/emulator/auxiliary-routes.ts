@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { USUAL_PORTS } from './auxiliary.ts';
 import { routesOn, type Subject } from './route.ts';
 
-interface Ports {
+export interface Ports {
   readonly auxiliary: readonly number[];
   setAuxiliary(place: number, value: number): void;
 }
