@@ -7,6 +7,11 @@ const BATCH_MS = 10;
 const FIRST_TURN_MS = 1000;
 /** A first turn costs several of the later ones, so a large fleet starts in waves of this many, a second apart. */
 const TASKS_PER_WAVE = 2000;
+/**
+ * In a large fleet, neighbours in the inventory fall due together, as they lie together in memory and share sockets.
+ * Runs grow by one for every so many tasks, so that a small fleet is spread as finely as can be.
+ */
+const RUN = { growsEvery: 250, longest: 20 };
 
 export interface Turn {
   end(): void;
@@ -65,6 +70,7 @@ export class Scheduler {
   /** In microseconds, plus one. */
   readonly #lateness = createHistogram();
   #booked = 0;
+  #run = { number: -1, queues: new Set<TurnQueue>(), room: 0 };
   #wave = { at: -Infinity, size: 0 };
 
   constructor(clock: Clock) {
@@ -72,7 +78,7 @@ export class Scheduler {
   }
 
   add(task: Task): Cancel {
-    const share = evenShare(this.#booked++);
+    const share = this.#shareFor(task);
     const start = this.#joinWave();
     const into = (spanMs: number): number => start + Math.floor((share * spanMs) / BATCH_MS) * BATCH_MS;
     const due = into(Math.min(task.everyMs, FIRST_TURN_MS));
@@ -90,6 +96,18 @@ export class Scheduler {
   clear(): void {
     for (const { cancel } of this.#batches.values()) cancel();
     this.#batches.clear();
+  }
+
+  /** How far into its interval a task falls due. Two of one line are never in one run, or one would wait. */
+  #shareFor({ queue }: Task): number {
+    const { number, queues, room } = this.#run;
+    if (queues.size >= room || queues.has(queue)) {
+      const length = Math.min(1 + Math.floor(this.#booked / RUN.growsEvery), RUN.longest);
+      this.#run = { number: number + 1, queues: new Set(), room: length };
+    }
+    this.#booked++;
+    this.#run.queues.add(queue);
+    return evenShare(this.#run.number);
   }
 
   #joinWave(): number {

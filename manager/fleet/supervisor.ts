@@ -18,7 +18,7 @@ import { trapJson } from './traps.ts';
  */
 const SET_UP_PACE = { writing: { gapMs: 5, atOnce: 32 }, finding: { gapMs: 1, atOnce: 200 } };
 /** While polls run this late, the gaps are so many times as long. */
-const BUSY = { lagMs: 100, slowdown: 4 };
+const BUSY = { lagMs: 30, slowdown: 4 };
 /** So many may be set up at once, which lets a small fleet use STMP from its first poll. */
 const SET_UP_BURST_MS = 150;
 /**

@@ -34,16 +34,20 @@ export class Parcel {
       this.#start = this.#end = 0;
     }
     const buffer = this.#buffer;
-    const topicOctets = Buffer.byteLength(topic);
-    let remaining = 2 + topicOctets + (this.#hasProperties ? 1 : 0) + Buffer.byteLength(payload);
+    // The length comes first but is known last, so the rest is moved if it takes other than the usual two octets.
+    const body = this.#end + 3;
+    const topicOctets = buffer.write(topic, body + 2);
+    let end = buffer.writeUInt16BE(topicOctets, body) + topicOctets;
+    if (this.#hasProperties) buffer[end++] = 0;
+    end += buffer.write(payload, end);
+    let remaining = end - body;
+    const shift = Math.ceil((32 - Math.clz32(remaining)) / 7) - 2;
+    if (shift !== 0) buffer.copyWithin(body + shift, body, end);
     let at = this.#end;
     buffer[at++] = retain ? PUBLISH | RETAIN : PUBLISH;
     for (; remaining > 0x7f; remaining >>= 7) buffer[at++] = 0x80 | (remaining & 0x7f);
-    buffer[at++] = remaining;
-    at = buffer.writeUInt16BE(topicOctets, at);
-    at += buffer.write(topic, at);
-    if (this.#hasProperties) buffer[at++] = 0;
-    this.#end = at + buffer.write(payload, at);
+    buffer[at] = remaining;
+    this.#end = end + shift;
   }
 
   send(): void {

@@ -1,5 +1,8 @@
+import { PassThrough } from 'node:stream';
+import { generate } from 'mqtt-packet';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { connect } from '../../../manager/client/index.ts';
+import { Parcel } from '../../../manager/fleet/mqtt/parcel.ts';
 import { DynamicObject } from '../../../manager/poll/dynamic-object.ts';
 import { town } from './rig.ts';
 
@@ -93,3 +96,20 @@ it('finds held definitions after a restart in three reads, and is not misled by 
   // The first has no precedent. Each count ends with the poll itself.
   expect(city.devices.slice(0, 3).map(({ client }) => client.statistics().device.sent)).toEqual([7, 4, 4]);
 });
+
+it.each([4, 5] as const)(
+  'writes a parcel for MQTT version %i just as the library writes its packets',
+  (protocolVersion) => {
+    const stream = new PassThrough({ highWaterMark: 1e7 });
+    const parcel = new Parcel(stream, protocolVersion);
+    // Round each length at which the header grows, and past the size of the buffer.
+    const sizes = [0, 118, 119, 120, 121, 16_374, 16_375, 16_376, 16_377, 200_000, 5];
+    const packets = sizes.map((size, i) => ({ topic: 'a/é', payload: `ü${'x'.repeat(size)}`, retain: i % 2 === 0 }));
+    for (const { topic, payload, retain } of packets) parcel.add(topic, payload, retain);
+    parcel.send();
+    const expected = packets.map((each) =>
+      generate({ cmd: 'publish', qos: 0, dup: false, ...each }, { protocolVersion }),
+    );
+    expect(Buffer.compare(stream.read(), Buffer.concat(expected))).toBe(0);
+  },
+);
