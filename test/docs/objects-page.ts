@@ -12,6 +12,7 @@ export const OBJECTS_PAGE = join(ROOT, 'docs/objects.md');
 interface Standard {
   title: string;
   kinds: readonly KindName[];
+  /** A sentence on the editions that are compared. */
   source: string;
   /** Where two give the same OID, the first names it. */
   modules: () => readonly MibModule[];
@@ -22,6 +23,8 @@ interface Member {
   oid: string;
   group: string;
   served: boolean;
+  /** Only the kit's own modules define it, so its group's name would not tell a reader which objects are meant. */
+  unpublished: boolean;
 }
 
 const edition = (stem: string) => published(`${stem}.mib`).modules;
@@ -38,7 +41,7 @@ const STANDARDS: Standard[] = [
   {
     title: 'NTCIP 1103',
     kinds: STANDARD_KINDS,
-    source: 'v01.25, and v03 as the draft of 1201 v04 restates it',
+    source: 'The editions are v01.25, and v03 as the draft of 1201 v04 restates it',
     modules: () => [
       ...draft1201('SNMPConfig', 'SFMP', 'STMP', 'ProfilesSTMP', 'DynObjMgmt', 'LogicalNames'),
       ...draft1201('Report', 'Security', 'NtcipTraps', 'RecMech'),
@@ -48,20 +51,21 @@ const STANDARDS: Standard[] = [
   {
     title: 'NTCIP 1201',
     kinds: STANDARD_KINDS,
-    source: 'v03.15, as the draft of v04 restates it',
+    source: 'The edition is v03.15, as the draft of v04 restates it',
     // The copy of v03.15 at hand hangs the PMPP objects on the node of STMP, unlike its own text and other editions.
     modules: () => draft1201('Global', 'GlobalV1'),
   },
   {
     title: 'Auxiliary ports',
     kinds: ['sign', 'weather'],
-    source: 'NTCIP 1201 v03, as the draft of v04 restates it',
+    source: 'They come from the same edition of NTCIP 1201',
     modules: () => draft1201('AuxIOv2'),
   },
   {
     title: 'NTCIP 1202',
     kinds: ['signal'],
-    source: "v03.28 and v02.18. Of v03B, the SAE node and Econolite's branch, only the objects served are counted",
+    source:
+      "The editions are v03.28 and v02.18. Of v03B, the SAE node and Econolite's branch, only the objects served are counted",
     modules: () => [
       ...edition('1202v0328'),
       ...edition('1202v0218'),
@@ -71,7 +75,8 @@ const STANDARDS: Standard[] = [
   {
     title: 'NTCIP 1211',
     kinds: ['signal'],
-    source: 'v01.37, with three messages of v02. Its settings [can be set](priority.md#settings) one by one',
+    source:
+      'The edition is v01.37, with three messages of v02. Its settings [can be set](priority.md#settings) one by one',
     modules: () => [
       ...new MibLoader().load(join(ROOT, 'mibs/modules/NTCIP1211.mib')).modules,
       ...edition('1211v0137-PRS'),
@@ -81,31 +86,36 @@ const STANDARDS: Standard[] = [
   {
     title: 'Own settings',
     kinds: ['signal'],
-    source: 'None: NTCIP 1202 has no objects for these',
+    source: 'NTCIP 1202 has no objects for these settings',
     modules: () => new MibLoader().load(join(ROOT, 'mibs/modules/KIT.mib')).modules,
   },
   {
     title: 'NTCIP 1203',
     kinds: ['sign'],
-    source: 'The draft of v04, which keeps the objects of v02 and v03, and v01',
+    source: 'The editions are v01 and the draft of v04, which keeps the objects of v02 and v03',
     modules: () => [...edition('1203v04-draft').map(asDeployed), ...edition('1203v1997')],
   },
   {
     title: 'NTCIP 1204',
     kinds: ['weather'],
-    source: 'v04.26 and v03.08',
+    source: 'The editions are v04.26 and v03.08',
     modules: () => [...edition('1204v0426c'), ...edition('1204v0308p2')],
   },
 ];
 
 const INTRODUCTION = `# Implemented objects
 
-This page lists the scalars and columns of each standard, by table or node, and says which of them the agent serves.
-Each one that is served has the access that its standard gives it, but for those of 1211. Any other answers \`noSuchName\`. The counts take in
-optional and retired objects, and are no claim of conformance. Values that an object refuses are on the pages for
-[signals](signal.md), [signs](signs.md) and [weather stations](weather.md).
+This page says which objects the agent serves, by the tables and nodes of each standard's MIB. Any other object answers
+\`noSuchName\`. To see every object of a running device by name:
 
-The page is generated from the agent's registry and the published MIBs by \`npx tsx test/docs/main.ts\`.`;
+\`\`\`sh
+ntcip walk 127.0.0.1:16100
+\`\`\`
+
+A node stands for the objects directly under it, and its tables are named separately. Objects have their standard's access,
+except in NTCIP 1211. The counts include optional and retired objects, and are no claim of conformance. \`npm run docs\` generates
+this page. The pages for [signals](signal.md), [signs](signs.md) and [weather stations](weather.md) give the values that an
+object refuses.`;
 
 /** The text of docs/objects.md. */
 export async function objectsPage(): Promise<string> {
@@ -123,22 +133,12 @@ export async function objectsPage(): Promise<string> {
   const unlisted = [...served.values()].flatMap((oids) => [...oids]).filter((oid) => !listed.has(oid));
   if (unlisted.length > 0) throw new Error(`served, but in none of the standards: ${unlisted.join(', ')}`);
 
-  const summary = parts.map(({ title, kinds, source, members }) => [
-    `[${title}](#${title.toLowerCase().replace(' ', '-')})`,
-    kinds === STANDARD_KINDS ? 'All' : kinds.map((kind) => `\`${kind}\``).join(', '),
-    `${members.filter(isServed).length} of ${members.length}`,
-    source,
-  ]);
   const blocks = [
     INTRODUCTION,
-    table(['Standard', 'Devices', 'Implemented', 'Editions compared'], summary),
-    ...parts.flatMap(({ title, members }) => [`## ${title}`, ...section(members)]),
+    ...parts.flatMap((part) => [`## ${part.title}`, summary(part, part.members), ...section(part.members)]),
     '## Internet standards',
-    'Every device also has these. `snmpEngine` and `usmStats` are there only while SNMPv3 is on.',
-    table(
-      ['Group', 'Implemented'],
-      groupsOf(internet.filter(isServed)).map(([group, members]) => [`\`${group}\``, names(members)]),
-    ),
+    'Every device has these, but `snmpEngine` and `usmStats` only while SNMPv3 is on.',
+    ...section(internet.filter(isServed)),
   ];
   return `${blocks.join('\n\n')}\n`;
 }
@@ -151,6 +151,9 @@ function objectsIn(modules: readonly MibModule[]): Omit<Member, 'served'>[] {
       .flatMap(({ definitions }) => definitions)
       .map((each) => [each.oid, each]),
   );
+  const published = new Set(
+    modules.filter(({ name }) => !name.startsWith('NTCIP-KIT')).flatMap(({ definitions }) => definitions.map(oidOf)),
+  );
   const groupAbove = (oid: string): string | undefined => {
     const parent = oid.replace(/\.?\d+$/, '');
     const found = byOid.get(parent);
@@ -159,18 +162,35 @@ function objectsIn(modules: readonly MibModule[]): Omit<Member, 'served'>[] {
   return [...byOid.values()]
     .filter(({ kind, object }) => (kind === 'scalar' || kind === 'column') && object?.access !== 'not-accessible')
     .sort((a, b) => compareOids(a.oid, b.oid))
-    .map(({ name, oid, module }) => ({ name, oid, group: groupAbove(oid) ?? module }));
+    .map(({ name, oid, module }) => ({
+      name,
+      oid,
+      group: groupAbove(oid) ?? module,
+      unpublished: !published.has(oid),
+    }));
+}
+
+function summary({ kinds, source }: Standard, members: Member[]): string {
+  const who = kinds === STANDARD_KINDS ? 'Every device' : `A ${kinds.map(code).join(' or ')} device`;
+  return `${who} serves ${members.filter(isServed).length} of ${members.length} objects. ${source}.`;
 }
 
 function section(members: Member[]): string[] {
-  const groups = groupsOf(members);
-  const rows = groups
-    .filter(([, each]) => each.some(isServed))
-    .map(([group, each]) => [`\`${group}\``, names(each.filter(isServed)), names(each.filter((m) => !m.served))]);
-  const absent = groups.filter(([, each]) => !each.some(isServed));
-  const list = absent.map(([group, each]) => `\`${group}\` (${each.length})`).join(', ');
-  const rest = absent.length > 0 ? [`**Groups not implemented**, with their numbers of objects: ${list}.`] : [];
-  return [table(['Group', 'Implemented', 'Not implemented'], rows), ...rest];
+  const whole: string[] = [];
+  const partial: string[] = [];
+  const absent: string[] = [];
+  for (const [group, each] of groupsOf(members)) {
+    const served = each.filter(isServed);
+    const missing = each.filter((member) => !member.served);
+    if (served.length === 0) absent.push(code(group));
+    else if (served.some(({ unpublished }) => unpublished) || served.length < missing.length)
+      partial.push(`- ${code(group)} has ${missing.length > 0 ? 'only ' : ''}${names(served)}.`);
+    else if (missing.length > 0) partial.push(`- ${code(group)} has all but ${names(missing)}.`);
+    else whole.push(code(group));
+  }
+  const lines = (label: string, groups: string[]) =>
+    groups.length > 0 ? [`- **${label}:** ${groups.join(', ')}.`] : [];
+  return [[...lines('Complete', whole), ...partial, ...lines('Absent', absent)].join('\n')];
 }
 
 function groupsOf(members: Member[]): [string, Member[]][] {
@@ -178,10 +198,7 @@ function groupsOf(members: Member[]): [string, Member[]][] {
   return [...groups].map((group) => [group, members.filter((each) => each.group === group)]);
 }
 
-function table(head: string[], rows: string[][]): string {
-  return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-}
-
+const code = (name: string) => `\`${name}\``;
 const names = (members: Member[]) => members.map(({ name }) => name).join(', ');
 const isServed = ({ served }: Member) => served;
-const oidOf = ({ oid }: Member) => oid;
+const oidOf = ({ oid }: { oid: string }) => oid;
