@@ -12,6 +12,7 @@ const KINDS = {
 /** The quirks that concern one kind's objects. They go by OID, so any device that has those objects can show them. */
 const QUIRKS = [
   () => import('./signal/emulator/quirks.ts'),
+  () => import('./sign/emulator/edition-quirks.ts'),
   () => import('./sign/emulator/quirks.ts'),
   () => import('./sign/emulator/table-quirks.ts'),
   () => import('./weather/emulator/quirks.ts'),

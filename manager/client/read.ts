@@ -16,6 +16,8 @@ export interface ReadPolicy {
   readonly all: boolean;
   /** Take silence to mean that an object is absent, once the device has shown that it is alive. */
   readonly probe: boolean;
+  /** The place in the batch from which a refused object has just been taken. */
+  readonly refusedAt?: number;
 }
 
 /** Reads by SNMP in as few requests as the device allows. The outcomes are in the order of the objects. */
@@ -75,8 +77,13 @@ async function afterRefusal(
   const at = blamed ? errorIndex - 1 : 0;
   const error = refusal(errorName(errorStatus), batch[at], errorIndex);
   if (policy.all) throw error;
-  const others = await readSnmp(session, batch.toSpliced(at, 1), policy);
-  return others.toSpliced(at, 0, missing(batch[at], error));
+  const gap: Outcome[] = [missing(batch[at], error)];
+  // Absent objects come in runs, and SNMPv1 names one a request. Asking singly spares a slow line the whole batch.
+  while (at === policy.refusedAt && at + gap.length < batch.length && gap[gap.length - 1].error)
+    gap.push(...(await readBatch(session, [batch[at + gap.length]], policy)));
+  const refusedAt = gap.length === 1 ? at : undefined;
+  const others = await readSnmp(session, batch.toSpliced(at, gap.length), { ...policy, refusedAt });
+  return others.toSpliced(at, 0, ...gap);
 }
 
 async function afterSilence(

@@ -30,7 +30,7 @@ export function writeSnmp(session: Session, writes: readonly Write[], options: W
   });
 }
 
-/** Sends the writes `limit` at a time. An error after the first part says what had been written. */
+/** Sends the writes `limit` at a time, or fewer after tooBig. An error after the first part says what had been written. */
 export async function inParts(
   writes: readonly Write[],
   limit: number,
@@ -41,11 +41,19 @@ export async function inParts(
     const reason = `${writes.length} objects do not fit one request, which takes ${limit} here`;
     throw new InputError('would-split', `${reason}; allow a split if they need not change all together`);
   }
-  for (let done = 0; done < writes.length; done += limit) {
+  for (let done = 0, size = limit; done < writes.length;) {
+    const part = writes.slice(done, done + size);
     try {
-      await send(writes.slice(done, done + limit));
+      await send(part);
+      done += part.length;
     } catch (error) {
-      if (done === 0 || !isDeviceError(error)) throw error;
+      if (!isDeviceError(error)) throw error;
+      // Nothing is written when a set is too big (RFC 1157 4.1.5).
+      if (split && error.status === 'tooBig' && part.length > 1) {
+        size = Math.ceil(part.length / 2);
+        continue;
+      }
+      if (done === 0) throw error;
       const written = writes.slice(0, done).map(({ name }) => name);
       const { status, index, object, oid } = error;
       const details = { status, index, object, oid, cause: error };

@@ -25,7 +25,7 @@ const warns = (thermometer: Thermometer): boolean => isOutside(thermometer, ther
 
 /**
  * The status of a sign's hardware (NTCIP 1203 5.11). A row is always whole: a failed sensor has a number, and its
- * status says not to believe it. A scalar has no status beside it, so one that cannot be measured has no instance.
+ * status says not to believe it. A voltage or speed that cannot be measured has no instance, as any would be believed.
  */
 export function serveHealth(registry: Registry<Sign>): void {
   registry
@@ -201,9 +201,14 @@ function serveTemperatures(registry: Registry<Sign>): void {
     ['housing', dms.tempMinSignHousing, dms.tempMaxSignHousing],
   ];
   for (const [place, lowest, highest] of places) {
+    // Where all have failed, the lowest is above the highest. That is no reading, and sets off no threshold.
+    const extreme = (sign: Sign, pick: typeof Math.min, none: number): number | undefined =>
+      sign.sensors.readings.thermometers.some((each) => each.place === place)
+        ? (degrees(pick(...sign.sensors.temperatures(place))) ?? none)
+        : undefined;
     registry
-      .scalar(lowest, (sign) => degrees(Math.min(...sign.sensors.temperatures(place))))
-      .scalar(highest, (sign) => degrees(Math.max(...sign.sensors.temperatures(place))));
+      .scalar(lowest, (sign) => extreme(sign, Math.min, HOTTEST))
+      .scalar(highest, (sign) => extreme(sign, Math.max, COLDEST));
   }
 }
 

@@ -1,3 +1,4 @@
+import { decodeMessageId, encodeMessageId } from '../../../../codec/multi/codes.ts';
 import type { ErrorName, Varbind } from '../../../../codec/ntcip/snmp/message.ts';
 import { toOctets } from '../../../../codec/text/octets.ts';
 import { moduleMake, moduleVersion } from '../../../../mibs/generated/ntcip1201.ts';
@@ -43,7 +44,10 @@ export type SignQuirks = FaultsIn<typeof SWITCHES>;
 
 export const hooks: QuirkHooks<SignQuirks> = {
   switches: SWITCHES,
-  adapt: (varbind, device, quirks) => adaptCrc(adaptTerms(varbind, quirks), device, quirks),
+  adapt(varbind, device, quirks) {
+    const id = quirks.modbusCrc && swapCrc(varbind.oid, varbind.value, device);
+    return id ? { ...varbind, value: id } : adaptCrc(adaptTerms(varbind, quirks), device, quirks);
+  },
   read,
   write,
   misreport,
@@ -57,6 +61,9 @@ const { blank } = dms.dmsMessageMemoryType.syntax.labels;
 const NO_MEMORY = 0xff;
 const LEDSTAR_ACTIVATION_ERROR = '1.3.6.1.4.1.1206.3.16.1.2.12.0';
 const SIGN_NODE = '1.3.6.1.4.1.1206.4.2.3';
+/** Its objects of five octets are the MessageIDCodes of the fallback messages. */
+const CONTROL_NODE = `${SIGN_NODE}.6`;
+const ID_LENGTH = 5;
 const MAKES = [
   ['madeByLedstar', 'LEDSTAR Inc.'],
   ['madeByAddco', 'ADDCO'],
@@ -86,12 +93,15 @@ function read(oid: Oid, { device, quirks }: QuirkScene<SignQuirks>): number | Ui
     : undefined;
   if (other) return actual(other) as number | undefined;
   const source = quirks.undefinedBlankSource && actual(dms.dmsMsgTableSource);
-  if (!(source instanceof Uint8Array) || source[0] !== blank) return undefined;
+  if (!(source instanceof Uint8Array) || source[0] !== blank)
+    return quirks.modbusCrc ? swapCrc(oid, device.registry.get(device, oid), device) : undefined;
   if (is(dms.dmsMsgTableSource)) return new Uint8Array(source.length);
   return oid === `${dms.dmsMessageMultiString.oid}.5.1` ? null : undefined;
 }
 
-function write({ oid }: Varbind, { device, quirks }: QuirkScene<SignQuirks>): ErrorName | undefined {
+function write({ oid, value }: Varbind, { device, quirks }: QuirkScene<SignQuirks>): ErrorName | undefined {
+  const namesBlank = value instanceof Uint8Array && value.length === ID_LENGTH && value[0] === blank;
+  if (quirks.noBlankMemory && namesBlank && isUnder(oid, CONTROL_NODE)) return 'badValue';
   const refuses =
     (quirks.stuckInControlMode && isUnder(oid, SIGN_NODE)) ||
     (quirks.ledstarActivationError && isUnder(oid, dms.dmsActivateMessage.oid)) ||
@@ -120,6 +130,16 @@ function adaptCrc(varbind: Varbind, device: Device, { modbusCrc, ignoresCrc }: S
   const accepted = ignoresCrc || fields.getUint16(CRC_AT) === modbusCrcOf(device, row);
   fields.setUint16(CRC_AT, accepted ? standard : ~standard);
   return { ...varbind, value: code };
+}
+
+/** In a MessageIDCode, puts the Modbus CRC for the standard one, and the other way about. */
+function swapCrc(oid: Oid, code: unknown, device: Device): Uint8Array | undefined {
+  if (!isUnder(oid, CONTROL_NODE) || !(code instanceof Uint8Array) || code.length !== ID_LENGTH) return undefined;
+  const id = decodeMessageId(code);
+  const row = `${id.memoryType}.${id.number}`;
+  const crcs = [Number(device.registry.get(device, `${dms.dmsMessageCRC.oid}.${row}`)), modbusCrcOf(device, row)];
+  const other = crcs[1 - crcs.indexOf(id.crc)];
+  return Number.isInteger(other) ? encodeMessageId({ ...id, crc: other }) : undefined;
 }
 
 function misreport(varbind: Varbind, device: Device, quirks: SignQuirks): Varbind {

@@ -4,6 +4,7 @@ import type { MibObject, Oid } from '../../../../mibs/model.ts';
 import { arcsOf, isUnder } from '../../../../mibs/oid.ts';
 import type { FaultsIn } from '../../../emulator/fault-table.ts';
 import type { QuirkHooks, QuirkScene } from '../../entry.ts';
+import type { EditionQuirks } from './edition-quirks.ts';
 
 // Habits of signs in their message, font and graphic tables.
 
@@ -28,7 +29,7 @@ const SWITCHES = {
   lacksMessageFlags: 'switch',
 } as const;
 
-type TableQuirks = FaultsIn<typeof SWITCHES>;
+type TableQuirks = FaultsIn<typeof SWITCHES> & EditionQuirks;
 type Scene = QuirkScene<TableQuirks>;
 
 const FONT = dms.fontStatus.syntax.labels;
@@ -98,7 +99,7 @@ function writeFont(oid: Oid, value: unknown, row: string, scene: Scene): ErrorNa
     memory.delete(`stale ${dms.fontVersionID.oid}.${row}`);
   }
   // An unmanaged font behaves as those of v01 did (NTCIP 1203 4.3.1).
-  if (quirks.fontsWithoutStatus && valueOf(scene, dms.fontStatus, row) === FONT.notUsed) {
+  if ((quirks.fontsWithoutStatus || quirks.firstEdition) && valueOf(scene, dms.fontStatus, row) === FONT.notUsed) {
     scene.set(`${dms.fontStatus.oid}.${row}`, FONT.unmanagedReq);
   }
   return undefined;

@@ -10,6 +10,8 @@ const SWITCHES = {
   forgetsColumns: 'switch',
   /** A station lacks visibility, sunshine, cloud, and the count and moisture of its subsurface sensors. */
   lacksLesserReadings: 'switch',
+  /** The first pavement sensor reports a dirty lens, and gives 255 in place of 65535 for its unknown depth. */
+  oldDepthMarker: 'switch',
 } as const;
 
 export type WeatherQuirks = FaultsIn<typeof SWITCHES>;
@@ -31,6 +33,10 @@ export const hooks: QuirkHooks<WeatherQuirks> = {
       const friction = ess.pavementSensorFrictionCoefficient.oid;
       if (isUnder(oid, friction)) return null;
       if (oid === `${ess.essMobileFriction.oid}.0`) return Number(device.registry.get(device, `${friction}.1`) ?? 101);
+    }
+    if (quirks.oldDepthMarker) {
+      if (oid === `${ess.essPavementSensorError.oid}.1`) return ess.essPavementSensorError.syntax.labels.dirtyLens;
+      if (oid === `${ess.essSurfaceIceOrWaterDepth.oid}.1` || oid === `${ess.essSurfaceWaterDepth.oid}.1`) return 255;
     }
     if (quirks.forgetsColumns && FORGOTTEN.some((column) => isUnder(oid, column.oid))) {
       if (!memory.delete(oid)) return (memory.set(oid, 1), null);

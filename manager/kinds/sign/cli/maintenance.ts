@@ -43,6 +43,8 @@ export function definePixels(command: Command, terminal: Terminal): void {
         const report = flags.test
           ? await testPixels(client, { timeoutMs: flags.wait })
           : await readPixelFailures(client);
+        if (report.doubtful)
+          warn(terminal, 'the sign reports a controller error or an unlisted pixel error, so failures may be missing');
         if (flags.json) printJson(terminal, report);
         else printFailures(terminal, report);
         if (flags.png !== undefined || (!flags.json && report.failures.length > 0))

@@ -123,7 +123,8 @@ export class SignFaceReader {
   async #readFieldSources(): Promise<FieldSources> {
     const objects = [global.controllerLocalTime, global.globalTime, dms.tempMaxAmbient, dms.dmsCurrentSpeed] as const;
     const [local, utc, celsius, kph] = await this.#client.getOptional(objects);
-    return { localSeconds: local ?? utc, celsius, kph };
+    // An end of the range stands for a thermometer that has failed.
+    return { localSeconds: local ?? utc, celsius: Math.abs(celsius ?? 0) < 127 ? celsius : undefined, kph };
   }
 }
 

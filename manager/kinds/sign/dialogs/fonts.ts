@@ -41,21 +41,20 @@ export async function fontInventory(client: Client): Promise<Inventory<FontEntry
   const rows = rowsUpTo(await client.get(dms.numFonts), 255);
   const statuses = await client.getOptional(rows.map((row) => at(dms.fontStatus, row)));
   let managed = statuses.some((status) => status !== undefined);
+  const heights = managed ? [] : await client.getOptional(rows.map((row) => at(dms.fontHeight, row)));
   const stored: FontEntry[] = [];
   const free: number[] = [];
   const unlisted: number[] = [];
   for (const row of rows) {
     const status = nameOf(dms.fontStatus, statuses[row - 1]) ?? null;
-    const entry =
-      status === 'notUsed' || (managed && status === null) ? undefined : await readEntry(client, row, status);
+    const used = managed ? status !== null && status !== 'notUsed' : Boolean(heights[row - 1]);
+    const entry = used ? await readEntry(client, row, status) : undefined;
     if (entry && (entry.height > 0 || status === 'modifying')) stored.push(entry);
     else if (status !== 'permanent') (status === null ? unlisted : free).push(row);
   }
   // With no row to look at, an object that came with v02 tells the edition.
-  if (!managed && stored.length === 0 && rows.length > 0) {
-    const [size, height] = await client.getOptional([dms.fontMaxCharacterSize, at(dms.fontHeight, 1)]);
-    managed = size !== undefined && height === undefined;
-  }
+  if (!managed && stored.length === 0 && rows.length > 0 && heights[0] === undefined)
+    managed = (await client.getOptional(dms.fontMaxCharacterSize)) !== undefined;
   return { noun: 'font', stored, free: managed ? [...free, ...unlisted] : unlisted.reverse(), managed };
 }
 

@@ -108,7 +108,11 @@ export async function readPhotocells(client: Client): Promise<SignPhotocells> {
     const light = status === 'fail' ? null : percentOf(inRange(dms.dmsLightSensorCurrentReading, reading), 65535);
     photocells.push({ number, description: textOf(description), status, light });
   }
-  const blind = photocells.length > 0 && photocells.every(({ status }) => status === 'fail');
+  // With no row for each, darkness beside an error is more likely the error.
+  const blind =
+    photocells.length > 0
+      ? photocells.every(({ status }) => status === 'fail')
+      : level === 0 && Boolean((errors ?? 0) & PHOTOCELL_ERROR);
   const scale = inRange(dms.dmsIllumMaxPhotocellLevel, full);
   return {
     error: errors === undefined ? null : Boolean(errors & PHOTOCELL_ERROR),

@@ -11,10 +11,14 @@ import { inRange, lacking } from './settings.ts';
 /** The bits of pixelFailureStatus, from bit 0. */
 const FAULTS = ['stuckOn', 'color', 'electrical', 'mechanical', 'stuckOff', 'partial'] as const;
 const DETECTIONS = ['pixelTest', 'messageDisplay', 'other'] as const;
+const DETECTION = dms.pixelFailureDetectionType.syntax.labels;
 const { test, noTest } = dms.pixelTestActivation.syntax.labels;
 const POLL_MS = 1000;
 const PATIENCE_MS = 180_000;
 const BATCH = 8;
+// Bits of shortErrorStatus.
+const PIXEL_ERROR = 1 << 5;
+const CONTROLLER_ERROR = 1 << 8;
 
 export interface FailedPixel {
   /** The top left is 1,1. */
@@ -31,7 +35,11 @@ export interface PixelReport {
   readonly failures: readonly FailedPixel[];
   /** Failures that the sign counts, but withholds or places outside its face. */
   readonly unplaced: number;
+  /** The sign reports a controller error, or a pixel error that it does not list, so there may be more failures. */
+  readonly doubtful: boolean;
 }
+
+type Detection = (typeof DETECTIONS)[number];
 
 interface Row {
   readonly x: number;
@@ -85,7 +93,9 @@ export async function readPixelFailures(client: Client): Promise<PixelReport> {
   let [read, outside] = [0, 0];
   for (const [i, detection] of DETECTIONS.entries()) {
     const count = v01 ? (total ?? 0) - read : (counts[i] ?? 0);
-    for await (const { x, y, status } of readRows(client, detection, count)) {
+    // v01 does not say that each detection type numbers its rows afresh.
+    const carriesOn = v01 && read > 0 && count > 0 && !(await hasRow(client, detection, 1));
+    for await (const { x, y, status } of readRows(client, detection, count, carriesOn ? read : 0)) {
       read++;
       if (x < 1 || y < 1 || x > width || y > height) outside++;
       else {
@@ -97,7 +107,10 @@ export async function readPixelFailures(client: Client): Promise<PixelReport> {
   }
   const counted = Math.max(total ?? 0, (counts[0] ?? 0) + (counts[1] ?? 0));
   const failures = [...pixels.values()].sort((a, b) => a.y - b.y || a.x - b.x);
-  return { width, height, failures, unplaced: counted - read + outside };
+  // A test that could not reach the panel ends like any other, with an empty table.
+  const errors = (await client.getOptional(dms.shortErrorStatus)) ?? 0;
+  const doubtful = Boolean(errors & CONTROLLER_ERROR || (errors & PIXEL_ERROR && counted === 0));
+  return { width, height, failures, unplaced: counted - read + outside, doubtful };
 }
 
 /** v01 has no bit for stuck off: it is whatever is not stuck on. Some later signs keep to that. */
@@ -107,13 +120,19 @@ function faultsOf(status: number | undefined, v01: boolean): FailedPixel['faults
   return FAULTS.filter((_, bit) => bits & (1 << bit));
 }
 
-/** It ends early where the table proves shorter than the sign said. */
-async function* readRows(client: Client, detection: (typeof DETECTIONS)[number], count: number): AsyncGenerator<Row> {
-  const type = dms.pixelFailureDetectionType.syntax.labels[detection];
+async function hasRow(client: Client, detection: Detection, row: number): Promise<boolean> {
+  return (await client.getOptional(at(dms.pixelFailureXLocation, DETECTION[detection], row))) !== undefined;
+}
+
+/** The rows that follow row `after`. It ends early where the table proves shorter than the sign said. */
+async function* readRows(client: Client, detection: Detection, count: number, after: number): AsyncGenerator<Row> {
+  const type = DETECTION[detection];
   const columns = [dms.pixelFailureXLocation, dms.pixelFailureYLocation, dms.pixelFailureStatus];
   for (let done = 0; done < count; done += BATCH) {
     const rows = rowsUpTo(count - done, BATCH);
-    const values = await client.getOptional(rows.flatMap((row) => columns.map((each) => at(each, type, done + row))));
+    const values = await client.getOptional(
+      rows.flatMap((row) => columns.map((each) => at(each, type, after + done + row))),
+    );
     if (values.every((value) => value === undefined)) return;
     for (const row of rows) {
       const [x, y, status] = values.slice(3 * row - 3, 3 * row);

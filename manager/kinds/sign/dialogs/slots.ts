@@ -2,9 +2,11 @@ import { InputError } from '../../../../codec/errors.ts';
 import { decodeMessageId, multiFromOctets } from '../../../../codec/multi/codes.ts';
 import { fromOctets } from '../../../../codec/text/octets.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
+import { arcsOf } from '../../../../mibs/oid.ts';
 import type { Client } from '../../../client/client.ts';
 import { at } from '../../../client/objects.ts';
 import { rowsUpTo } from '../../../dialogs/measurements.ts';
+import { isDeviceError } from '../../../links/errors.ts';
 import { nameOf, SignError } from './errors.ts';
 
 export const MEMORY = dms.dmsMessageMemoryType.syntax.labels;
@@ -139,7 +141,7 @@ async function isOurs(client: Client, slot: Slot, owner: string): Promise<boolea
   return name === DEFAULT_OWNER || (slot.memory === 'volatile' && (name === owner || !name));
 }
 
-/** It ends early where the table proves shorter than the sign said. */
+/** Where rows are absent, the table may be shorter than the sign said or hide those not in use. Get-next tells. */
 async function* statuses(
   client: Client,
   memory: Slot['memory'],
@@ -149,8 +151,25 @@ async function* statuses(
   for (let done = 0; done < count; done += BATCH) {
     const slots = rowsUpTo(count - done, BATCH).map((row) => ({ memory, number: done + row }));
     const values = await client.getOptional(slots.map((slot) => at(dms.dmsMessageStatus, ...indexOf(slot))));
-    if (values.every((status) => status === undefined)) return;
+    if (values.every((status) => status === undefined)) return yield* statusesAfter(client, memory, done, count);
     for (const [i, status] of values.entries()) if (status !== undefined) yield { slot: slots[i], status };
+  }
+}
+
+async function* statusesAfter(
+  client: Client,
+  memory: Slot['memory'],
+  after: number,
+  count: number,
+): AsyncGenerator<{ slot: Slot; status: number }> {
+  try {
+    for await (const { oid, value } of client.walk(`${dms.dmsMessageStatus.oid}.${MEMORY[memory]}`)) {
+      const [number] = arcsOf(oid).slice(-1);
+      if (number > count) return;
+      if (number > after && typeof value === 'number') yield { slot: { memory, number }, status: value };
+    }
+  } catch (error) {
+    if (!isDeviceError(error, 'refused')) throw error;
   }
 }
 

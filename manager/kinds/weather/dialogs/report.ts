@@ -68,11 +68,14 @@ export function weatherMeasurements(
   const measurements: Record<string, Measurement> = {};
   for (const group of GROUPS) {
     for (let row = 1; row <= MAX_ROWS && (row === 1 || hasRow(group, row, values)); row++) {
-      const dead = group.error && SENSOR_DEAD.has(String(decode(group.error, values[`${group.error.name}.${row}`])));
+      const error = group.error && decode(group.error, values[`${group.error.name}.${row}`]);
+      const dead = SENSOR_DEAD.has(String(error));
+      const troubled = typeof error === 'string' && error !== 'none';
       for (const quantity of group.quantities) {
         const sources = sourcesOf(quantity, row);
         if (quantity.uncommon && sources.every(({ name }) => values[name] === undefined)) continue;
-        const value = dead && quantity.sources[0][0] !== group.error ? null : bestValue(sources, values);
+        const believed = troubled ? sources.filter((source) => !isOldMarker(source, values)) : sources;
+        const value = dead && quantity.sources[0][0] !== group.error ? null : bestValue(believed, values);
         const { name, dimension } = quantity;
         measurements[row === 1 ? name : `${name}_${row}`] =
           dimension && typeof value !== 'string' ? inUnits(value, dimension, units) : { value };
@@ -80,6 +83,11 @@ export function weatherMeasurements(
     }
   }
   return measurements;
+}
+
+/** On any sensor error, some Vaisala firmware gives v01's marker in the later object for depth. It would read as 25.5 mm. */
+function isOldMarker({ name, object }: Source, values: PolledValues): boolean {
+  return object === ess.essSurfaceIceOrWaterDepth && values[name] === 255;
 }
 
 function hasRow({ quantities }: Group, row: number, values: PolledValues): boolean {

@@ -94,6 +94,12 @@ it('reports a failed supply, a failed fan and an open door', () => {
   ]).toEqual(['02', 'powerFail', 2400, 1]);
 });
 
+it('keeps the temperatures of a failed thermometer, with the lowest above the highest', () => {
+  const sign = benchSign();
+  sign.hardware.fail('cabinetThermometer');
+  expect(['tempMinCtrlCabinet', 'tempMaxCtrlCabinet'].map(sign.get)).toEqual([127, -128]);
+});
+
 it('warns of heat, then goes dark with the message still active, then lights again', () => {
   const sign = benchSign();
   sign.hardware.setTemperature('housing', 61);
@@ -111,7 +117,7 @@ it.each(['throws', 'hangs'])('reports a backend that %s, and catches up when it 
   sign.show('LATE');
   sign.clock.advance(6000);
   expect([sign.get('controllerErrorStatus'), sign.errorBits().includes(8), sign.isLit()]).toEqual([17, true, false]);
-  expect([sign.get('tempMaxAmbient'), sign.get('watchdogFailureCount') > 0]).toEqual([undefined, fault === 'hangs']);
+  expect([sign.get('tempMaxAmbient'), sign.get('watchdogFailureCount') > 0]).toEqual([-128, fault === 'hangs']);
   sign.hardware.setBackendFault('none');
   sign.clock.advance(6000);
   expect([sign.errorBits(), sign.isLit()]).toEqual([[], true]);

@@ -115,6 +115,48 @@ describe('a font', () => {
   });
 });
 
+it.each([
+  [{ firstEdition: true, noBlankMemory: true, modbusCrc: true, maxVarbinds: 3 }, 'manual', 0],
+  [{ indexedBrightnessOnly: true, maxVarbinds: 1 }, 'manualIndexed', 2],
+])('lets a technician do a round over a serial line despite %j', async (faults, manual, supplies) => {
+  const { device, run } = await emulated('sign', { address: 'serial:///dev/line?drop=1', faults });
+  device.hardware.failPixel(3, 4);
+  device.hardware.fail('photocell');
+  await run(dialogs.uploadMessageAssets, '[fo9]A', { fonts: [FONT] });
+  await run(showMessage, '[fo9]A');
+  expect(await run(dialogs.testPixels)).toMatchObject({ failures: [{ faults: ['stuckOff'] }], doubtful: false });
+  expect(await run(dialogs.setBrightness, 7)).toMatchObject({ control: manual, level: 7 });
+  await device.clock.advance(1000);
+  expect(await run(dialogs.readPhotocells)).toMatchObject({ error: true, light: null });
+  expect((await run(dialogs.readSignPower)).supplies).toHaveLength(supplies);
+  const { slot } = await run(dialogs.storeMessage, 'NO DATA', { slot: { memory: 'changeable', number: 2 } });
+  const { powerLoss } = await run(dialogs.setFallbacks, { reset: slot, powerLoss: { memory: 'blank', number: 1 } });
+  expect(powerLoss.slot).toBe(faults.noBlankMemory ? 'changeable.1' : 'blank.1');
+  await run(dialogs.resetSign);
+  expect(shown(device)).toBe('NO DATA');
+});
+
+it('lists the fonts of v01 in seconds at 9600 bit/s, and finds no graphic table', async () => {
+  const { client, run } = await emulated('sign', {
+    address: 'serial:///dev/line?drop=1',
+    faults: { firstEdition: true, baud: 9600 },
+  });
+  const began = client.clock.now();
+  expect(await run(dialogs.listFonts)).toHaveLength(4);
+  expect(client.clock.now() - began).toBeLessThan(12_000);
+  await expect(run(dialogs.listGraphics)).rejects.toThrow('no graphic table');
+});
+
+it('lists a message that lies beyond many rows which cannot be read', async () => {
+  const { run } = await sign({ hidesUnusedRows: true });
+  await run(dialogs.storeMessage, 'FAR', { slot: { memory: 'changeable', number: 60 } });
+  const texts = [];
+  await run(async (client) => {
+    for await (const { multi } of dialogs.listMessages(client)) texts.push(multi);
+  });
+  expect(texts.slice(4)).toEqual(['FAR']);
+});
+
 it('stores a graphic in a row that cannot be read while it is unused', async () => {
   const { run } = await sign({ hidesUnusedRows: true }, { version: 'v2c' });
   expect(await run(get, 'dmsGraphicStatus.1')).toBeUndefined();
@@ -191,6 +233,13 @@ describe('a weather station', () => {
     device.inject(faults);
     expect(await run(readWeather)).toMatchObject({ friction, airTemperature, gustDirection });
     expect(await run(get, ['pavementSensorFrictionCoefficient.1', 'essAirTemperature.1'])).toContain(undefined);
+  });
+
+  it('has no depth of water when a troubled sensor gives the marker of v01', async () => {
+    const report = await (await emulated('weather', { faults: { oldDepthMarker: true } })).run(readWeather);
+    expect([report.iceOrWaterDepth.value, typeof report.surfaceTemperature.value]).toEqual([null, 'number']);
+    const sound = tableDevice({ 'essPavementSensorError.1': 2, 'essSurfaceIceOrWaterDepth.1': 255 });
+    expect((await sound.run(readWeather)).iceOrWaterDepth.value).toBe(25.5);
   });
 
   it('gives the rest when it lacks the lesser readings', async () => {

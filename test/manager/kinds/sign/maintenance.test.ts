@@ -49,6 +49,18 @@ describe('pixels', () => {
     });
   });
 
+  it('finds the rows of a sign of v01 that numbers them across detection types', async () => {
+    const table = { ...FACE, 'pixelFailureTableNumRows.0': 2, ...pixel('2.1', 1, 1, 1), ...pixel('3.2', 2, 1, 1) };
+    expect(await tableDevice(table).run(sign.readPixelFailures)).toMatchObject({ failures: [{ x: 1 }, { x: 2 }] });
+  });
+
+  it('warns that a test which could not reach the panel proves nothing', async () => {
+    const { device, run } = await commands();
+    device.hardware.failPixel(1, 1);
+    device.hardware.setBackendFault('throws');
+    expect((await run('pixels')).stderr).toContain('failures may be missing');
+  });
+
   it('gives no result for a test that never ends', async () => {
     const { run } = tableDevice({ ...FACE, 'pixelTestActivation.0': 2, 'pixelFailureTableNumRows.0': 0 });
     await expect(run(sign.testPixels, { timeoutMs: 5000 })).rejects.toThrow('not finished its pixel test after 5 s');
