@@ -21,6 +21,7 @@ const SET_UP_PACE = { writing: { gapMs: 5, atOnce: 32 }, finding: { gapMs: 1, at
 const BUSY = { lagMs: 30, slowdown: 4 };
 /** So many may be set up at once, which lets a small fleet use STMP from its first poll. */
 const SET_UP_BURST_MS = 150;
+const SET_UPS_WORTH_NOTING = 100;
 /**
  * Beyond either of these, the SNMP polls that fill in are shed. A set-up takes a dozen round trips, so if those grew
  * long, the set-ups that end the overload would hardly move.
@@ -50,8 +51,8 @@ export class PollSupervisor implements Supervisor {
   #nextSetUp = -Infinity;
   #setUps = 0;
   interimPolls = 0;
-  /** Some device has had to wait for STMP since `noteSetUps` last had news. */
-  #deferred = false;
+  /** Set-ups since `noteSetUps` last had news. */
+  #unreported = 0;
 
   constructor(events: EventEmitter, scheduler: Scheduler, outlets: Outlets) {
     this.#events = events;
@@ -63,20 +64,18 @@ export class PollSupervisor implements Supervisor {
   admitSetUp(): (() => void) | undefined {
     const now = this.#outlets.clock.now();
     const { gapMs, atOnce } = SET_UP_PACE[this.precedents.held ? 'finding' : 'writing'];
-    if (now < this.#nextSetUp || this.#setUps >= atOnce) {
-      this.#deferred = true;
-      return undefined;
-    }
+    if (now < this.#nextSetUp || this.#setUps >= atOnce) return undefined;
     const slowdown = this.#scheduler.lagMs > BUSY.lagMs ? BUSY.slowdown : 1;
     this.#nextSetUp = Math.max(this.#nextSetUp, now - SET_UP_BURST_MS) + gapMs * slowdown;
     this.#setUps++;
+    this.#unreported++;
     return () => void this.#setUps--;
   }
 
-  /** Logs when the last device that had to wait for STMP has had its turn. */
+  /** Logs when the last of many devices has had its turn to set STMP up. */
   noteSetUps(devices: readonly Device[]): void {
-    if (!this.#deferred || this.#setUps > 0 || devices.some(awaitsSetUp)) return;
-    this.#deferred = false;
+    if (this.#unreported < SET_UPS_WORTH_NOTING || this.#setUps > 0 || devices.some(awaitsSetUp)) return;
+    this.#unreported = 0;
     const stmp = devices.filter(({ protocol }) => protocol === 'stmp').length;
     this.#outlets.log.info({ devices: devices.length, stmp }, 'STMP is set up wherever it can be had');
   }
