@@ -95,8 +95,8 @@ describe.each(STANDARD_KINDS)('a %s', (kind) => {
         if (read !== get) break;
       }
       // A phase may be disabled while a preempt still names it, which the next start points out.
-      // Disabling a preempt draws a warning too.
-      const unexpected = complaints.filter((text) => !/DISABLE FAULT|preempt \d has been disabled/.test(text));
+      // Clearing the bit that enables a preempt draws a warning too.
+      const unexpected = complaints.filter((text) => !/DISABLE FAULT|preempt \d runs without bit 4/.test(text));
       expect(unexpected, object.name).toEqual([]);
       agent.stop();
     }

@@ -79,6 +79,7 @@ describe('a fleet', () => {
   it('has the outcome of a command saved before it tells it', async () => {
     const [held, saved] = [[], []];
     const { clock, show } = await slowSign({
+      standingAlarms: () => [],
       add: (_kind, _time, _device, { outcome }) => held.push(outcome),
       flush: () => clock.sleep(5).then(() => saved.push(...held.splice(0))),
     });
