@@ -303,6 +303,7 @@ export class Controller {
     orders.extend = orders.overlapOmit = orders.outOfTurn = orders.banned = orders.holdClear = orders.endCrossing = 0;
     for (let i = 0; i < RINGS; i++) orders.untilForceOff[i] = Infinity;
     orders.maximums = orders.target = orders.entry = undefined;
+    orders.onward = false;
   }
 }
 

@@ -21,6 +21,8 @@ export class Orders {
   outOfTurn = 0;
   /** Those that the pattern omits, which not even the way out of a preempt serves. */
   banned = 0;
+  /** No ring may turn back, since a call beyond the barrier may be waiting for its window to open. */
+  onward = false;
   pedestrianOmit = 0;
   hold = 0;
   /** Greens that priority or manual control keeps from ending. Unlike a hold, it is not logged and recycles no walk. */
@@ -57,5 +59,6 @@ export class Orders {
     this.omit = this.outOfTurn = this.pedestrianOmit = this.hold = this.forceOff = this.maximumInhibit = 0;
     this.extend = this.restInWalk = this.holdWalk = this.pedestrianRecycle = this.redRest = this.stopTime = 0;
     this.holdClear = this.endCrossing = 0;
+    this.onward = false;
   }
 }

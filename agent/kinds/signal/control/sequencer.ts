@@ -236,7 +236,7 @@ export class Sequencer {
   }
 
   #choose(): void {
-    const { sequence, stopTime, omit } = this.#orders;
+    const { sequence, stopTime, omit, onward } = this.#orders;
     const display = this.#display;
     if (this.#calls === 0 && this.#ready === display.greens) {
       this.#calls = this.#plan.having.softRecall & ~omit & ~display.greens;
@@ -248,7 +248,7 @@ export class Sequencer {
     let atBarrier = true;
     for (let turn = 0, first = this.#firstRing; at < sequence.length && turn < RINGS; turn++) {
       const i = (first + turn) % RINGS;
-      const candidate = this.#candidate(this.rings[i], sequence[at].rings[i], beyond === 0);
+      const candidate = this.#candidate(this.rings[i], sequence[at].rings[i], beyond === 0 && !onward);
       if (!candidate) {
         if (beyond !== 0) this.#offerConditionalService(this.rings[i], sequence[at].rings[i]);
         continue;

@@ -50,8 +50,10 @@ export class Windows {
     return (leads & due) !== 0 || this.#sequencer.rings.some(owing);
   }
 
-  order(pattern: Pattern, { windows, length }: Cycle, position: number, orders: Orders): void {
+  order(pattern: Pattern, { windows, length, firstYield, yielding }: Cycle, position: number, orders: Orders): void {
     applyModes(pattern, orders);
+    // A ring that came round to its coordinated phase now would be held there, in the way of the other rings' calls.
+    orders.onward = modulo(position - firstYield, length) < yielding;
     if (pattern.maximumMode === MAXIMUM.maxInhibit) orders.maximumInhibit = ALL;
     if (pattern.maximumMode === MAXIMUM.maximum2) orders.maximum2 = ALL;
     if (pattern.maximumMode === MAXIMUM.maximum3) orders.maximum3 = ALL;

@@ -29,6 +29,8 @@ export interface Cycle {
   /** unitCoordSyncPoint */
   readonly syncPoint: number;
   readonly firstYield: number;
+  /** How long after that the last of the coordinated phases yields, as with a lagging turn on one side. */
+  readonly yielding: number;
   /** How long before `firstYield` the first and the last of the coordinated phases are due to begin. */
   readonly anyGreen: number;
   readonly allGreen: number;
@@ -91,6 +93,7 @@ export function layOutCycle(pattern: Splits): Cycle | undefined {
     windows,
     syncPoint: pattern.syncPoint,
     firstYield: modulo(firstYield - zero, length),
+    yielding: Math.max(...anchors.map(yieldOf)) - firstYield,
     anyGreen: Math.max(...leads),
     allGreen: Math.min(...leads),
   };

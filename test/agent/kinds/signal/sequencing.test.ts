@@ -81,6 +81,16 @@ describe('a coordinated phase', () => {
     expect([signal.times(4, 6), signal.times(6, 6), transitions(signal)]).toEqual([[19.5, 102], [186.5], []]);
   });
 
+  it.each([
+    ['turn 1 lags', 1, 8, LEAD_LAG],
+    ['turn 5 lags', 5, 4, { 'sequenceData.1.2': [6, 5, 7, 8] }],
+    ['only phase 2 may gap out', 1, 8, { 'kitPhaseGapOutTime.2': 10 }],
+  ])('yields to the side street of the other ring in every cycle when %s', (_, turn, side, settings) => {
+    const signal = rig({ ...settings, ...each('phaseOptions', [turn, side], 65), coordOperationalMode: 1 });
+    signal.until(400);
+    expect([signal.times(1, turn).length, signal.times(1, side).length, cycling(signal)]).toEqual([5, 5, 0]);
+  });
+
   const RESTING = { coordOperationalMode: 1, ...each('phaseOptions', [2, 6], 8449) };
 
   it('rests in Walk until a call comes, and clears in time for the yield point', () => {
