@@ -11,6 +11,7 @@ const RECALL = each('phaseOptions', EIGHT, OPTION.maximumRecall);
 const PLANS: Record<string, Settings> = {
   Free: {},
   'Pattern 1': { coordOperationalMode: 1 },
+  'Pattern 1, with turn 1 lagging': { coordOperationalMode: 1, 'sequenceData.1.1': [2, 1, 3, 4] },
   'Free, on maximum recall': RECALL,
   'Pattern 1, on maximum recall': { ...RECALL, coordOperationalMode: 1 },
 };

@@ -41,7 +41,10 @@ function widest(signal: Rig, seconds: number) {
   return widths;
 }
 
-it.each(Array.from({ length: RUNS }, (_, run) => SEED + run))(
+/** In 21, a turn begins after its force-off while the cycle timer is making up a lag. */
+const RARE_SEEDS = [21];
+
+it.each([...new Set([...Array.from({ length: RUNS }, (_, run) => SEED + run), ...RARE_SEEDS])])(
   'keeps every promise on a random plan, seed %i',
   (seed) => {
     const { broken, changes } = randomRun(seed, SECONDS_A_RUN);

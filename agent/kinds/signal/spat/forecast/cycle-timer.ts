@@ -51,6 +51,14 @@ export class CycleTimer {
     }
   }
 
+  /** The most ticks that the timer may gain in so many steps, as it makes up its lag and its waits. */
+  gainIn(steps: number): number {
+    if (this.#state === CYCLE_STATE.add || this.#state === CYCLE_STATE.dwell) return 0;
+    let lag = this.#isAhead ? 0 : this.#lag;
+    for (let i = 0; i < this.#waits.length; i++) if (this.#waitsAt[i] <= steps) lag += this.#waits[i];
+    return Math.min(lag, Math.ceil((steps * this.pattern.correction.subtractRate) / 100));
+  }
+
   /** The fewest steps in which the timer gets to a tick. */
   soonest(tick: number): number {
     const debt = Math.max(0, this.length - this.#lag - SLACK);

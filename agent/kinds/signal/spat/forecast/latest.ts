@@ -1,11 +1,12 @@
 import { PHASES, RINGS } from '../../capacity.ts';
 import { ALL, lowest } from '../../masks.ts';
-import { OVERLAP_TYPE } from '../../plan/outputs.ts';
 import { clearanceOf, type Phase } from '../../plan/phases.ts';
 import type { ConcurrencyGroup } from '../../plan/sequence.ts';
 import type { CycleTimer } from './cycle-timer.ts';
+import { LatestStarts } from './latest-starts.ts';
 import { Lane, LongestGreens } from './longest-greens.ts';
-import { Bounds, carriersOf, type Outlook, tailOf } from './outlook.ts';
+import { Bounds, type Outlook } from './outlook.ts';
+import { Stragglers } from './stragglers.ts';
 
 /**
  * The latest that things can happen. It goes round the sequence as if every phase that can be called were called at the
@@ -24,11 +25,8 @@ export class Latest extends Bounds {
   readonly #outlook: Outlook;
   readonly #timer: CycleTimer | undefined;
   readonly #lanes = Array.from({ length: RINGS }, () => new Lane());
-  /** For each phase, the latest time until which its red revert may last. */
-  readonly #reverts = new Array<number>(PHASES).fill(0);
-  readonly #tails: readonly number[];
-  /** Phases whose turn has come once. */
-  #seen = 0;
+  readonly #starts: LatestStarts;
+  readonly #stragglers: Stragglers;
   /** Called phases, and called crossings, that have no bound yet. */
   #owed: number;
   #owedWalks: number;
@@ -40,14 +38,15 @@ export class Latest extends Bounds {
 
   constructor(outlook: Outlook) {
     super();
-    const { sequence, place, plan, controller } = outlook;
+    const { sequence, place, controller } = outlook;
     this.#outlook = outlook;
     this.#timer = outlook.timer;
     this.#greens = new LongestGreens(outlook);
+    this.#starts = new LatestStarts(outlook, this.#lanes);
+    this.#stragglers = new Stragglers(outlook, this.#lanes, this.#starts, this.#greens);
     this.#owed = outlook.calls;
     this.#owedWalks = outlook.walkCalls;
     this.#unended = controller.display.greens;
-    this.#tails = plan.overlaps.map((overlap) => tailOf(plan, overlap));
     this.#begin();
     // A call that has missed its window waits for the next cycle.
     const visits = (this.#timer ? 2 : 1) * sequence.length + 1;
@@ -67,31 +66,10 @@ export class Latest extends Bounds {
     }
   }
 
-  /** The longest that overlaps may hold a phase back. One that conflicts with the phase before it has cleared already. */
-  #heldByOverlaps({ bit, concurrent, ring }: Phase): number {
-    const { overlaps, rings } = this.#outlook.plan;
-    const { last } = this.#lanes[ring - 1];
-    let held = 0;
-    for (let place = 0; place < overlaps.length; place++) {
-      const overlap = overlaps[place];
-      const { conflicts, modifiers, included, trailGreen, type } = overlap;
-      if (!((conflicts | modifiers) & bit)) continue;
-      // A modifier waits for a yellow that may begin as late as the modifier was to.
-      if (modifiers & bit && carriersOf(overlap) & concurrent) held = Math.max(held, 2 * this.#tails[place]);
-      else if (last & ~conflicts) {
-        // A plain overlap that ends with the ring's last phase takes that phase's clearance.
-        const plain = type === OVERLAP_TYPE.normal && trailGreen === 0 && !(included & ~rings[ring - 1]);
-        if (!plain || last & ~conflicts & ~included) held = Math.max(held, this.#tails[place]);
-      }
-    }
-    return held;
-  }
-
   /** Takes each ring to the end of what it is already bound to do. */
   #begin(): void {
     const outlook = this.#outlook;
     const { rings, controller } = outlook;
-    const { greens } = controller.display;
     let entered = Infinity;
     for (let r = 0; r < RINGS; r++) {
       const ring = rings[r];
@@ -99,72 +77,25 @@ export class Latest extends Bounds {
       const { phase, next } = ring;
       if (phase && ring.interval === 'green') this.#greens.finishGreen(ring, phase, lane);
       else if (phase && ring.isClearing) lane.ready = ring.untilClear(phase);
-      if (phase && ring.isClearing) this.#reverts[phase.number - 1] = outlook.untilFree(phase);
+      if (phase && ring.isClearing) this.#starts.reverts[phase.number - 1] = outlook.untilFree(phase);
       if (!next) continue;
       const i = next.number - 1;
       const leading = ring.interval === 'leadingWalk';
-      let start = leading ? ring.clearanceLeft(next) : Math.max(1, outlook.heldByOverlaps(next, true));
-      start = Math.max(start, outlook.untilFree(next));
-      // A green that is in the way and has not ended was ready when this was chosen, but it need not stay so.
-      if (greens & ~next.concurrent) start = Infinity;
-      start = this.#pastGuards(next, start) + this.#lateYellowFor(next);
+      const start = this.#starts.startOfNext(ring, next);
       entered = Math.min(entered, start);
       const mayWalk = !leading && !outlook.isConditional(ring) && outlook.walkable & next.bit;
       const walks = mayWalk && ring.owesWalk && !(controller.favour.pedestrianOmits & next.bit);
       this.#record(next, 0, start, mayWalk ? start + next.leadingWalk : start);
       if (walks || (mayWalk && !this.#timer && outlook.walkCalls & next.bit)) this.#recordWalk(next, start, true);
       this.certain |= next.bit;
-      const opens = (this.opens[i] = this.#openingFor(next, lane, true));
-      this.#seen |= next.bit;
+      const opens = (this.opens[i] = this.#starts.openingFor(next, lane, true));
+      this.#starts.seen |= next.bit;
       lane.ready = this.#greens.readyAfter(next, start, opens, lane, outlook.isConditional(ring));
       lane.clearance = clearanceOf(next);
       lane.last = next.bit;
     }
     // A ring chooses nothing in a new group until some phase has begun there.
     if (outlook.entering) for (const lane of this.#lanes) lane.ready = Math.max(lane.ready, entered + 1);
-  }
-
-  /** A phase does not start while one that it opposes clears, and that one may end at any time before. */
-  #pastGuards(phase: Phase, start: number): number {
-    const { plan, controller } = this.#outlook;
-    let late = start;
-    for (const overlap of plan.overlaps)
-      if (overlap.guarded && overlap.included & phase.bit) late += tailOf(plan, overlap);
-    for (
-      let rest = plan.guarded & (controller.display.greens | controller.display.nexts);
-      rest !== 0;
-      rest &= rest - 1
-    ) {
-      const guarded = plan.phases[lowest(rest) - 1];
-      if (guarded.opposing & phase.bit) late += clearanceOf(guarded) + phase.leadingWalk;
-    }
-    return late;
-  }
-
-  /** Nor does a modifier start in its overlap's yellow, which may begin at any time if the two can be green together. */
-  #lateYellowFor({ bit, concurrent }: Phase): number {
-    const { plan, controller } = this.#outlook;
-    const beside = concurrent & (controller.display.greens | controller.display.nexts);
-    let delay = 0;
-    for (const overlap of plan.overlaps)
-      if (overlap.modifiers & bit && carriersOf(overlap) & beside) delay += tailOf(plan, overlap);
-    return delay;
-  }
-
-  /** The first opening of a phase's window that its ring can still use. For a coordinated phase, its yield point. */
-  #openingFor(phase: Phase, { passed }: Lane, chosen = false): number {
-    const timer = this.#timer;
-    if (!timer) return 0;
-    const window = timer.windowOf(phase);
-    if (!window) return 0;
-    const opens = timer.opening(window, passed);
-    if (phase.bit & this.#outlook.coordinated) {
-      // One that was still red at its yield point does not wait for the next.
-      const { orders, remote, display } = this.#outlook.controller;
-      const released = phase.bit & ~(orders.hold & ~remote.hold) & ~display.greens & ~display.yellows & ~this.#seen;
-      return released ? timer.opening(window, 0) : opens + timer.length;
-    }
-    return chosen || opens + window.lastCall >= Math.max(1, passed) ? opens : opens + timer.length;
   }
 
   #visit(group: ConcurrencyGroup, current: boolean): void {
@@ -184,9 +115,9 @@ export class Latest extends Bounds {
         this.#follow(lanes[r], order, from, current && outlook.isConditional(rings[r]), current);
       }
     }
-    let barrier = tangled ? lanes[0].ready : this.#barrierOf();
+    let barrier = tangled ? lanes[0].ready : this.#stragglers.barrier();
     if (plan.having.conditionalService & group.mask) this.#forgetLast();
-    barrier += this.#conditionalDelay(group, barrier);
+    barrier += this.#stragglers.conditionalDelay(group, barrier);
     for (let rest = controller.favour.phases & group.mask; rest !== 0; rest &= rest - 1) {
       // An extension is not used up while its green waits for another ring's.
       barrier += this.#greens.extensionOf(plan.phases[lowest(rest) - 1], ALL);
@@ -220,12 +151,12 @@ export class Latest extends Bounds {
       const { bit } = phase;
       const i = phase.number - 1;
       if (bit & barred) continue;
-      const first = !(this.#seen & bit);
-      const opens = this.#openingFor(phase, lane);
+      const first = !(this.#starts.seen & bit);
+      const opens = this.#starts.openingFor(phase, lane);
       const inTime = this.#isInTime(phase, opens, ready, lane, false) && !conditional;
-      const start = this.#startOf(phase, ready, ready === Infinity ? 0 : clear - Math.max(1, ready));
+      const start = this.#starts.startOf(phase, ready, ready === Infinity ? 0 : clear - Math.max(1, ready));
       if (first) this.opens[i] = opens;
-      this.#seen |= bit;
+      this.#starts.seen |= bit;
       if (inTime && this.#owed & bit) {
         if (current && this.#unended & ~phase.concurrent) this.#endGreens(~phase.concurrent, ready);
         this.#record(phase, ready, start, start + (this.#outlook.walkable & bit ? phase.leadingWalk : 0));
@@ -241,7 +172,7 @@ export class Latest extends Bounds {
         lane.last = bit;
         if (first) this.#noteEnd(phase, order, at, ready);
       } else {
-        const late = this.#straggle(phase, ready, clearance, lane);
+        const late = this.#stragglers.readyOf(phase, ready, clearance, lane);
         ready = Math.max(ready, late);
         clear = Math.max(clear, late + clearanceOf(phase));
         clearance = Math.max(clearance, clearanceOf(phase));
@@ -269,46 +200,6 @@ export class Latest extends Bounds {
     );
   }
 
-  #startOf(phase: Phase, chosen: number, clearance: number): number {
-    const i = phase.number - 1;
-    const outlook = this.#outlook;
-    const start = Math.max(1, chosen) + Math.max(clearance, this.#heldByOverlaps(phase));
-    const guards = (outlook.plan.guarded | outlook.plan.guardedArrows) === 0 ? start : this.#pastGuards(phase, start);
-    return Math.max(guards, this.#reverts[i], outlook.controller.sequencer.revertLeft(phase));
-  }
-
-  /** When a phase is ready that may be chosen at any time until `until`, or 0 if its window is shut until then. */
-  #straggle(phase: Phase, until: number, clearance: number, lane: Lane): number {
-    const timer = this.#timer;
-    if (until === Infinity) return until;
-    let opens = this.#openingFor(phase, lane);
-    let chosen = until;
-    if (timer && !(phase.bit & this.#outlook.coordinated)) {
-      const window = timer.windowOf(phase);
-      if (until < opens) return 0;
-      opens = timer.opening(window, until);
-      chosen = Math.min(until, opens + window.lastCall);
-    }
-    return this.#greens.readyAfter(phase, this.#startOf(phase, chosen, clearance), opens, lane);
-  }
-
-  /** Each straggler may be called just as the other rings are ready to cross. */
-  #barrierOf(): number {
-    let barrier = 0;
-    for (const { ready } of this.#lanes) barrier = Math.max(barrier, ready);
-    // Within windows, the order in which they are called matters, and they can come only once.
-    for (let pass = 0; pass < (this.#timer ? PHASES : 1); pass++) {
-      const before = barrier;
-      for (const lane of this.#lanes) {
-        for (const phase of lane.stragglers) {
-          barrier = Math.max(barrier, this.#straggle(phase, barrier, lane.clearance, lane));
-        }
-      }
-      if (barrier === before || !this.#timer) return barrier;
-    }
-    return Infinity;
-  }
-
   /** Where the rings wait for one another, their phases may all come one after another. */
   #serveInTurn(group: ConcurrencyGroup, current: boolean): void {
     const { barred, coordinated, recalls } = this.#outlook;
@@ -330,7 +221,7 @@ export class Latest extends Bounds {
       for (const phase of phases) {
         if (pass > 0 && phase.bit & coordinated) continue;
         const lane = lanes[phase.ring - 1];
-        const late = this.#straggle(phase, ready, clearance, phase.bit & coordinated ? lane : new Lane());
+        const late = this.#stragglers.readyOf(phase, ready, clearance, phase.bit & coordinated ? lane : new Lane());
         ready = pass < PHASES ? Math.max(ready, late) : Infinity;
       }
     }
@@ -339,38 +230,13 @@ export class Latest extends Bounds {
         fresh && this.#owed & phase.bit && (!this.#timer || this.#reliable & recalls & coordinated & phase.bit);
       if (sure) this.#record(phase, ready, ready, ready);
       if (sure && this.#owedWalks & phase.bit) this.#recordWalk(phase, ready, false);
-      if (!(this.#seen & phase.bit)) this.opens[phase.number - 1] = -Infinity;
+      if (!(this.#starts.seen & phase.bit)) this.opens[phase.number - 1] = -Infinity;
     }
-    for (const { bit } of phases) this.#seen |= bit;
+    for (const { bit } of phases) this.#starts.seen |= bit;
     for (const lane of lanes) {
       lane.ready = ready;
       lane.clearance = clearance;
     }
-  }
-
-  /** A ring may turn back once at the barrier, for the minimum of an earlier phase or until the others are ready. */
-  #conditionalDelay({ mask, rings }: ConcurrencyGroup, barrier: number): number {
-    const { plan, barred } = this.#outlook;
-    let delay = 0;
-    for (let r = 0; r < RINGS && plan.having.conditionalService & mask; r++) {
-      const order = rings[r];
-      if (!(plan.having.conditionalService & mask & plan.rings[r]) || barrier === Infinity) continue;
-      const lane = this.#lanes[r];
-      for (const phase of order) lane.clearance = Math.max(lane.clearance, clearanceOf(phase));
-      let longest = 0;
-      for (const phase of order.slice(0, -1)) {
-        if (phase.bit & barred) continue;
-        const start = this.#startOf(phase, barrier, Math.max(lane.clearance, phase.yellow + phase.redRevert));
-        const initial = Math.max(phase.minimumGreen, phase.addedInitial > 0 ? phase.maximumInitial : 0);
-        const crowded = rings.filter((each) => each.length > 0).length > 2;
-        const ready = crowded
-          ? this.#greens.readyAfter(phase, start, 0, lane, true)
-          : this.#greens.extended(phase, start + initial);
-        longest = Math.max(longest, ready - barrier);
-      }
-      delay += longest;
-    }
-    return delay;
   }
 
   /** Returns when the present group is left, if it is. With no call beyond it, the rings go round within it. */
@@ -389,9 +255,14 @@ export class Latest extends Bounds {
     let late = barrier;
     for (const phase of phases) {
       if (!tangled && !(waiting & ~plan.rings[phase.ring - 1])) continue;
-      late = this.#greens.readyAfter(phase, this.#startOf(phase, late, clearance), 0, this.#lanes[phase.ring - 1]);
+      late = this.#greens.readyAfter(
+        phase,
+        this.#starts.startOf(phase, late, clearance),
+        0,
+        this.#lanes[phase.ring - 1],
+      );
     }
-    late += this.#conditionalDelay(group, late);
+    late += this.#stragglers.conditionalDelay(group, late);
     for (const lane of this.#lanes) lane.clearance = Math.max(lane.clearance, clearance);
     for (const phase of phases) {
       if (!tangled && waiting & phase.bit) this.#endGreens(~phase.concurrent & ~phase.bit, late);
@@ -417,34 +288,29 @@ export class Latest extends Bounds {
       if (current) this.#endGreens(ALL, barrier);
       return barrier;
     }
-    // A ring that turns back and comes to its coordinated phase again is held there for a cycle.
-    let turns = Infinity;
+    // No ring turns back before the last has yielded, so every call that waits then is seen.
     let passed = 0;
-    for (let r = 0; r < RINGS; r++) {
-      passed = Math.max(passed, this.#lanes[r].passed);
-      const usable = group.mask & plan.rings[r] & ~barred;
-      if (usable & (usable - 1)) turns = Math.min(turns, this.#lanes[r].passed);
-    }
+    for (const lane of this.#lanes) passed = Math.max(passed, lane.passed);
     const lane = new Lane();
     lane.passed = passed;
     let pressing = 0;
     let last = barrier;
     for (let rest = plan.having.enabled & ~barred & ~coordinated; rest !== 0; rest &= rest - 1) {
       const phase = plan.phases[lowest(rest) - 1];
-      const opens = this.#openingFor(phase, lane);
+      const opens = this.#starts.openingFor(phase, lane);
       const closes = opens + timer.windowOf(phase).lastCall;
       if (phase.bit & group.mask) {
-        const alone = !tangled && turns >= passed && opens <= Math.max(1, passed) && barrier <= closes;
+        const alone = !tangled && opens <= Math.max(1, passed) && barrier <= closes;
         if (current && alone && this.#owed & phase.bit && barrier <= passed + 1) {
           this.#endGreens(~phase.concurrent & ~phase.bit, barrier);
         }
       } else if (opens <= Math.max(1, passed)) {
         last = Math.max(last, closes);
-        if (opens <= Math.max(1, turns) && barrier <= closes) pressing |= phase.bit;
+        if (barrier <= closes) pressing |= phase.bit;
       }
     }
-    this.pressed ??= (pressing & ((calls & ~this.#seen) | recalls)) !== 0;
-    if (pressing & ((calls & ~this.#seen) | recalls)) {
+    this.pressed ??= (pressing & ((calls & ~this.#starts.seen) | recalls)) !== 0;
+    if (pressing & ((calls & ~this.#starts.seen) | recalls)) {
       this.#endGreens(ALL, barrier);
       return barrier;
     }
@@ -479,7 +345,7 @@ export class Latest extends Bounds {
     }
     for (let rest = mask; rest !== 0; rest &= rest - 1) {
       const { number, yellow, redRevert } = plan.phases[lowest(rest) - 1];
-      this.#reverts[number - 1] = barrier + yellow + Math.max(1, redRevert);
+      this.#starts.reverts[number - 1] = barrier + yellow + Math.max(1, redRevert);
     }
   }
 

@@ -127,10 +127,13 @@ export class LongestGreens {
     if (remote.hold & phase.bit || needs === Infinity) return Infinity;
     const extension = this.extensionOf(phase, favour.phases);
     const ready = Math.max(needs, Math.min(this.#recycled(phase, limit), forceOff)) + extension;
+    // The timer does not wait for a green that begins after its force-off, and may even be gaining on it.
+    const late = start + (this.#timer?.gainIn(start) ?? 0) >= forceOff;
+    const gain = late ? (this.#timer?.gainIn(ready) ?? 0) : 0;
     if (ready > forceOff) this.#timer?.mayWait(Math.max(0, forceOff), ready - Math.max(0, forceOff));
-    const caught = start < forceOff && !extension && this.#outlook.coordinated & ~phase.concurrent & ~phase.bit;
-    const yields = start < forceOff && !extension && this.#outlook.coordinated & phase.bit;
-    return caught || yields ? Math.min(ready, forceOff) : ready;
+    const caught = !late && !extension && this.#outlook.coordinated & ~phase.concurrent & ~phase.bit;
+    const yields = !late && !extension && this.#outlook.coordinated & phase.bit;
+    return caught || yields ? Math.min(ready, forceOff) : ready + gain;
   }
 
   /** When a phase that is served by `start`, in the window that opens then, is ready to end. */
