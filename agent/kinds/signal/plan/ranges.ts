@@ -68,7 +68,7 @@ limit([asc.vehicleDetectorDelay], atMost(2550));
 limit([asc.timebaseAscPattern], (value) => (value >= FREE ? undefined : atMost(PATTERNS)(value)));
 limit([asc.timebaseAscAuxiliaryFunction], onlyBits(0x0f));
 limit([asc.preemptControl], onlyBits(0x3f));
-limit([spatOptions, spatPortOptions], onlyBits(0x01));
+limit([spatOptions, spatPortOptions], onlyBits(0x07));
 limit([asc.channelGreenIncluded], listOf('channel', CHANNELS));
 limit([asc.channelFlash], onlyBits(0x0e));
 limit([asc.channelDim], onlyBits(0x0f));

@@ -7,7 +7,7 @@ import type { SignalDevice } from '../device.ts';
 import { bit } from '../masks.ts';
 import type { Destination } from './destination.ts';
 import { indicationOf, isRedArrow, movementsOf } from './movements.ts';
-import { ENABLE, intersectionStatus, markAfter, spatOf, timeOfDay } from './state.ts';
+import { ENABLE, intersectionStatus, invalidity, markAfter, spatOf, timeOfDay } from './state.ts';
 import { type Forecast, UNUSED } from './time-to-change.ts';
 
 /** Makes the message of one step. */
@@ -15,8 +15,9 @@ export type Composer = (times: Forecast, tick: number) => Uint8Array;
 
 const VERSION = 2;
 
-export function composerFor(device: SignalDevice, destination: Destination): Composer {
-  return (destination.format === 'tscbm' ? tscbmComposer : j2735Composer)(device, destination);
+/** `port` is the destination's row of spatPortTable. */
+export function composerFor(device: SignalDevice, destination: Destination, port: number): Composer {
+  return destination.format === 'tscbm' ? tscbmComposer(device, destination) : j2735Composer(device, destination, port);
 }
 
 function tscbmComposer(device: SignalDevice, { short }: Destination): Composer {
@@ -107,7 +108,7 @@ function pedestrianCalls(device: SignalDevice): { direct: number; latched: numbe
   return { direct, latched: sequencer.pedestrianCalls };
 }
 
-function j2735Composer(device: SignalDevice, { intersection, region }: Destination): Composer {
+function j2735Composer(device: SignalDevice, { intersection, region }: Destination, port: number): Composer {
   const id = region === undefined ? { id: intersection } : { region, id: intersection };
   let revision = 0;
   let last: { status: number; states: SpatMovement[] } | undefined;
@@ -123,7 +124,7 @@ function j2735Composer(device: SignalDevice, { intersection, region }: Destinati
     });
     // The list may not be empty, and group 0 means none.
     if (states.length === 0) states.push({ signalGroup: 0, 'state-time-speed': [{ eventState: 'unavailable' }] });
-    const status = intersectionStatus(device);
+    const status = intersectionStatus(device) | invalidity(device, port);
     if (last && (status !== last.status || !sameStates(states, last.states))) revision = (revision + 1) % 128;
     last = { status, states };
     if (tick < year.from || tick >= year.until) year = yearOf(tick);

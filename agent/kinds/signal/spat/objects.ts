@@ -9,13 +9,12 @@ import { upTo } from '../masks.ts';
 import { checked } from '../objects/handlers.ts';
 import { RSU_PORTS } from './destination.ts';
 import { followGreens, hasRivals, type Movement, movementsOf, nextState } from './movements.ts';
-import { ENABLE, givesSpat, intersectionStatus, markAfter, sendsTo } from './state.ts';
-import { SPAT_ENABLED, spatOf, tickOf, timeOfDay } from './state.ts';
+import { ENABLE, givesSpat, intersectionStatus, invalidity, markAfter, NO_SPAT, sendsTo } from './state.ts';
+import { SPAT_OPTION, spatOf, tickOf, timeOfDay } from './state.ts';
 import { forecast } from './time-to-change.ts';
 
 const UNKNOWN_TICK_2 = 36111;
 const CERTAIN = 15;
-const NO_SPAT = 1 << 13;
 /** NTCIP 1202 v03B 7.2.10 */
 const ALWAYS_SET = 0b11 << 10;
 /** The present state and the next. */
@@ -29,8 +28,9 @@ const BOTH_INSTANCES: Rows<unknown> = {
 
 export function spatFactorySettings(values: Draft): void {
   const { protected: alone, permissive } = asc.channelGreenType.syntax.labels;
-  values.put(spat.spatOptions, SPAT_ENABLED);
-  for (const port of upTo(RSU_PORTS)) values.put(spat.spatPortOptions, SPAT_ENABLED, [port]);
+  const options = SPAT_OPTION.enabled | SPAT_OPTION.validSpat | SPAT_OPTION.validMap;
+  values.put(spat.spatOptions, options);
+  for (const port of upTo(RSU_PORTS)) values.put(spat.spatPortOptions, options, [port]);
   for (const channel of upTo(CHANNELS)) {
     // Traffic turns across a crossing while it shows Walk.
     const crossing =
@@ -144,6 +144,12 @@ function status(device: SignalDevice): number {
   return intersectionStatus(device) | (valid ? 0 : NO_SPAT);
 }
 
+/** The first port counts even with no address, for a roadside unit that asks. */
+function status2(device: SignalDevice): number {
+  const ports = upTo(Math.max(1, spatOf(device).destinations.length));
+  return ports.reduce((bits, port) => bits | invalidity(device, port), status(device) | ALWAYS_SET);
+}
+
 /** NTCIP 1202 v03 7.2.7, by channel. */
 function serveSignalStatus(registry: Registry<SignalDevice>): void {
   registry
@@ -162,7 +168,7 @@ function serveSignalStatus(registry: Registry<SignalDevice>): void {
 /** NTCIP 1202 v03B 7.2.12, by signal group. */
 function serveSignalStatus2(registry: Registry<SignalDevice>): void {
   registry
-    .scalar(spat.spatStatus2, (device) => status(device) | ALWAYS_SET)
+    .scalar(spat.spatStatus2, status2)
     .scalar(spat.maxSignalGroups, () => CHANNELS)
     .scalar(spat.maxMovementEvents, () => EVENTS)
     .table(grid(CHANNELS))

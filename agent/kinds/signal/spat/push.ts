@@ -42,7 +42,7 @@ export class SpatPush implements Push<SignalDevice> {
     Object.assign(spatOf(device), { destinations, enable: ENABLE.withCalls });
     if (destinations.some(({ format }) => format === 'tscbm')) retypeSpareChannels(device);
     const sends = this.#sendsOf(destinations, index, device.log);
-    const composers = destinations.map((destination) => composerFor(device, destination));
+    const composers = destinations.map((destination, i) => composerFor(device, destination, i + 1));
     device.watch(() => {
       let times: Forecast | undefined;
       for (let i = 0; i < sends.length; i++) {

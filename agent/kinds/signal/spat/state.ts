@@ -13,8 +13,12 @@ import type { Destination } from './destination.ts';
 /** The values of asc3ViiMessageEnable. */
 export const ENABLE = { off: 0, on: 2, withCalls: 6 } as const;
 
-/** Bit 0 of spatOptions and of spatPortOptions. */
-export const SPAT_ENABLED = 1;
+/** The bits of spatOptions and of spatPortOptions. */
+export const SPAT_OPTION = { enabled: 1, validSpat: 2, validMap: 4 } as const;
+
+/** Bits 12 and 13 of an intersection's status. */
+const NO_MAP = 1 << 12;
+export const NO_SPAT = 1 << 13;
 
 export interface SpatState {
   destinations: readonly Destination[];
@@ -38,14 +42,20 @@ export const spatOf = perDevice((): SpatState => ({
 }));
 
 export function givesSpat({ values }: SignalDevice): boolean {
-  return (values.get(spatOptions) & SPAT_ENABLED) !== 0;
+  return (values.get(spatOptions) & SPAT_OPTION.enabled) !== 0;
 }
 
 /** `port` counts from 1. */
 export function sendsTo(device: SignalDevice, port: number): boolean {
   const { destinations, enable } = spatOf(device);
   if (enable === ENABLE.off || port > destinations.length) return false;
-  return givesSpat(device) && (device.values.get(spatPortOptions, [port]) & SPAT_ENABLED) !== 0;
+  return givesSpat(device) && (device.values.get(spatPortOptions, [port]) & SPAT_OPTION.enabled) !== 0;
+}
+
+/** NTCIP 1202 v03B 7.2.10: the bits of the status by which the options mark one port's data as not to be used. */
+export function invalidity({ values }: SignalDevice, port: number): number {
+  const options = values.get(spatOptions) & values.get(spatPortOptions, [port]);
+  return (options & SPAT_OPTION.validMap ? 0 : NO_MAP) | (options & SPAT_OPTION.validSpat ? 0 : NO_SPAT);
 }
 
 /** The time of the latest step, in steps since 1970 UTC. Each step is one more, until the clock is set or drifts. */

@@ -143,6 +143,20 @@ describe('the SPaT push', () => {
     expect([ports(), signal.get('signalState.2'), signal.get('spatStatus') >> 13]).toEqual([[], 0, 1]);
   });
 
+  it('marks the SPaT or the MAP as not valid while the options say so', async () => {
+    const { signal, run } = await one(['127.0.0.1:7001?format=j2735', '127.0.0.1:7002?format=j2735']);
+    const invalid = () => [
+      signal.get('spatStatus2') >> 12,
+      ...run(0.1).map(({ bytes }) => decodeJ2735Spat(bytes).intersections[0].status.bytes[1]),
+    ];
+    expect([signal.get('spatOptions'), ...invalid()]).toEqual([7, 0, 0, 0]);
+    signal.set({ 'spatPortOptions.2': 5 });
+    expect(invalid()).toEqual([2, 0, 0x04]);
+    signal.set({ spatOptions: 3, 'spatPortOptions.2': 7 });
+    expect(invalid()).toEqual([1, 0x08, 0x08]);
+    expect(() => signal.set({ spatOptions: 9 })).toThrow('reserved');
+  });
+
   it('cannot be aimed by a set', async () => {
     const { signal, run, ask } = await one();
     expect(() => signal.set({ 'rsuPortNumber.1': 7000 })).toThrow('configuration');
