@@ -128,7 +128,9 @@ export class LongestGreens {
     const extension = this.extensionOf(phase, favour.phases);
     const ready = Math.max(needs, Math.min(this.#recycled(phase, limit), forceOff)) + extension;
     // The timer does not wait for a green that begins after its force-off, and may even be gaining on it.
-    const late = start + (this.#timer?.gainIn(start) ?? 0) >= forceOff;
+    // The start of a phase that is already chosen is counted in steps.
+    const chosen = this.#outlook.controller.display.nexts & phase.bit;
+    const late = start + (chosen ? (this.#timer?.gainIn(start) ?? 0) : 0) >= forceOff;
     const gain = late ? (this.#timer?.gainIn(ready) ?? 0) : 0;
     if (ready > forceOff) this.#timer?.mayWait(Math.max(0, forceOff), ready - Math.max(0, forceOff));
     const caught = !late && !extension && this.#outlook.coordinated & ~phase.concurrent & ~phase.bit;
