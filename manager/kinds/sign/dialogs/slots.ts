@@ -146,7 +146,7 @@ async function* statuses(
   client: Client,
   memory: Slot['memory'],
   size: number,
-): AsyncGenerator<{ slot: Slot; status: number }> {
+): AsyncGenerator<{ slot: Slot; status: number }, void> {
   const count = Math.min(size, MAX_ROWS);
   for (let done = 0; done < count; done += BATCH) {
     const slots = rowsUpTo(count - done, BATCH).map((row) => ({ memory, number: done + row }));
@@ -161,7 +161,7 @@ async function* statusesAfter(
   memory: Slot['memory'],
   after: number,
   count: number,
-): AsyncGenerator<{ slot: Slot; status: number }> {
+): AsyncGenerator<{ slot: Slot; status: number }, void> {
   try {
     for await (const { oid, value } of client.walk(`${dms.dmsMessageStatus.oid}.${MEMORY[memory]}`)) {
       const [number] = arcsOf(oid).slice(-1);
