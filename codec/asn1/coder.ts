@@ -18,6 +18,8 @@ export interface Coder<W, R, V = Value> {
    * constraints are then checked round it.
    */
   readonly checksShape?: boolean;
+  /** For speed: makes a coder that both checks and codes the commonest values, and hands the rest to `checked`. */
+  readonly shortcut?: (checked: Coder<W, R>) => Coder<W, R>;
 }
 
 /**
@@ -63,7 +65,9 @@ export class Compiler<W extends Context, R extends Context> {
     let coder: Coder<W, R>;
     try {
       if (++this.nesting > MAX_NESTING) throw fault('limit', `types nest deeper than the limit of ${MAX_NESTING}`);
-      coder = checked(this.build(type, this.coderOf), type, this.text);
+      const bare = this.build(type, this.coderOf);
+      coder = checked(bare, type, this.text);
+      coder = bare.shortcut?.(coder) ?? coder;
       const stray = type.strayDefault?.();
       if (stray !== undefined) coder = admitting(coder, type, stray);
     } catch (error) {

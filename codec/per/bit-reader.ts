@@ -55,6 +55,11 @@ export class BitReader implements Context {
     return word >>> (held - count);
   }
 
+  /** Whether a bit that has been stepped over is one. */
+  isRaised(position: number): boolean {
+    return (this.bytes[position >>> 3] & (0x80 >> (position & 7))) !== 0;
+  }
+
   /** Steps to an octet boundary, in the ALIGNED variant only. */
   align(): void {
     if (this.aligned) this.skip(-this.position & 7);

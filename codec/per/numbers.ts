@@ -77,10 +77,16 @@ export function indexCoder(rootCount: number, extensible: boolean, aligned: bool
   };
 }
 
-/** X.691 14. */
-export function enumeratedCoder({ items, extensible }: EnumeratedType, aligned: boolean): PerCoder<string> {
+/** In the order of their indexes: the root, and then the additions (X.691 14.1). */
+export function itemNames({ items }: EnumeratedType): string[] {
   const sorted = items.toSorted((a, b) => Number(a.addition) - Number(b.addition) || a.number - b.number);
-  const names = sorted.map(({ name }) => name);
+  return sorted.map(({ name }) => name);
+}
+
+/** X.691 14. */
+export function enumeratedCoder(type: EnumeratedType, aligned: boolean): PerCoder<string> {
+  const { items, extensible } = type;
+  const names = itemNames(type);
   const indexes = new Map(names.map((name, index) => [name, index]));
   const { write, read } = indexCoder(items.filter(({ addition }) => !addition).length, extensible, aligned, true);
   return {

@@ -12,6 +12,7 @@ import { charactersCoder } from './characters.ts';
 import { containingCoder, openField, openTypeCoder, type PerCoderOf } from './nested.ts';
 import { enumeratedCoder, integerCoder } from './numbers.ts';
 import { sequenceCoder } from './sequence.ts';
+import { shortcutOf } from './shortcuts.ts';
 import { sizedCoder } from './sized.ts';
 import { BITS, contentsCoder, OCTETS, stringSize } from './strings.ts';
 import { choiceCoder, listCoder } from './structures.ts';
@@ -31,7 +32,7 @@ function rule(name: string, aligned: boolean): Rule {
   return defineRule<Uint8Array, BitWriter, BitReader>({
     name,
     text: false,
-    build: (type, coderOf) => bareCoder(type, aligned, coderOf),
+    build: (type, coderOf) => ({ ...bareCoder(type, aligned, coderOf), shortcut: shortcutOf(type, aligned, coderOf) }),
     encode: (coder, value, coding) => BitWriter.complete(coder.write, value, coding, aligned).bytes,
     decode(coder, input, coding) {
       if (input.length === 0) throw fault('truncated', 'the input is empty', 0);

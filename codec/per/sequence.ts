@@ -24,12 +24,13 @@ export function sequenceCoder(type: SequenceType, aligned: boolean, coderOf: Per
   const [writeRoot, readRoot] = [recordWriter(fields), recordReader(fields, names)];
   const additions = extensible ? additionsCoder(additionsOf(type), aligned, coderOf) : undefined;
   if (preambleLength === 0) return { write: writeRoot, read: readRoot } as PerCoder<Fields>;
+  const writeAdditions = root.length < components.length ? additions?.write : undefined;
   return {
     write(writer, record) {
       const preamble = writer.position;
       writer.zeros(preambleLength);
       writeRoot(writer, record, preamble);
-      additions?.write(writer, record, preamble);
+      writeAdditions?.(writer, record, preamble);
     },
     read(reader) {
       const preamble = reader.skip(preambleLength);
@@ -58,7 +59,7 @@ function rootField(
       writer.raise(preamble + bit);
       write(writer, value);
     },
-    read: (reader, preamble) => (reader.bitsAt(preamble + bit, 1) === 1 ? read(reader) : absentValue(component)),
+    read: (reader, preamble) => (reader.isRaised(preamble + bit) ? read(reader) : absentValue(component)),
   };
 }
 
@@ -82,10 +83,10 @@ function additionsCoder(additions: readonly Addition[], aligned: boolean, coderO
       coders.forEach(({ write }, index) => sent[index] && write(writer, record));
     },
     read(reader, record, preamble) {
-      const count = reader.bitsAt(preamble, 1) === 1 ? readBitmapLength(reader) : 0;
+      const count = reader.isRaised(preamble) ? readBitmapLength(reader) : 0;
       const bitmap = reader.skip(count);
       for (let index = 0; index < count; index++) {
-        if (reader.bitsAt(bitmap + index, 1) === 0) continue;
+        if (!reader.isRaised(bitmap + index)) continue;
         if (index < coders.length) Object.assign(record, coders[index].read(reader));
         else envelope.read(reader);
       }

@@ -23,6 +23,24 @@ interface Comparison {
   timePeer?: (work: 'encode' | 'decode', octets: Uint8Array) => number | Promise<number>;
 }
 
+interface Sides<V> extends Required<Pick<Comparison, 'limit' | 'timePeer'>> {
+  codec: Codec.Codec<V>;
+  value: V;
+  octets: Uint8Array;
+}
+
+export async function compareBothWays<V>(title: (work: string) => string, sides: Sides<V>) {
+  const { codec, value, octets, timePeer, limit } = sides;
+  const cpu = await inTurn(ROUNDS, {
+    encode: () => cpuPerCall(() => codec.encode(value), octets, CALLS),
+    peerEncode: () => timePeer('encode', octets),
+    decode: () => cpuPerCall(() => codec.decode(octets), value, CALLS),
+    peerDecode: () => timePeer('decode', octets),
+  });
+  reportRatio(title('encode'), cpu.encode, cpu.peerEncode, 'µs', limit);
+  reportRatio(title('decode'), cpu.decode, cpu.peerDecode, 'µs', limit);
+}
+
 export async function compareRule({ rule, octets: length, limit, peer, timePeer }: Comparison) {
   const { compileSchema, loadRule } = await built<typeof Codec>('codec');
   const codec = (await loadRule(rule)).compile(compileSchema(PERSONNEL_SCHEMA).type('PersonnelRecord'));
@@ -31,14 +49,8 @@ export async function compareRule({ rule, octets: length, limit, peer, timePeer 
   const name = rule.toUpperCase();
 
   if (timePeer) {
-    const cpu = await inTurn(ROUNDS, {
-      encode: () => cpuPerCall(() => codec.encode(RECORD), octets, CALLS),
-      peerEncode: () => timePeer('encode', octets),
-      decode: () => cpuPerCall(() => codec.decode(octets), RECORD, CALLS),
-      peerDecode: () => timePeer('decode', octets),
-    });
-    reportRatio(`${name} encode, against ${peer}`, cpu.encode, cpu.peerEncode, 'µs', limit);
-    reportRatio(`${name} decode, against ${peer}`, cpu.decode, cpu.peerDecode, 'µs', limit);
+    const sides = { codec, value: RECORD, octets, timePeer, limit };
+    await compareBothWays((work) => `${name} ${work}, against ${peer}`, sides);
   }
 
   const withChildren = (count: number) => {
