@@ -15,6 +15,8 @@ export interface FieldReader<R, S> {
 
 export interface FieldWriter<W, S> {
   readonly name: string;
+  /** For speed: `write` does nothing for an absent component, and so need not be called. */
+  readonly ignoresAbsent?: boolean;
   /** Is given undefined for an absent component. */
   write(writer: W, value: Value | undefined, state: S): void;
 }
@@ -58,12 +60,14 @@ export function recordReader<R, S = void>(
 export function recordWriter<W, S = void>(
   fields: readonly FieldWriter<W, S>[],
 ): (writer: W, record: Fields, state: S) => void {
+  const step = ({ name, ignoresAbsent }: FieldWriter<W, S>, i: number): string =>
+    `at = ${i}; value = ${access(name)}; ${ignoresAbsent ? 'if (value !== undefined)' : ''} write${i}(writer, value, state);`;
   const source = `
     ${fields.map((_, i) => `const write${i} = fields[${i}].write;`).join('\n')}
     return (writer, record, state) => {
-      let at = 0;
+      let at = 0, value;
       try {
-        ${fields.map(({ name }, i) => `at = ${i}; write${i}(writer, ${access(name)}, state);`).join('\n')}
+        ${fields.map(step).join('\n')}
       } catch (error) {
         throw inside(error, fields[at].name);
       }

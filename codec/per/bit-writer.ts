@@ -1,9 +1,13 @@
 import { checkLength, CodingState, type Context } from '../asn1/coding-state.ts';
+import { copyOctets, SMALL_ARRAY } from '../asn1/reader.ts';
 import type { Bits } from '../asn1/values.ts';
-import { FIRST_CAPACITY, KEPT_CAPACITY, resultOf } from '../asn1/writer.ts';
+import { FIRST_CAPACITY, KEPT_CAPACITY } from '../asn1/writer.ts';
+import { pooledCopyOfView } from '../pool.ts';
 
 /** The most bits that one call reads or writes: with up to seven before them they fit a 32-bit word. */
 export const WORD_BITS = 24;
+
+let spare: BitWriter | undefined;
 
 /** A growing run of bits, the first uppermost in the first octet. */
 export class BitWriter implements Context {
@@ -17,7 +21,8 @@ export class BitWriter implements Context {
   /** Replaced when it grows. */
   bytes = new Uint8Array(this.buffer);
   private view = new DataView(this.buffer);
-  private static readonly spares: BitWriter[] = [];
+  /** The writers that are not in use form a chain. */
+  private nextSpare: BitWriter | undefined = undefined;
 
   /** What `write` makes of a value. No bits become one (X.691 11.1.3). Calls may nest. */
   static complete<V>(
@@ -26,15 +31,20 @@ export class BitWriter implements Context {
     coding: CodingState,
     aligned: boolean,
   ): Bits {
-    const writer = BitWriter.spares.pop() ?? new BitWriter();
+    const writer = spare ?? new BitWriter();
+    spare = writer.nextSpare;
     writer.coding = coding;
     writer.aligned = aligned;
     writer.position = 0;
     write(writer, value);
     if (writer.position === 0) writer.bits(0, 1);
     const length = writer.position;
-    const bytes = resultOf(writer.bytes, (length + 7) >>> 3);
-    if (writer.capacity <= KEPT_CAPACITY) BitWriter.spares.push(writer);
+    const octets = (length + 7) >>> 3;
+    const bytes = octets > SMALL_ARRAY ? pooledCopyOfView(writer.view, 0, octets) : copyOctets(writer.bytes, 0, octets);
+    if (writer.capacity <= KEPT_CAPACITY) {
+      writer.nextSpare = spare;
+      spare = writer;
+    }
     return { bytes, length };
   }
 
@@ -81,24 +91,25 @@ export class BitWriter implements Context {
    * false if one has no number. Text is most of a typical encoding, so this keeps its state in local variables.
    */
   characters(text: string, numbers: Int16Array, width: number, counted: boolean): boolean {
-    const next = this.position + (counted ? 8 : 0) + text.length * width;
+    const { length } = text;
+    const next = this.position + (counted ? 8 : 0) + length * width;
     if (next >>> 3 >= this.capacity) this.grow(next >>> 3);
     const { bytes } = this;
     let at = this.position >>> 3;
     let held = this.position & 7;
     let word = bytes[at] >> (8 - held);
     if (counted) {
-      word = (word << 8) | text.length;
+      word = (word << 8) | length;
       bytes[at++] = word >> held;
     }
-    for (let i = 0; i < text.length; i++) {
+    for (let i = 0; i < length; i++) {
       const code = text.charCodeAt(i);
       const number = numbers[code & 0xff];
       if (code > 0xff || number < 0) return false;
       word = (word << width) | number;
-      held += width;
+      held = (held + width) | 0;
       if (held >= 8) {
-        held -= 8;
+        held &= 7;
         bytes[at++] = word >> held;
       }
     }

@@ -90,7 +90,7 @@ function narrowCoder(type: StringType, numbering: Numbering, size: Size, aligned
     write(writer, text) {
       if (typeof text !== 'string') refuse(text);
       if (text.length >= shortBelow) return write(writer, text);
-      writer.align();
+      if (aligned) writer.align();
       if (!writer.characters(text, numbers, width, true)) refuse(text);
     },
     read,

@@ -6,7 +6,7 @@ import { fault, inside } from '../asn1/coding-state.ts';
 import { canonicalOrder } from '../asn1/tags.ts';
 import { copyValue, fieldOf, type Fields, type Value } from '../asn1/values.ts';
 import type { BitReader } from './bit-reader.ts';
-import type { BitWriter } from './bit-writer.ts';
+import { WORD_BITS, type BitWriter } from './bit-writer.ts';
 import { enclosed, openField, type Envelope, type PerCoderOf } from './nested.ts';
 import { FRAGMENT, readLength, writeLength, type PerCoder } from './whole-numbers.ts';
 
@@ -28,7 +28,8 @@ export function sequenceCoder(type: SequenceType, aligned: boolean, coderOf: Per
   return {
     write(writer, record) {
       const preamble = writer.position;
-      writer.zeros(preambleLength);
+      if (preambleLength <= WORD_BITS) writer.bits(0, preambleLength);
+      else writer.zeros(preambleLength);
       writeRoot(writer, record, preamble);
       writeAdditions?.(writer, record, preamble);
     },
@@ -54,6 +55,7 @@ function rootField(
   return {
     name,
     optional,
+    ignoresAbsent: true,
     write(writer, value: Value, preamble) {
       if (!isSent(value)) return;
       writer.raise(preamble + bit);
