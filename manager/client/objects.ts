@@ -1,4 +1,3 @@
-import QuickLRU from 'quick-lru';
 import { InputError } from '../../codec/errors.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import type * as ntcip1103 from '../../mibs/generated/ntcip1103.ts';
@@ -75,7 +74,7 @@ const REMEMBERED = 4096;
 /** Turns what callers name into instances, and remembers them, as polls name the same few again and again. */
 export class Names {
   readonly catalog: Catalog;
-  readonly #known = new QuickLRU<string | MibObject, Instance>({ maxSize: REMEMBERED });
+  readonly #known = new Map<string | MibObject, Instance>();
 
   constructor(catalog: Catalog) {
     this.catalog = catalog;
@@ -99,6 +98,7 @@ export class Names {
   #remember(key: string | MibObject): Instance {
     const { name, oid, object } = typeof key === 'string' ? this.catalog.instance(key) : scalarInstance(key);
     const instance = { name, oid, object };
+    if (this.#known.size >= REMEMBERED) this.#known.clear();
     this.#known.set(key, instance);
     return instance;
   }

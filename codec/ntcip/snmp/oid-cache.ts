@@ -1,4 +1,8 @@
 import { decodeOid, encodeOid } from '../arcs.ts';
+import { SNMP_TAG } from './message.ts';
+import { type TlvWriter, wordsOf } from './writer.ts';
+
+const OID = SNMP_TAG['OBJECT IDENTIFIER'];
 
 /** Enough for any poll list. */
 const CAPACITY = 2048;
@@ -22,29 +26,63 @@ class Memory<K, V> extends Map<K, V> {
   }
 }
 
+/** An OID in both forms. */
+interface Known {
+  readonly oid: string;
+  readonly contents: Uint8Array;
+  /** The one that came after it last time. Polls repeat their order too, so that is tried before any look-up. */
+  next: Known | undefined;
+}
+
+interface Encoded extends Known {
+  /** The contents in fours, from the end, with zeros before the first. */
+  readonly words: Int32Array;
+  next: Encoded | undefined;
+}
+
 /** Remembers OIDs in both forms, since polling names the same few again and again. */
 export class OidCache {
-  readonly #byText = new Memory<string, Uint8Array>();
-  readonly #byHash = new Memory<number, { oid: string; contents: Uint8Array }>();
+  readonly #byText = new Memory<string, Encoded>();
+  readonly #byHash = new Memory<number, Known>();
+  #lastWritten: Encoded | undefined;
+  #lastRead: Known | undefined;
 
-  encode(oid: string): Uint8Array {
-    let contents = this.#byText.get(oid);
-    if (contents === undefined) {
-      contents = encodeOid(oid);
-      if (this.#byText.admits(contents.length)) this.#byText.set(oid, contents);
-    }
-    return contents;
+  /** Writes an OID with its tag and length. */
+  write(writer: TlvWriter, oid: string): void {
+    const last = this.#lastWritten;
+    const known = last?.next?.oid === oid ? last.next : this.#byText.get(oid);
+    if (known === undefined) return this.#writeNew(writer, oid);
+    if (last) last.next = known;
+    this.#lastWritten = known;
+    writer.words(known.words, known.contents.length, OID);
   }
 
   decode(bytes: Uint8Array, start: number, end: number): string {
+    const last = this.#lastRead;
+    const expected = last?.next;
+    if (expected && matches(expected.contents, bytes, start, end)) return (this.#lastRead = expected).oid;
     const hash = hashOf(bytes, start, end);
     const known = this.#byHash.get(hash);
-    if (known !== undefined && matches(known.contents, bytes, start, end)) return known.oid;
+    if (known !== undefined && matches(known.contents, bytes, start, end)) {
+      if (last) last.next = known;
+      return (this.#lastRead = known).oid;
+    }
     const oid = decodeOid(bytes, start, end);
     if (this.#byHash.admits(end - start)) {
-      this.#byHash.set(hash, { oid, contents: new Uint8Array(bytes.subarray(start, end)) });
+      // One that is displaced must not keep a chain of others alive.
+      if (known) known.next = undefined;
+      this.#byHash.set(hash, { oid, contents: new Uint8Array(bytes.subarray(start, end)), next: undefined });
+      this.#lastRead = undefined;
     }
     return oid;
+  }
+
+  #writeNew(writer: TlvWriter, oid: string): void {
+    const contents = encodeOid(oid);
+    writer.octets(contents, OID);
+    if (!this.#byText.admits(contents.length)) return;
+    this.#byText.set(oid, { oid, contents, words: wordsOf(contents), next: undefined });
+    this.#lastWritten = undefined;
   }
 }
 
@@ -58,6 +96,7 @@ function hashOf(bytes: Uint8Array, start: number, end: number): number {
 
 function matches(contents: Uint8Array, bytes: Uint8Array, start: number, end: number): boolean {
   if (contents.length !== end - start) return false;
-  for (let i = 0; i < contents.length; i++) if (contents[i] !== bytes[start + i]) return false;
+  // OIDs differ mostly at their ends.
+  for (let i = end - start - 1; i >= 0; i--) if (contents[i] !== bytes[start + i]) return false;
   return true;
 }

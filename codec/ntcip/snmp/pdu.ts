@@ -50,7 +50,7 @@ export function writePdu(writer: TlvWriter, pdu: Pdu, oids: OidCache): void {
     writeField(writer, 'specific-trap', pdu.specificTrap);
     writeField(writer, 'generic-trap', pdu.genericTrap);
     writer.octets(pdu.agentAddress, SNMP_TAG.IpAddress);
-    writer.octets(oids.encode(pdu.enterprise), SNMP_TAG['OBJECT IDENTIFIER']);
+    oids.write(writer, pdu.enterprise);
   } else {
     if (pdu.type === 'get-bulk') {
       writeField(writer, 'max-repetitions', pdu.maxRepetitions);

@@ -8,6 +8,8 @@ import type { TlvWriter } from './writer.ts';
 const { INTEGER, NULL, Counter, Gauge, TimeTicks, Counter64, noSuchObject, noSuchInstance, endOfMibView } = SNMP_TAG;
 const OID = SNMP_TAG['OBJECT IDENTIFIER'];
 
+const SHORTEST_BINDING = 7;
+
 /** UInteger32 of RFC 1442, which old agents still send. */
 const UINTEGER = 0x47;
 export const NUMBER_TAGS = [INTEGER, Counter, Gauge, TimeTicks, UINTEGER];
@@ -28,6 +30,11 @@ export function readVarbinds(reader: SnmpReader, limit: number, oids: OidCache):
   if (reader.skipsBindings) reader.at = listEnd;
   const varbinds: Varbind[] = [];
   while (reader.at < listEnd) {
+    const plain = readPlainVarbind(reader, listEnd, oids);
+    if (plain) {
+      varbinds.push(plain);
+      continue;
+    }
     const end = reader.enter(SEQUENCE, listEnd, 'a variable binding');
     const oid = readOid(reader, end, oids);
     const tag = reader.bytes[reader.at];
@@ -39,6 +46,25 @@ export function readVarbinds(reader: SnmpReader, limit: number, oids: OidCache):
     if (reader.at !== end) reader.leave(end, 'a variable binding', SEQUENCE);
   }
   return varbinds;
+}
+
+/** Nearly every binding is short and faultless, with a NULL or a small INTEGER. Any other is left unread. */
+function readPlainVarbind(reader: SnmpReader, limit: number, oids: OidCache): Varbind | undefined {
+  const { bytes, at } = reader;
+  if (limit - at < SHORTEST_BINDING || bytes[at] !== SEQUENCE || bytes[at + 2] !== OID) return undefined;
+  const end = at + 2 + bytes[at + 1];
+  const oidEnd = at + 4 + bytes[at + 3];
+  const length = end - oidEnd - 2;
+  if (bytes[at + 1] >= 0x80 || end > limit || oidEnd === at + 4 || length < 0) return undefined;
+  const tag = bytes[oidEnd];
+  const isPlain = length === 0 ? tag === NULL : tag === INTEGER && length <= 3;
+  if (!isPlain || bytes[oidEnd + 1] !== length) return undefined;
+  const oid = oids.decode(bytes, at + 4, oidEnd);
+  reader.at = end;
+  if (length === 0) return { oid, tag, value: null };
+  let value = (bytes[oidEnd + 2] << 24) >> 24;
+  for (let i = oidEnd + 3; i < end; i++) value = (value << 8) | bytes[i];
+  return { oid, tag, value };
 }
 
 /** A lenient reader loses only the value that it cannot read, and not the others with it. */
@@ -69,7 +95,7 @@ export function writeVarbinds(writer: TlvWriter, varbinds: readonly Varbind[], o
     if (!writeValue(writer, tag, value, oids)) {
       throw new InputError('bad-value', `the value cannot be sent as ${tagName(tag)}`, { object: oid });
     }
-    writer.octets(oids.encode(oid), OID);
+    oids.write(writer, oid);
     writer.wrap(SEQUENCE, mark);
   }
   writer.wrap(SEQUENCE, listMark);
@@ -88,7 +114,7 @@ export function writeValue(writer: TlvWriter, tag: number, value: SnmpValue, oid
     writer.wrap(tag, writer.size);
   } else if (tag === OID) {
     if (typeof value !== 'string') return false;
-    writer.octets(oids.encode(value), tag);
+    oids.write(writer, value);
   } else if (value instanceof Uint8Array) writer.octets(value, tag);
   else return false;
   return true;

@@ -1,12 +1,20 @@
-import { pooledCopy } from '../../pool.ts';
+import { pooledCopyOfView } from '../../pool.ts';
 
 const INTEGER = 0x02;
 const OCTET_STRING = 0x04;
 const FIRST_CAPACITY = 512;
 
+/** Octets in the form that `TlvWriter.words` takes. */
+export function wordsOf(octets: Uint8Array): Int32Array {
+  const words = new Int32Array(Math.ceil(octets.length / 4));
+  for (let i = 0; i < octets.length; i++) words[i >> 2] |= octets[octets.length - 1 - i] << (8 * (i & 3));
+  return words;
+}
+
 /** Writes BER from the last octet to the first, so that each length is known when it is due. */
 export class TlvWriter {
   #bytes = new Uint8Array(0);
+  #view = new DataView(this.#bytes.buffer);
   #at = 0;
 
   /** The octets written since `begin`. Note it before the contents of a value, and pass it to `wrap` after them. */
@@ -19,23 +27,15 @@ export class TlvWriter {
   }
 
   finish(): Uint8Array {
-    return pooledCopy(this.#bytes, this.#at, this.#bytes.length);
+    return pooledCopyOfView(this.#view, this.#at, this.#bytes.length);
   }
 
   /** Puts a tag and a length before all that was written since `size` was `mark`. */
   wrap(tag: number, mark: number): void {
     this.#reserve(6);
-    const bytes = this.#bytes;
-    let at = this.#at;
-    const length = this.#bytes.length - at - mark;
-    if (length < 0x80) bytes[--at] = length;
-    else {
-      for (let rest = length; rest > 0; rest >>>= 8) bytes[--at] = rest;
-      const count = this.#at - at;
-      bytes[--at] = 0x80 | count;
-    }
-    bytes[--at] = tag;
-    this.#at = at;
+    const length = this.size - mark;
+    const first = length < 0x80 ? length : this.#longLength(length);
+    this.#view.setUint16((this.#at -= 2), (tag << 8) | first);
   }
 
   raw(octets: Uint8Array): void {
@@ -52,6 +52,16 @@ export class TlvWriter {
     const mark = this.size;
     this.raw(octets);
     this.wrap(tag, mark);
+  }
+
+  /** As `octets`, four at a time, for contents of under 128 octets that are written again and again. */
+  words(words: Int32Array, length: number, tag: number): void {
+    this.#reserve(length + 4);
+    const view = this.#view;
+    const end = this.#at;
+    for (let i = 0; i < words.length; i++) view.setInt32(end - 4 * i - 4, words[i]);
+    this.#at = end - length - 2;
+    view.setUint16(this.#at, (tag << 8) | length);
   }
 
   /** Two's complement in the fewest octets (X.690 8.3.2). The value must be a safe integer. */
@@ -74,6 +84,13 @@ export class TlvWriter {
     this.octets(Uint8Array.from(octets), tag);
   }
 
+  /** Returns the octet that goes before those of the length (X.690 8.1.3.5). */
+  #longLength(length: number): number {
+    const end = this.#at;
+    for (let rest = length; rest > 0; rest >>>= 8) this.#bytes[--this.#at] = rest;
+    return 0x80 | (end - this.#at);
+  }
+
   #reserve(count: number): void {
     if (count > this.#at) this.#grow(count);
   }
@@ -81,6 +98,7 @@ export class TlvWriter {
   #grow(count: number): void {
     const written = this.#bytes.subarray(this.#at);
     this.#bytes = new Uint8Array(Math.max(FIRST_CAPACITY, 2 * (written.length + count)));
+    this.#view = new DataView(this.#bytes.buffer);
     this.#at = this.#bytes.length - written.length;
     this.#bytes.set(written, this.#at);
   }
