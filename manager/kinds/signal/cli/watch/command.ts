@@ -1,7 +1,12 @@
 import type { Command } from 'commander';
 import type { Client } from '../../../../client/client.ts';
 import { repeat } from '../../../../poll/schedule.ts';
-import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../../terminal/connection.ts';
+import {
+  addConnectionOptions,
+  ADDRESS_HELP,
+  type ConnectionFlags,
+  withClient,
+} from '../../../../terminal/connection.ts';
 import { duration, type ProtocolChoice, protocolOption } from '../../../../terminal/flags.ts';
 import { printLine } from '../../../../terminal/output.ts';
 import type { Terminal } from '../../../../terminal/terminal.ts';
