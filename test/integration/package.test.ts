@@ -26,15 +26,17 @@ describeNeeding([join(ROOT, 'dist')], 'the built package', () => {
     expect(result).toMatchObject({ status: 0, stdout: 'true true true\n' });
   });
 
-  it('passes the vitest example of the docs', async () => {
+  it('passes the vitest examples of the docs', async () => {
     const cwd = userProject();
-    const [, example] = /```ts\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs/walkthrough-test.md'), 'utf8'));
-    writeFileSync(join(cwd, 'intersection.test.ts'), example);
+    for (const page of ['walkthrough-test', 'testing']) {
+      const [, example] = /```ts\n([^]*?)```/.exec(readFileSync(join(ROOT, `docs/${page}.md`), 'utf8'));
+      writeFileSync(join(cwd, `${page}.test.ts`), example);
+    }
     const { stdout } = await runProgram(
       process.execPath,
       [join(ROOT, 'node_modules/vitest/vitest.mjs'), 'run', '--reporter=json'],
       { cwd },
     );
-    expect(JSON.parse(stdout)).toMatchObject({ numPassedTests: 2, numFailedTests: 0 });
+    expect(JSON.parse(stdout)).toMatchObject({ numPassedTests: 3, numFailedTests: 0 });
   });
 });
