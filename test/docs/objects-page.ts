@@ -106,10 +106,10 @@ const STANDARDS: Standard[] = [
 const INTRODUCTION = `# Implemented objects
 
 This page says which objects the agent serves, by the tables and nodes of each standard's MIB. Any other object answers
-\`noSuchName\`. To see every object of a running device by name:
+\`noSuchName\`. To list the objects of one table on the [README's signal](../README.md#run-it):
 
 \`\`\`sh
-ntcip walk 127.0.0.1:16100
+ntcip walk 127.0.0.1:16100 phaseStatusGroupTable
 \`\`\`
 
 A node stands for the objects directly under it, and its tables are named separately. Objects have their standard's access,
