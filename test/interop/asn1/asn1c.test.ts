@@ -14,17 +14,18 @@ import { buildWithAsn1c } from './asn1c.ts';
 
 const PEER = fileURLToPath(new URL('xer-peer.c', import.meta.url));
 
-// Where asn1c departs from the standards, or has no such construct: see docs/encoding-rules.md.
+// Where asn1c 0.9.28 departs from the standards, or has no such construct. We follow the clause shown. It also does not
+// escape `&` in a BMPString, and fails on an element named as its parent is (X.693 8.1.1, 8.3.1).
 const WITHOUT: Feature[] = [
   'huge-integer',
   'groups',
   'decimal-real',
-  'explicit-enumerated',
-  'arc-39',
-  'set-of',
+  'explicit-enumerated', // In DER, which carries the values to it, it puts the tag on twice (X.690 8.14).
+  'arc-39', // It fails on a second arc of 39.
+  'set-of', // It writes `<a></a>` for `<a/>`, and so sorts differently in CXER (X.693 9.1.4).
   'list-of-lists',
-  'default',
-  'time',
+  'default', // It leaves out default values in CXER (X.693 9.5).
+  'time', // It cannot write a UTCTime in CXER (X.693 9.11).
 ];
 
 const text = (hex: string) => Buffer.from(hex, 'hex').toString();

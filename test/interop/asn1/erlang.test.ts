@@ -12,21 +12,25 @@ import { askErlang } from './erlang.ts';
 const RULES = { ber, der, per, uper };
 type Name = keyof typeof RULES;
 
-// Where Erlang departs from the standards: see docs/encoding-rules.md.
+// Where Erlang/OTP 25 fails or departs from the standards. We follow the clause shown.
 const NOT_IN_PER: Feature[] = [
-  'infinity',
-  'unordered-choice',
-  'unordered-set',
-  'large-extensible-size',
-  'set-groups',
-  'default-addition',
-  'after-group',
-  'size-zero',
-  'one-letter-alphabet',
+  'infinity', // It cannot encode one in any rule (X.690 8.5.9).
+  'unordered-choice', // It numbers alternatives as written, and not by tag (X.691 23.2).
+  'unordered-set', // It does the same with the presence bits of a SET (X.691 21).
+  'large-extensible-size', // It omits the extension bit if the bound is 64K or more (X.691 20.4).
+  'set-groups', // It splits a group in a SET (X.691 19.9).
+  'default-addition', // It sends an addition that equals its default (X.691 19.5).
+  'after-group', // It loses an addition that follows a group (X.691 19.9).
+  'size-zero', // In UPER it gives an alternative of no bits a length of 0, not 1 (X.691 11.1.3.1).
+  'one-letter-alphabet', // In UPER its generated code does not compile (X.691 30.5.2).
 ];
 const WITHOUT: Record<Name, Feature[]> = {
+  // It cannot decode a tag number of 16,384 or more (X.690 8.1.2.4).
   ber: ['infinity', 'long-tag'],
+  // It cannot encode some SET types with a tag number above 30 (X.690 10.3), and keeps trailing zeros in named bits
+  // with a SIZE (11.2.2).
   der: ['infinity', 'high-tag', 'sized-named-bits'],
+  // It pads before an empty string (X.691 11.9.3.3).
   per: [...NOT_IN_PER, 'empty-bounded-string'],
   uper: NOT_IN_PER,
 };
