@@ -10,8 +10,8 @@ import type { Assignments, Instance, ObjectRef, ValueOf, ValuesOf } from './obje
 import { applyOptions, type RequestOptions } from './options.ts';
 import type { Quirks } from './quirks.ts';
 import { RawClient } from './raw.ts';
-import { type ReadPolicy, readSnmp } from './read.ts';
-import { type Outcome, type Reading, requiredValue, typedValue, writeOf } from './values.ts';
+import { getSnmp, type ReadPolicy, readSnmp } from './read.ts';
+import { type Outcome, type Reading, requiredValues, typedValue, writeOf } from './values.ts';
 import { type WalkOptions, walkSnmp } from './walk.ts';
 import { type WriteOptions, writeSnmp } from './write.ts';
 import { InputError } from '../../codec/errors.ts';
@@ -77,10 +77,13 @@ export class Client {
   /** Reads one object or several, and throws unless it can read them all. */
   get<const R extends ObjectRef>(object: R, options?: RequestOptions): Promise<ValueOf<R>>;
   get<const L extends readonly ObjectRef[]>(objects: L, options?: RequestOptions): Promise<ValuesOf<L>>;
-  async get(wanted: ObjectRef | readonly ObjectRef[], options?: RequestOptions): Promise<MibValue | MibValue[]> {
-    const policy = this.quirks.silentOnMissing ? ALL_PROBING : ALL;
-    const values = (await this.#read(listOf(wanted), options, policy)).map(requiredValue);
-    return isList(wanted) ? values : values[0];
+  get(wanted: ObjectRef | readonly ObjectRef[], options?: RequestOptions): Promise<MibValue | MibValue[]> {
+    // It is not `async`, which would cost every request one more promise.
+    try {
+      return isList(wanted) ? this.#get(wanted, options) : this.#get([wanted], options).then(([value]) => value);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /** As `get`, with undefined for each object that the device lacks, refuses or gives in another type. */
@@ -163,6 +166,14 @@ export class Client {
   /** Fails what is still waiting, and closes the line if no other client is on it. */
   close(): Promise<void> {
     return this.#internals.close();
+  }
+
+  #get(objects: readonly ObjectRef[], options: RequestOptions | undefined): Promise<MibValue[]> {
+    const policy = this.quirks.silentOnMissing ? ALL_PROBING : ALL;
+    const { session, names, protocol } = this.#apply(options);
+    if (protocol !== 'snmp') return this.#read(objects, options, policy).then(requiredValues);
+    const instances = objects.map((object) => names.resolve(object));
+    return getSnmp(session, instances, policy);
   }
 
   #read(objects: readonly ObjectRef[], options: RequestOptions | undefined, policy: ReadPolicy): Promise<Outcome[]> {

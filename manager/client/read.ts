@@ -1,4 +1,5 @@
 import { ERROR_STATUS, errorName } from '../../codec/ntcip/snmp/message.ts';
+import type { MibValue } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { isNumeric } from '../../mibs/syntax.ts';
 import { DeviceError, isUnanswered } from '../links/errors.ts';
@@ -6,7 +7,7 @@ import { profilesOf } from './maker.ts';
 import type { Instance } from './objects.ts';
 import type { Response, Session } from './session.ts';
 import { nullBinding, probe, snmpGet, snmpGetNext } from './snmp.ts';
-import { missing, type Outcome, outcomeOf, refusal } from './values.ts';
+import { missing, type Outcome, outcomeOf, refusal, requiredValues, valueOf } from './values.ts';
 
 /** Every agent takes a message of 484 octets (RFC 1157 4), and about this many NTCIP objects fit in one. */
 export const DEFAULT_BATCH_SIZE = 20;
@@ -22,9 +23,23 @@ export interface ReadPolicy {
 
 /** Reads by SNMP in as few requests as the device allows. The outcomes are in the order of the objects. */
 export function readSnmp(session: Session, instances: readonly Instance[], policy: ReadPolicy): Promise<Outcome[]> {
-  const { batchSize, skip } = session.peer;
-  const plain = skip.length === 0 && instances.length > 0 && instances.length <= batchSize;
-  return plain ? readBatch(session, instances, policy) : readInBatches(session, instances, policy);
+  return (isOneBatch(session, instances) ? readBatch : readInBatches)(session, instances, policy);
+}
+
+/** As `readSnmp`, for just the values, all of which must come. The usual reply takes one step and makes no outcomes. */
+export function getSnmp(session: Session, instances: readonly Instance[], policy: ReadPolicy): Promise<MibValue[]> {
+  if (!isOneBatch(session, instances)) return readInBatches(session, instances, policy).then(requiredValues);
+  return snmpGet(session, instances.map(nullBinding)).then(
+    (response) =>
+      response.errorStatus === 0
+        ? instances.map((instance, i) => valueOf(instance, response.varbinds[i], session.peer))
+        : afterRefusal(session, instances, response, policy).then(requiredValues),
+    (error: unknown) => afterSilence(session, instances, error, policy).then(requiredValues),
+  );
+}
+
+function isOneBatch({ peer: { batchSize, skip } }: Session, { length }: readonly Instance[]): boolean {
+  return skip.length === 0 && length > 0 && length <= batchSize;
 }
 
 /** The outcome for an object that the device's quirks say not to ask for. */

@@ -88,6 +88,17 @@ export function requiredValue(outcome: Outcome): MibValue {
   throw new DeviceError('bad-reply', reason, { object: name, oid });
 }
 
+export function requiredValues(outcomes: readonly Outcome[]): MibValue[] {
+  return outcomes.map(requiredValue);
+}
+
+/** The value that a binding must hold. An INTEGER that is not negative needs no mending. */
+export function valueOf(instance: Instance, varbind: Varbind, peer: Peer): MibValue {
+  const { value } = varbind;
+  const isPlain = typeof value === 'number' && value >= 0 && instance.object?.syntax.base === 'INTEGER';
+  return isPlain ? value : requiredValue(outcomeOf(instance, varbind, peer));
+}
+
 /** Reads what devices get wrong without leaving any doubt of what they mean. */
 function mend(syntax: Syntax, value: Exclude<SnmpValue, null>, { quirks }: Peer): MibValue {
   if (typeof value === 'number') {

@@ -47,7 +47,7 @@ export async function run(rig: Rig) {
     snmp: () => load(agent, SNMP_GET, checkStatus, REQUESTS),
     stmp: () => load(agent, STMP_GET, checkStmp, REQUESTS),
   });
-  if (snmpd) reportRatio(besideSnmpd, cpu.snmp, cpu.snmpd, 'µs', 0.4);
+  if (snmpd) reportRatio(besideSnmpd, cpu.snmp, cpu.snmpd, 'µs', 0.3);
   reportRatio('Agent, SNMP get, against the tuned Node echo', cpu.snmp, cpu.echo, 'µs', 1.5);
   reportRatio('Agent, STMP get, against the tuned Node echo', cpu.stmp, cpu.echo, 'µs', 1.2);
 }

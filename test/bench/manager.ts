@@ -7,7 +7,7 @@ import { reportRatio } from './report.ts';
 import { NAMES, OIDS, SNMP_GET, VALUES } from './requests.ts';
 import { built, type Rig } from './rig.ts';
 
-// Manager CPU for ten status objects, beside a net-snmp Session.
+// Manager CPU for ten status objects, beside a bare socket and a net-snmp Session.
 
 const ROUNDS = 21;
 /** Every contender keeps one request in flight to each. */
@@ -65,9 +65,9 @@ export async function run(rig: Rig) {
       snmp: () => cpuPerRead(async (device) => checkValues(await clients[device].get(NAMES))),
       stmp: () => cpuPerRead(async (device) => checkResults((await pollers[device].poll()).outcomes)),
     });
-    reportRatio('Manager, SNMP get, against a net-snmp Session', cpu.snmp, cpu.session, 'µs', 0.4);
-    reportRatio("Manager, STMP poll, decoded, against that Session's get", cpu.stmp, cpu.session, 'µs', 0.3);
-    reportRatio('A bare Node socket that decodes nothing, against the same', cpu.bare, cpu.session, 'µs');
+    reportRatio('Manager, SNMP get, against a bare Node socket that decodes nothing', cpu.snmp, cpu.bare, 'µs', 1.3);
+    reportRatio('Manager, STMP poll, decoded, against that socket', cpu.stmp, cpu.bare, 'µs', 1.15);
+    reportRatio('Manager, SNMP get, against a net-snmp Session', cpu.snmp, cpu.session, 'µs');
   } finally {
     bare.close();
     for (const session of sessions) session.close();
