@@ -9,6 +9,7 @@ import type { Session } from '../client/session.ts';
 import { oerSyntax } from '../client/sfmp.ts';
 import type { Outcome } from '../client/values.ts';
 import { isDeviceError, isUnanswered } from '../links/errors.ts';
+import { OUT_OF_STEP } from '../links/line.ts';
 import { Owner } from './owner.ts';
 import { isBarred } from './plan.ts';
 import type { Precedents } from './precedents.ts';
@@ -82,7 +83,9 @@ export class Poller {
    */
   poll(): Promise<PollResult> {
     const stmp = this.#stmp;
-    return !stmp || (this.#protocol === 'auto' && this.#stmpMustWait()) ? this.#pollPlainly() : this.#pollBy(stmp);
+    if (!stmp || (this.#protocol === 'auto' && this.#stmpMustWait())) return this.#pollPlainly();
+    const routine = stmp.proven ? this.routine() : undefined;
+    return routine && this.#client.clock.now() < routine.until ? this.#repeat(routine) : this.#pollBy(stmp);
   }
 
   /**
@@ -108,6 +111,16 @@ export class Poller {
    */
   resume(begun?: Promise<StmpMessage>): Promise<PollResult> {
     return this.#stmp ? this.#pollBy(this.#stmp, begun) : this.#pollPlainly();
+  }
+
+  /** A steady poll, at the cost of one promise. */
+  #repeat({ request }: Routine): Promise<PollResult> {
+    return new Promise((settle) =>
+      this.#session.dispatch(request, {
+        resolve: (reply: StmpMessage) => settle(this.interpret(reply) ?? this.resume(Promise.resolve(reply))),
+        reject: (reason) => settle(this.resume(reason === OUT_OF_STEP ? undefined : Promise.reject(reason))),
+      }),
+    );
   }
 
   async #pollBy(stmp: StmpReader, begun?: Promise<StmpMessage>): Promise<PollResult> {
