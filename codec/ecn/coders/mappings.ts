@@ -41,7 +41,7 @@ export function readMapping(
       return {
         target: target.category === 'bitstring' ? { ...target, codes: result.codes } : target,
         to: (value) => to.from(forward(from.to(value))),
-        from: (value) => from.from(backward(to.to(value))),
+        from: (value, lenient) => from.from(backward(to.to(value)), lenient),
       };
     }
     case 'ORDERED':
@@ -149,10 +149,10 @@ function distributed(outer: Cursor, outerScope: Scope, source: Scalars<bigint>, 
       const share = shares.find(({ range }) => !range || (range[0] <= number && number <= range[1]));
       return share ? share.nest.wrap(share.field.from(number)) : unmapped(describeScalar(number));
     },
-    from(record) {
+    from(record, lenient) {
       for (const { nest, field } of shares) {
         const value = nest.unwrap(record);
-        if (value !== undefined) return source.from(field.to(value));
+        if (value !== undefined) return source.from(field.to(value), lenient);
       }
       return outside('no field that the values are distributed to is present');
     },

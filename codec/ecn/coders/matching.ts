@@ -1,19 +1,21 @@
 import { constraintCheck, shapeCheck } from '../../asn1/checks.ts';
-import { inside } from '../../asn1/coding-state.ts';
+import { at as atOffset, inside, offsetOf, type Context } from '../../asn1/coding-state.ts';
 import { absentValue, sentTest } from '../../asn1/components.ts';
+import { tolerate } from '../../asn1/lenient.ts';
 import type { Type } from '../../asn1/model.ts';
 import { failAt, type Span } from '../../asn1/text/cursor.ts';
 import { fieldOf, type Fields, type Value } from '../../asn1/values.ts';
 import type { Specification } from '../notation/scope.ts';
 import { isConstructor, nameOf, tagOf, withFields, type Field, type Structure } from '../notation/structure.ts';
 import { auxiliaryRecord } from './fields.ts';
+import type { Back } from './part.ts';
 import { alphabetOf, integersOf, outside } from './scalars.ts';
 
 /** The target of a mapping, with whatever it takes over from the source, and the way there and back. */
 export interface Mapping {
   readonly target: Structure;
   to(value: Value): Value;
-  from(value: Value): Value;
+  readonly from: Back;
 }
 
 const same = (value: Value): Value => value;
@@ -52,7 +54,11 @@ export function matching(specification: Specification, source: Structure, given:
     ) {
       return { target: { ...target, type: source.type }, to: same, from: same };
     }
-    return { target, to: (value) => to.from(from.to(value)), from: (value) => from.from(to.to(value)) };
+    return {
+      target,
+      to: (value) => to.from(from.to(value)),
+      from: (value, lenient) => from.from(to.to(value), lenient),
+    };
   }
   const alphabet = source.type.kind === 'string' && alphabetOf(source);
   if (!alphabet || target.type.kind !== 'string') return { target, to: same, from: same };
@@ -66,7 +72,20 @@ export function matching(specification: Specification, source: Structure, given:
 function checkedBy(type: Type, { target, to, from }: Mapping): Mapping {
   if (target.type === type) return { target, to, from };
   const [shape, constraints = same] = [shapeCheck(type), constraintCheck(type)];
-  return { target, to: (value) => to(constraints(shape(value))), from: (value) => constraints(from(value)) };
+  return {
+    target,
+    to: (value) => to(constraints(shape(value))),
+    from(mapped, lenient) {
+      const value = from(mapped, lenient);
+      try {
+        return constraints(value);
+      } catch (error) {
+        if (!lenient) throw error;
+        tolerate(lenient, atOffset(error, offsetOf(lenient)));
+        return value;
+      }
+    },
+  };
 }
 
 type Match = (from: Field, to: Structure) => Mapping;
@@ -76,6 +95,20 @@ function named<T>(step: string | number, work: () => T): T {
     return work();
   } catch (error) {
     throw inside(error, step);
+  }
+}
+
+/** Maps one field or item back. What it breaks is noted on that field of the dump, which gives its path and offset. */
+function backFrom(step: string | number, from: Back, value: Value, lenient?: Context): Value {
+  if (!lenient) return named(step, () => from(value));
+  const { coding } = lenient;
+  const { dump } = coding;
+  const field = typeof step === 'number' ? dump?.[step] : dump?.find(({ name }) => name === step);
+  coding.dump = field?.fields ?? dump;
+  try {
+    return named(step, () => from(value, field ? { coding, bitOffset: field.start } : lenient));
+  } finally {
+    coding.dump = dump;
   }
 }
 
@@ -101,12 +134,15 @@ function listMatching(source: Structure, target: Structure, match: Match): Mappi
     mapping = {
       target: rebuilt(structure, new Map([[item.name, mapping]])),
       to: (value) => ({ ...others, [item.name]: to(value) }),
-      from: (record) => from(fieldOf(record as Fields, item.name) ?? null),
+      from: (record, lenient) => backFrom(item.name, from, fieldOf(record as Fields, item.name) ?? null, lenient),
     };
   }
-  const each = (work: (value: Value) => Value) => (items: Value) =>
-    (items as readonly Value[]).map((value, i) => named(i, () => work(value)));
-  return { target: rebuilt(target, new Map([[name, mapping]])), to: each(mapping.to), from: each(mapping.from) };
+  const { to, from } = mapping;
+  return {
+    target: rebuilt(target, new Map([[name, mapping]])),
+    to: (items) => (items as readonly Value[]).map((value, i) => named(i, () => to(value))),
+    from: (items, lenient) => (items as readonly Value[]).map((value, i) => backFrom(i, from, value, lenient)),
+  };
 }
 
 function recordMatching(source: Structure, target: Structure, match: Match, at: Span): Mapping {
@@ -130,11 +166,11 @@ function recordMatching(source: Structure, target: Structure, match: Match, at: 
       }
       return mapped;
     },
-    from(mapped) {
+    from(mapped, lenient) {
       const record: Record<string, Value> = {};
       for (const { name, component, from } of members) {
         const sent = fieldOf(mapped as Fields, name);
-        const value = sent === undefined ? absentValue(component) : named(name, () => from(sent));
+        const value = sent === undefined ? absentValue(component) : backFrom(name, from, sent, lenient);
         if (value !== undefined) record[name] = value;
       }
       const empty = source.category === 'alternatives' && Object.keys(record).length === 0;

@@ -1,4 +1,4 @@
-import { at } from '../../asn1/coding-state.ts';
+import { at, type Context } from '../../asn1/coding-state.ts';
 import { failAt } from '../../asn1/text/cursor.ts';
 import type { Value } from '../../asn1/values.ts';
 import type { BitReader } from '../../per/bit-reader.ts';
@@ -46,17 +46,20 @@ export interface Application {
   later(work: () => void): void;
 }
 
+/** The way back to a value. In lenient decoding it is told where the value began, to note what that breaks. */
+export type Back<T = Value, V = Value> = (value: T, lenient?: Context) => V;
+
 /** A part that encodes its values as those of another. */
-export function converted<V, T>(part: Part<T>, to: (value: V) => T, from: (value: T) => V): Part<V> {
+export function converted<V, T>(part: Part<T>, to: (value: V) => T, from: Back<T, V>): Part<V> {
   return {
     write: (writer, value) => part.write(writer, to(value)),
     read(reader) {
-      const start = reader.bitOffset;
+      const { coding, bitOffset } = reader;
       const value = part.read(reader);
       try {
-        return from(value);
+        return from(value, coding.broken && { coding, bitOffset });
       } catch (error) {
-        throw at(error, start >>> 3);
+        throw at(error, bitOffset >>> 3);
       }
     },
     handle: part.handle,

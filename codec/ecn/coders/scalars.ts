@@ -1,6 +1,7 @@
-import { fault } from '../../asn1/coding-state.ts';
+import { fault, offsetOf, type Context } from '../../asn1/coding-state.ts';
 import { formatBits, parseBits } from '../../asn1/contents/bits.ts';
 import { permittedAlphabet, sizeBounds, valueBounds, type Bounds } from '../../asn1/effective.ts';
+import { breach } from '../../asn1/lenient.ts';
 import type { Type } from '../../asn1/model.ts';
 import { failAt, type Span } from '../../asn1/text/cursor.ts';
 import { toInteger, UNKNOWN, type Bits, type Integer, type Value } from '../../asn1/values.ts';
@@ -26,7 +27,7 @@ export interface Sort {
 export interface Scalars<S extends Scalar = Scalar> {
   readonly sort: Sort;
   to(value: Value): S;
-  from(scalar: S): Value;
+  from(scalar: S, lenient?: Context): Value;
 }
 
 /** An ENUMERATED is an integer with the bounds of its numbers (X.692 11.3.4.4). */
@@ -50,8 +51,14 @@ export function integersOf(type: Type): Scalars<bigint> {
   return {
     sort,
     to: (value) => numbers.get(value) ?? outside('the enumeration has a value from a later version'),
-    from: (number) =>
-      names.get(number) ?? (type.extensible ? UNKNOWN : outside(`no enumeration is numbered ${number}`)),
+    from(number, lenient) {
+      const name = names.get(number);
+      if (name !== undefined || type.extensible) return name ?? UNKNOWN;
+      const reason = `no enumeration is numbered ${number}`;
+      if (!lenient) outside(reason);
+      breach(lenient, reason, offsetOf(lenient));
+      return UNKNOWN;
+    },
   };
 }
 

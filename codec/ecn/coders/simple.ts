@@ -23,7 +23,7 @@ export function integerPart(properties: Properties, structure: Structure): Part 
   const part = converted(
     numberPart(properties, structure, chain.result),
     (value: Value) => chain.forward(integers.to(value)) as bigint,
-    (number) => integers.from(chain.backward(number) as bigint),
+    (number, lenient) => integers.from(chain.backward(number) as bigint, lenient),
   );
   return placed(properties, structure, part);
 }

@@ -8,7 +8,17 @@ import { phrase } from './values.ts';
 // Encoding objects (X.692 17.1) and their sets (18).
 
 /** X.692 18.2.1. */
-const BUILT_IN_SETS = /^(PER-(BASIC|CANONICAL)-(UN)?ALIGNED|[BCD]ER)$/;
+const BUILT_IN_SETS = [
+  'PER-BASIC-ALIGNED',
+  'PER-BASIC-UNALIGNED',
+  'PER-CANONICAL-ALIGNED',
+  'PER-CANONICAL-UNALIGNED',
+  'BER',
+  'CER',
+  'DER',
+];
+/** What a user may take for one of them, such as UPER or OER. */
+const RULES_NAME = /^[A-Z-]*ER(-[A-Z-]+)?$/;
 
 export const NO_OBJECTS: ObjectSet = { objects: new Map() };
 
@@ -71,10 +81,15 @@ function readSet(outer: Cursor, outerScope: Scope): ObjectSet {
     const at = here(cursor);
     const supplied = scope.supplied(cursor);
     if (supplied) return 'set' in supplied ? supplied.set : failAt(at, 'this parameter is not a set');
-    if (BUILT_IN_SETS.test(cursor.token.text)) return setOf(new Map(), cursor.next().text, scope);
+    if (cursor.at(...BUILT_IN_SETS)) return setOf(new Map(), cursor.next().text, scope);
     if (cursor.at('{')) return scope.specification.step(at, () => readMembers(cursor, scope));
     if (!cursor.sees('word') || cursor.token.text.startsWith('#')) cursor.unexpected('a set of encoding objects');
-    const [{ name, body }, home] = scope.instance(parseName(cursor));
+    const named = parseName(cursor);
+    const defined = [...scope.specification.scopes.values()].some(({ module }) => module.assignments.has(named.name));
+    if (!defined && RULES_NAME.test(named.name)) {
+      failAt(at, `${named.name} is not defined; the built-in sets are ${BUILT_IN_SETS.join(', ')}`);
+    }
+    const [{ name, body }, home] = scope.instance(named);
     return scope.specification.once(['set', home, name], () => readAll({ span: body, scope: home }, readCombined));
   });
 }

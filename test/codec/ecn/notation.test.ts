@@ -200,3 +200,34 @@ describe('limits', () => {
     expect(() => withObject('BOOLEAN', object)).toThrow(failure('limit', /in terms of itself/));
   });
 });
+
+describe('lenient decoding', () => {
+  const broken = ({ codec }, bits) => {
+    expect(() => codec.decode(octets(bits))).toThrow(failure('constraint', /./));
+    const { value, violations } = codec.decodeLeniently(octets(bits));
+    return [value, ...violations.map(({ path, reason, offset }) => `${path}: ${reason} at ${offset}`)];
+  };
+
+  it('goes through MAPPING FIELDS, and names each field once', () => {
+    const mapped = withObject(
+      'SEQUENCE { a INTEGER (0..200), l SEQUENCE (SIZE (2)) OF INTEGER (0..9), e ENUMERATED { x, y } }',
+      `{ USE #S MAPPING FIELDS WITH ${UPER} }`,
+      '#S ::= #SEQUENCE { a #INT (0..200), l #SEQUENCE-OF { #INT (0..255) } (SIZE (2)), e #INT (0..255) }',
+    );
+    expect(broken(mapped, '11111111 00000001 00001010 00000111')).toEqual([
+      { a: 255, l: [1, 10], e: '...' },
+      'a: 255 is outside (0..200) at 0',
+      'l[1]: 10 is outside (0..9) at 2',
+      'e: no enumeration is numbered 7 at 3',
+    ]);
+  });
+
+  it('goes past a number that an enumeration lacks', () => {
+    const numbered = withObject('ENUMERATED { a(1), b(16) }', '{ ENCODING { ENCODING-SPACE SIZE 8 } }');
+    expect(broken(numbered, '00000010')).toEqual(['...', ': no enumeration is numbered 2 at 0']);
+  });
+});
+
+it.each(['UPER', 'OER', 'PER-UNALIGNED'])('lists the built-in sets when %s is taken for one', (name) => {
+  expect(() => specified('T ::= BOOLEAN', '', name)).toThrow(/the built-in sets are .*PER-BASIC-UNALIGNED/);
+});
