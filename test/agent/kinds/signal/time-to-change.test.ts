@@ -41,8 +41,8 @@ function widest(signal: Rig, seconds: number) {
   return widths;
 }
 
-/** In 21, a turn begins after its force-off while the cycle timer is making up a lag. */
-const RARE_SEEDS = [21];
+/** In these, a phase begins after its force-off while the cycle timer is making up a lag. */
+const RARE_SEEDS = [21, 122];
 
 it.each([...new Set([...Array.from({ length: RUNS }, (_, run) => SEED + run), ...RARE_SEEDS])])(
   'keeps every promise on a random plan, seed %i',

@@ -128,9 +128,10 @@ export class LongestGreens {
     const extension = this.extensionOf(phase, favour.phases);
     const ready = Math.max(needs, Math.min(this.#recycled(phase, limit), forceOff)) + extension;
     // The timer does not wait for a green that begins after its force-off, and may even be gaining on it.
-    // The start of a phase that is already chosen is counted in steps.
-    const chosen = this.#outlook.controller.display.nexts & phase.bit;
-    const late = start + (chosen ? (this.#timer?.gainIn(start) ?? 0) : 0) >= forceOff;
+    // A start is counted in steps if the phase is already chosen, or if an overlap may hold it back.
+    const { controller, plan } = this.#outlook;
+    const inSteps = controller.display.nexts & phase.bit || plan.overlaps.length > 0;
+    const late = start + (inSteps ? (this.#timer?.gainIn(start) ?? 0) : 0) >= forceOff;
     const gain = late ? (this.#timer?.gainIn(ready) ?? 0) : 0;
     if (ready > forceOff) this.#timer?.mayWait(Math.max(0, forceOff), ready - Math.max(0, forceOff));
     const caught = !late && !extension && this.#outlook.coordinated & ~phase.concurrent & ~phase.bit;
