@@ -104,7 +104,7 @@ export function runFleet({ devices, programs }: City, seconds: number) {
 /** The peer: a Node socket that polls the same ports at the same pace, and decodes nothing. */
 export function runBareSocket({ devices }: City, seconds: number) {
   return Rig.use(async (rig) => {
-    const args = [beside('bare-poller.cjs'), `${FIRST_PORT}`, `${devices}`, `${seconds}`];
+    const args = [beside('bare-poller.js'), `${FIRST_PORT}`, `${devices}`, `${seconds}`];
     const { stdout, stderr } = await rig.start(process.execPath, args).ended;
     ok(stdout, stderr);
     const { sent, answered, micros, peakMiB } = JSON.parse(stdout);

@@ -1,7 +1,12 @@
-// The least that a Node poller can be: bare-poller.cjs FIRST_PORT DEVICES SECONDS
+// The least that a Node poller can be: bare-poller.js FIRST_PORT DEVICES SECONDS
 // Once a second it asks each port for the dynamic object that a fleet has defined, in batches as far apart as the fleet's.
 
-const { createSocket } = require('node:dgram');
+import { Buffer } from 'node:buffer';
+import console from 'node:console';
+import { createSocket } from 'node:dgram';
+import { performance } from 'node:perf_hooks';
+import process from 'node:process';
+import { setTimeout } from 'node:timers';
 
 const BATCH_MS = 10;
 const WARM_UP_SECONDS = 3;
