@@ -107,6 +107,9 @@ export class Client {
     assignments: Assignments<L>,
     options: RequestOptions & WriteOptions = {},
   ): Promise<void> {
+    if (!(Symbol.iterator in Object(assignments))) {
+      throw new InputError('bad-usage', "set takes a list of pairs, such as [['sysLocation', 'Main St']]");
+    }
     const { session, names, protocol, onSet } = this.#apply(options);
     const writes = assignments.map(([object, value, as]) =>
       writeOf(names.resolve(object), value, session.peer, options.check ?? true, as),

@@ -25,7 +25,10 @@ async function cpuPerRun(command: string[], expected: string) {
 export async function run(rig: Rig) {
   const [port] = (await rig.signals(1, 'none')).ports;
   const get = (program: string[]) => () =>
-    cpuPerRun([...program, 'get', `127.0.0.1:${port}`, 'phaseStatusGroupGreens.1'], 'phaseStatusGroupGreens.1 = 34 (phases 2, 6)\n');
+    cpuPerRun(
+      [...program, 'get', `127.0.0.1:${port}`, 'phaseStatusGroupGreens.1'],
+      'phaseStatusGroupGreens.1 = 34 (phases 2, 6)\n',
+    );
   const cpu = await inTurn(ROUNDS, {
     node: () => cpuPerRun([process.execPath, '-e', '0'], ''),
     get: get(commandLine('ntcip')),

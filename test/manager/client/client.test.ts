@@ -181,3 +181,8 @@ describe('the raw level', () => {
     expect([...(await client.raw.bytes(Uint8Array.of(0x84))).reply]).toEqual([0xe4, 2, 0]);
   });
 });
+
+it('says that a set takes pairs when it is given a record', async () => {
+  const { client } = await rig({ objects });
+  await expect(client.set({ sysLocation: 'Main St' })).rejects.toThrow('a list of pairs');
+});
