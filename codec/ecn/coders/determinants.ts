@@ -26,6 +26,7 @@ interface Route {
   readonly from?: readonly Field[];
   readonly path: readonly string[];
   readonly structure: Structure;
+  readonly field?: Field;
 }
 
 const MAX_SEARCHED = 10_000;
@@ -87,6 +88,7 @@ function search({ path: [first, ...rest] }: Reference, root: Structure, deep: bo
   const inside = ({ path, structure }: Route, field: Field): Route => ({
     path: [...path, structure.category === 'repetition' ? '' : field.name],
     structure: field.structure,
+    field,
   });
   const named = (route: Route | undefined, name: string): Route | undefined => {
     const field = route?.structure.fields.find((candidate) => candidate.name === name);
@@ -107,7 +109,7 @@ function search({ path: [first, ...rest] }: Reference, root: Structure, deep: bo
 
 function determinant<V extends Scalar>(
   determination: Determination,
-  { from, path, structure }: Route,
+  { from, path, structure, field: target }: Route,
   kind: 'integer' | 'boolean',
   what: string,
 ): Determinant<V> {
@@ -116,6 +118,7 @@ function determinant<V extends Scalar>(
   const keys = path.map((step) => step && keyOf(step));
   const field = scalarsOf(structure, at);
   const sets = by.endsWith('set');
+  if (sets && target) determination.using?.specification?.settable.add(target);
   const chain = sets
     ? chainOf(transforms, { kind }, field.sort.kind, at)
     : chainOf(transforms, field.sort, kind, at, true);

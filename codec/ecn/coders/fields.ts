@@ -15,11 +15,12 @@ export function auxiliaryRecord({ fields }: Structure): Record<string, Value> {
 
 export function fieldPart(application: Application, parent: Structure, field: Field, encodings: Encodings): Part {
   const label = parent.category === 'repetition' ? '' : field.name || undefined;
-  return inCell(parent, field, application.part(field.structure, encodings, label));
+  return inCell(parent, field, application.part(field.structure, encodings, label), application.specification.settable);
 }
 
 /** Gives a field its cell, in which determinants find it. */
-export function inCell(parent: Structure, { name, structure }: Field, part: Part): Part {
+export function inCell(parent: Structure, field: Field, part: Part, settable?: ReadonlySet<Field>): Part {
+  const { name, structure } = field;
   const repeated = parent.category === 'repetition';
   const key = keyOf(name);
   const only = onlyValue(structure);
@@ -43,6 +44,7 @@ export function inCell(parent: Structure, { name, structure }: Field, part: Part
       else {
         progress.kept++;
         cell.setIn ??= -1;
+        if (settable?.has(field)) cell.value ??= idleValue(structure);
         if (cell.value === undefined) progress.refuse('no value is mapped to this field, and no determinant sets it');
         else progress.attempt(writer, () => part.write(writer, cell.value as Value));
       }
@@ -67,6 +69,13 @@ function onlyValue(structure: Structure): Value | undefined {
   const { category, type } = structure;
   if (category === 'pad' || category === 'null') return null;
   return category === 'concatenation' ? auxiliaryRecord(structure) : onlyInteger(type);
+}
+
+/** What a determinant holds if this value has nothing for it to describe, such as the count of an absent list. */
+function idleValue({ type }: Structure): Value | undefined {
+  if (type.kind !== 'integer') return type.kind === 'boolean' ? false : undefined;
+  const { min, max } = integerBounds(type);
+  return min > 0 ? min : max < 0 ? max : 0;
 }
 
 function onlyInteger(type: Type): Value | undefined {

@@ -1,6 +1,8 @@
 import { constraintCheck } from '../../asn1/checks.ts';
+import { at as atOffset } from '../../asn1/coding-state.ts';
 import { formatBits, parseBits } from '../../asn1/contents/bits.ts';
 import { sizeBounds } from '../../asn1/effective.ts';
+import { tolerate } from '../../asn1/lenient.ts';
 import { failAt, type Span } from '../../asn1/text/cursor.ts';
 import type { Bits, Value } from '../../asn1/values.ts';
 import { BitReader } from '../../per/bit-reader.ts';
@@ -114,7 +116,14 @@ function containing(application: Application, structure: Structure, string: Part
       progress.attempt(writer, () => string.write(writer, check(category === 'octetstring' ? bits.bytes : bits)));
     },
     read(reader) {
-      const { bytes, length } = asBits(check(string.read(reader)));
+      const start = reader.bitOffset;
+      const carried = string.read(reader);
+      try {
+        check(carried);
+      } catch (error) {
+        tolerate(reader, atOffset(error, start >>> 3));
+      }
+      const { bytes, length } = asBits(carried);
       const origin = Math.max(0, reader.bitOffset - length);
       return contents.read(new BitReader(reader.coding, false, bytes, 0, length, origin));
     },

@@ -2,7 +2,7 @@ import type { EcnModules } from '../../asn1/model.ts';
 import { asEcn } from '../../asn1/notation/ecn-modules.ts';
 import { Cursor, failAt, type Span } from '../../asn1/text/cursor.ts';
 import { parseModule, type Assignment, type EcnModule, type Name } from './modules.ts';
-import type { Structure } from './structure.ts';
+import type { Field, Structure } from './structure.ts';
 
 /** Notation with the scope that gives its names their meaning. */
 export interface Text {
@@ -30,6 +30,7 @@ export interface Reference {
   readonly enclosing: readonly Structure[];
   /** The field is this head-end insertion, which the structure does not list. */
   readonly head?: Structure;
+  readonly specification?: Specification;
 }
 
 /** Text, or what a replacement supplies (X.692 22.1.3.7). */
@@ -43,6 +44,8 @@ const MAX_STEPS = 200_000;
 export class Specification {
   readonly asn1: EcnModules;
   readonly scopes = new Map<string, Scope>();
+  /** The fields that some determinant sets. */
+  readonly settable = new Set<Field>();
   private readonly ids = new Map<object, number>();
   private readonly made = new Map<string, unknown>();
   private depth = 0;

@@ -160,6 +160,6 @@ export function readReference(outer: Cursor, outerScope: Scope): Reference {
     if (supplied) return 'reference' in supplied ? supplied.reference : failAt(at, 'this parameter is not a REFERENCE');
     const path = [cursor.at('OUTER', 'STRUCTURE') ? cursor.next().text : cursor.take('identifier', 'a field or OUTER')];
     while (cursor.accept('.')) path.push(cursor.take('identifier', 'the name of a field'));
-    return { at, path, enclosing: scope.enclosing };
+    return { at, path, enclosing: scope.enclosing, specification: scope.specification };
   });
 }

@@ -222,6 +222,11 @@ describe('lenient decoding', () => {
     ]);
   });
 
+  it('goes past the size of a string that contains a value', () => {
+    const carrier = withObject('OCTET STRING (SIZE (1)) (CONTAINING INTEGER (0..65535))', TO_THE_END);
+    expect(broken(carrier, '00000001 00000010')).toEqual([258, ': a size of 2 is outside (SIZE (1)) at 0']);
+  });
+
   it('goes past a number that an enumeration lacks', () => {
     const numbered = withObject('ENUMERATED { a(1), b(16) }', '{ ENCODING { ENCODING-SPACE SIZE 8 } }');
     expect(broken(numbered, '00000010')).toEqual(['...', ': no enumeration is numbered 2 at 0']);
@@ -230,4 +235,17 @@ describe('lenient decoding', () => {
 
 it.each(['UPER', 'OER', 'PER-UNALIGNED'])('lists the built-in sets when %s is taken for one', (name) => {
   expect(() => specified('T ::= BOOLEAN', '', name)).toThrow(/the built-in sets are .*PER-BASIC-UNALIGNED/);
+});
+
+it('sends zero for a count whose list is absent', () => {
+  const { codec, encode } = withObject(
+    'SEQUENCE { l L OPTIONAL } L ::= SEQUENCE OF BOOLEAN',
+    `{ USE #S MAPPING FIELDS WITH { ENCODE STRUCTURE {
+      l { REPETITION-ENCODING { REPETITION-SPACE SIZE variable-with-determinant USING n } }
+        OPTIONAL-ENCODING { PRESENCE USING f } } WITH ${UPER} } }`,
+    '#S ::= #CONCATENATION { n #INT (0..7), f #BOOL, l #L OPTIONAL-ENCODING #OPTIONAL }',
+  );
+  expect(encode('{ l { TRUE } }')).toBe(padded('001 1 1'));
+  expect(encode('{ }')).toBe(padded('000 0'));
+  expect(codec.decode(octets('101 0'))).toEqual({});
 });
