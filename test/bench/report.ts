@@ -1,4 +1,4 @@
-// Every benchmark prints rows of one Markdown table, which is the table of docs/performance.md.
+// Every benchmark prints rows of one Markdown table, from which docs/performance.md takes its figures.
 
 export const HEADING = '| Work | Result | Target | Measured |\n|---|---|---|---|';
 
