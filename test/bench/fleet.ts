@@ -18,7 +18,8 @@ export async function run(_: unknown, { seconds = 240, devices = 10_000 }) {
     const bareSeconds = Math.min(Math.ceil(seconds / 4), MAX_SECONDS.bare);
     const first = await runFleet(city, seconds);
     // The socket asks for the fleet's dynamic objects.
-    if (first.stmpDevices < 0.95 * devices) throw new Error(`STMP was not set up in ${seconds} s; is the machine busy?`);
+    if (first.stmpDevices < 0.95 * devices)
+      throw new Error(`STMP was not set up in ${seconds} s; is the machine busy?`);
     const before = await runBareSocket(city, bareSeconds);
     const restart = await runFleet(city, Math.min(seconds, MAX_SECONDS.restart));
     return { first, restart, bare: [before, await runBareSocket(city, bareSeconds)] };
