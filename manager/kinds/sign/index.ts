@@ -4,7 +4,10 @@ import { SIGN_STATUS_OBJECTS, signMeasurements, signStatusOf } from './dialogs/s
 import { SIGN_COMMANDS } from './fleet-commands.ts';
 
 function alarms(values: PolledValues): Alarm[] {
-  const { errors } = signStatusOf({ 'shortErrorStatus.0': values['shortErrorStatus.0'] });
+  const { errors } = signStatusOf({
+    'shortErrorStatus.0': values['shortErrorStatus.0'],
+    'dmsMsgTableSource.0': values['dmsMsgTableSource.0'],
+  });
   return errors?.length ? [{ alarm: 'errors', text: `Errors: ${errors.map(inWords).join(', ')}` }] : [];
 }
 

@@ -22,6 +22,8 @@ const SWITCHES = {
   noBlankMemory: 'switch',
   /** A blank sign gives memory type 0 as its source, and has no current message. */
   undefinedBlankSource: 'switch',
+  /** A sign gives a memory type that does not exist as its source. */
+  invalidSource: 'switch',
   /** A sign shows a message for ever, whatever duration its activation has. */
   ignoresDuration: 'switch',
   /** A sign gives this number as dmsControlMode, and answers genErr to any set of a sign's objects. */
@@ -92,6 +94,7 @@ function read(oid: Oid, { device, quirks }: QuirkScene<SignQuirks>): number | Ui
     ? THERMOMETERS.find((pair) => pair.some(is))?.find((each) => !is(each))
     : undefined;
   if (other) return actual(other) as number | undefined;
+  if (quirks.invalidSource && is(dms.dmsMsgTableSource)) return new Uint8Array(ID_LENGTH).fill(0xff);
   const source = quirks.undefinedBlankSource && actual(dms.dmsMsgTableSource);
   if (!(source instanceof Uint8Array) || source[0] !== blank)
     return quirks.modbusCrc ? swapCrc(oid, device.registry.get(device, oid), device) : undefined;

@@ -65,6 +65,13 @@ export function indexOf({ memory, number }: Slot): [number, number] {
   return [MEMORY[memory], number];
 }
 
+/** Whether a MessageIDCode names no memory, as an old Skyline sign's source does after a long outage. */
+export function isInvalidSource(code: Uint8Array | undefined): boolean {
+  return (
+    code !== undefined && code.length > 0 && code[0] !== 0 && (code[0] < MEMORY.permanent || code[0] > MEMORY.blank)
+  );
+}
+
 /** The slot that a MessageIDCode names. */
 export function slotOf(code: Uint8Array | undefined): Slot | undefined {
   if (!code || code.length < 5) return undefined;

@@ -7,7 +7,7 @@ import { misfitOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
 import { type Measurements, type PolledValues, readValues } from '../../../dialogs/measurements.ts';
 import { nameOf, SignError } from './errors.ts';
-import { formatSlot, isBlankSource, multiOf, slotOf } from './slots.ts';
+import { formatSlot, isBlankSource, isInvalidSource, multiOf, slotOf } from './slots.ts';
 
 /** What a sign is doing. Whatever it lacks, or gives out of range, is null. */
 export interface SignStatus {
@@ -30,7 +30,7 @@ export interface SignStatus {
   readonly brightnessLevel: number | null;
   /** In percent. */
   readonly lightOutput: number | null;
-  /** The bits of shortErrorStatus that are set, by name. */
+  /** The bits of shortErrorStatus that are set, by name, and `invalidSource` if `message` cannot be trusted. */
   readonly errors: readonly string[] | null;
   readonly failedPixels: number | null;
   readonly powerSource: string | null;
@@ -120,6 +120,7 @@ export function signStatusOf(values: PolledValues): SignStatus {
   const source = octets(dms.dmsMsgTableSource);
   const message = isBlankSource(source) ? '' : given(octets(dms.dmsMessageMultiString), multiOf);
   const minutes = number(dms.dmsMessageTimeRemaining);
+  const errors = given(number(dms.shortErrorStatus), (bits) => ERROR_BITS.filter((_, bit) => bits & (1 << bit)));
   return {
     message,
     text: given(message, plainText),
@@ -134,7 +135,7 @@ export function signStatusOf(values: PolledValues): SignStatus {
     brightnessControl: label(dms.dmsIllumControl),
     brightnessLevel: number(dms.dmsIllumBrightLevelStatus),
     lightOutput: given(number(dms.dmsIllumLightOutputStatus), (output) => Math.round((100 * output) / 65535)),
-    errors: given(number(dms.shortErrorStatus), (bits) => ERROR_BITS.filter((_, bit) => bits & (1 << bit))),
+    errors: isInvalidSource(source) ? [...(errors ?? []), 'invalidSource'] : errors,
     failedPixels: number(dms.pixelFailureTableNumRows),
     powerSource: label(dms.powerSource),
     cabinetTemperature: celsius(dms.tempMinCtrlCabinet, dms.tempMaxCtrlCabinet),

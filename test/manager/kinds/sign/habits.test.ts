@@ -2,6 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { builtInFonts } from '../../../../codec/multi/fonts/built-in.ts';
 import { fromHex } from '../../../../codec/text/hex.ts';
 import { fromOctets } from '../../../../codec/text/octets.ts';
+import { readValues } from '../../../../manager/dialogs/measurements.ts';
+import { sign as signKind } from '../../../../manager/kinds/sign/index.ts';
 import * as dialogs from '../../../../manager/kinds/sign/dialogs/index.ts';
 import { readMatrix } from '../../../../manager/kinds/sign/dialogs/layout.ts';
 import { readWeather } from '../../../../manager/kinds/weather/dialogs/index.ts';
@@ -22,6 +24,17 @@ const GRAPHIC = {
 };
 
 describe('messages', () => {
+  it.each([
+    [{}, []],
+    [{ undefinedBlankSource: true }, []],
+    [{ invalidSource: true }, ['invalidSource']],
+  ])('under %j have the errors %j, and an alarm only for those', async (faults, errors) => {
+    const { run } = await sign(faults);
+    expect(await run(readSignStatus)).toMatchObject({ errors });
+    const values = await run((client) => readValues(client, dialogs.SIGN_STATUS_OBJECTS));
+    expect(signKind.alarms(values)).toHaveLength(errors.length);
+  });
+
   it.each([
     { hidesUnusedRows: true },
     { slowStatusMs: 2000 },
