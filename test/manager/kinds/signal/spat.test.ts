@@ -138,7 +138,7 @@ describe('ntcip spat', () => {
     const { status, printed } = await listen(['--count', '2'], [PUSHES[80], SPATS[80]]);
     expect(status).toBe(0);
     expect(printed).toMatch(
-      /phase 2 yellow 3\.9 s, phase 3 red at least 5\.4 s.*\n.*intersection 9.*group 2 protected-clearance 3\.9 s/,
+      /phase 2 yellow 3\.9 s, phase 3 red at least 28\.4 s, phase 4 red 5\.4 s.*\n.*intersection 9.*group 2 protected-clearance 3\.9 s/,
     );
   });
 
