@@ -4,7 +4,7 @@ import * as asc from '../../../mibs/generated/ntcip1202.ts';
 import type { Values } from '../../../mibs/registry/index.ts';
 import type { Cancel } from '../../../host/time/clock.ts';
 import { Device, type DeviceContext } from '../../device/device.ts';
-import { localSeconds, utcMillis } from '../../services/global/time.ts';
+import { localOffset, localSeconds, utcMillis } from '../../services/global/time.ts';
 import { Timetable } from '../../services/global/timetable.ts';
 import type { SignalBackend, SignalInputs, SignalOutputs } from './backend.ts';
 import { Cabinet } from './cabinet.ts';
@@ -32,6 +32,8 @@ export class SignalDevice extends Device {
   readonly inputs: SignalInputs;
   /** The action that the schedule calls for. */
   action = NO_ACTION;
+  /** The schedule has called for it since the latest step. */
+  actionIsNew = false;
   /** When the latest step fell due, on the monotonic clock. */
   steppedAt = this.startedAt;
   /** `restored` until the first step, and `failed` from the moment that the device begins to stop. */
@@ -68,9 +70,7 @@ export class SignalDevice extends Device {
   /** The local time of the latest step, in steps since 1970. */
   get localTime(): number {
     const utc = utcMillis(this);
-    // Zones are whole minutes, and rounding to them hides a second that turns over between the two readings.
-    const zone = Math.round((localSeconds(this) - utc / 1000) / 60) * MINUTE;
-    return Math.round((utc - this.#lateMs) / STEP_MS) + zone;
+    return Math.round((utc - this.#lateMs) / STEP_MS) + localOffset(this, utc).seconds * SECOND;
   }
 
   get blind(): boolean {
@@ -130,6 +130,7 @@ export class SignalDevice extends Device {
 
   runAction(number: number): void {
     this.action = readAction(this.values, number);
+    this.actionIsNew = true;
     this.#actionTime = (new Timetable(this.values).lastEventAt(localSeconds(this))?.at ?? 0) * SECOND;
   }
 
@@ -147,6 +148,7 @@ export class SignalDevice extends Device {
     const now = this.clock.now();
     if (!this.#cabinet.admitStep(now)) return;
     this.power = 'on';
+    this.actionIsNew = false;
     this.#lateMs = lateMs;
     this.steppedAt = now - lateMs;
     this.#cabinet.read(now);

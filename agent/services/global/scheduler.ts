@@ -54,13 +54,24 @@ class Scheduler {
     });
   }
 
+  get nextChangeAt(): number {
+    const timetable = this.#timetable;
+    const now = localSeconds(this.#device);
+    if (Math.floor(now / 60) !== this.#minute && !this.#isInForce(timetable?.lastEventAt(now))) return -Infinity;
+    return !timetable || timetable.isEmpty ? Infinity : timetable.nextEventAt(now);
+  }
+
+  #isInForce(event: Occurrence | undefined): boolean {
+    return event?.at === this.#inForce?.at && event?.action === this.#inForce?.action;
+  }
+
   #look(): void {
     const now = localSeconds(this.#device);
     const minute = Math.floor(now / 60);
     if (minute === this.#minute) return;
     this.#minute = minute;
     const due = this.#timetable?.lastEventAt(now);
-    if (due?.at === this.#inForce?.at && due?.action === this.#inForce?.action) return;
+    if (this.#isInForce(due)) return;
     this.#inForce = due;
     const { registry, log } = this.#device;
     try {
@@ -72,6 +83,14 @@ class Scheduler {
 }
 
 const scheduler = perDevice((device) => new Scheduler(device));
+
+/**
+ * The local second before which the schedule calls for nothing new, if the local clock runs on evenly. It is -Infinity
+ * while an event waits for the next look, as one may for a second after a change of the time or the tables.
+ */
+export function nextScheduledAt(device: Device): number {
+  return scheduler.peek(device)?.nextChangeAt ?? Infinity;
+}
 
 /** NTCIP 1201 2.4.3 and 2.4.4. */
 export function serveTimebase(registry: Registry<Device>): void {

@@ -48,15 +48,21 @@ function allowForLeap(device: Device, time: TimeOfDay, hostMs: number): void {
   }
 }
 
-/** controllerLocalTime: whole seconds since 1970 on the local clock, with zone and daylight saving. */
-export function localSeconds(device: Device): number {
+/** The zone and daylight saving at a moment of `utcMillis`. */
+export function localOffset(device: Device, utcMs: number): LocalOffset {
   const time = timeOfDay(device);
-  const utc = Math.floor(utcMillis(device) / 1000);
+  const utc = Math.floor(utcMs / 1000);
   if (!time.offset || time.basis !== device.values || utc < time.offset.from || utc >= time.offset.until) {
     time.offset = localOffsetAt(device.values, utc);
     time.basis = device.values;
   }
-  return utc + time.offset.seconds;
+  return time.offset;
+}
+
+/** controllerLocalTime: whole seconds since 1970 on the local clock, with zone and daylight saving. */
+export function localSeconds(device: Device): number {
+  const utc = utcMillis(device);
+  return Math.floor(utc / 1000) + localOffset(device, utc).seconds;
 }
 
 /** NTCIP 1201 2.4, apart from the scheduler. */

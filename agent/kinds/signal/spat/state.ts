@@ -2,8 +2,8 @@ import { MARKS_IN_HOUR } from '../../../../codec/spat/terms.ts';
 import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
 import { spatOptions, spatPortOptions } from '../../../../mibs/generated/ntcip1202-spat.ts';
 import { perDevice } from '../../../device/device.ts';
-import { localSeconds, utcMillis } from '../../../services/global/time.ts';
-import { MINUTE, STEP_MS } from '../capacity.ts';
+import { localOffset, utcMillis } from '../../../services/global/time.ts';
+import { MINUTE, SECOND, STEP_MS } from '../capacity.ts';
 import { FLASH_STATUS } from '../control/flasher.ts';
 import type { SignalDevice } from '../device.ts';
 import { flags } from '../masks.ts';
@@ -71,8 +71,7 @@ export function tickOf(device: SignalDevice): number {
 
 /** A tick as steps since local midnight. */
 export function timeOfDay(device: SignalDevice, tick: number): number {
-  const zone = Math.round((localSeconds(device) - utcMillis(device) / 1000) / 60) * MINUTE;
-  return modulo(tick + zone, 24 * 60 * MINUTE);
+  return modulo(tick + localOffset(device, tick * STEP_MS).seconds * SECOND, 24 * 60 * MINUTE);
 }
 
 /** The time mark so many steps after a tick, if that can be told from the marks of the hour before. */

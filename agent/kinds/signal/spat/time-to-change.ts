@@ -1,10 +1,10 @@
 import { NO_BOUND, type TimeToChange } from '../../../../codec/spat/tscbm.ts';
 import { perDevice } from '../../../device/device.ts';
 import { SECOND } from '../capacity.ts';
-import type { Controller } from '../control/controller.ts';
 import type { SignalDevice } from '../device.ts';
 import type { Span } from './forecast/overlaps.ts';
 import { type Spans, spansOf } from './forecast/spans.ts';
+import { tickOf } from './state.ts';
 
 /**
  * When each indication will change, by number less one, in steps after the latest. A time of 1 means at the next step.
@@ -32,7 +32,8 @@ class Memory {
   readonly #things: unknown[] = [];
 
   /** Notes the state, and returns whether it differs from the last. */
-  hasChanged(controller: Controller): boolean {
+  hasChanged(device: SignalDevice): boolean {
+    const { controller } = device;
     const { display, orders, remote, detectors, preemptor, coordinator, flasher, favour, plan } = controller;
     this.#changed = false;
     this.#at = 0;
@@ -52,6 +53,11 @@ class Memory {
     this.#noteThing(3, flasher.stage);
     this.#noteThing(4, favour.limits);
     this.#noteThing(5, controller.manual.enabled);
+    this.#noteThing(6, device.values);
+    this.#noteThing(7, device.actionIsNew);
+    this.#noteThing(8, remote.syncOrigin);
+    this.#noteThing(9, controller.untilBackup === Infinity);
+    this.#noteThing(10, tickOf(device) - controller.steps);
     return this.#changed;
   }
 
@@ -80,7 +86,7 @@ export function forecast(device: SignalDevice): Forecast {
   const { steps, orders } = controller;
   const memory = memoryOf(device);
   const unwatched = steps > memory.askedAt + 1;
-  const stale = memory.hasChanged(controller) || unwatched || orders.stopTime !== 0 || steps >= memory.madeAt + REFRESH;
+  const stale = memory.hasChanged(device) || unwatched || orders.stopTime !== 0 || steps >= memory.madeAt + REFRESH;
   if (stale || !memory.spans) {
     memory.spans = spansOf(device);
     memory.madeAt = steps;

@@ -1,8 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { forecast, UNUSED } from '../../../../agent/kinds/signal/spat/time-to-change.ts';
 import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
+import { VirtualClock } from '../../../../host/time/virtual-clock.ts';
+import { timebaseAscActionNumber } from '../../../../mibs/generated/ntcip1202.ts';
 import { COLOURS, holdToPromises, KINDS, randomRun, shown } from './promises.ts';
-import { each, EIGHT, mask, OPTION, priorityMessage, type Rig, rig } from './rig.ts';
+import { each, EIGHT, mask, OPTION, priorityMessage, type Rig, rig, type Settings } from './rig.ts';
 
 // SPAT_DAYS=3 npx vitest run test/agent/kinds/signal/time-to-change.test.ts
 
@@ -125,5 +127,86 @@ describe('the time to change', () => {
     expect(most).toBeGreaterThanOrEqual(34);
     // At worst, phases 2 and 6 use their 15 s one after the other.
     expect(most).toBeLessThan(50);
+  });
+});
+
+describe('a promise that is made after a command', () => {
+  /** It is 12:00 in July, and the schedule calls for flash from 12:30 to 14:00. */
+  const NOON = Date.UTC(2026, 6, 6, 12);
+  const SCHEDULE = {
+    ...FIXED,
+    globalDaylightSaving: 'disableDST',
+    'timeBaseScheduleMonth.1': 0x1ffe,
+    'timeBaseScheduleDay.1': 0xfe,
+    'timeBaseScheduleDate.1': 0xfffffffe,
+    'timeBaseScheduleDayPlan.1': 1,
+    'dayPlanHour.1.1': 12,
+    'dayPlanMinute.1.1': 30,
+    'dayPlanActionNumberOID.1.1': `${timebaseAscActionNumber.oid}.1`,
+    'dayPlanHour.1.2': 14,
+    'dayPlanActionNumberOID.1.2': `${timebaseAscActionNumber.oid}.2`,
+    'timebaseAscPattern.1': 255,
+    'timebaseAscPattern.2': 254,
+  };
+  const atMinute = (minute: number, second = 0) => ({ globalTime: NOON / 1000 + 60 * minute + second });
+
+  /** Gives the command between two readings of the schedule, and holds the signal to all that it says afterwards. */
+  function brokenAfter(signal: Rig, command: () => unknown, seconds = 60) {
+    const tally = holdToPromises(signal);
+    signal.run(50.25);
+    expect(command()).toBeUndefined();
+    tally.release();
+    signal.run(seconds);
+    return tally.broken;
+  }
+
+  it.each<[string, Settings, Settings?]>([
+    ['the clock is set past an event', atMinute(45)],
+    ['the clock is set back before an event', atMinute(-23 * 60)],
+    ['the clock is set to just before an event', atMinute(29, 55)],
+    ['the time zone is set', { controllerStandardTimeZone: 3600 }],
+    ['daylight saving is switched on', { globalDaylightSaving: 'enableUSDST' }],
+    ['an event is brought forward', { 'dayPlanMinute.1.1': 1 }],
+    [
+      'a schedule is enabled',
+      { 'timeBaseScheduleDayPlan.1': 1 },
+      { 'timeBaseScheduleDayPlan.1': 0, 'dayPlanMinute.1.1': 1 },
+    ],
+  ])('allows for the scheduled flash when %s', (_, command, before) => {
+    const signal = rig({ ...SCHEDULE, ...before }, { clock: new VirtualClock(NOON) });
+    expect(brokenAfter(signal, () => signal.set(command))).toEqual([]);
+    expect(signal.label('unitFlashStatus')).toBe('automatic');
+  });
+
+  it("allows for it when the host's clock leaps", () => {
+    const signal = rig(SCHEDULE, { clock: new VirtualClock(NOON) });
+    const leap = () => void (signal.clock.wall = () => NOON + 3_600_000 + signal.clock.now());
+    expect(brokenAfter(signal, leap)).toEqual([]);
+    expect(signal.label('unitFlashStatus')).toBe('automatic');
+  });
+
+  it('allows for the backup timer that the command starts', () => {
+    const signal = rig({ ...FIXED, coordOperationalMode: 1, unitBackupTime: 5 });
+    signal.run(450);
+    const tally = holdToPromises(signal);
+    signal.run(0.25);
+    signal.set({ 'phaseControlGroupHold.1': 0 });
+    signal.run(0.1);
+    expect(tally.broken).toEqual([]);
+    expect(times(signal, 'phases', 4)[1]).toBe(Infinity);
+  });
+
+  it.each<[string, Settings]>([
+    ['an event that it skips over', { ...SCHEDULE, 'dayPlanHour.1.1': 2 }],
+    [
+      'the move of a cycle that does not divide the hour',
+      { ...FIXED, coordOperationalMode: 1, 'patternCycleTime.1': 110 },
+    ],
+  ])('allows for the start of daylight saving, with %s', (_, settings) => {
+    const clock = new VirtualClock(Date.UTC(2026, 2, 8, 1, 50));
+    const signal = rig({ ...settings, globalDaylightSaving: 'enableDaylightSavingNode' }, { clock });
+    signal.run(500);
+    expect(brokenAfter(signal, () => {}, 150)).toEqual([]);
+    expect(signal.get('controllerLocalTime') - signal.get('globalTime')).toBe(3600);
   });
 });

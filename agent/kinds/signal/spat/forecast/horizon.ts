@@ -1,27 +1,28 @@
-import type { Values } from '../../../../../mibs/registry/index.ts';
-import { Timetable } from '../../../../services/global/timetable.ts';
-import { MINUTE, SECOND } from '../../capacity.ts';
+import { nextScheduledAt } from '../../../../services/global/scheduler.ts';
+import { localOffset } from '../../../../services/global/time.ts';
+import { MINUTE, SECOND, STEP_MS } from '../../capacity.ts';
 import type { SignalDevice } from '../../device.ts';
 import { lowest } from '../../masks.ts';
 import { modulo } from '../../plan/cycle.ts';
 import { FREE } from '../../plan/pattern.ts';
+import { tickOf } from '../state.ts';
 import type { Bounds, Outlook } from './outlook.ts';
 
 const DAY = 24 * 60 * MINUTE;
 
-/** The schedule is read once a second, so an event may take effect a little after its time. */
-const SCHEDULE_LAG = 2 * SECOND;
-
-const timetableOf = (values: Values): Timetable => new Timetable(values);
-
 /** The least time until the signal may be called to run in another way: by its schedule, or by going to backup. */
 export function untilOtherOrders(device: SignalDevice): number {
-  const { plan, untilBackup } = device.controller;
-  const timetable = plan.values.derive(timetableOf);
-  if (timetable.isEmpty) return untilBackup;
-  const now = device.localTime;
-  const event = timetable.nextEventAt(Math.floor((now - SCHEDULE_LAG) / SECOND)) * SECOND;
-  return Math.min(untilBackup, Math.max(1, event - now - 1));
+  if (device.actionIsNew) return 1;
+  const { untilBackup } = device.controller;
+  const event = nextScheduledAt(device) * SECOND;
+  if (event === Infinity) return untilBackup;
+  return Math.max(1, Math.min(untilBackup, event - device.localTime - 1, untilClockJumps(device)));
+}
+
+/** The least time until daylight saving may move the local clock, and with it the schedule and the system's cycle. */
+function untilClockJumps(device: SignalDevice): number {
+  const tick = tickOf(device);
+  return localOffset(device, tick * STEP_MS).until * SECOND - tick - 2;
 }
 
 /** The least time until coordination may begin, end or lose its place. `floor` is what the running timers allow. */
@@ -45,5 +46,5 @@ export function untilOtherCycle(device: SignalDevice, { timer }: Outlook, floor:
   const fault = Math.min(steps, favour.phases === 0 && timer ? timer.soonest(ticks) : Math.floor(ticks / 2));
   // The system's cycle is counted afresh each day.
   const resync = DAY % length === 0 ? Infinity : DAY - modulo(device.systemTime(), DAY);
-  return Math.max(1, Math.min(fault, resync));
+  return Math.max(1, Math.min(fault, resync, untilClockJumps(device)));
 }
