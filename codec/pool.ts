@@ -14,7 +14,7 @@ let used = 0;
 export function pooledCopy(bytes: Uint8Array, start: number, end: number): Uint8Array {
   const length = end - start;
   if (length === 0 || length > LONGEST_SHARED) return bytes.slice(start, end);
-  const copy = allot(length);
+  const copy = pooledOctets(length);
   // Making a view to call `set` with costs more than copying a few octets.
   if (length > 64) copy.set(bytes.subarray(start, end));
   else for (let i = 0; i < length; i++) copy[i] = bytes[start + i];
@@ -27,7 +27,7 @@ export function pooledCopyOfView(source: DataView, start: number, end: number): 
   if (length < 4 || length > LONGEST_BY_WORDS) {
     return pooledCopy(new Uint8Array(source.buffer, source.byteOffset + start, length), 0, length);
   }
-  const copy = allot(length);
+  const copy = pooledOctets(length);
   const target = words;
   const at = used - length;
   const last = length - 4;
@@ -36,7 +36,8 @@ export function pooledCopyOfView(source: DataView, start: number, end: number): 
   return copy;
 }
 
-function allot(length: number): Uint8Array {
+/** Zeros, for an encoder that knows its length beforehand. */
+export function pooledOctets(length: number): Uint8Array {
   // A caller that transfers a copy's buffer to another thread leaves the slab with no length.
   if (used + length > slab.length) {
     slab = new Uint8Array(SLAB_OCTETS);

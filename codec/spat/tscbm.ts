@@ -1,4 +1,5 @@
 import { checkField, malformed, truncated } from '../ntcip/malformed.ts';
+import { pooledOctets } from '../pool.ts';
 
 // The Traffic Signal Controller Broadcast Message, which controllers push to roadside units ten times a second.
 // No standard defines it. The layout is the one that V2X-Hub, CARMA Streets and MMITSS read.
@@ -85,7 +86,7 @@ export function isTscbm(bytes: Uint8Array): boolean {
 /** Gives 245 octets, or 241 if the message has no `pedestrianCalls`. */
 export function encodeTscbm(message: Tscbm): Uint8Array {
   const { blocks, pedestrianCalls } = message;
-  const bytes = new Uint8Array(pedestrianCalls ? TSCBM_AT.end : TSCBM_AT.pedestrianCalls);
+  const bytes = pooledOctets(pedestrianCalls ? TSCBM_AT.end : TSCBM_AT.pedestrianCalls);
   bytes[0] = HEADER;
   bytes[1] = checkField('the number of blocks', blocks.length, TSCBM_BLOCKS, TSCBM_BLOCKS);
   let at: number = TSCBM_AT.blocks;

@@ -1,6 +1,5 @@
-import { forecast, UNUSED } from '../../agent/kinds/signal/spat/time-to-change.ts';
 import { NO_BOUND } from '../../codec/spat/tscbm.ts';
-import { COLOURS, shown } from '../agent/kinds/signal/promises.ts';
+import { COLOURS, shown, timesOf, UNUSED } from '../agent/kinds/signal/promises.ts';
 import { each, EIGHT, OPTION, rig, type Settings } from '../agent/kinds/signal/rig.ts';
 
 // How wide SPaT's times to change are: npx tsx test/bench/time-to-change.ts
@@ -24,7 +23,7 @@ function measure(settings: Settings) {
   const widths = new Map(COLUMNS.map((column) => [column, [] as number[]]));
   signal.run(600);
   device.watch(() => {
-    const times = forecast(device);
+    const times = timesOf(signal);
     const { vehicleCalls, pedestrianCalls } = device.controller.sequencer;
     for (const kind of ['phases', 'crossings'] as const) {
       times[kind].forEach((time, i) => {

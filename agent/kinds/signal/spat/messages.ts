@@ -1,17 +1,23 @@
 import { encodeJ2735Spat, type SpatMovement } from '../../../../codec/spat/j2735.ts';
-import { PUSHED_STATUS } from '../../../../codec/spat/terms.ts';
-import { encodeTscbm, TSCBM_BLOCKS, type TscbmBlock } from '../../../../codec/spat/tscbm.ts';
-import { MINUTE, SECOND, STEP_MS } from '../capacity.ts';
+import {
+  MARKS_IN_HOUR,
+  MOVEMENT_STATES,
+  type MovementPhaseState,
+  PUSHED_STATUS,
+} from '../../../../codec/spat/terms.ts';
+import { encodeTscbm, TSCBM_BLOCKS } from '../../../../codec/spat/tscbm.ts';
+import { CHANNELS, MINUTE, OVERLAPS, SECOND, STEP_MS } from '../capacity.ts';
 import type { Controller } from '../control/controller.ts';
 import type { SignalDevice } from '../device.ts';
-import { bit } from '../masks.ts';
+import { upTo } from '../masks.ts';
 import type { Destination } from './destination.ts';
+import { FIRST_SLOT } from './forecast/spans.ts';
 import { indicationOf, isRedArrow, movementsOf } from './movements.ts';
 import { ENABLE, intersectionStatus, invalidity, markAfter, spatOf, timeOfDay } from './state.ts';
-import { type Forecast, UNUSED } from './time-to-change.ts';
+import type { Forecast } from './time-to-change.ts';
 
 /** Makes the message of one step. */
-export type Composer = (times: Forecast, tick: number) => Uint8Array;
+export type Composer = (times: Forecast) => Uint8Array;
 
 const VERSION = 2;
 
@@ -20,19 +26,32 @@ export function composerFor(device: SignalDevice, destination: Destination, port
   return destination.format === 'tscbm' ? tscbmComposer(device, destination) : j2735Composer(device, destination, port);
 }
 
+/** Every signal fills these in and encodes them at once, which costs far less than making them anew. */
+const BLOCKS = upTo(TSCBM_BLOCKS).map((number) => ({
+  number,
+  phase: { least: 0, most: 0 },
+  crossing: { least: 0, most: 0 },
+  overlap: { least: 0, most: 0 },
+}));
+
+function copyTimes(times: Forecast, slot: number, into: { least: number; most: number }): void {
+  into.least = times.least(slot);
+  into.most = times.most(slot);
+}
+
 function tscbmComposer(device: SignalDevice, { short }: Destination): Composer {
   let sequence = 0;
-  return ({ phases, crossings, overlaps }, tick) => {
+  return (times) => {
     const { controller } = device;
-    const blocks: TscbmBlock[] = [];
     for (let i = 0; i < TSCBM_BLOCKS; i++) {
-      const overlap = i < overlaps.length ? overlaps[i] : UNUSED;
-      blocks.push({ number: i + 1, phase: phases[i], crossing: crossings[i], overlap });
+      copyTimes(times, FIRST_SLOT.phases + i, BLOCKS[i].phase);
+      copyTimes(times, FIRST_SLOT.crossings + i, BLOCKS[i].crossing);
+      if (i < OVERLAPS) copyTimes(times, FIRST_SLOT.overlaps + i, BLOCKS[i].overlap);
     }
     const [phase, crossing, overlap] = (controller.flasher.isTiming ? timingLamps : flashingLamps)(controller);
-    const time = timeOfDay(device, tick);
+    const time = timeOfDay(device, times.tick);
     return encodeTscbm({
-      blocks,
+      blocks: BLOCKS,
       reds: phase.reds,
       yellows: phase.yellows,
       greens: phase.greens,
@@ -108,51 +127,78 @@ function pedestrianCalls(device: SignalDevice): { direct: number; latched: numbe
   return { direct, latched: sequencer.pedestrianCalls };
 }
 
+/** As with `BLOCKS`, one for each channel. */
+const MOVEMENTS = upTo(CHANNELS).map((signalGroup) => {
+  const timing: { minEndTime: number; maxEndTime?: number } = { minEndTime: 0, maxEndTime: undefined };
+  const event = { eventState: 'unavailable' as MovementPhaseState, timing };
+  return { signalGroup, 'state-time-speed': [event] };
+});
+
+/** The list may not be empty, and group 0 means none. */
+const NO_MOVEMENTS: SpatMovement[] = [{ signalGroup: 0, 'state-time-speed': [{ eventState: 'unavailable' }] }];
+
+/** The revision of J2735's IntersectionState, which counts the messages that say something new. */
+class Revision {
+  #count = -1;
+  #changed = false;
+  #at = 0;
+  readonly #said: number[] = [];
+
+  /** Takes the next item of what this message says. */
+  note(item: number): void {
+    if (this.#said[this.#at] !== item) {
+      this.#said[this.#at] = item;
+      this.#changed = true;
+    }
+    this.#at++;
+  }
+
+  /** Ends the message. */
+  take(): number {
+    if (this.#changed) this.#count = (this.#count + 1) % 128;
+    this.#changed = false;
+    this.#at = 0;
+    return this.#count;
+  }
+}
+
 function j2735Composer(device: SignalDevice, { intersection, region }: Destination, port: number): Composer {
   const id = region === undefined ? { id: intersection } : { region, id: intersection };
-  let revision = 0;
-  let last: { status: number; states: SpatMovement[] } | undefined;
+  const revision = new Revision();
   let year = { from: 0, until: 0 };
-  return (times, tick) => {
-    const states = movementsOf(device, times).map(({ channel, state, least, most }): SpatMovement => {
-      // A most with no bound is left out, since the editions disagree on the mark for "unknown".
-      const timing = {
-        minEndTime: markAfter(tick, Math.min(least, 30 * MINUTE)) ?? 0,
-        maxEndTime: markAfter(tick, most),
-      };
-      return { signalGroup: channel, 'state-time-speed': [{ eventState: state, timing }] };
-    });
-    // The list may not be empty, and group 0 means none.
-    if (states.length === 0) states.push({ signalGroup: 0, 'state-time-speed': [{ eventState: 'unavailable' }] });
-    const status = intersectionStatus(device) | invalidity(device, port);
-    if (last && (status !== last.status || !sameStates(states, last.states))) revision = (revision + 1) % 128;
-    last = { status, states };
+  return (times) => {
+    const { tick } = times;
     if (tick < year.from || tick >= year.until) year = yearOf(tick);
+    // Unlike the tick, this fits 32 bits and so is quick to divide. A year begins on the hour.
+    const ofYear = (tick - year.from) | 0;
+    const status = intersectionStatus(device) | invalidity(device, port);
+    const movements = movementsOf(device, times);
+    revision.note((status << 8) | movements.length);
+    const states = movements.map(({ channel, state, least, most }): SpatMovement => {
+      const movement = MOVEMENTS[channel - 1];
+      const event = movement['state-time-speed'][0];
+      const { timing } = event;
+      event.eventState = state;
+      timing.minEndTime = markAfter(ofYear, Math.min(least, 30 * MINUTE)) ?? 0;
+      // A most with no bound is left out, since the editions disagree on the mark for "unknown".
+      timing.maxEndTime = markAfter(ofYear, most);
+      revision.note((channel << 8) | MOVEMENT_STATES.indexOf(state));
+      revision.note((timing.minEndTime << 16) | (timing.maxEndTime ?? MARKS_IN_HOUR));
+      return movement;
+    });
     return encodeJ2735Spat({
       intersections: [
         {
           id,
-          revision,
+          revision: revision.take(),
           status: { bytes: firstBitUppermost(status), length: 16 },
-          moy: Math.floor((tick - year.from) / MINUTE),
-          timeStamp: (tick % MINUTE) * STEP_MS,
-          states,
+          moy: Math.floor(ofYear / MINUTE),
+          timeStamp: (ofYear % MINUTE) * STEP_MS,
+          states: states.length > 0 ? states : NO_MOVEMENTS,
         },
       ],
     });
   };
-}
-
-function sameStates(these: readonly SpatMovement[], those: readonly SpatMovement[]): boolean {
-  return (
-    these.length === those.length &&
-    these.every(({ signalGroup, 'state-time-speed': [one] }, i) => {
-      const other = those[i]['state-time-speed'][0];
-      const sameTimes =
-        one.timing?.minEndTime === other.timing?.minEndTime && one.timing?.maxEndTime === other.timing?.maxEndTime;
-      return sameTimes && one.eventState === other.eventState && signalGroup === those[i].signalGroup;
-    })
-  );
 }
 
 function yearOf(tick: number): { from: number; until: number } {
@@ -162,6 +208,6 @@ function yearOf(tick: number): { from: number; until: number } {
 
 function firstBitUppermost(mask: number): Uint8Array {
   const bytes = new Uint8Array(2);
-  for (let i = 0; i < 16; i++) if (mask & bit(i + 1)) bytes[i >> 3] |= 0x80 >> (i & 7);
+  for (let i = 0; i < 16; i++) if ((mask >> i) & 1) bytes[i >> 3] |= 0x80 >> (i & 7);
   return bytes;
 }

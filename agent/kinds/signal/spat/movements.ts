@@ -8,8 +8,9 @@ import type { Controller } from '../control/controller.ts';
 import type { SignalDevice } from '../device.ts';
 import { bit, lowest, maskOf, upTo } from '../masks.ts';
 import { type Channel, OVERLAP_TYPE, type Overlap } from '../plan/outputs.ts';
+import { FIRST_SLOT } from './forecast/spans.ts';
 import { spatOf } from './state.ts';
-import { type Forecast, UNUSED } from './time-to-change.ts';
+import type { Forecast } from './time-to-change.ts';
 
 // A signal group is a channel. Its state follows the table under signalState in NTCIP 1202 v03 7.2.7.1.
 
@@ -90,15 +91,16 @@ export function movementsOf(device: SignalDevice, times: Forecast): Movement[] {
     const indication = indicationOf(controller, channel);
     const arrow = overlap && controller.display.overlapYielding & overlap.bit ? overlap : undefined;
     const yields = !!arrow || (rivals !== 0 && (yielding & bit(number)) !== 0) || !controller.flasher.isTiming;
-    const own = timesOf(channel, times);
-    let { least } = own;
+    const slot = slotOf(channel);
+    // A crossing may be wired though its phase has no Walk.
+    let least = times.least(slot) || 1;
     // The state ends too when the green turns from protected to permissive, or back.
     if (rivals !== 0 && indication === 'green') {
       for (const other of channels)
-        if (rivals & bit(other.number)) least = Math.min(least, timesOf(other, times).least);
+        if (rivals & bit(other.number)) least = Math.min(least, times.least(slotOf(other)) || 1);
     }
     const state = stateOf(indication, arrow && isRedArrow(arrow) ? GREEN.flashRed : type, yields);
-    return { channel: number, state, least, most: own.most };
+    return { channel: number, state, least, most: times.most(slot) || NO_BOUND };
   });
 }
 
@@ -113,10 +115,8 @@ export function nextState(device: SignalDevice, { channel, state }: Movement): M
   return stateOf(state === 'stop-And-Remain' ? 'green' : 'yellow', type, false);
 }
 
-function timesOf({ overlap, crossing, source }: Channel, { phases, crossings, overlaps }: Forecast): TimeToChange {
-  const times = (overlap ? overlaps : crossing ? crossings : phases)[lowest(source) - 1];
-  // A crossing may be wired though its phase has no Walk.
-  return times === UNUSED ? { least: 1, most: NO_BOUND } : times;
+function slotOf({ overlap, crossing, source }: Channel): number {
+  return (overlap ? FIRST_SLOT.overlaps : crossing ? FIRST_SLOT.crossings : FIRST_SLOT.phases) + lowest(source) - 1;
 }
 
 function stateOf(indication: Indication, type: number, yields: boolean): MovementPhaseState {

@@ -8,8 +8,8 @@ import type { SignalDevice } from '../device.ts';
 import { upTo } from '../masks.ts';
 import { type Destination, forDevice, parseDestinations } from './destination.ts';
 import { composerFor } from './messages.ts';
-import { Host, Sender } from './sender.ts';
-import { ENABLE, sendsTo, spatOf, tickOf } from './state.ts';
+import { Batch, Host, Sender } from './sender.ts';
+import { ENABLE, sendsTo, spatOf } from './state.ts';
 import { type Forecast, forecast } from './time-to-change.ts';
 
 const TYPE = asc.channelControlType.syntax.labels;
@@ -23,6 +23,7 @@ type Send = (message: Uint8Array) => void;
 export class SpatPush implements Push<SignalDevice> {
   readonly #destinations: readonly Destination[];
   #hosts: readonly Host[] = [];
+  readonly #batch = new Batch();
   #carry: SendDatagram | undefined;
   /** By device, since a socket outlasts a restart. */
   readonly #senders = new Map<number, readonly Sender[]>();
@@ -46,12 +47,13 @@ export class SpatPush implements Push<SignalDevice> {
     device.watch(() => {
       let times: Forecast | undefined;
       for (let i = 0; i < sends.length; i++) {
-        if (sendsTo(device, i + 1)) sends[i](composers[i]((times ??= forecast(device)), tickOf(device)));
+        if (sendsTo(device, i + 1)) sends[i](composers[i]((times ??= forecast(device))));
       }
     });
   }
 
   close(): void {
+    this.#batch.flush();
     for (const each of [...this.#hosts, ...[...this.#senders.values()].flat()]) each.close();
   }
 
@@ -68,7 +70,7 @@ export class SpatPush implements Push<SignalDevice> {
     const senders =
       this.#senders.get(index) ?? destinations.map(({ port }, i) => new Sender(this.#hosts[i], port, log));
     this.#senders.set(index, senders);
-    return senders.map((sender) => (message) => sender.send(message));
+    return senders.map((sender) => (message) => this.#batch.add(sender, message));
   }
 }
 

@@ -15,6 +15,34 @@ const CHECK_EVERY = 50;
 /** Octets that may wait for a stalled network. SPaT that is older has no worth. */
 const MAX_QUEUED = 65_536;
 
+/** The most messages that wait to be sent together. A receiver's usual buffer holds them all. */
+const BATCH = 64;
+
+/**
+ * Keeps messages until the steps that are now due have been taken, or a batch is full. Among many signals, a call to
+ * the kernel between each step and the next makes both half as dear again, and wakes the receiver for every message.
+ */
+export class Batch {
+  #waiting: { readonly sender: Sender; readonly message: Uint8Array }[] = [];
+  #queued = false;
+
+  add(sender: Sender, message: Uint8Array): void {
+    if (this.#waiting.push({ sender, message }) >= BATCH) return this.flush();
+    if (this.#queued) return;
+    this.#queued = true;
+    queueMicrotask(() => {
+      this.#queued = false;
+      this.flush();
+    });
+  }
+
+  flush(): void {
+    const waiting = this.#waiting;
+    this.#waiting = [];
+    for (const { sender, message } of waiting) sender.send(message);
+  }
+}
+
 /** The address of a host, kept up to date for all the devices that send to it. */
 export class Host {
   readonly name: string;

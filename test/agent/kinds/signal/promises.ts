@@ -1,6 +1,7 @@
 import { Random } from '../../../../agent/emulator/random.ts';
-import { type Forecast, forecast, UNUSED } from '../../../../agent/kinds/signal/spat/time-to-change.ts';
-import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
+import { FIRST_SLOT } from '../../../../agent/kinds/signal/spat/forecast/spans.ts';
+import { forecast } from '../../../../agent/kinds/signal/spat/time-to-change.ts';
+import { NO_BOUND, type TimeToChange } from '../../../../codec/spat/tscbm.ts';
 import { timebaseAscActionNumber } from '../../../../mibs/generated/ntcip1202.ts';
 import { mischief } from './mischief.ts';
 import { each, EIGHT, OPTION, type Rig, rig, type Settings } from './rig.ts';
@@ -8,6 +9,23 @@ import { each, EIGHT, OPTION, type Rig, rig, type Settings } from './rig.ts';
 export const KINDS = ['phases', 'crossings', 'overlaps'] as const;
 
 export type Kind = (typeof KINDS)[number];
+
+export const UNUSED: TimeToChange = { least: 0, most: 0 };
+
+type Times = Record<Kind, TimeToChange[]>;
+
+/** The forecast, by kind and then by number less one. */
+export function timesOf({ device }: Rig): Times {
+  const times = forecast(device);
+  const list = (first: number, count: number) => {
+    const all: TimeToChange[] = [];
+    for (let slot = first; slot < first + count; slot++)
+      all.push(times.least(slot) === 0 ? UNUSED : { least: times.least(slot), most: times.most(slot) });
+    return all;
+  };
+  const { phases, crossings, overlaps } = FIRST_SLOT;
+  return { phases: list(phases, 16), crossings: list(crossings, 16), overlaps: list(overlaps, 8) };
+}
 
 const RED = 0;
 const YELLOW = 1;
@@ -28,7 +46,7 @@ export function shown({ device }: Rig, kind: Kind, i: number) {
 }
 
 /** Holds a signal to every promise that it makes, at every step, until `release` says that one has been overtaken. */
-export function holdToPromises(signal: Rig, onStep?: (times: Forecast) => void) {
+export function holdToPromises(signal: Rig, onStep?: (times: Times) => void) {
   const { device } = signal;
   const tally = { broken: [] as string[], changes: 0, bounded: 0, release: () => void (released = true) };
   const fresh = () => ({ colour: -1, least: 0, most: Infinity, leastAt: 0, mostAt: 0 });
@@ -41,7 +59,7 @@ export function holdToPromises(signal: Rig, onStep?: (times: Forecast) => void) 
     const overtaken = released || (preemptor.inputs & ~preempts) !== 0;
     preempts = preemptor.inputs;
     released = false;
-    const times = forecast(device);
+    const times = timesOf(signal);
     onStep?.(times);
     for (let k = 0; k < KINDS.length; k++) {
       const kind = KINDS[k];
@@ -125,7 +143,7 @@ function randomPlan(random: Random, startsAt: number): Settings {
 }
 
 /** A signal whose plan and commands change at random, in bursts, and which is left to run between them. */
-export function randomRun(seed: number, seconds: number, onStep?: (signal: Rig, times: Forecast) => void) {
+export function randomRun(seed: number, seconds: number, onStep?: (signal: Rig, times: Times) => void) {
   const random = new Random(seed);
   const signal = rig(START, { traffic: 'random', seed, record: false });
   const refused = signal.download(randomPlan(random, signal.get('globalTime')));

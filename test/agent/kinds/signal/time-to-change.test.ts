@@ -1,9 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { forecast, UNUSED } from '../../../../agent/kinds/signal/spat/time-to-change.ts';
 import { NO_BOUND } from '../../../../codec/spat/tscbm.ts';
 import { VirtualClock } from '../../../../host/time/virtual-clock.ts';
 import { timebaseAscActionNumber } from '../../../../mibs/generated/ntcip1202.ts';
-import { COLOURS, holdToPromises, KINDS, randomRun, shown } from './promises.ts';
+import { COLOURS, holdToPromises, KINDS, randomRun, shown, timesOf, UNUSED } from './promises.ts';
 import { each, EIGHT, mask, OPTION, priorityMessage, type Rig, rig, type Settings } from './rig.ts';
 
 // SPAT_DAYS=3 npx vitest run test/agent/kinds/signal/time-to-change.test.ts
@@ -21,8 +20,8 @@ const OVERLAPS = {
 };
 
 /** In seconds. */
-function times({ device }: Rig, kind: (typeof KINDS)[number], number: number) {
-  const { least, most } = forecast(device)[kind][number - 1];
+function times(signal: Rig, kind: (typeof KINDS)[number], number: number) {
+  const { least, most } = timesOf(signal)[kind][number - 1];
   return [least / 10, most === NO_BOUND ? Infinity : most / 10];
 }
 

@@ -56,7 +56,7 @@ export class Earliest extends Bounds {
   readonly follower: number[] = [];
   readonly #outlook: Outlook;
   readonly #latest: Latest;
-  readonly #lanes = Array.from({ length: RINGS }, () => new Lane());
+  readonly #lanes: readonly Lane[];
   /** The phases whose next service has its bound. */
   #seen = 0;
 
@@ -65,6 +65,7 @@ export class Earliest extends Bounds {
     const { sequence, place, rings, plan } = outlook;
     this.#outlook = outlook;
     this.#latest = latest;
+    this.#lanes = rings.map(() => new Lane());
     for (let r = 0; r < RINGS; r++) this.#begin(rings[r], this.#lanes[r], floor);
     for (let visit = place < 0 ? 1 : 0; visit <= sequence.length && sequence.length > 0; visit++) {
       this.#visit(sequence[(place + visit) % sequence.length], visit === 0);

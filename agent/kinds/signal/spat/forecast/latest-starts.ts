@@ -1,17 +1,16 @@
-import { PHASES } from '../../capacity.ts';
 import type { Ring } from '../../control/ring.ts';
 import { lowest } from '../../masks.ts';
 import { OVERLAP_TYPE } from '../../plan/outputs.ts';
 import { clearanceOf, type Phase } from '../../plan/phases.ts';
 import type { Lane } from './longest-greens.ts';
-import { carriersOf, type Outlook, tailOf } from './outlook.ts';
+import { AT_ONCE, carriersOf, type Outlook, tailOf } from './outlook.ts';
 
 /** The window that a phase's turn falls in, and how long clearances, overlaps and guards may then keep it waiting. */
 export class LatestStarts {
   /** Phases whose turn has come once. */
   seen = 0;
   /** For each phase, the latest time until which its red revert may last. */
-  readonly reverts = new Array<number>(PHASES).fill(0);
+  readonly reverts = AT_ONCE.slice();
   readonly #outlook: Outlook;
   readonly #lanes: readonly Lane[];
   readonly #tails: readonly number[];

@@ -5,7 +5,7 @@ import type { ConcurrencyGroup } from '../../plan/sequence.ts';
 import type { CycleTimer } from './cycle-timer.ts';
 import { LatestStarts } from './latest-starts.ts';
 import { Lane, LongestGreens } from './longest-greens.ts';
-import { Bounds, type Outlook } from './outlook.ts';
+import { AT_ONCE, Bounds, NEVER, type Outlook } from './outlook.ts';
 import { Stragglers } from './stragglers.ts';
 
 /**
@@ -14,17 +14,17 @@ import { Stragglers } from './stragglers.ts';
  */
 export class Latest extends Bounds {
   /** When the last of the greens in its way has ended. */
-  readonly chosen = new Array<number>(PHASES).fill(Infinity);
+  readonly chosen = NEVER.slice();
   /** The phases that are certainly served the next time that their turn comes, and those that certainly walk then. */
   certain = 0;
   certainWalks = 0;
   /** For each phase, the tick at which the earliest window opens that its next turn can fall in. */
-  readonly opens = new Array<number>(PHASES).fill(0);
+  readonly opens = AT_ONCE.slice();
   /** Whether a call certainly waits beyond the barrier when the coordinated phases next yield. */
   pressed: boolean | undefined;
   readonly #outlook: Outlook;
   readonly #timer: CycleTimer | undefined;
-  readonly #lanes = Array.from({ length: RINGS }, () => new Lane());
+  readonly #lanes: readonly Lane[];
   readonly #starts: LatestStarts;
   readonly #stragglers: Stragglers;
   /** Called phases, and called crossings, that have no bound yet. */
@@ -41,6 +41,7 @@ export class Latest extends Bounds {
     const { sequence, place, controller } = outlook;
     this.#outlook = outlook;
     this.#timer = outlook.timer;
+    this.#lanes = outlook.rings.map(() => new Lane());
     this.#greens = new LongestGreens(outlook);
     this.#starts = new LatestStarts(outlook, this.#lanes);
     this.#stragglers = new Stragglers(outlook, this.#lanes, this.#starts, this.#greens);

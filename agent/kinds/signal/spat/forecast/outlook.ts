@@ -1,22 +1,26 @@
 import { PHASES } from '../../capacity.ts';
 import type { Controller } from '../../control/controller.ts';
 import type { Ring } from '../../control/ring.ts';
-import { ALL } from '../../masks.ts';
+import { ALL, upTo } from '../../masks.ts';
 import { OVERLAP_TYPE, type Overlap } from '../../plan/outputs.ts';
 import type { Phase } from '../../plan/phases.ts';
 import type { TimingPlan } from '../../plan/plan.ts';
 import type { Sequence } from '../../plan/sequence.ts';
 import { CycleTimer } from './cycle-timer.ts';
 
+/** A time for each phase. Copying these is several times quicker than filling a new array. */
+export const NEVER: readonly number[] = upTo(PHASES).map(() => Infinity);
+export const AT_ONCE: readonly number[] = NEVER.slice().fill(0);
+
 /** One bound, the least or the most, on the steps until each thing happens to each phase, by number less one. */
 export class Bounds {
   /** It is next served, which begins its Walk if it has one, and then it turns green. */
-  readonly serve = new Array<number>(PHASES).fill(Infinity);
-  readonly green = new Array<number>(PHASES).fill(Infinity);
+  readonly serve = NEVER.slice();
+  readonly green = NEVER.slice();
   /** The green that it shows, or else its next, ends. */
-  readonly end = new Array<number>(PHASES).fill(Infinity);
+  readonly end = NEVER.slice();
   /** Its crossing's indication changes. */
-  readonly crossing = new Array<number>(PHASES).fill(Infinity);
+  readonly crossing = NEVER.slice();
 }
 
 /** What is certain about the controller's future, whatever the traffic does. Sets of phases are masks. */

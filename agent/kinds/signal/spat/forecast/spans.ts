@@ -11,24 +11,21 @@ import { Bounds, Outlook } from './outlook.ts';
 import { overlapSpan, type PhaseBounds, type Span } from './overlaps.ts';
 import { leastUnderPreempt, steer } from './steered.ts';
 
-/** By number less one. What is not in use has no span. */
-export interface Spans {
-  readonly phases: readonly (Span | undefined)[];
-  readonly crossings: readonly (Span | undefined)[];
-  readonly overlaps: readonly (Span | undefined)[];
-}
+/** Phases, crossings and overlaps share one list. This is the slot of the first of each. */
+export const FIRST_SLOT = { phases: 0, crossings: PHASES, overlaps: 2 * PHASES } as const;
+export const SLOTS = 2 * PHASES + OVERLAPS;
 
-const KINDS = ['serve', 'green', 'end', 'crossing'] as const;
+/** Takes the span of a slot that is in use. */
+export interface SpanSink {
+  put(slot: number, span: Span): void;
+}
 
 const UNKNOWN: Span = [1, Infinity];
 
 /** Works out, from the controller's state alone, when every indication will change. */
-export function spansOf(device: SignalDevice): Spans {
+export function findSpans(device: SignalDevice, spans: SpanSink): void {
   const { controller } = device;
   const { plan, flasher, display, orders } = controller;
-  const phases = new Array<Span | undefined>(PHASES).fill(undefined);
-  const crossings = new Array<Span | undefined>(PHASES).fill(undefined);
-  const overlaps = new Array<Span | undefined>(OVERLAPS).fill(undefined);
   const outlook = flasher.isTiming ? new Outlook(controller) : undefined;
   const preempt = controller.preemptor.untilEntry(plan);
   const bounds = outlook && boundsOf(device, outlook, preempt);
@@ -37,19 +34,18 @@ export function spansOf(device: SignalDevice): Spans {
   for (const phase of plan.phases) {
     if (phase.ring === 0) continue;
     const i = phase.number - 1;
-    phases[i] = bounds ? phaseSpan(controller, phase, bounds) : inFlash;
+    spans.put(FIRST_SLOT.phases + i, bounds ? phaseSpan(controller, phase, bounds) : inFlash);
     if (!(plan.withWalk & phase.bit) && !((display.walks | display.pedestrianClears) & phase.bit)) continue;
-    crossings[i] = bounds ? [bounds.least.crossing[i], bounds.most.crossing[i]] : inFlash;
+    spans.put(FIRST_SLOT.crossings + i, bounds ? [bounds.least.crossing[i], bounds.most.crossing[i]] : inFlash);
   }
   plan.overlaps.forEach((overlap, place) => {
     let span = outlook && bounds ? overlapSpan(outlook, overlap, place, bounds) : inFlash;
     // A preempt has its own list of overlaps, and may shorten a crossing. It never shortens a yellow.
     const yellow = display.overlapYellows & ~display.overlapCrossings & overlap.bit;
     const lasts = yellow ? Infinity : (bounds?.overlapsHold ?? Infinity);
-    if (span[1] >= lasts) span = [Math.min(span[0], lasts), Infinity];
-    overlaps[lowest(overlap.bit) - 1] = orders.stopTime !== 0 ? [Math.min(span[0], lasts), Infinity] : span;
+    if (span[1] >= lasts || orders.stopTime !== 0) span = [Math.min(span[0], lasts), Infinity];
+    spans.put(FIRST_SLOT.overlaps + lowest(overlap.bit) - 1, span);
   });
-  return { phases, crossings, overlaps };
 }
 
 function phaseSpan({ sequencer, display, orders }: Controller, phase: Phase, { least, most }: PhaseBounds): Span {
@@ -99,7 +95,7 @@ function boundsOf(device: SignalDevice, outlook: Outlook, preempt: number): Foun
     upset = Math.min(preempt, orderly);
   }
   if (upset < Infinity) found = withHorizon(found, upset, leastUnderPreempt(outlook, 1), controller.display.leads);
-  return { ...found, overlapsHold: upset };
+  return { least: found.least, most: found.most, follower: found.follower, chosen: found.chosen, overlapsHold: upset };
 }
 
 /** Bounds the Walks and pedestrian clearances that are showing. */
@@ -132,11 +128,20 @@ function timeCrossings(outlook: Outlook, { most }: PhaseBounds, horizon: number)
 function withHorizon(found: PhaseBounds, horizon: number, floor: Bounds, chosen: number): PhaseBounds {
   if (horizon === Infinity) return found;
   const { least, most } = found;
-  for (const kind of KINDS) {
+  const cut = (early: number[], late: number[], floors: readonly number[], kept: number): void => {
     for (let i = 0; i < PHASES; i++) {
-      least[kind][i] = Math.min(least[kind][i], Math.max(horizon, floor[kind][i]));
-      if (most[kind][i] >= horizon && !(kind === 'green' && (chosen >> i) & 1)) most[kind][i] = Infinity;
+      early[i] = Math.min(early[i], Math.max(horizon, floors[i]));
+      if (late[i] >= horizon && !((kept >> i) & 1)) late[i] = Infinity;
     }
-  }
-  return { ...found, chosen: found.chosen.map((time) => (time < horizon ? time : Infinity)) };
+  };
+  cut(least.serve, most.serve, floor.serve, 0);
+  cut(least.green, most.green, floor.green, chosen);
+  cut(least.end, most.end, floor.end, 0);
+  cut(least.crossing, most.crossing, floor.crossing, 0);
+  return {
+    least,
+    most,
+    follower: found.follower,
+    chosen: found.chosen.map((time) => (time < horizon ? time : Infinity)),
+  };
 }
