@@ -17,6 +17,8 @@ const LINK_FAULTS = {
   duplication: 'chance',
   /** The chance that a reply has one bit flipped, framing included. Devices on one line share it. */
   corruption: 'chance',
+  /** So many random octets come before each PMPP frame of a reply. Devices on one line share it. */
+  lineNoise: 'count',
   /** The line's speed in bit/s, at ten bits to the octet. Devices on one line share it. */
   baud: 'amount',
 } as const;
@@ -27,6 +29,14 @@ export type LinkFaults = FaultsIn<typeof LINK_FAULTS>;
 const DEVICE_QUIRKS = {
   /** Request-ids come back with no sign octet, so that 245 reads as -11. */
   unsignedRequestId: 'switch',
+  /** Only the low two octets of a request-id come back. */
+  shortRequestId: 'switch',
+  /** The OID 0.0 is sent with no octets. */
+  emptyOids: 'switch',
+  /** Two octets that belong to no message follow each reply. */
+  strayOctets: 'switch',
+  /** The length of each binding but the last takes in the head of the next. */
+  overlongBindings: 'switch',
   /** Every integer has a spare sign octet. */
   paddedIntegers: 'switch',
   /** Every length is in the long form. */
@@ -41,6 +51,10 @@ const DEVICE_QUIRKS = {
   replyFromOtherPort: 'switch',
   /** A request for an object that the device lacks gets no reply. */
   silentOnMissing: 'switch',
+  /** In SNMPv1, a get of an object that the device lacks succeeds, with NULL for its value. */
+  nullOnMissing: 'switch',
+  /** A reply that says noSuchName cannot be parsed: its PDU claims more octets than it has. */
+  garbledOnMissing: 'switch',
   /** A set of an object that the device lacks draws badValue. */
   badValueOnMissing: 'switch',
   /** A message that does not parse draws genErr at index 6, with the id and bindings of the request before. */

@@ -42,11 +42,13 @@ export class FaultyAgent<D extends Device = Device> extends Agent<D> {
     }
     this.#faults = { ...this.#faults, ...faults };
     if ('baud' in faults) this.wire.baud = faults.baud;
+    if ('lineNoise' in faults) this.wire.noise = faults.lineNoise ?? 0;
     if ('corruption' in faults) this.wire.corruption = faults.corruption ?? 0;
   }
 
   heal(): void {
     if (this.faults.baud !== undefined) this.wire.baud = undefined;
+    if (this.faults.lineNoise !== undefined) this.wire.noise = 0;
     if (this.faults.corruption !== undefined) this.wire.corruption = 0;
     this.#faults = undefined;
   }

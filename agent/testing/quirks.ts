@@ -60,7 +60,9 @@ export class QuirkFilter {
       this.#earlier.set(key, response);
     }
     this.#lastResponse = response ?? this.#lastResponse;
-    return response && respell(codec.encode(response), quirks);
+    if (!response) return undefined;
+    const garbled = quirks.garbledOnMissing && (response.pdu as PlainPdu).errorStatus === ERROR_STATUS.noSuchName;
+    return respell(codec.encode(response), quirks, garbled);
   }
 }
 
@@ -84,7 +86,7 @@ function respond(
   const adapted = varbinds.map((varbind) =>
     hooks.reduce((each, { adapt }) => adapt?.(each, device, quirks) ?? each, varbind),
   );
-  const response = ask(withVarbinds(request, adapted));
+  const response = (quirks.nullOnMissing && type === 'get' ? nullForMissing(ask) : ask)(withVarbinds(request, adapted));
   if (!response) return undefined;
   const failed = (response.pdu as PlainPdu).errorStatus !== ERROR_STATUS.noError;
 
@@ -102,6 +104,19 @@ function respond(
   const isDenied = (varbind: Varbind): boolean => hooks.some(({ deniesSuccess }) => deniesSuccess?.(varbind, quirks));
   const denied = failed ? -1 : varbinds.findIndex(isDenied);
   return denied >= 0 ? withError(echo, ERROR_STATUS.genErr, denied + 1) : echo;
+}
+
+function nullForMissing(ask: Ask): Ask {
+  return function again(request: SnmpMessage): SnmpMessage | undefined {
+    const response = ask(request);
+    if (!response) return undefined;
+    const { errorStatus, errorIndex } = response.pdu as PlainPdu;
+    if (errorStatus !== ERROR_STATUS.noSuchName) return response;
+    const { varbinds } = request.pdu;
+    const rest = again(withVarbinds(request, varbinds.toSpliced(errorIndex - 1, 1)));
+    const gap = { oid: varbinds[errorIndex - 1].oid, tag: SNMP_TAG.NULL, value: null };
+    return rest && withVarbinds(rest, rest.pdu.varbinds.toSpliced(errorIndex - 1, 0, gap));
+  };
 }
 
 function misreported(varbind: Varbind, device: Device, quirks: DeviceQuirks, hooks: Hooks): Varbind {

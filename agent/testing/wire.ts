@@ -8,11 +8,13 @@ const BITS_PER_OCTET = 10;
 const PMPP_OVERHEAD = 7;
 /** A slow stream hands over its octets in pieces, as a UART's buffer does. */
 const CHUNK = 16;
+const MAX_NOISE = 4096;
 
 /** The physical side of an emulated link: half duplex, with a speed and with noise. */
 export class Wire {
   baud: number | undefined;
   corruption = 0;
+  noise = 0;
   readonly #clock: Clock;
   readonly #random: Random;
   readonly #scheme: string;
@@ -27,12 +29,14 @@ export class Wire {
 
   /** Calls back when a request of this length would have crossed the line. */
   carryRequest(length: number, arrived: () => void): void {
-    const framed = this.#scheme !== 'udp' && this.#scheme !== 'tcp';
-    this.later(this.#occupy(length + (framed ? PMPP_OVERHEAD : 0)), arrived);
+    this.later(this.#occupy(length + (this.#framed ? PMPP_OVERHEAD : 0)), arrived);
   }
 
   carryReply(octets: Uint8Array, send: Send, inOnePiece = this.#scheme === 'udp'): void {
-    const copy = new Uint8Array(octets);
+    const noise = this.#framed ? Math.min(Math.floor(this.noise), MAX_NOISE) : 0;
+    const copy = new Uint8Array(noise + octets.length);
+    for (let at = 0; at < noise; at++) copy[at] = this.#random.integer(0, 0xff);
+    copy.set(octets, noise);
     if (this.#random.chance(this.corruption))
       copy[this.#random.integer(0, copy.length - 1)] ^= 1 << this.#random.integer(0, 7);
     const size = this.baud && !inOnePiece ? CHUNK : copy.length;
@@ -54,6 +58,10 @@ export class Wire {
 
   close(): void {
     for (const cancel of this.#timers) cancel();
+  }
+
+  get #framed(): boolean {
+    return this.#scheme !== 'udp' && this.#scheme !== 'tcp';
   }
 
   /** Books the line and returns the wait until these octets are through. */

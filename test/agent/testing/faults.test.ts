@@ -86,6 +86,13 @@ describe('link faults', () => {
     expect(Array.from({ length: 50 }, frames)).toEqual(Array(50).fill(0));
   });
 
+  it('puts noise before a frame', async () => {
+    const { device, exchange } = await wired('weather', { lineNoise: 9 }, line);
+    const noisy = exchange(framed(5));
+    device.heal();
+    expect(noisy.subarray(9)).toEqual(exchange(framed(5)));
+  });
+
   it('takes ten bit times for each octet of request and reply', async () => {
     const { device, send, replies, exchange } = await wired('weather', {}, line);
     const whole = exchange(framed(5));
@@ -128,10 +135,16 @@ describe('quirks', () => {
     ['longLengths', 'sysServices', '07 00 02 81 01 48'],
     ['unsignedWithoutZero', 'globalTime', '41 04 EE 6B 28 00'],
     ['gaugeForInteger', 'dstBeginSecondsToTransition.1', '42 02 1C 20'],
-  ])('%s shows in the octets', async (quirk, name, hex) => {
+    ['shortRequestId', 'sysServices', '02 02 56 F5 02 01 00', 0x123456f5],
+    ['emptyOids', 'dynObjVariable.1.1', '01 01 06 00'],
+    ['strayOctets', 'sysServices', '02 01 48 0D 0A'],
+    ['overlongBindings', ['sysServices', 'sysServices'], '30 0F 06 08'],
+    ['nullOnMissing', ['maxPhases', 'sysServices'], 'F5 02 01 00 02 01 00'],
+    ['garbledOnMissing', 'maxPhases', 'A2 21'],
+  ])('%s shows in the octets', async (quirk, name, hex, id = 245) => {
     const { device, exchange } = await wired('weather', {});
     device.set({ globalTime: 4_000_000_000 });
-    const reply = () => toHex(exchange(request([name], 245)), ' ');
+    const reply = () => toHex(exchange(request([name].flat(), id)), ' ');
     expect(reply()).not.toContain(hex);
     device.inject({ [quirk]: true });
     expect(reply()).toContain(hex);

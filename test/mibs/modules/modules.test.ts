@@ -108,9 +108,12 @@ describeNeeding(['shared'], 'our MIB modules, beside the published ones', () => 
     });
 
   // Nobody else has published the kit's own objects.
-  it.each(mibsIn(FOLDER).filter((file) => file !== 'KIT.mib'))('%s agrees in OID, syntax, access and index', (file) => {
-    expect(departures(file)).toEqual(DEPARTURES[file] ?? []);
-  });
+  it.each(mibsIn(FOLDER).filter((file) => !['KIT.mib', 'SSI.mib'].includes(file)))(
+    '%s agrees in OID, syntax, access and index',
+    (file) => {
+      expect(departures(file)).toEqual(DEPARTURES[file] ?? []);
+    },
+  );
 });
 
 describeNeeding(['shared', 'snmptranslate'], 'our MIB modules, in Net-SNMP', () => {

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Frame } from '../../../../codec/multi/paint.ts';
 import { AUXILIARY_ROUTES } from '../../../emulator/auxiliary-routes.ts';
+import { REPAIR_ROUTE } from '../../../emulator/repair-route.ts';
 import { backendFault, notEmpty, routesOn, type Subject } from '../../../emulator/route.ts';
 import type { EmulatedSign } from './emulated-sign.ts';
 
@@ -101,16 +102,7 @@ export const routes = [
       if (body.backend) hardware.setBackendFault(body.backend);
     },
   }),
-  route({
-    method: 'DELETE',
-    path: '/failures',
-    id: 'repairHardware',
-    summary: 'Repairs everything',
-    handle({ hardware }) {
-      hardware.setBackendFault('none');
-      hardware.repair();
-    },
-  }),
+  REPAIR_ROUTE,
 ];
 
 async function pngOf({ width, height, rgb }: Frame): Promise<Uint8Array> {

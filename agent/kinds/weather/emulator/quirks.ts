@@ -1,17 +1,25 @@
+import { globalDaylightSaving } from '../../../../mibs/generated/ntcip1201.ts';
 import * as ess from '../../../../mibs/generated/ntcip1204.ts';
+import { system } from '../../../../mibs/generated/system.ts';
 import { isUnder } from '../../../../mibs/oid.ts';
 import type { FaultsIn } from '../../../emulator/fault-table.ts';
 import type { QuirkHooks } from '../../entry.ts';
+import { MAKER_SWITCHES, readAsMaker } from './makers.ts';
 
 const SWITCHES = {
   /** A station gives friction only in essMobileFriction. */
   frictionInMobileObject: 'switch',
   /** A station denies having an air temperature or a gust direction every other time, beginning with the first. */
   forgetsColumns: 'switch',
-  /** A station lacks visibility, sunshine, cloud, and the count and moisture of its subsurface sensors. */
+  /** A station lacks visibility, sunshine, cloud, snow depth, wind situation, and all about the subsurface but its temperature. */
   lacksLesserReadings: 'switch',
   /** The first pavement sensor reports a dirty lens, and gives 255 in place of 65535 for its unknown depth. */
   oldDepthMarker: 'switch',
+  /** Pavement and subsurface sensors report noResponse beside good readings. */
+  readsDespiteNoResponse: 'switch',
+  /** A station lacks the system group and globalDaylightSaving. */
+  lacksSystemObjects: 'switch',
+  ...MAKER_SWITCHES,
 } as const;
 
 export type WeatherQuirks = FaultsIn<typeof SWITCHES>;
@@ -24,11 +32,21 @@ const LESSER = [
   ess.essCloudSituation,
   ess.numEssSubSurfaceSensors,
   ess.essSubSurfaceMoisture,
+  ess.essSubSurfaceSensorError,
+  ess.essAdjacentSnowDepth,
+  ess.precipitationSensorAdjacentSnowDepth,
+  ess.essWindSituation,
+  ess.windSensorSituation,
 ];
+const ERRORS = [ess.essPavementSensorError, ess.essSubSurfaceSensorError];
 
 export const hooks: QuirkHooks<WeatherQuirks> = {
   switches: SWITCHES,
-  read(oid, { device, quirks, memory }) {
+  read(oid, scene) {
+    const { device, quirks, memory } = scene;
+    const error = quirks.readsDespiteNoResponse && ERRORS.find((column) => isUnder(oid, column.oid));
+    if (error && device.registry.get(device, oid) !== undefined) return error.syntax.labels.noResponse;
+    if (quirks.lacksSystemObjects && [system, globalDaylightSaving.oid].some((node) => isUnder(oid, node))) return null;
     if (quirks.frictionInMobileObject) {
       const friction = ess.pavementSensorFrictionCoefficient.oid;
       if (isUnder(oid, friction)) return null;
@@ -41,6 +59,8 @@ export const hooks: QuirkHooks<WeatherQuirks> = {
     if (quirks.forgetsColumns && FORGOTTEN.some((column) => isUnder(oid, column.oid))) {
       if (!memory.delete(oid)) return (memory.set(oid, 1), null);
     }
-    return quirks.lacksLesserReadings && LESSER.some((object) => isUnder(oid, object.oid)) ? null : undefined;
+    return quirks.lacksLesserReadings && LESSER.some((object) => isUnder(oid, object.oid))
+      ? null
+      : readAsMaker(oid, scene);
   },
 };

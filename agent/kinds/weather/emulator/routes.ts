@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { AUXILIARY_ROUTES } from '../../../emulator/auxiliary-routes.ts';
+import { REPAIR_ROUTE } from '../../../emulator/repair-route.ts';
 import { backendFault, notEmpty, routesOn, type Subject } from '../../../emulator/route.ts';
 import type { SensorKind } from '../backend.ts';
 import type { Weather } from './climate.ts';
@@ -77,14 +78,5 @@ export const routes = [
       if (body.backend) hardware.setBackendFault(body.backend);
     },
   }),
-  route({
-    method: 'DELETE',
-    path: '/failures',
-    id: 'repairHardware',
-    summary: 'Repairs everything',
-    handle({ hardware }) {
-      hardware.setBackendFault('none');
-      hardware.repair();
-    },
-  }),
+  REPAIR_ROUTE,
 ];

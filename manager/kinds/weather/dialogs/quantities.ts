@@ -52,6 +52,53 @@ function uncommon(...quantities: Quantity[]): Quantity[] {
   return quantities.map((quantity) => ({ ...quantity, uncommon: true }));
 }
 
+export const WIND: Group = {
+  count: ess.windSensorTableNumSensors,
+  forgetful: true,
+  quantities: [
+    measure('windSpeed', 'speed', 0.1, ess.windSensorAvgSpeed, ess.essAvgWindSpeed),
+    measure('windDirection', 'direction', 1, ess.windSensorAvgDirection, ess.essAvgWindDirection),
+    measure('gustSpeed', 'speed', 0.1, ess.windSensorGustSpeed, ess.essMaxWindGustSpeed),
+    measure('gustDirection', 'direction', 1, ess.windSensorGustDirection, ess.essMaxWindGustDir),
+    measure('spotWindSpeed', 'speed', 0.1, ess.windSensorSpotSpeed, ess.essSpotWindSpeed),
+    measure('spotWindDirection', 'direction', 1, ess.windSensorSpotDirection, ess.essSpotWindDirection),
+    state('windSituation', ess.windSensorSituation, ess.essWindSituation),
+  ],
+};
+
+export const PAVEMENT: Group = {
+  count: ess.numEssPavementSensors,
+  error: ess.essPavementSensorError,
+  quantities: [
+    state('surfaceCondition', ess.pavementSensorSurfaceCondition, ess.essSurfaceStatus),
+    measure('surfaceTemperature', 'temperature', 0.1, ess.essSurfaceTemperature),
+    measure('pavementTemperature', 'temperature', 0.1, ess.essPavementTemperature),
+    measure('freezePoint', 'temperature', 0.1, ess.essSurfaceFreezePoint),
+    mixed('iceOrWaterDepth', 'depth', [ess.essSurfaceIceOrWaterDepth, 0.1], [ess.essSurfaceWaterDepth, 1]),
+    // Before v04 only a mobile station had an object for friction, and makers used that for fixed ones too.
+    measure('friction', 'ratio', 0.01, ess.pavementSensorFrictionCoefficient, ess.essMobileFriction),
+    measure('salinity', 'salinity', 0.001, ess.essSurfaceSalinity),
+    measure('conductivity', 'conductivity', 0.1, ess.essSurfaceConductivityV2),
+    state('blackIce', ess.essSurfaceBlackIceSignal),
+    ...uncommon(
+      measure('conductance', 'conductance', 1, ess.essSurfaceConductivity),
+      measure('icePercentage', 'percent', 1, ess.pavementIcePercentage),
+      state('surfaceForecast', ess.pavementSensorForecastCondition),
+    ),
+    state('pavementSensorError', ess.essPavementSensorError),
+  ],
+};
+
+export const SUBSURFACE: Group = {
+  count: ess.numEssSubSurfaceSensors,
+  error: ess.essSubSurfaceSensorError,
+  quantities: [
+    measure('subsurfaceTemperature', 'temperature', 0.1, ess.essSubSurfaceTemperature),
+    measure('subsurfaceMoisture', 'percent', 1, ess.essSubSurfaceMoisture),
+    state('subsurfaceSensorError', ess.essSubSurfaceSensorError),
+  ],
+};
+
 /**
  * Wind tables came with v02, and tables of humidity, pressure and precipitation with v04. Where nearly every
  * station in the field has the scalar, the scalar is asked for first.
@@ -82,19 +129,7 @@ export const GROUPS: readonly Group[] = [
       measure('pressure', 'pressure', 0.1, ess.essAtmosphericPressure, ess.essPressureSensorAtmosphericPressure),
     ],
   },
-  {
-    count: ess.windSensorTableNumSensors,
-    forgetful: true,
-    quantities: [
-      measure('windSpeed', 'speed', 0.1, ess.windSensorAvgSpeed, ess.essAvgWindSpeed),
-      measure('windDirection', 'direction', 1, ess.windSensorAvgDirection, ess.essAvgWindDirection),
-      measure('gustSpeed', 'speed', 0.1, ess.windSensorGustSpeed, ess.essMaxWindGustSpeed),
-      measure('gustDirection', 'direction', 1, ess.windSensorGustDirection, ess.essMaxWindGustDir),
-      measure('spotWindSpeed', 'speed', 0.1, ess.windSensorSpotSpeed, ess.essSpotWindSpeed),
-      measure('spotWindDirection', 'direction', 1, ess.windSensorSpotDirection, ess.essSpotWindDirection),
-      state('windSituation', ess.windSensorSituation, ess.essWindSituation),
-    ],
-  },
+  WIND,
   {
     count: ess.precipitationSensorTableNumSensors,
     quantities: [
@@ -159,37 +194,8 @@ export const GROUPS: readonly Group[] = [
       state('visibilitySituation', ess.essVisibilitySituation),
     ],
   },
-  {
-    count: ess.numEssPavementSensors,
-    error: ess.essPavementSensorError,
-    quantities: [
-      state('surfaceCondition', ess.pavementSensorSurfaceCondition, ess.essSurfaceStatus),
-      measure('surfaceTemperature', 'temperature', 0.1, ess.essSurfaceTemperature),
-      measure('pavementTemperature', 'temperature', 0.1, ess.essPavementTemperature),
-      measure('freezePoint', 'temperature', 0.1, ess.essSurfaceFreezePoint),
-      mixed('iceOrWaterDepth', 'depth', [ess.essSurfaceIceOrWaterDepth, 0.1], [ess.essSurfaceWaterDepth, 1]),
-      // Before v04 only a mobile station had an object for friction, and makers used that for fixed ones too.
-      measure('friction', 'ratio', 0.01, ess.pavementSensorFrictionCoefficient, ess.essMobileFriction),
-      measure('salinity', 'salinity', 0.001, ess.essSurfaceSalinity),
-      measure('conductivity', 'conductivity', 0.1, ess.essSurfaceConductivityV2),
-      state('blackIce', ess.essSurfaceBlackIceSignal),
-      ...uncommon(
-        measure('conductance', 'conductance', 1, ess.essSurfaceConductivity),
-        measure('icePercentage', 'percent', 1, ess.pavementIcePercentage),
-        state('surfaceForecast', ess.pavementSensorForecastCondition),
-      ),
-      state('pavementSensorError', ess.essPavementSensorError),
-    ],
-  },
-  {
-    count: ess.numEssSubSurfaceSensors,
-    error: ess.essSubSurfaceSensorError,
-    quantities: [
-      measure('subsurfaceTemperature', 'temperature', 0.1, ess.essSubSurfaceTemperature),
-      measure('subsurfaceMoisture', 'percent', 1, ess.essSubSurfaceMoisture),
-      state('subsurfaceSensorError', ess.essSubSurfaceSensorError),
-    ],
-  },
+  PAVEMENT,
+  SUBSURFACE,
   {
     count: ess.radiationSensorTableNumSensors,
     quantities: [

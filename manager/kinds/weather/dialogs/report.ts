@@ -10,7 +10,17 @@ import {
   readValues,
   rowsUpTo,
 } from '../../../dialogs/measurements.ts';
-import { type Group, GROUPS, type Quantity } from './quantities.ts';
+import type { StationHabits } from '../quirks.ts';
+import {
+  inStandardRows,
+  makersOf,
+  PROBE,
+  PROBE_REPORT,
+  probeRows,
+  ROAD_ROWS,
+  SUBSURFACE_IN_PAVEMENT,
+} from './makers.ts';
+import { type Group, GROUPS, PAVEMENT, type Quantity, SUBSURFACE, WIND } from './quantities.ts';
 import { inUnits, type UnitSystem } from '../../../dialogs/units.ts';
 
 /** Rows of one table beyond this are not read. */
@@ -36,6 +46,8 @@ interface Source {
   readonly object: MibObject;
   readonly step: number;
   readonly read: Quantity['read'];
+  /** If the station has it, the next best is not asked for, even when this has no value. */
+  readonly final?: boolean;
 }
 
 function sourcesOf({ sources, read }: Quantity, row: number): Source[] {
@@ -66,23 +78,31 @@ export function weatherMeasurements(
   { units = 'metric' }: { units?: UnitSystem } = {},
 ): Measurements {
   const measurements: Record<string, Measurement> = {};
-  for (const group of GROUPS) {
-    for (let row = 1; row <= MAX_ROWS && (row === 1 || hasRow(group, row, values)); row++) {
-      const error = group.error && decode(group.error, values[`${group.error.name}.${row}`]);
-      const dead = SENSOR_DEAD.has(String(error));
-      const troubled = typeof error === 'string' && error !== 'none';
-      for (const quantity of group.quantities) {
-        const sources = sourcesOf(quantity, row);
-        if (quantity.uncommon && sources.every(({ name }) => values[name] === undefined)) continue;
-        const believed = troubled ? sources.filter((source) => !isOldMarker(source, values)) : sources;
-        const value = dead && quantity.sources[0][0] !== group.error ? null : bestValue(believed, values);
-        const { name, dimension } = quantity;
-        measurements[row === 1 ? name : `${name}_${row}`] =
-          dimension && typeof value !== 'string' ? inUnits(value, dimension, units) : { value };
-      }
+  const standard = inStandardRows(values);
+  for (const group of GROUPS) measure(group, standard, units, measurements);
+  measure(PROBE, probeRows(values), units, measurements);
+  // A receiver with no fix may mark just one of the two as missing.
+  const position = ['latitude', 'longitude'].filter((name) => name in measurements);
+  if (position.some((name) => measurements[name].value === null))
+    for (const name of position) measurements[name] = { ...measurements[name], value: null };
+  return measurements;
+}
+
+function measure(group: Group, values: PolledValues, units: UnitSystem, into: Record<string, Measurement>): void {
+  for (let row = 1; row <= MAX_ROWS && (row === 1 || hasRow(group, row, values)); row++) {
+    const error = group.error && decode(group.error, values[`${group.error.name}.${row}`]);
+    const dead = SENSOR_DEAD.has(String(error));
+    const troubled = typeof error === 'string' && error !== 'none';
+    for (const quantity of group.quantities) {
+      const sources = sourcesOf(quantity, row);
+      if (quantity.uncommon && sources.every(({ name }) => values[name] === undefined)) continue;
+      const believed = troubled ? sources.filter((source) => !isOldMarker(source, values)) : sources;
+      const value = dead && quantity.sources[0][0] !== group.error ? null : bestValue(believed, values);
+      const { name, dimension } = quantity;
+      into[row === 1 ? name : `${name}_${row}`] =
+        dimension && typeof value !== 'string' ? inUnits(value, dimension, units) : { value };
     }
   }
-  return measurements;
 }
 
 /** On any sensor error, some Vaisala firmware gives v01's marker in the later object for depth. It would read as 25.5 mm. */
@@ -120,15 +140,19 @@ async function survey(client: Client): Promise<PolledValues> {
     client,
     GROUPS.flatMap(({ count }) => (count ? `${count.name}.0` : [])),
   );
+  const makers = await makersOf(client);
+  const hasRoadRows = Number(counts[`${ess.numEssPavementSensors.name}.0`]) >= Math.max(...ROAD_ROWS);
+  const habits = {
+    pavementFromRow3: hasRoadRows && makers.some((maker) => maker.pavementFromRow3),
+    staleWindTable: makers.some((maker) => maker.staleWindTable),
+  };
   const promised: string[] = [];
-  let open = GROUPS.flatMap(({ count, forgetful, quantities }) => {
-    const given = count && counts[`${count.name}.0`];
+  let open = GROUPS.flatMap((group) => {
+    const given = group.count && counts[`${group.count.name}.0`];
     const rows = typeof given === 'number' ? given : 1;
-    const wanted = rowsUpTo(Math.max(1, rows), MAX_ROWS).flatMap((row) =>
-      quantities.map((each) => sourcesOf(each, row)),
-    );
-    if (forgetful && typeof given === 'number' && given > 0) promised.push(...wanted.map(([{ name }]) => name));
-    return rows > 0 ? wanted : wanted.map((sources) => sources.filter(({ object }) => !object.column));
+    const wanted = wantedOf(group, rows, habits);
+    if (group.forgetful && typeof given === 'number' && given > 0) promised.push(...wanted.map(([{ name }]) => name));
+    return wanted;
   });
   let values: PolledValues = {};
   while ((open = open.filter((sources) => sources.length > 0)).length > 0) {
@@ -139,11 +163,29 @@ async function survey(client: Client): Promise<PolledValues> {
         open.map(([{ name }]) => name),
       )),
     };
-    open = open.filter(([best]) => bestValue([best], values) === null).map((sources) => sources.slice(1));
+    open = open
+      .filter(([best]) => (best.final ? values[best.name] === undefined : bestValue([best], values) === null))
+      .map((sources) => sources.slice(1));
   }
   const forgotten = promised.filter((name) => values[name] === undefined);
   if (forgotten.length > 0) values = { ...values, ...(await readValues(client, forgotten)) };
+  const extras = habits.pavementFromRow3 ? [SUBSURFACE_IN_PAVEMENT, PROBE_REPORT] : [PROBE_REPORT];
+  values = { ...values, ...(await readValues(client, extras)) };
   const answers = Object.entries({ ...counts, ...values });
   if (answers.some(([name, value]) => value !== undefined && !POSITION.has(name))) return values;
   throw new DeviceError('refused', 'the device has none of the objects of a weather station (NTCIP 1204)');
+}
+
+/** For each reading of a table with so many rows, the objects to ask for, best first. */
+function wantedOf(group: Group, rows: number, habits: StationHabits): Source[][] {
+  const inRows = (numbers: readonly number[]): Source[][] =>
+    numbers.flatMap((row) => group.quantities.map((each) => sourcesOf(each, row)));
+  if (habits.pavementFromRow3) {
+    if (group === PAVEMENT) return inRows(ROAD_ROWS);
+    if (group === SUBSURFACE) return [];
+  }
+  const wanted = inRows(rowsUpTo(Math.max(1, rows), MAX_ROWS));
+  if (rows <= 0) return wanted.map((sources) => sources.filter(({ object }) => !object.column));
+  if (group !== WIND || !habits.staleWindTable) return wanted;
+  return wanted.map((sources) => sources.toReversed().map((source) => ({ ...source, final: true })));
 }
