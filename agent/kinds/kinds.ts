@@ -13,7 +13,9 @@ const KINDS = {
 const QUIRKS = [
   () => import('./signal/emulator/quirks.ts'),
   () => import('./sign/emulator/edition-quirks.ts'),
+  () => import('./sign/emulator/maker-quirks.ts'),
   () => import('./sign/emulator/quirks.ts'),
+  () => import('./sign/emulator/status-quirks.ts'),
   () => import('./sign/emulator/table-quirks.ts'),
   () => import('./weather/emulator/quirks.ts'),
 ] as const;

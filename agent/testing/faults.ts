@@ -57,6 +57,8 @@ const DEVICE_QUIRKS = {
   garbledOnMissing: 'switch',
   /** A set of an object that the device lacks draws badValue. */
   badValueOnMissing: 'switch',
+  /** A get or set of an object that the device lacks draws genErr in place of noSuchName. */
+  genErrOnMissing: 'switch',
   /** A message that does not parse draws genErr at index 6, with the id and bindings of the request before. */
   staleReplyToMalformed: 'switch',
   /** A get with the id and objects of an earlier one is given that one's values. */

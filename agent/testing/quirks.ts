@@ -53,6 +53,7 @@ export class QuirkFilter {
     const ask = withHooks(plainly, this.#hooks, { device, quirks, memory: this.#memory }, absent);
     let response = respond(request, ask, device, quirks, this.#hooks);
     if (quirks.silentOnMissing && absent.size > 0) response = undefined;
+    if (response && quirks.genErrOnMissing) response = withGenErr(request, response);
     if (response && quirks.staleOnRepeatedId && request.pdu.type === 'get') {
       const key = [request.pdu.requestId, ...request.pdu.varbinds.map(({ oid }) => oid)].join();
       response = this.#earlier.get(key) ?? response;
@@ -64,6 +65,13 @@ export class QuirkFilter {
     const garbled = quirks.garbledOnMissing && (response.pdu as PlainPdu).errorStatus === ERROR_STATUS.noSuchName;
     return respell(codec.encode(response), quirks, garbled);
   }
+}
+
+/** The end of a walk is left as it is. */
+function withGenErr({ pdu: { type } }: SnmpMessage, response: SnmpMessage): SnmpMessage {
+  const { errorStatus, errorIndex } = response.pdu as PlainPdu;
+  const isMissing = errorStatus === ERROR_STATUS.noSuchName && (type === 'get' || type === 'set');
+  return isMissing ? withError(response, ERROR_STATUS.genErr, errorIndex) : response;
 }
 
 function answerOther(message: Uint8Array, standard: Answer, quirks: DeviceQuirks): Uint8Array | undefined {

@@ -7,6 +7,7 @@ function alarms(values: PolledValues): Alarm[] {
   const { errors } = signStatusOf({
     'shortErrorStatus.0': values['shortErrorStatus.0'],
     'dmsMsgTableSource.0': values['dmsMsgTableSource.0'],
+    'dmsMessageStatus.5.1': values['dmsMessageStatus.5.1'],
   });
   return errors?.length ? [{ alarm: 'errors', text: `Errors: ${errors.map(inWords).join(', ')}` }] : [];
 }

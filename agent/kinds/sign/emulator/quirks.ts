@@ -1,7 +1,5 @@
 import { decodeMessageId, encodeMessageId } from '../../../../codec/multi/codes.ts';
 import type { ErrorName, Varbind } from '../../../../codec/ntcip/snmp/message.ts';
-import { toOctets } from '../../../../codec/text/octets.ts';
-import { moduleMake, moduleVersion } from '../../../../mibs/generated/ntcip1201.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import type { MibObject, Oid } from '../../../../mibs/model.ts';
 import { isUnder } from '../../../../mibs/oid.ts';
@@ -28,18 +26,14 @@ const SWITCHES = {
   ignoresDuration: 'switch',
   /** A sign gives this number as dmsControlMode, and answers genErr to any set of a sign's objects. */
   stuckInControlMode: 'count',
-  /** A sign fails each activation with the cause `other`, and gives these bits in Ledstar's own object. */
-  ledstarActivationError: 'count',
+  /** A sign is under local control, and answers that it has carried out sets which it ignores. */
+  ignoresSetsInLocalMode: 'switch',
+  /** A sign answers noSuchName to an activation, as Ledstar's do to a community that may only read. */
+  noSuchNameOnActivation: 'switch',
   /** A sign says that it is a line matrix, and gives a character height of 0. */
   linesWithoutHeight: 'switch',
   /** A sign swaps its lowest and highest temperatures. */
   swapsTemperatures: 'switch',
-  /** The module table names this maker. */
-  madeByLedstar: 'switch',
-  madeByAddco: 'switch',
-  madeByAmericanSignal: 'switch',
-  /** A sign gives the version of Ledstar's firmware 2.6, and refuses every set while dmsTimeCommLoss is not 0. */
-  locksOnCommLossTime: 'switch',
 } as const;
 
 export type SignQuirks = FaultsIn<typeof SWITCHES>;
@@ -61,16 +55,10 @@ const [MEMORY_AT, NUMBER_AT, CRC_AT, CODE_LENGTH] = [3, 4, 6, 12];
 const { blank } = dms.dmsMessageMemoryType.syntax.labels;
 
 const NO_MEMORY = 0xff;
-const LEDSTAR_ACTIVATION_ERROR = '1.3.6.1.4.1.1206.3.16.1.2.12.0';
 const SIGN_NODE = '1.3.6.1.4.1.1206.4.2.3';
 /** Its objects of five octets are the MessageIDCodes of the fallback messages. */
 const CONTROL_NODE = `${SIGN_NODE}.6`;
 const ID_LENGTH = 5;
-const MAKES = [
-  ['madeByLedstar', 'LEDSTAR Inc.'],
-  ['madeByAddco', 'ADDCO'],
-  ['madeByAmericanSignal', 'American Signal'],
-] as const;
 const THERMOMETERS = [
   [dms.tempMinCtrlCabinet, dms.tempMaxCtrlCabinet],
   [dms.tempMinSignHousing, dms.tempMaxSignHousing],
@@ -78,16 +66,10 @@ const THERMOMETERS = [
 ];
 
 function read(oid: Oid, { device, quirks }: QuirkScene<SignQuirks>): number | Uint8Array | null | undefined {
-  const is = (object: MibObject): boolean => oid === `${object.oid}.${object.column ? 1 : 0}`;
+  const is = (object: MibObject): boolean => oid === `${object.oid}.0`;
   const actual = (object: MibObject): unknown => device.registry.get(device, `${object.oid}.0`);
-  const make = MAKES.find(([quirk]) => quirks[quirk]);
-  if (make && is(moduleMake)) return toOctets(make[1]);
-  if (quirks.locksOnCommLossTime && is(moduleVersion)) return toOctets('VMS-MN2A-27x105 V2.6 Apr 20,2011');
   if (quirks.stuckInControlMode && is(dms.dmsControlMode)) return quirks.stuckInControlMode;
-  if (quirks.ledstarActivationError) {
-    if (oid === LEDSTAR_ACTIVATION_ERROR) return quirks.ledstarActivationError;
-    if (is(dms.dmsActivateMsgError)) return dms.dmsActivateMsgError.syntax.labels.other;
-  }
+  if (quirks.ignoresSetsInLocalMode && is(dms.dmsControlMode)) return dms.dmsControlMode.syntax.labels.local;
   if (quirks.linesWithoutHeight && is(dms.dmsSignType)) return dms.dmsSignType.syntax.labels.vmsLine;
   if (quirks.linesWithoutHeight && is(dms.vmsCharacterHeightPixels)) return 0;
   const other = quirks.swapsTemperatures
@@ -102,14 +84,13 @@ function read(oid: Oid, { device, quirks }: QuirkScene<SignQuirks>): number | Ui
   return oid === `${dms.dmsMessageMultiString.oid}.5.1` ? null : undefined;
 }
 
-function write({ oid, value }: Varbind, { device, quirks }: QuirkScene<SignQuirks>): ErrorName | undefined {
+function write({ oid, value }: Varbind, { quirks }: QuirkScene<SignQuirks>): ErrorName | undefined {
   const namesBlank = value instanceof Uint8Array && value.length === ID_LENGTH && value[0] === blank;
   if (quirks.noBlankMemory && namesBlank && isUnder(oid, CONTROL_NODE)) return 'badValue';
-  const refuses =
-    (quirks.stuckInControlMode && isUnder(oid, SIGN_NODE)) ||
-    (quirks.ledstarActivationError && isUnder(oid, dms.dmsActivateMessage.oid)) ||
-    (quirks.locksOnCommLossTime && device.registry.get(device, `${dms.dmsTimeCommLoss.oid}.0`));
-  return refuses ? 'genErr' : undefined;
+  if (quirks.noSuchNameOnActivation && isUnder(oid, dms.dmsActivateMessage.oid)) return 'noSuchName';
+  if (!isUnder(oid, SIGN_NODE)) return undefined;
+  if (quirks.ignoresSetsInLocalMode) return 'noError';
+  return quirks.stuckInControlMode ? 'genErr' : undefined;
 }
 
 function adaptTerms(varbind: Varbind, { noBlankMemory, ignoresDuration }: SignQuirks): Varbind {

@@ -17,6 +17,14 @@ const SWITCHES = {
   lateFontId: 'switch',
   /** The first so many font rows cannot be written, whatever they hold. */
   fixedFontRows: 'count',
+  /** The last font row accepts characters, and does not keep them. */
+  faultyLastFontRow: 'switch',
+  /** A sign says that it is a character matrix, and answers genErr to a set of a font's spacings. */
+  refusesFontSpacing: 'switch',
+  /** A set of a character's width draws noSuchName. The sign gives it the width that its bitmap fills. */
+  fixedCharacterWidth: 'switch',
+  /** A set of a character above this number draws noSuchName. */
+  lastCharacter: 'count',
   /** A font number above numFonts draws genErr. */
   fontNumbersUpToRows: 'switch',
   /** Rows of messages, fonts and graphics that are not used cannot be read. */
@@ -59,6 +67,7 @@ export const hooks: QuirkHooks<TableQuirks> = {
     const { device, quirks, memory } = scene;
     if (quirks.fontsWithoutStatus && isIn(oid, dms.fontStatus, dms.fontMaxCharacterSize)) return null;
     if (quirks.lacksMessageFlags && isIn(oid, dms.dmsMessageBeacon, dms.dmsMessagePixelService)) return null;
+    if (quirks.refusesFontSpacing && isIn(oid, dms.dmsSignType)) return dms.dmsSignType.syntax.labels.vmsChar;
     if (device.clock.now() < (memory.get(`until ${oid}`) ?? -Infinity)) return memory.get(oid);
     if (quirks.hidesUnusedRows && STATUSES.some((status) => isUnused(oid, status, scene))) return null;
     if (quirks.lateFontId && memory.has(`stale ${oid}`)) return 0;
@@ -78,7 +87,7 @@ export const hooks: QuirkHooks<TableQuirks> = {
       return device.registry.get(device, oid) === MESSAGE.valid ? 'noError' : 'genErr';
     }
     const glyph = rowOf(oid, dms.characterWidth);
-    if (glyph) memory.set(`stale ${dms.fontVersionID.oid}.${glyph.split('.')[0]}`, 1);
+    if (glyph) return writeCharacter(oid, value, glyph, scene);
     const row = rowOf(oid, dms.fontStatus);
     return row ? writeFont(oid, value, row, scene) : undefined;
   },
@@ -89,11 +98,25 @@ function isUnused(oid: Oid, status: MibObject, scene: Scene): boolean {
   return row !== undefined && valueOf(scene, status, row) === status.syntax.labels?.notUsed;
 }
 
+function writeCharacter(oid: Oid, value: unknown, index: string, scene: Scene): ErrorName | undefined {
+  const { quirks, memory } = scene;
+  const [row, code] = index.split('.');
+  memory.set(`stale ${dms.fontVersionID.oid}.${row}`, 1);
+  if (quirks.lastCharacter && Number(code) > quirks.lastCharacter) return 'noSuchName';
+  if (quirks.faultyLastFontRow && Number(row) === valueOf(scene, dms.numFonts, '0')) return 'noError';
+  if (!quirks.fixedCharacterWidth) return undefined;
+  if (!(value instanceof Uint8Array)) return isIn(oid, dms.characterWidth) ? 'noSuchName' : undefined;
+  const height = Number(valueOf(scene, dms.fontHeight, row));
+  if (height > 0) scene.set(`${dms.characterWidth.oid}.${index}`, Math.floor((8 * value.length) / height));
+  return undefined;
+}
+
 function writeFont(oid: Oid, value: unknown, row: string, scene: Scene): ErrorName | undefined {
   const { quirks, memory } = scene;
   if (Number(row) <= (quirks.fixedFontRows ?? 0)) return 'genErr';
   const rows = Number(valueOf(scene, dms.numFonts, '0'));
   if (quirks.fontNumbersUpToRows && isIn(oid, dms.fontNumber) && Number(value) > rows) return 'genErr';
+  if (quirks.refusesFontSpacing && isIn(oid, dms.fontCharSpacing, dms.fontLineSpacing)) return 'genErr';
   if (isIn(oid, dms.fontHeight)) {
     if (quirks.genErrOnEmptyFont && value === 0 && valueOf(scene, dms.fontHeight, row) === 0) return 'genErr';
     memory.delete(`stale ${dms.fontVersionID.oid}.${row}`);

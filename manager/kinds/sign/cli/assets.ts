@@ -125,8 +125,9 @@ function defineAsset<A extends Asset>(command: Command, terminal: Terminal, kind
           return kind.download(client, flags.download, file, flags);
         }
         const { tag, ...result } = await kind.upload(client, file, flags);
-        const { versionId, expectedVersionId } = result;
-        if (versionId !== null && versionId !== expectedVersionId) {
+        const { versionId, expectedVersionId, omitted } = result;
+        if (omitted) warn(terminal, `the sign has no place for these characters: ${omitted.join(', ')}`);
+        else if (versionId !== null && versionId !== expectedVersionId) {
           warn(
             terminal,
             `the sign's version ID is ${formatCrc(versionId)}, and the standard's ${formatCrc(expectedVersionId)}`,

@@ -1,7 +1,9 @@
 import { type Command, Option } from 'commander';
 import { SignFaceReader } from '../dialogs/face.ts';
+import { readMakerStatus } from '../dialogs/maker.ts';
 import { formatSlot, listMessages } from '../dialogs/slots.ts';
 import { measurementsOf, readSignStatus, type SignStatus } from '../dialogs/status.ts';
+import type { Measurements } from '../../../dialogs/measurements.ts';
 import { addConnectionOptions, ADDRESS_HELP, type ConnectionFlags, withClient } from '../../../terminal/connection.ts';
 import { printColumns, printMeasurements, unitsOf } from '../../../terminal/measurements.ts';
 import { printJson } from '../../../terminal/output.ts';
@@ -20,20 +22,28 @@ export function defineStatus(command: Command, terminal: Terminal): void {
     .action((address: string, flags: Flags & PictureFlags & { readonly face?: boolean }) =>
       withClient(address, flags, terminal, async (client) => {
         const status = await readSignStatus(client);
-        if (flags.json) printJson(terminal, { ...status, units: unitsOf(measurementsOf(status)) });
-        else printStatus(terminal, status);
+        const maker = await readMakerStatus(client);
+        if (flags.json) printJson(terminal, jsonOf(status, maker));
+        else printStatus(terminal, status, maker);
         if (flags.face || flags.png) await presentFace(terminal, await new SignFaceReader(client).current(), flags);
       }),
     );
 }
 
-function printStatus(terminal: Terminal, status: SignStatus): void {
+function jsonOf(status: SignStatus, maker: Measurements): object {
+  const values = Object.entries(maker).map(([name, { value }]) => [name, value] as const);
+  const units = unitsOf({ ...measurementsOf(status), ...maker });
+  return { ...status, ...(values.length > 0 && { maker: Object.fromEntries(values) }), units };
+}
+
+function printStatus(terminal: Terminal, status: SignStatus, maker: Measurements): void {
   const { text, expires, ...shown } = measurementsOf(status);
   printMeasurements(terminal, {
     ...shown,
     ...(status.message === '' && { message: { value: '(blank)' } }),
     ...(status.errors?.length === 0 && { errors: { value: 'none' } }),
     ...(status.expires === false && { timeRemaining: { value: 'no limit' } }),
+    ...maker,
   });
 }
 

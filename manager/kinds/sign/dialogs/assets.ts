@@ -27,6 +27,8 @@ export interface UploadResult {
   readonly versionId: number | null;
   /** What the standard makes it. */
   readonly expectedVersionId: number;
+  /** The characters of a font that the sign has no place for, if there are any. */
+  readonly omitted?: readonly number[];
 }
 
 /** A row that is still being modified may carry the number of a finished one. */

@@ -10,6 +10,7 @@ import type { Client } from '../../../client/client.ts';
 import { at } from '../../../client/objects.ts';
 import { isDeviceError } from '../../../links/errors.ts';
 import { ACTIVATION_CAUSES } from '../quirks.ts';
+import { makersOf } from './maker.ts';
 
 /**
  * - `invalid-message`: the sign would not validate it.
@@ -143,11 +144,18 @@ async function whySyntax(client: Client, code: SignErrorCode, multi: string | un
     const own = fault === 'other' && description?.length ? printable(fromOctets(description)) : undefined;
     words = `${own ?? SYNTAX_FAULTS[fault as MultiFault] ?? SYNTAX_FAULTS.other} (${fault})`;
     if (offset !== undefined && offset >= 0 && offset <= (multi?.length ?? Infinity)) position = offset;
-  }
+  } else if (!malformed) words += await defaultFontHint(client);
   const lines = [`the sign refused the message: ${words}${position === undefined ? '' : `, at position ${position}`}`];
   if (multi !== undefined && position !== undefined) lines.push(pointAt(multi, position));
   if (malformed && malformed.position === position) lines.push(`  ${printable(malformed.reason)}`);
   return new SignError(code, lines.join('\n'), { fault, position });
+}
+
+async function defaultFontHint(client: Client): Promise<string> {
+  const maker = (await makersOf(client)).find(({ lastDefaultFont }) => lastDefaultFont);
+  const last = maker?.lastDefaultFont;
+  if (!last || ((await client.getOptional(dms.defaultFont)) ?? 0) <= last) return '';
+  return `, as some ${maker.name} signs do with a default font above ${last}; set defaultFont to 1`;
 }
 
 function faultOfForm(multi: string): MultiError | undefined {

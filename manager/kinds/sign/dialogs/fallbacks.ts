@@ -5,6 +5,7 @@ import type { Client } from '../../../client/client.ts';
 import { at } from '../../../client/objects.ts';
 import { rowsUpTo } from '../../../dialogs/measurements.ts';
 import { SignError } from './errors.ts';
+import { checkHarmless } from './maker.ts';
 import { inRange, isRejection, lacking, writeSetting } from './settings.ts';
 import { FALLBACK_MESSAGES, formatSlot, indexOf, listMessages, MEMORY, multiOf, type Slot, slotOf } from './slots.ts';
 import { checkRange, storeMessage } from './store.ts';
@@ -78,6 +79,7 @@ export async function setFallbacks(client: Client, changes: FallbackChanges): Pr
   for (const { name, object, value } of times) {
     checkRange(name, value, 0, 65535);
     if (before[name] === null) throw await lacking(client, object.name);
+    await checkHarmless(client, object, value);
   }
   for (const { event, code } of messages) await writeMessage(client, event, code);
   for (const { object, value } of times) await writeSetting(client, object, value);

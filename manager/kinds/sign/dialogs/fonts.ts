@@ -3,23 +3,20 @@ import { fromOctets, toOctets } from '../../../../codec/text/octets.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import { arcsOf } from '../../../../mibs/oid.ts';
 import type { Client } from '../../../client/client.ts';
-import { internalsOf } from '../../../client/internals.ts';
-import { profilesOf } from '../../../client/maker.ts';
 import { at } from '../../../client/objects.ts';
 import { rowsUpTo } from '../../../dialogs/measurements.ts';
-import { SIGN_PROFILES } from '../quirks.ts';
 import {
   type Asset,
   checkChangeable,
   type Inventory,
   requireAsset,
-  rewriteRow,
-  RowRefused,
   type UploadResult,
   writeSomeRow,
 } from './assets.ts';
-import { blamingMode, nameOf, SignError } from './errors.ts';
-import { failureOf, moveRow, ROW_DATA } from './row-state.ts';
+import { nameOf, SignError } from './errors.ts';
+import { emptyUnmanaged, writeManaged, writeUnmanaged } from './font-rows.ts';
+import { makersOf } from './maker.ts';
+import { moveRow } from './row-state.ts';
 import { checkRange } from './store.ts';
 
 /** A row of the font table, without its characters. */
@@ -34,8 +31,9 @@ export async function listFonts(client: Client): Promise<FontEntry[]> {
 }
 
 /**
- * On a sign of v01, a font of no height is a free row, and the last comes first, since old firmware keeps the first
- * rows for itself. Some signs have no instances in a row that is not used.
+ * On a sign of v01, a font of no height is a free row. Rows 1 and 2 come last, since some firmware keeps them for
+ * itself, and the rest go upwards, since other firmware has faults in its last row. Some signs have no instances in a
+ * row that is not used.
  */
 export async function fontInventory(client: Client): Promise<Inventory<FontEntry> & { readonly managed: boolean }> {
   const rows = rowsUpTo(await client.get(dms.numFonts), 255);
@@ -55,7 +53,10 @@ export async function fontInventory(client: Client): Promise<Inventory<FontEntry
   // With no row to look at, an object that came with v02 tells the edition.
   if (!managed && stored.length === 0 && rows.length > 0 && heights[0] === undefined)
     managed = (await client.getOptional(dms.fontMaxCharacterSize)) !== undefined;
-  return { noun: 'font', stored, free: managed ? [...free, ...unlisted] : unlisted.reverse(), managed };
+  const order = managed
+    ? [...free, ...unlisted]
+    : [...unlisted.filter((row) => row > 2), ...[2, 1].filter((row) => unlisted.includes(row))];
+  return { noun: 'font', stored, free: order, managed };
 }
 
 async function readEntry(client: Client, row: number, status: string | null): Promise<FontEntry> {
@@ -107,22 +108,19 @@ async function characterCodes(client: Client, row: number): Promise<number[]> {
 export async function uploadFont(client: Client, font: Font): Promise<UploadResult> {
   checkRange('the font number', font.number, 1, 255);
   checkRange("the length of the font's name", toOctets(font.name).length, 0, 64);
+  await checkMaker(client, font.number);
   const inventory = await fontInventory(client);
-  await checkNumber(client, font.number);
   await checkFits(client, font);
-  const row = await writeSomeRow(client, inventory, font.number, (each) =>
-    inventory.managed
-      ? rewriteRow(client, at(dms.fontStatus, each), async () => {
-          await writeHeading(client, each, font);
-          await writeGlyphs(client, each, font);
-        })
-      : writeUnmanaged(client, each, font),
-  );
+  let omitted: number[] = [];
+  const row = await writeSomeRow(client, inventory, font.number, async (each) => {
+    omitted = await (inventory.managed ? writeManaged : writeUnmanaged)(client, each, font);
+  });
   const versionId = (await client.getOptional(at(dms.fontVersionID, row))) ?? null;
-  return { row, versionId, expectedVersionId: fontVersionId(font) };
+  return { row, versionId, expectedVersionId: fontVersionId(font), ...(omitted.length > 0 && { omitted }) };
 }
 
 export async function deleteFont(client: Client, number: number): Promise<void> {
+  await checkMaker(client);
   const inventory = await fontInventory(client);
   const font = requireAsset(inventory, number);
   checkChangeable(inventory, font);
@@ -130,38 +128,18 @@ export async function deleteFont(client: Client, number: number): Promise<void> 
   else await moveRow(client, at(dms.fontStatus, font.row), 'notUsedReq', 'notUsed');
 }
 
-/** Empties a row of v01. Skyline signs refuse that if it is empty already. */
-export async function emptyUnmanaged(client: Client, row: number): Promise<void> {
-  const height = at(dms.fontHeight, row);
-  const failure = await failureOf(client.set([[height, 0]], ROW_DATA));
-  if (failure && (await client.getOptional(height))) throw await blamingMode(client, failure);
-}
-
-async function writeUnmanaged(client: Client, row: number, font: Font): Promise<void> {
-  const height = at(dms.fontHeight, row);
-  await emptyUnmanaged(client, row);
-  const failure = await failureOf(writeHeading(client, row, font));
-  if (failure?.code === 'unconfirmed') throw failure;
-  if (failure || (await client.getOptional(height)) === 0) {
-    const reason = `the sign would not take a font in row ${row}${failure ? `: ${failure.message}` : ''}`;
-    throw new RowRefused('wrong-state', reason, { cause: failure });
+/** What the maker's profile forbids. `number` is that of a font to be stored. */
+async function checkMaker(client: Client, number = 0): Promise<void> {
+  for (const { name, fixedFonts, fontNumbersUpToRows } of await makersOf(client)) {
+    if (fixedFonts) {
+      const reason = `${name} signs have fonts that cannot be changed; give the quirk "none" to try all the same`;
+      throw new SignError('wrong-state', reason, { fault: 'permanent' });
+    }
+    const rows = fontNumbersUpToRows ? await client.get(dms.numFonts) : Infinity;
+    if (number <= rows) continue;
+    const reason = `${name} signs fail with a font number above numFonts; give the font a number from 1 to ${rows}`;
+    throw new SignError('no-room', reason);
   }
-  await writeGlyphs(client, row, font);
-  if ((await client.getOptional(at(dms.fontVersionID, row))) === fontVersionId(font)) return;
-  // Ledstar signs work out the ID only when the height is written. Others may take that as an order to erase.
-  await failureOf(client.set([[height, font.height]], ROW_DATA));
-  const [code] = [...font.glyphs].find(([, { width }]) => width > 0) ?? [];
-  if (code && (await client.getOptional(at(dms.characterWidth, row, code))) === 0) await writeGlyphs(client, row, font);
-}
-
-async function checkNumber(client: Client, number: number): Promise<void> {
-  const rows = await client.get(dms.numFonts);
-  if (number <= rows) return;
-  const profiles = await profilesOf(internalsOf(client).session);
-  const maker = SIGN_PROFILES.find((each) => each.fontNumbersUpToRows && profiles.includes(each));
-  if (!maker) return;
-  const reason = `${maker.name} signs fail with a font number above numFonts; give the font a number from 1 to ${rows}`;
-  throw new SignError('no-room', reason);
 }
 
 /** Before anything is erased. */
@@ -181,30 +159,5 @@ async function checkFits(client: Client, { height, glyphs }: Font): Promise<void
       throw refuse(`character ${code} is ${width} pixels wide, and a module ${moduleWidth}`);
     if (octets && bitmap.length > octets) throw refuse(`character ${code} takes more than ${octets} octets`);
     if (characters && code > Math.max(255, characters)) throw refuse(`the sign has no character number ${code}`);
-  }
-}
-
-async function writeHeading(client: Client, row: number, font: Font): Promise<void> {
-  await client.set(
-    [
-      [at(dms.fontNumber, row), font.number],
-      [at(dms.fontName, row), font.name],
-      [at(dms.fontHeight, row), font.height],
-      [at(dms.fontCharSpacing, row), font.characterSpacing],
-      [at(dms.fontLineSpacing, row), font.lineSpacing],
-    ],
-    ROW_DATA,
-  );
-}
-
-async function writeGlyphs(client: Client, row: number, font: Font): Promise<void> {
-  for (const [code, { width, bitmap }] of font.glyphs) {
-    await client.set(
-      [
-        [at(dms.characterWidth, row, code), width],
-        [at(dms.characterBitmap, row, code), bitmap],
-      ],
-      ROW_DATA,
-    );
   }
 }

@@ -15,6 +15,7 @@ export {
   readFallbacks,
   setFallbacks,
 } from './fallbacks.ts';
+export { readMakerStatus } from './maker.ts';
 export { type AssetOutcome, type MessageAssets, uploadMessageAssets } from './message-assets.ts';
 export { readPhotocells, readSignPower, type SignPhotocells, type SignPower } from './parts.ts';
 export { type FailedPixel, type PixelReport, readPixelFailures, testPixels } from './pixels.ts';

@@ -6,6 +6,7 @@ import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import type { Client } from '../../../client/client.ts';
 import { type Asset, checkChangeable, findAsset, type Inventory } from './assets.ts';
 import { SignError } from './errors.ts';
+import { spacingsInUse } from './font-rows.ts';
 import { type FontEntry, fontInventory, readGlyphs, uploadFont } from './fonts.ts';
 import { type GraphicEntry, graphicInventory, readGraphic, uploadGraphic } from './graphics.ts';
 
@@ -92,7 +93,12 @@ async function isSameFont(client: Client, entry: FontEntry, font: Font): Promise
   if (entry.versionId === fontVersionId(font)) return true;
   if (entry.height !== font.height) return false;
   const glyphs = await readGlyphs(client, entry.row, [...font.glyphs.keys()]);
-  return fontVersionId({ ...entry, versionId: undefined, glyphs }) === fontVersionId(font);
+  // A sign may not have taken a spacing that it ignores.
+  const used = await spacingsInUse(client);
+  const { characterSpacing } = used.character ? entry : font;
+  const { lineSpacing } = used.line ? entry : font;
+  const held = { ...entry, versionId: undefined, glyphs, characterSpacing, lineSpacing };
+  return fontVersionId(held) === fontVersionId(font);
 }
 
 async function isSameGraphic(client: Client, entry: GraphicEntry, graphic: Graphic): Promise<boolean> {

@@ -4,6 +4,7 @@ import type { Client } from '../../../client/client.ts';
 import { at } from '../../../client/objects.ts';
 import { rowsUpTo } from '../../../dialogs/measurements.ts';
 import { nameOf } from './errors.ts';
+import { makersOf } from './maker.ts';
 import { inRange, lacking, percentOf } from './settings.ts';
 
 // Bits of shortErrorStatus. With the scalars, they are all that a sign of v01 says of these parts.
@@ -31,7 +32,7 @@ export interface SignPower {
   readonly source: string | null;
   readonly lineVolts: number | null;
   readonly batteryVolts: number | null;
-  /** Empty on a sign of v01. */
+  /** Empty on a sign of v01, unless its maker has an object for them. */
   readonly supplies: readonly PowerSupply[];
 }
 
@@ -61,6 +62,7 @@ export async function readSignPower(client: Client): Promise<SignPower> {
   const [errors, source, line, battery, count] = scalars;
   const map = count ? await client.getOptional(dms.dmsPowerFailureStatusMap) : undefined;
   const supplies: PowerSupply[] = [];
+  let hasRows = false;
   for (const number of rowsUpTo(count, 512)) {
     const [description, status, type, voltage, detail] = await client.getOptional([
       at(dms.dmsPowerDescription, number),
@@ -69,6 +71,7 @@ export async function readSignPower(client: Client): Promise<SignPower> {
       at(dms.dmsPowerVoltage, number),
       at(dms.dmsPowerMfrStatus, number),
     ]);
+    hasRows ||= status !== undefined;
     supplies.push({
       number,
       description: textOf(description),
@@ -83,8 +86,18 @@ export async function readSignPower(client: Client): Promise<SignPower> {
     source: nameOf(dms.powerSource, source) ?? null,
     lineVolts: inRange(dms.lineVolts, line),
     batteryVolts: voltsOf(inRange(dms.signVolts, battery)),
-    supplies,
+    supplies: hasRows ? supplies : ((await makersSupplies(client)) ?? supplies),
   };
+}
+
+async function makersSupplies(client: Client): Promise<PowerSupply[] | undefined> {
+  const object = (await makersOf(client)).find(({ supplies }) => supplies)?.supplies;
+  const codes = object && (await client.getOptional(object.oid));
+  if (!object || !(codes instanceof Uint8Array) || codes.length === 0) return undefined;
+  return [...codes].map((code, i) => {
+    const { status = null, detail = null } = object.states.at(code) ?? {};
+    return { number: i + 1, description: null, status, type: 'ledSupply', volts: null, detail };
+  });
 }
 
 export async function readPhotocells(client: Client): Promise<SignPhotocells> {

@@ -55,8 +55,10 @@ export async function testPixels(client: Client, options: { timeoutMs?: number }
   if (state !== test) await startTest(client);
   const deadline = client.clock.now() + timeoutMs;
   while ((await testState(client)) !== noTest) {
-    if (client.clock.now() >= deadline)
-      throw new SignError('wrong-state', `the sign has not finished its pixel test after ${timeoutMs / 1000} s`);
+    if (client.clock.now() >= deadline) {
+      const reason = `the sign has not finished its pixel test after ${timeoutMs / 1000} s`;
+      throw new SignError('wrong-state', `${reason}; what it has found can be read without a test`);
+    }
     await client.clock.sleep(POLL_MS);
   }
   return readPixelFailures(client);

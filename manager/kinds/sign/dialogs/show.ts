@@ -129,9 +129,12 @@ async function confirm(client: Client, activation: Activation, multi: string | u
   if (outcome === 'slowActivating')
     throw new SignError('not-activated', 'the sign has still not finished changing its face');
   if (outcome === 'slowActivatedError') throw await whyInactive(client, multi);
-  const error = await client.getOptional(dms.dmsActivateMsgError);
-  if (error === undefined || error <= dms.dmsActivateMsgError.syntax.labels.none) return;
+  const [error = 0, mode] = await client.getOptional([dms.dmsActivateMsgError, dms.dmsControlMode]);
+  const failed = error > dms.dmsActivateMsgError.syntax.labels.none;
+  // Under local control, one sign ignores the order without a word, and another obeys it.
+  if (!failed && mode !== dms.dmsControlMode.syntax.labels.local) return;
   const source = await client.getOptional(dms.dmsMsgTableSource);
+  if (!failed && !source) return;
   if ((multi === '' || activation.memoryType === MEMORY.blank) && source?.[0] === 0) return;
   if (!source || !sameOctets(source.subarray(0, 5), encodeMessageId(activation)))
     throw await whyInactive(client, multi);

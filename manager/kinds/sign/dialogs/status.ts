@@ -5,7 +5,8 @@ import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import type { MibObject } from '../../../../mibs/model.ts';
 import { misfitOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
-import { type Measurements, type PolledValues, readValues } from '../../../dialogs/measurements.ts';
+import { at } from '../../../client/objects.ts';
+import { type Measurements, type PolledValues, readValues, rowsUpTo } from '../../../dialogs/measurements.ts';
 import { nameOf, SignError } from './errors.ts';
 import { formatSlot, isBlankSource, isInvalidSource, multiOf, slotOf } from './slots.ts';
 
@@ -30,8 +31,12 @@ export interface SignStatus {
   readonly brightnessLevel: number | null;
   /** In percent. */
   readonly lightOutput: number | null;
-  /** The bits of shortErrorStatus that are set, by name, and `invalidSource` if `message` cannot be trusted. */
+  /**
+   * The bits of shortErrorStatus that are set, by name, and `invalidSource` or `invalidStatus` if `message` cannot be
+   * trusted.
+   */
   readonly errors: readonly string[] | null;
+  /** From a poll it is the least that there can be, where both the test and the display have found some. */
   readonly failedPixels: number | null;
   readonly powerSource: string | null;
   /** The highest in each place, in degrees Celsius. */
@@ -67,6 +72,10 @@ const UNITS: Readonly<Record<string, string | undefined>> = {
   ambientTemperature: '°C',
 };
 
+/** Some signs list a pixel under both. */
+const PIXEL_COUNTS = [dms.dmsPixelFailureTestRows, dms.dmsPixelFailureMessageRows];
+const PIXELS_PER_MAP_ROW = 3200;
+
 /** A column is read in the current buffer. */
 function instanceName({ name, column }: MibObject): string {
   return `${name}.${column ? '5.1' : '0'}`;
@@ -78,6 +87,7 @@ export const SIGN_STATUS_OBJECTS: readonly string[] = [
   dms.dmsMessageOwner,
   dms.dmsMessageRunTimePriority,
   dms.dmsMessageBeacon,
+  dms.dmsMessageStatus,
   dms.dmsMsgTableSource,
   dms.dmsMsgSourceMode,
   dms.dmsMessageTimeRemaining,
@@ -87,6 +97,8 @@ export const SIGN_STATUS_OBJECTS: readonly string[] = [
   dms.dmsIllumLightOutputStatus,
   dms.shortErrorStatus,
   dms.pixelFailureTableNumRows,
+  dms.dmsPixelFailureTestRows,
+  dms.dmsPixelFailureMessageRows,
   dms.powerSource,
   dms.tempMaxCtrlCabinet,
   dms.tempMaxSignHousing,
@@ -98,8 +110,26 @@ export const SIGN_STATUS_OBJECTS: readonly string[] = [
 
 export async function readSignStatus(client: Client): Promise<SignStatus> {
   const values = await readValues(client, SIGN_STATUS_OBJECTS);
-  if (Object.values(values).some((value) => value !== undefined)) return signStatusOf(values);
-  throw new SignError('not-a-sign', 'the device has none of the objects of a message sign (NTCIP 1203)');
+  if (Object.values(values).every((value) => value === undefined))
+    throw new SignError('not-a-sign', 'the device has none of the objects of a message sign (NTCIP 1203)');
+  const status = signStatusOf(values);
+  const [byTest, byDisplay] = PIXEL_COUNTS.map((object) => Number(values[instanceName(object)]));
+  if (!(byTest > 0 && byDisplay > 0)) return status;
+  const mapped = await countMappedPixels(client);
+  const agrees = mapped >= Math.max(byTest, byDisplay) && mapped <= byTest + byDisplay;
+  return agrees ? { ...status, failedPixels: mapped } : status;
+}
+
+/** The map of failed pixels has each of them once, however it was found. */
+async function countMappedPixels(client: Client): Promise<number> {
+  const [width = 0, height = 0] = await client.getOptional([dms.vmsSignWidthPixels, dms.vmsSignHeightPixels]);
+  let count = 0;
+  for (const row of rowsUpTo(Math.ceil((width * height) / PIXELS_PER_MAP_ROW), 255)) {
+    const piece = await client.getOptional(at(dms.dmsPixelStatus, row));
+    if (!piece) break;
+    for (const octet of piece) for (let bits = octet; bits > 0; bits >>= 1) count += bits & 1;
+  }
+  return count;
 }
 
 export function signStatusOf(values: PolledValues): SignStatus {
@@ -121,6 +151,8 @@ export function signStatusOf(values: PolledValues): SignStatus {
   const message = isBlankSource(source) ? '' : given(octets(dms.dmsMessageMultiString), multiOf);
   const minutes = number(dms.dmsMessageTimeRemaining);
   const errors = given(number(dms.shortErrorStatus), (bits) => ERROR_BITS.filter((_, bit) => bits & (1 << bit)));
+  const doubt = doubtAbout(source, label(dms.dmsMessageStatus));
+  const [byTest, byDisplay] = PIXEL_COUNTS.map(number);
   return {
     message,
     text: given(message, plainText),
@@ -135,13 +167,20 @@ export function signStatusOf(values: PolledValues): SignStatus {
     brightnessControl: label(dms.dmsIllumControl),
     brightnessLevel: number(dms.dmsIllumBrightLevelStatus),
     lightOutput: given(number(dms.dmsIllumLightOutputStatus), (output) => Math.round((100 * output) / 65535)),
-    errors: isInvalidSource(source) ? [...(errors ?? []), 'invalidSource'] : errors,
-    failedPixels: number(dms.pixelFailureTableNumRows),
+    errors: doubt ? [...(errors ?? []), doubt] : errors,
+    failedPixels: byTest && byDisplay ? Math.max(byTest, byDisplay) : number(dms.pixelFailureTableNumRows),
     powerSource: label(dms.powerSource),
     cabinetTemperature: celsius(dms.tempMinCtrlCabinet, dms.tempMaxCtrlCabinet),
     housingTemperature: celsius(dms.tempMinSignHousing, dms.tempMaxSignHousing),
     ambientTemperature: celsius(dms.tempMinAmbient, dms.tempMaxAmbient),
   };
+}
+
+/** A blank sign may leave its current buffer in any state. */
+function doubtAbout(source: Uint8Array | undefined, status: string | null): string | undefined {
+  if (isInvalidSource(source)) return 'invalidSource';
+  const showing = source?.length && !isBlankSource(source);
+  return showing && status !== null && status !== 'valid' ? 'invalidStatus' : undefined;
 }
 
 /** The status as readings with units. The errors are joined by commas. */

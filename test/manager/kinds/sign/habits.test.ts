@@ -1,4 +1,5 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { emulate } from '../../../../agent/testing/index.ts';
 import { builtInFonts } from '../../../../codec/multi/fonts/built-in.ts';
 import { fromHex } from '../../../../codec/text/hex.ts';
 import { fromOctets } from '../../../../codec/text/octets.ts';
@@ -7,6 +8,7 @@ import { sign as signKind } from '../../../../manager/kinds/sign/index.ts';
 import * as dialogs from '../../../../manager/kinds/sign/dialogs/index.ts';
 import { readMatrix } from '../../../../manager/kinds/sign/dialogs/layout.ts';
 import { readWeather } from '../../../../manager/kinds/weather/dialogs/index.ts';
+import { ntcip } from '../../../support/programs.ts';
 import { town } from '../../fleet/rig.ts';
 import { emulated, tableDevice } from './peers.ts';
 
@@ -28,6 +30,7 @@ describe('messages', () => {
     [{}, []],
     [{ undefinedBlankSource: true }, []],
     [{ invalidSource: true }, ['invalidSource']],
+    [{ invalidCurrentMessage: true }, []],
   ])('under %j have the errors %j, and an alarm only for those', async (faults, errors) => {
     const { run } = await sign(faults);
     expect(await run(readSignStatus)).toMatchObject({ errors });
@@ -40,6 +43,8 @@ describe('messages', () => {
     { slowStatusMs: 2000 },
     { lacksMessageFlags: true },
     { lacksMessageFlags: true, silentOnMissing: true },
+    { lacksMessageFlags: true, genErrOnMissing: true },
+    { obeysInLocalMode: true },
     { genErrOnInvalidMessage: true },
     { undefinedBlankSource: true },
     { noBlankMemory: true },
@@ -70,6 +75,18 @@ describe('messages', () => {
     expect(table['dmsMessageMultiString.3.1']).toHaveLength(0);
   });
 
+  it.each([
+    [{}, []],
+    [{ currentBufferAsSource: true }, []],
+    [{ invalidCurrentMessage: true }, ['invalidStatus']],
+  ])('on display under %j have the errors %j', async (faults, errors) => {
+    const { run } = await sign(faults);
+    await run(showMessage, 'A');
+    expect(await run(readSignStatus)).toMatchObject({ message: 'A', errors });
+    const values = await run(readValues, dialogs.SIGN_STATUS_OBJECTS);
+    expect(signKind.alarms(values)).toHaveLength(errors.length);
+  });
+
   it('end on time on a sign that ignores the duration', async () => {
     const { device, run } = await sign({ ignoresDuration: true });
     await run(showMessage, 'A', { minutes: 5 });
@@ -80,7 +97,17 @@ describe('messages', () => {
     const invalid = await sign({ genErrOnInvalidMessage: true });
     await expect(invalid.run(showMessage, 'A[zz]')).rejects.toMatchObject({ fault: 'unsupportedTag' });
     const hot = await sign({ ledstarActivationError: 3 });
-    await expect(hot.run(showMessage, 'A')).rejects.toThrow('over temperature, and it is past its bad pixel limit');
+    await expect(hot.run(showMessage, 'A')).rejects.toThrow(/over temperature.*, and it is past its bad pixel limit/);
+    const graphic = await sign({ graphicFaultsAsOther: true });
+    await expect(graphic.run(showMessage, '[g7,1,1]')).rejects.toThrow('Graphic cannot be drawn (other)');
+    const locked = await sign({ noSuchNameOnActivation: true });
+    await expect(locked.run(blankSign)).rejects.toThrow('the community may not write');
+    const deaf = await sign({ ignoresSetsInLocalMode: true });
+    await expect(deaf.run(showMessage, 'A')).rejects.toThrow('local control');
+    deaf.device.inject({ ignoresSetsInLocalMode: false });
+    await deaf.run(showMessage, 'A');
+    deaf.device.inject({ ignoresSetsInLocalMode: true });
+    await expect(deaf.run(blankSign)).rejects.toThrow('local control');
   });
 });
 
@@ -102,9 +129,13 @@ it.each([
 
 describe('a font', () => {
   it.each([
-    [{ fontsWithoutStatus: true, genErrOnEmptyFont: true }, 32],
-    [{ fontsWithoutStatus: true, lateFontId: true, fixedFontRows: 4 }, 32],
-    [{ fontsWithoutStatus: true, hidesUnusedRows: true }, 32],
+    [{ fontsWithoutStatus: true, genErrOnEmptyFont: true }, 3],
+    [{ fontsWithoutStatus: true, lateFontId: true, fixedFontRows: 4 }, 5],
+    [{ fontsWithoutStatus: true, hidesUnusedRows: true }, 3],
+    [{ fontsWithoutStatus: true, faultyLastFontRow: true }, 3],
+    [{ firstEdition: true, genErrOnMissing: true }, 3],
+    [{ fixedCharacterWidth: true }, 3],
+    [{ fixedCharacterWidth: true, maxVarbinds: 1, fontsWithoutStatus: true }, 3],
     [{ hidesUnusedRows: true }, 3],
     [{ hidesUnusedRows: true, fixedFontRows: 4 }, 5],
     [{ fixedFontRows: 4 }, 5],
@@ -118,6 +149,33 @@ describe('a font', () => {
     expect(device.get(`characterWidth.${row}.65`)).toBe(FONT.glyphs.get(65).width);
     await run(dialogs.deleteFont, 9);
     expect(device.get(`fontHeight.${row}`)).toBe(0);
+  });
+
+  it('goes without the spacings that a character matrix refuses, and is known again', async () => {
+    const { device, run } = await sign({ refusesFontSpacing: true, firstEdition: true });
+    const upload = async () => (await run(dialogs.uploadMessageAssets, '[fo9]A', { fonts: [FONT] }))[0].outcome;
+    expect([await upload(), await upload()]).toEqual(['uploaded', 'present']);
+    expect([device.get('fontCharSpacing.3'), device.get('characterWidth.3.65')]).toEqual([0, 5]);
+  });
+
+  it('goes without the characters that a sign has no place for, unless that is all of them', async () => {
+    const { run } = await sign({ lastCharacter: 65 });
+    const fontOf = (...codes) => ({ ...FONT, glyphs: new Map(codes.map((code) => [code, plain.glyphs.get(code)])) });
+    expect(await run(uploadFont, fontOf(97, 65))).toMatchObject({ omitted: [97] });
+    await run(showMessage, '[fo9]A');
+    await expect(run(uploadFont, { ...fontOf(97), number: 10 })).rejects.toThrow('characterWidth');
+  });
+
+  it('is not taken for stored when a fixed width would garble it', async () => {
+    const { run } = await sign({ fixedCharacterWidth: true });
+    const glyphs = new Map([[65, { width: 7, bitmap: new Uint8Array(7) }]]);
+    await expect(run(uploadFont, { ...FONT, glyphs })).rejects.toThrow('holds character 65 at 8 pixels wide, not 7');
+  });
+
+  it("is not written to American Signal's fixed table", async () => {
+    const { run } = await sign({ madeByAmericanSignal: true, fontsWithoutStatus: true, fixedFontRows: 32 });
+    await expect(run(uploadFont, FONT)).rejects.toThrow('fonts that cannot be changed');
+    await expect(run(dialogs.deleteFont, 1)).rejects.toThrow('fonts that cannot be changed');
   });
 
   it('with a number that an Addco sign cannot bear is not sent', async () => {
@@ -147,6 +205,31 @@ it.each([
   expect(powerLoss.slot).toBe(faults.noBlankMemory ? 'changeable.1' : 'blank.1');
   await run(dialogs.resetSign);
   expect(shown(device)).toBe('NO DATA');
+});
+
+describe('failed pixels', () => {
+  it.each([
+    [{}, 2],
+    [{ listsPixelsTwice: true }, 3],
+    [{ firstEdition: true }, 3],
+  ])('are each counted once under %j, and a poll gives at least %i of 3', async (faults, polled) => {
+    const { device, run } = await sign(faults);
+    device.hardware.failPixel(1, 1);
+    device.hardware.failPixel(145, 27);
+    await run(dialogs.testPixels);
+    device.hardware.failPixel(3, 3);
+    await device.clock.advance(1000);
+    expect((await run(readSignStatus)).failedPixels).toBe(3);
+    expect(await run(dialogs.readPixelFailures)).toMatchObject({ failures: { length: 3 }, unplaced: 0 });
+    expect(dialogs.signStatusOf(await run(readValues, dialogs.SIGN_STATUS_OBJECTS)).failedPixels).toBe(polled);
+  });
+
+  it('can still be read while a test never ends', async () => {
+    const { device, run } = await sign({ endlessPixelTest: true });
+    device.hardware.failPixel(1, 1);
+    await expect(run(dialogs.testPixels, { timeoutMs: 3000 })).rejects.toThrow('can be read without a test');
+    expect((await run(dialogs.readPixelFailures)).failures).toHaveLength(1);
+  });
 });
 
 it('lists the fonts of v01 in seconds at 9600 bit/s, and finds no graphic table', async () => {
@@ -217,6 +300,55 @@ describe("a maker's profile", () => {
     const { run } = await sign(faults, { quirks: 'none' });
     await run(set, 'dmsTimeCommLoss', 10);
     await expect(run(showMessage, 'A')).rejects.toThrow('genErr');
+  });
+
+  it('refuses a harmful time before any fallback message is written', async () => {
+    const { run } = await sign({ madeByLedstar: true });
+    const changes = { commLoss: { memory: 'permanent', number: 1 }, commLossMinutes: 1 };
+    await expect(run(dialogs.setFallbacks, changes)).rejects.toThrow('use 2 or more');
+    expect((await run(dialogs.readFallbacks)).commLoss.slot).toBe('blank.1');
+  });
+
+  it('keeps a default font from the Addco firmware that it locks up, and names it where it is set', async () => {
+    const { device, run } = await sign({ madeByAddco: true, locksOnDefaultFont: true });
+    await expect(run(set, 'defaultFont', 3)).rejects.toThrow('default font above 2');
+    device.set({ defaultFont: 3 });
+    await expect(run(showMessage, 'A')).rejects.toThrow('set defaultFont to 1');
+    await run(set, 'defaultFont', 2);
+    await run(showMessage, 'A');
+    await (await sign({ madeByAddco: true })).run(set, 'defaultFont', 3);
+  });
+
+  it("names the object that lifts a Ledstar's bad pixel limit", async () => {
+    const { device, run } = await sign({ madeByLedstar: true });
+    const limit = '1.3.6.1.4.1.1206.3.16.1.1.3.0';
+    device.hardware.failPixel(1, 1);
+    await run(set, limit, 1);
+    await expect(run(showMessage, 'A')).rejects.toThrow(limit);
+    expect(await run(dialogs.readMakerStatus)).toMatchObject({ badPixelLimit: { value: 1 } });
+    await run(set, limit, 2);
+    await run(showMessage, 'A');
+  });
+
+  it.each([{ firstEdition: true }, { hidesPowerRows: true }])("reads Skyline's supplies under %j", async (faults) => {
+    const { device, run } = await sign({ madeBySkyline: true, ...faults });
+    device.hardware.fail('supply2');
+    expect((await run(dialogs.readSignPower)).supplies).toMatchObject([
+      { number: 1, status: 'noError', type: 'ledSupply' },
+      { number: 2, status: 'powerFail', detail: 'low' },
+    ]);
+  });
+
+  it("gives Skyline's sensors in the status, and leaves the standard's supplies where they are", async () => {
+    const device = await emulate('sign', { faults: { madeBySkyline: true } });
+    onTestFinished(() => device.close());
+    device.hardware.fail('housingThermometer');
+    const run = async (...args) => (await ntcip(['sign', ...args, device.address])).stdout;
+    expect(await run('status')).toMatch(/^failed sensors +2\ncritical temperature +75 °C$/m);
+    expect(JSON.parse(await run('status', '--json'))).toMatchObject({ maker: { failedSensors: '2' } });
+    expect(await run('power')).toContain('LED supply, left');
+    device.inject({ madeBySkyline: false });
+    expect(JSON.parse(await run('status', '--json'))).not.toHaveProperty('maker');
   });
 
   it('is chosen after one silence, and absent objects then cost no more waiting', async () => {
