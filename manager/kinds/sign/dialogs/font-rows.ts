@@ -85,7 +85,7 @@ async function writeGlyphs(client: Client, row: number, font: Font): Promise<num
   return omitted;
 }
 
-/** SES America's character matrices answer noSuchName for a width. It gives that error if the bitmap draws it too. */
+/** SESA's character matrices answer noSuchName for a width. That error is returned if the bitmap draws it too. */
 async function writeGlyph(client: Client, row: number, code: number, glyph: Glyph): Promise<DeviceError | undefined> {
   const width = [at(dms.characterWidth, row, code), glyph.width] as const;
   const bitmap = [at(dms.characterBitmap, row, code), glyph.bitmap] as const;
