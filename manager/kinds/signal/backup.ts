@@ -1,9 +1,7 @@
 import { kitPreemptsKeptEnabled } from '../../../mibs/generated/kit.ts';
 import * as asc from '../../../mibs/generated/ntcip1202.ts';
 import type { BackupRules } from '../rule-model.ts';
-
-/** Bit 4 of preemptControl, which v03 added. */
-const PREEMPT_ENABLED = 16;
+import { PREEMPT_ENABLED } from './dialogs/conditions.ts';
 
 /** A file with fewer is a patch, which says nothing of the rest. */
 const PREEMPTS = 8;

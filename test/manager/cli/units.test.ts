@@ -200,15 +200,28 @@ describe('ntcip status', () => {
     await run('set', 'systemPatternControl=1');
     await emulated.clock.advance(400_000);
     const { device: kind, readings } = await json('status');
-    expect([kind, readings]).toMatchObject(['signal', { mode: 'pattern 1', cycleLength: 80 }]);
+    expect([kind, readings]).toMatchObject(['signal', { mode: 'pattern 1', calledPattern: null, cycleLength: 80 }]);
     await emulated.clock.advance(10_000);
     expect((await json('status')).readings.cyclePosition).toBe((readings.cyclePosition + 10) % 80);
     await run('set', 'preemptControlState.2=on');
     await emulated.clock.advance(15_000);
     expect((await run('status')).stdout).toMatch(
-      /ALARM {2}Preempt 2[^]*free because +preempt\n[^]*preempts +2 \(dwell\)/,
+      /ALARM {2}Preempt 2[^]*free because +preempt\n *called pattern +1\n[^]*preempts +2 \(dwell\)/,
     );
     expect((await run('get', 'unitAlarmStatus2')).stdout).toContain('power restart');
+  });
+
+  it('names the pattern that a preempt interrupts, by its source, and a preempt that is called but disabled', async () => {
+    const { emulated, run, json } = await device();
+    const schedule = ['Month.1=8190', 'Day.1=254', 'Date.1=4294967294', 'DayPlan.1=1'];
+    await run('set', 'kitAscEdition=v03', 'timebaseAscPattern.1=3', ...schedule.map((it) => `timeBaseSchedule${it}`));
+    await run('set', 'preemptControl.1=0', 'dayPlanActionNumberOID.1.1=timebaseAscActionNumber.1');
+    await run('set', 'preemptControlState.1=on', 'preemptControlState.2=on');
+    await emulated.clock.advance(15_000);
+    const preempts = '1 (called, but disabled), 2 (dwell)';
+    expect((await json('status')).readings).toMatchObject({ mode: 'preempt 2', calledPattern: 3, preempts });
+    await run('set', 'coordOperationalMode=2');
+    expect((await json('status')).readings).toMatchObject({ control: 'manual', calledPattern: 2 });
   });
 
   it('works on a controller of v02, which has no preemptStatus', async () => {

@@ -21,6 +21,9 @@ const SERVING: readonly unknown[] = [
   STATE.advancedPreempt,
 ];
 
+/** Bit 4 of preemptControl, which v03 added. */
+export const PREEMPT_ENABLED = 16;
+
 const PREEMPT_STATUS = 'preemptStatus.0';
 export const PREEMPT: Episode = { alarm: 'preempt', overdue: { alarm: 'long-preempt', limitMs: 300_000 } };
 
