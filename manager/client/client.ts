@@ -10,6 +10,7 @@ import type { Assignments, Instance, ObjectRef, ValueOf, ValuesOf } from './obje
 import { applyOptions, type RequestOptions } from './options.ts';
 import type { Quirks } from './quirks.ts';
 import { RawClient } from './raw.ts';
+import { Session } from './session.ts';
 import { getSnmp, type ReadPolicy, readSnmp } from './read.ts';
 import { type Outcome, type Reading, requiredValues, typedValue, writeOf } from './values.ts';
 import { type WalkOptions, walkSnmp } from './walk.ts';
@@ -66,7 +67,8 @@ export class Client {
 
   /** A view of this client with other defaults, such as a signal or priority for a whole dialog. Closing one closes both. */
   with(options: RequestOptions): Client {
-    return new Client(this.#apply(options));
+    const internals = this.#apply(options);
+    return internals === this.#internals ? this : new Client(internals);
   }
 
   /** The name, OID and definition of an object. It throws an `InputError` for a name that no MIB has. */
@@ -189,8 +191,11 @@ export class Client {
   #apply(options: RequestOptions | undefined): ClientInternals {
     const internals = this.#internals;
     if (!options) return internals;
-    const session = internals.session.with(applyOptions(internals.session.timing, options));
-    return { ...internals, session, protocol: options.protocol ?? internals.protocol };
+    const { session, names, onSet, close } = internals;
+    const { protocol = internals.protocol } = options;
+    const timing = applyOptions(session.timing, options);
+    if (timing === session.timing && protocol === internals.protocol) return internals;
+    return { session: new Session(session.peer, timing), names, protocol, onSet, close };
   }
 }
 

@@ -40,10 +40,24 @@ export interface ClientOptions extends RequestOptions {
 
 export function timingFor(quirks: Quirks, options: RequestOptions): Timing {
   const { turnaroundMs = 0, replyPort = 'auto', replyAddress, pollFrame = 'bare' } = quirks;
-  const defaults = { timeoutMs: DEFAULT_TIMEOUT_MS, retries: DEFAULT_RETRIES, priority: 'operator' } as const;
-  return applyOptions({ ...defaults, turnaroundMs, replyPort, replyAddress, pollFrame }, options);
+  const [timeoutMs, retries, priority] = [DEFAULT_TIMEOUT_MS, DEFAULT_RETRIES, 'operator' as const];
+  return applyOptions(
+    {
+      timeoutMs,
+      retries,
+      priority,
+      turnaroundMs,
+      replyPort,
+      replyAddress,
+      pollFrame,
+      signal: undefined,
+      trace: undefined,
+    },
+    options,
+  );
 }
 
+/** It returns `base` itself if the options change nothing. */
 export function applyOptions(base: Timing, options: RequestOptions): Timing {
   const { timeoutMs = base.timeoutMs, retries = base.retries, priority = base.priority } = options;
   if (!(timeoutMs > 0 && Number.isFinite(timeoutMs))) throw badOption('the timeout must be more than 0');
@@ -53,6 +67,8 @@ export function applyOptions(base: Timing, options: RequestOptions): Timing {
   if (!PRIORITIES.includes(priority)) throw badOption(`the priority must be one of ${PRIORITIES.join(', ')}`);
   const { turnaroundMs, replyPort, replyAddress, pollFrame } = base;
   const { signal = base.signal, trace = base.trace } = options;
+  const sameWait = timeoutMs === base.timeoutMs && retries === base.retries && priority === base.priority;
+  if (sameWait && signal === base.signal && trace === base.trace) return base;
   return { timeoutMs, retries, priority, turnaroundMs, replyPort, replyAddress, pollFrame, signal, trace };
 }
 

@@ -38,7 +38,7 @@ export function getSnmp(session: Session, instances: readonly Instance[], policy
   );
 }
 
-function isOneBatch({ peer: { batchSize, skip } }: Session, { length }: readonly Instance[]): boolean {
+export function isOneBatch({ peer: { batchSize, skip } }: Session, { length }: readonly Instance[]): boolean {
   return skip.length === 0 && length > 0 && length <= batchSize;
 }
 

@@ -4,6 +4,7 @@ import { isShortened } from '../../codec/ntcip/snmp/pdu.ts';
 import { OVERLOOK } from '../../codec/ntcip/snmp/reader.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { Oid } from '../../mibs/model.ts';
+import type { Exchange } from '../links/exchange.ts';
 import { idOf } from '../links/unsolicited.ts';
 import type { Envelope, Peer, Response, Session, SnmpRequest } from './session.ts';
 
@@ -36,8 +37,11 @@ export function replyOctetsFor(bindings: number): number {
 }
 
 /** SNMPv1 and SNMPv2c. */
-export const communityEnvelope: Envelope = (session, request) => {
-  const { version: given, community, quirks, link } = session.peer;
+export const communityEnvelope: Envelope = (session, request) =>
+  session.exchange(communityExchange(session.peer, request));
+
+function communityExchange(peer: Peer, request: SnmpRequest): Exchange<Response> {
+  const { version: given, community, quirks, link } = peer;
   const version = given === 'v1' ? 'v1' : 'v2c';
   const accept = (bytes: Uint8Array): Response | undefined => {
     const reply = decodeOrNothing(bytes);
@@ -45,7 +49,7 @@ export const communityEnvelope: Envelope = (session, request) => {
     if (!isEcho(reply.pdu.requestId, request) || !request.matches(reply.pdu)) return undefined;
     return !quirks.checkCommunity || sameOctets(reply.community, community) ? reply.pdu : undefined;
   };
-  return session.exchange({
+  return {
     message: snmpCodec.encode({ version, community, pdu: request.pdu }),
     numbering: quirks.maxRequestId === undefined ? 'unique' : 'short',
     id: request.pdu.requestId,
@@ -59,8 +63,8 @@ export const communityEnvelope: Envelope = (session, request) => {
       if (reply.version !== version) return `in SNMP${reply.version}; try that version`;
       return mismatchOf(reply.pdu, request) ?? 'with another community, which the quirk check-community refuses';
     },
-  });
-};
+  };
+}
 
 function isEcho(id: number, { pdu: { requestId }, exact }: SnmpRequest): boolean {
   return id === requestId || (!exact && isShortened(id, requestId));
@@ -91,17 +95,26 @@ export function nullBinding({ oid }: { readonly oid: Oid }): Varbind {
 }
 
 export function snmpGet(session: Session, varbinds: readonly Varbind[]): Promise<Response> {
-  return send(session, 'get', varbinds, true, (response) => echoes(response, varbinds));
+  return session.peer.envelope(session, getRequest(session.peer, varbinds));
+}
+
+/** The same get under a community, for a caller that sends it by itself. */
+export function getExchange(peer: Peer, varbinds: readonly Varbind[]): Exchange<Response> {
+  return communityExchange(peer, getRequest(peer, varbinds));
+}
+
+function getRequest(peer: Peer, varbinds: readonly Varbind[]): SnmpRequest {
+  return requestOf(peer, 'get', varbinds, true, (response) => echoes(response, varbinds));
 }
 
 export function snmpSet(session: Session, varbinds: readonly Varbind[], repeatable: boolean): Promise<Response> {
   const matches = (response: Response): boolean => response.varbinds.length === 0 || echoes(response, varbinds);
-  return send(session, 'set', varbinds, repeatable, matches);
+  return session.peer.envelope(session, requestOf(session.peer, 'set', varbinds, repeatable, matches));
 }
 
 export function snmpGetNext(session: Session, oid: Oid): Promise<Response> {
   const matches = (response: Response): boolean => response.errorStatus !== 0 || response.varbinds.length === 1;
-  return send(session, 'get-next', [nullBinding({ oid })], true, matches);
+  return session.peer.envelope(session, requestOf(session.peer, 'get-next', [nullBinding({ oid })], true, matches));
 }
 
 export function snmpGetBulk(session: Session, oid: Oid, maxRepetitions: number): Promise<Response> {
@@ -119,15 +132,15 @@ export async function probe(session: Session): Promise<void> {
   await snmpGetNext(session, INTERNET);
 }
 
-function send(
-  session: Session,
+function requestOf(
+  peer: Peer,
   type: 'get' | 'get-next' | 'set',
   varbinds: readonly Varbind[],
   repeatable: boolean,
   matches: SnmpRequest['matches'],
-): Promise<Response> {
-  const pdu = { type, requestId: nextRequestId(session.peer), errorStatus: 0, errorIndex: 0, varbinds };
-  return session.peer.envelope(session, { pdu, repeatable, replyOctets: replyOctetsFor(varbinds.length), matches });
+): SnmpRequest {
+  const pdu = { type, requestId: nextRequestId(peer), errorStatus: 0, errorIndex: 0, varbinds };
+  return { pdu, repeatable, replyOctets: replyOctetsFor(varbinds.length), matches };
 }
 
 /** A success has to name the objects that were asked for. An error need not. */

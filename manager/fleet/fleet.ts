@@ -31,11 +31,13 @@ import type {
   Origin,
   Reload,
 } from './model.ts';
+import { PollTask } from './poll-task.ts';
 import { Scheduler, type Task } from './scheduler.ts';
+import { SetUps } from './set-ups.ts';
 import { checkSettings, clientOptionsOf, MAX_NAME_LENGTH } from './settings.ts';
 import { ownsLine, type Shard, WHOLE } from './shard.ts';
 import { PollSupervisor } from './supervisor.ts';
-import { PollTask, TrapTask } from './tasks.ts';
+import { TrapTask } from './trap-task.ts';
 import { FleetTraps } from './traps.ts';
 
 export interface FleetOptions extends ManagerOptions {
@@ -102,7 +104,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
     this.#rounds = new Rounds(clock, (device, findings) => this.#watch.checked(device, findings));
     // A poll may end after a reload has dismissed its device.
     const review = (device: Device): void => void (this.device(device.name) === device && this.#watch.review(device));
-    const supervisor = new PollSupervisor(this, this.#scheduler, { clock, log, history, review });
+    const supervisor = new PollSupervisor(this, new SetUps(this.#scheduler, log), { clock, log, history, review });
     this.#supervisor = supervisor;
     const communities = options.trapCommunities;
     this.#traps = new FleetTraps({ clock, catalog, log, communities, onTrap: (trap) => supervisor.trapped(trap) });
@@ -132,7 +134,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
       if (lateMs >= STEP_MS) return;
       this.#watch.inspect(this.history?.statistics().fault, this.mqtt?.statistics().connected);
       this.#rounds.step();
-      this.#supervisor.noteSetUps(this.#devices);
+      this.#supervisor.setUps.report(this.#devices);
     });
   }
 

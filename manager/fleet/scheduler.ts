@@ -6,7 +6,7 @@ const BATCH_MS = 10;
 /** However long its interval, a task has its first turn within this time of its wave. */
 const FIRST_TURN_MS = 1000;
 /** A first turn costs several of the later ones, so a large fleet starts in waves of this many, a second apart. */
-const TASKS_PER_WAVE = 2000;
+const TASKS_PER_WAVE = 1000;
 /**
  * In a large fleet, neighbours in the inventory fall due together, as they lie together in memory and share sockets.
  * Runs grow by one for every so many tasks, so that a small fleet is spread as finely as can be.
@@ -75,6 +75,11 @@ export class Scheduler {
 
   constructor(clock: Clock) {
     this.#clock = clock;
+  }
+
+  /** How many tasks have been added. */
+  get size(): number {
+    return this.#booked;
   }
 
   add(task: Task): Cancel {

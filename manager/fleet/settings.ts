@@ -45,7 +45,10 @@ export class SettingsChecker {
     if (!KIND_NAMES.includes(kind)) throw badDevice(`the kind of device must be one of ${KIND_NAMES.join(', ')}`);
     if (groups?.length === 0) throw badDevice('there is nothing to poll');
     for (const group of groups ?? []) this.checkGroup(group);
-    const { address } = this.#manager.connect(settings.address, clientOptionsOf(settings));
+    const client = this.#manager.connect(settings.address, clientOptionsOf(settings));
+    const { address } = client;
+    // Only the drops of a line have to agree with each other.
+    if (!isPmppAddress(address)) void client.close();
     if (isPmppAddress(address) && address.group) throw badDevice('a group address never answers; give a drop');
     this.#names.add(name);
     return linkName(address);

@@ -16,17 +16,18 @@ const ERROR_OCTETS = 3;
 
 /** A dynamic object whose members are known: its get, and the way to read the reply. */
 export class DynamicObject {
-  readonly request: Exchange<StmpMessage>;
+  readonly request: () => Exchange<StmpMessage>;
   readonly #coders: readonly ValueCoder[];
 
   constructor(number: number, syntaxes: readonly Syntax[]) {
     this.#coders = syntaxes.map(valueCoderOf);
     const octets = syntaxes.reduce((sum, syntax) => sum + usualOctets(syntax), 1);
-    this.request = stmpExchange({ type: 'get', object: number }, true, octets, measureWith(syntaxes));
+    const request = stmpExchange({ type: 'get', object: number }, true, octets, measureWith(syntaxes));
+    this.request = () => request;
   }
 
   get(session: Session): Promise<StmpMessage> {
-    return exchangeStmp(session, this.request);
+    return exchangeStmp(session, this.request());
   }
 
   /** Undefined unless the octets are just these members. */

@@ -61,10 +61,12 @@ export async function makePlan(
   client: Client,
   instances: readonly Instance[],
   planner: Planner,
+  known?: readonly Outcome[],
 ): Promise<{ plan: PollPlan; verdict: Verdict }> {
   const { experience } = planner;
   const limits = await readLimits(client);
-  const outcomes = await client.read(instances, { protocol: 'snmp', probe: client.quirks.silentOnMissing === true });
+  const outcomes =
+    known ?? (await client.read(instances, { protocol: 'snmp', probe: client.quirks.silentOnMissing === true }));
   const absent = new Map(outcomes.flatMap((outcome, i) => (outcome.error ? [[i, outcome] as const] : [])));
   for (;;) {
     const present = [...outcomes.keys()].filter((i) => !absent.has(i));

@@ -5,15 +5,17 @@ import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import type { Instance, ObjectRef } from '../client/objects.ts';
 import type { RequestOptions } from '../client/options.ts';
-import type { Session } from '../client/session.ts';
+import { isOneBatch } from '../client/read.ts';
+import type { Response, Session } from '../client/session.ts';
 import { oerSyntax } from '../client/sfmp.ts';
-import type { Outcome } from '../client/values.ts';
+import { getExchange, nullBinding } from '../client/snmp.ts';
+import { type Outcome, outcomeOf } from '../client/values.ts';
 import { isDeviceError, isUnanswered } from '../links/errors.ts';
 import { OUT_OF_STEP } from '../links/line.ts';
 import { Owner } from './owner.ts';
 import { isBarred } from './plan.ts';
 import type { Precedents } from './precedents.ts';
-import type { Routine } from './repeater.ts';
+import type { Reply, Routine } from './repeater.ts';
 import { StmpReader } from './stmp-reader.ts';
 
 export interface PollerOptions extends Omit<RequestOptions, 'protocol'> {
@@ -55,6 +57,8 @@ export class Poller {
   #retryAt = -Infinity;
   #retryMs = FIRST_RETRY_MS;
   #silences = 0;
+  /** The latest poll by SNMP read every object. */
+  #whole = false;
 
   /** Its requests have the priority `poll` unless told. */
   constructor(client: Client, objects: readonly ObjectRef[], options: PollerOptions = {}) {
@@ -84,40 +88,71 @@ export class Poller {
   poll(): Promise<PollResult> {
     const stmp = this.#stmp;
     if (!stmp || (this.#protocol === 'auto' && this.#stmpMustWait())) return this.#pollPlainly();
-    const routine = stmp.proven ? this.routine() : undefined;
+    const routine = stmp.proven && this.#byStmp() ? this.routine() : undefined;
     return routine && this.#client.clock.now() < routine.until ? this.#repeat(routine) : this.#pollBy(stmp);
   }
 
   /**
-   * What may take the place of `poll` while STMP runs smoothly, until that is next called. Replies go to `interpret`.
+   * What may take the place of `poll` while one request does and all goes smoothly, until that is next called. Replies go to `interpret`.
    * @internal
    */
   routine(): Routine | undefined {
-    return this.#fallback === undefined && this.#silences === 0 ? this.#stmp?.routine() : undefined;
+    if (this.#byStmp()) return this.#silences === 0 ? this.#stmp?.routine() : undefined;
+    const { peer } = this.#session;
+    const { silentOnMissing, maxRequestId } = peer.quirks;
+    const plain = this.#protocol !== 'sfmp' && peer.version !== 'v3' && !silentOnMissing && maxRequestId === undefined;
+    if (!plain || !this.#whole || !isOneBatch(this.#session, this.objects)) return undefined;
+    const next: Routine['next'] = () => getExchange(peer, this.objects.map(nullBinding));
+    return { protocol: 'snmp', next, until: this.#stmp ? this.#retryAt : Infinity };
   }
 
   /**
    * Undefined if the reply cannot be trusted, and has to go to `resume`.
    * @internal
    */
-  interpret(reply: StmpMessage): PollResult | undefined {
-    const outcomes = this.#stmp?.interpret(reply);
-    return outcomes && { time: this.#client.clock.wall(), protocol: 'stmp', outcomes };
+  interpret(reply: Reply): PollResult | undefined {
+    const bySnmp = 'varbinds' in reply;
+    const outcomes = bySnmp ? this.#outcomesOf(reply) : this.#stmp?.interpret(reply);
+    return outcomes && { time: this.#client.clock.wall(), protocol: bySnmp ? 'snmp' : 'stmp', outcomes };
   }
 
   /**
    * Goes on with a poll whose routine request ended badly, just as `poll` would have.
    * @internal
    */
-  resume(begun?: Promise<StmpMessage>): Promise<PollResult> {
-    return this.#stmp ? this.#pollBy(this.#stmp, begun) : this.#pollPlainly();
+  async resume(begun?: Promise<Reply>): Promise<PollResult> {
+    if (this.#stmp && this.#byStmp()) return this.#pollBy(this.#stmp, begun as Promise<StmpMessage> | undefined);
+    await begun;
+    return this.#pollPlainly();
+  }
+
+  /**
+   * Sets STMP up ahead of the first poll, from what a poll by SNMP has just read. It never rejects, as that poll will
+   * meet any trouble again.
+   * @internal
+   */
+  async prepare(outcomes: readonly Outcome[]): Promise<void> {
+    try {
+      await this.#stmp?.prepare(outcomes);
+    } catch (error) {
+      if (isDeviceError(error, 'no-stmp')) this.#fallBack(error.message);
+    }
+  }
+
+  #byStmp(): boolean {
+    return this.#stmp !== undefined && this.#fallback === undefined;
+  }
+
+  #outcomesOf({ errorStatus, varbinds }: Response): Outcome[] | undefined {
+    if (errorStatus !== 0) return undefined;
+    return this.objects.map((instance, i) => outcomeOf(instance, varbinds[i], this.#session.peer));
   }
 
   /** A steady poll, at the cost of one promise. */
-  #repeat({ request }: Routine): Promise<PollResult> {
+  #repeat({ next }: Routine): Promise<PollResult> {
     return new Promise((settle) =>
-      this.#session.dispatch(request, {
-        resolve: (reply: StmpMessage) => settle(this.interpret(reply) ?? this.resume(Promise.resolve(reply))),
+      this.#session.dispatch(next(), {
+        resolve: (reply: Reply) => settle(this.interpret(reply) ?? this.resume(Promise.resolve(reply))),
         reject: (reason) => settle(this.resume(reason === OUT_OF_STEP ? undefined : Promise.reject(reason))),
       }),
     );
@@ -146,6 +181,7 @@ export class Poller {
   async #pollPlainly(): Promise<PollResult> {
     this.#announce();
     const outcomes = await this.#client.read(this.objects, { probe: this.#client.quirks.silentOnMissing === true });
+    this.#whole = outcomes.every(({ error }) => !error);
     return { time: this.#client.clock.wall(), protocol: this.#protocol === 'sfmp' ? 'sfmp' : 'snmp', outcomes };
   }
 

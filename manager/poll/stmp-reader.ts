@@ -71,7 +71,7 @@ export class StmpReader {
       guarded ? Infinity : this.#checkedAt + FULL_CHECK_MS,
       plan.absent.size > 0 ? this.#absentCheckedAt + ABSENT_CHECK_MS : Infinity,
     );
-    return { request: object.request, until };
+    return { protocol: 'stmp', next: object.request, until };
   }
 
   /** What the reply to the routine's request says. Undefined if it cannot be trusted, and `read` has to look into it. */
@@ -87,7 +87,7 @@ export class StmpReader {
   async read(begun?: Promise<StmpMessage>): Promise<Outcome[]> {
     let trouble = 'the dynamic objects keep changing';
     for (let round = 0; round < ROUNDS; round++) {
-      const plan = this.#verified ? this.#plan : await this.#prepare();
+      const plan = this.#verified ? this.#plan : await this.prepare();
       if (!plan) continue;
       const outcomes = new Array<Outcome>(this.#instances.length);
       let doubt: Doubt | undefined;
@@ -107,11 +107,11 @@ export class StmpReader {
     throw noStmp(trouble);
   }
 
-  /** Undefined when the definitions turn out not to be in place. */
-  async #prepare(): Promise<PollPlan | undefined> {
+  /** Undefined when the definitions turn out not to be in place. `outcomes` saves reading the objects first. */
+  async prepare(outcomes?: readonly Outcome[]): Promise<PollPlan | undefined> {
     if (this.#plan) return (await this.#verify(this.#plan)) ? this.#plan : undefined;
     const planner = { owner: this.#owner, experience: this.#experience, precedents: this.#precedents };
-    const { plan, verdict } = await makePlan(this.#client, this.#instances, planner);
+    const { plan, verdict } = await makePlan(this.#client, this.#instances, planner, outcomes);
     this.#plan = plan;
     this.#confirmed = undefined;
     this.#absentCheckedAt = this.#client.clock.now();

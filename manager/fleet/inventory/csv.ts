@@ -23,7 +23,8 @@ export function readCsv(text: string, file: string, options: ColumnOptions): Tab
   const comments: Cells[] = [];
   let inQuotes = false;
   const kept = lines.map((line, i) => {
-    if (i < lastLine) return '';
+    // The parser makes an error, stack and all, for each row whose width is not that of the first.
+    if (i < lastLine) return i === 0 ? delimiter.repeat(header.cells.length - 1) : '';
     const comment = !inQuotes && line.startsWith('#') && isComment(line.split(delimiter, 1)[0].trim());
     if (comment) comments.push(loosely(line, i));
     else if (hasOpenQuote(line)) inQuotes = !inQuotes;

@@ -60,13 +60,13 @@ describe('polling', () => {
 
   it('starts a very large fleet in waves, and counts no poll as missed by that', async () => {
     const { clock, devices, fleet } = town();
-    const { settings } = await devices('signal', 2100);
+    const { settings } = await devices('signal', 1100);
     const city = fleet(settings.map((each) => ({ ...each, protocol: 'snmp', groups: greens(1000) })));
     city.start();
     await clock.advanceAsync(999);
-    expect(city.statistics()).toMatchObject({ polls: 2000, states: { unknown: 100 } });
+    expect(city.statistics()).toMatchObject({ polls: 1000, states: { unknown: 100 } });
     await clock.advanceAsync(1000);
-    expect(city.statistics()).toMatchObject({ polls: 4100, shed: 0, lateMaxMs: 0, states: { online: 2100 } });
+    expect(city.statistics()).toMatchObject({ polls: 2100, shed: 0, lateMaxMs: 0, states: { online: 1100 } });
   });
 
   it('sheds the polls that fill in by SNMP when it falls behind, and not those by STMP', async () => {

@@ -1,7 +1,6 @@
 import { messageOf } from '../../codec/errors.ts';
 import { isPmppAddress } from '../../codec/ntcip/address.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
-import type { StmpMessage } from '../../codec/ntcip/stmp.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
 import { profilesOf } from '../client/maker.ts';
@@ -12,30 +11,22 @@ import { KINDS } from '../kinds/kinds.ts';
 import { isDeviceError, isUnanswered } from '../links/errors.ts';
 import { OUT_OF_STEP } from '../links/line.ts';
 import { Poller, type PollResult } from '../poll/poller.ts';
-import type { Precedents } from '../poll/precedents.ts';
-import { Repeater, type RepeatListener } from '../poll/repeater.ts';
-import type { TrapReceiver } from '../traps/receiver.ts';
+import { Repeater, type RepeatListener, type Reply } from '../poll/repeater.ts';
 import type { Device } from './device.ts';
 import type { PollGroup } from './model.ts';
 import { endAfter, type Task, type Turn, type TurnQueue } from './scheduler.ts';
+import type { SetUps } from './set-ups.ts';
 
-/** A station that ignores a poll for traps costs its line a timeout, so it is asked ever less often. */
-const MAX_TRAP_PAUSE_MS = 300_000;
 const NAMES_SHOWN = 3;
 /** A sensor that is slow to start is found soon, and one that is fitted later in the end. */
 const REDISCOVERY_MS = { first: 4000, last: 600_000 };
 
 /** The fleet, as its tasks see it. */
 export interface Supervisor {
-  /** Whether there is time for one more device to have STMP set up. If so, it returns what to call afterwards. */
-  admitSetUp(): (() => void) | undefined;
-  /** How many SNMP polls that fill in are under way, and whether one more would be too many. */
-  interimPolls: number;
-  readonly swamped: boolean;
-  readonly precedents: Precedents;
+  readonly setUps: SetUps;
   polled(device: Device, result: PollResult | undefined, failed: boolean): void;
   /** For a poll that brought just what the one before it did. */
-  unchanged(device: Device): void;
+  unchanged(device: Device, protocol: Protocol): void;
   shed(device: Device, turns: number): void;
   notice(device: Device, text: string): void;
 }
@@ -52,8 +43,12 @@ export class PollTask implements Task, RepeatListener {
   readonly #session: Session;
   #objects: readonly string[] | undefined;
   #poller: Poller | undefined;
-  /** Fills in by SNMP until STMP can be set up. */
-  #interim: Poller | undefined;
+  /** The poller fills in by SNMP until STMP is set up. */
+  #interim = false;
+  /** Sets STMP up between the polls that fill in, and takes over from them when it is ready. */
+  #successor: { readonly poller: Poller; ready: boolean } | undefined;
+  /** The set-up is to follow the poll that is under way. */
+  #admitted = false;
   /** Takes the turns while the last whole poll left nothing to see to. */
   #repeater: Repeater | undefined;
   #repeatUntil = 0;
@@ -80,7 +75,7 @@ export class PollTask implements Task, RepeatListener {
 
   wantsTurn(now: number): boolean {
     const { health } = this.#device;
-    if (!this.#interim || !health.answering || !this.#supervisor.swamped) return health.mayPoll(now);
+    if (!this.#interim || !health.answering || !this.#supervisor.setUps.swamped) return health.mayPoll(now);
     this.#supervisor.shed(this.#device, 1);
     return false;
   }
@@ -91,20 +86,22 @@ export class PollTask implements Task, RepeatListener {
 
   takeQuickTurn(turn: Turn, now: number): boolean {
     const device = this.#device;
+    if (this.#interim && this.#needsWholeTurn(now)) return false;
     if (!this.#repeater || now >= this.#repeatUntil || !device.health.answering) return false;
     if (!this.#session.peer.link.station.inStep(now)) return false;
     this.#turn = turn;
     this.#began = now;
+    if (this.#interim) this.#supervisor.setUps.interimPolls++;
     this.#repeater.send(this.#session, this.#changes !== device.changes);
     return true;
   }
 
-  unchanged(): void {
-    this.#supervisor.unchanged(this.#device);
-    this.#turn?.end();
+  unchanged(protocol: Protocol): void {
+    this.#supervisor.unchanged(this.#device, protocol);
+    this.#endQuickTurn()?.end();
   }
 
-  replied(reply: StmpMessage): boolean {
+  replied(reply: Reply): boolean {
     const result = this.#poller?.interpret(reply);
     if (!result) {
       this.#resume(Promise.resolve(reply));
@@ -112,7 +109,7 @@ export class PollTask implements Task, RepeatListener {
     }
     this.#take(result);
     this.#changes = this.#device.changes;
-    this.#turn?.end();
+    this.#endQuickTurn()?.end();
     return true;
   }
 
@@ -126,32 +123,44 @@ export class PollTask implements Task, RepeatListener {
   }
 
   /** Turns a quick turn into a whole one. */
-  #resume(begun: Promise<StmpMessage> | undefined): void {
-    if (this.#poller && this.#turn) endAfter(this.#conclude(this.#poller.resume(begun)), this.#turn);
+  #resume(begun: Promise<Reply> | undefined): void {
+    const turn = this.#endQuickTurn();
+    if (this.#poller && turn) endAfter(this.#conclude(this.#poller.resume(begun)), turn);
+  }
+
+  #endQuickTurn(): Turn | undefined {
+    if (this.#interim) this.#supervisor.setUps.interimPolls--;
+    return this.#turn;
   }
 
   async #poll(knockFirst: boolean): Promise<PollResult> {
     if (knockFirst) await this.#knock();
     if (!this.#everRead) await this.#chooseProfile();
     if (!this.#objects || (this.#group.rediscover && this.#began >= this.#rediscoverAt)) await this.#discover();
-    return this.#poller ? this.#poller.poll() : this.#pollAtFirst();
+    if (this.#successor?.ready) return this.#handOver(this.#successor.poller);
+    if (!this.#poller) return this.#pollAtFirst();
+    return this.#interim ? this.#fillIn(this.#poller) : this.#poller.poll();
   }
 
   #conclude(poll: Promise<PollResult>): Promise<void> {
     this.#repeater = undefined;
     return poll.then(
       (result) => {
+        if (this.#admitted) this.#setUp(result.outcomes);
         this.#take(result);
         this.#prepareToRepeat();
       },
-      (error: unknown) => this.#fail(error),
+      (error: unknown) => {
+        if (this.#admitted) this.#setUp(undefined);
+        this.#fail(error);
+      },
     );
   }
 
   #prepareToRepeat(): void {
     const routine = this.#poller?.routine();
     if (!routine) return;
-    this.#repeater = new Repeater(routine.request, this);
+    this.#repeater = new Repeater(routine, this);
     this.#repeatUntil = Math.min(routine.until, this.#group.rediscover ? this.#rediscoverAt : Infinity);
   }
 
@@ -180,8 +189,9 @@ export class PollTask implements Task, RepeatListener {
     const added = (await this.#group.discover(this.#client)).filter((name) => !known.includes(name));
     if (this.#objects && added.length === 0) return;
     this.#objects = known.concat(added);
-    this.#poller = undefined;
-    this.#stopFillingIn();
+    if (this.#interim) this.#device.fillingIn--;
+    this.#poller = this.#successor = undefined;
+    this.#interim = false;
   }
 
   /** One try at one small request. Any answer will do. */
@@ -199,33 +209,58 @@ export class PollTask implements Task, RepeatListener {
     });
   }
 
-  /** Setting STMP up costs as much as a hundred polls, so a large fleet starts on SNMP and changes over by degrees. */
   #pollAtFirst(): Promise<PollResult> {
-    const objects = this.#objects ?? this.#group.objects;
-    const canWait = this.#protocol === 'auto' && !isPmppAddress(this.#client.address);
-    const release = canWait ? this.#supervisor.admitSetUp() : undefined;
-    if (canWait && !release) return this.#fillIn(objects);
-    this.#stopFillingIn();
-    this.#poller = new Poller(this.#client, objects, {
+    const { setUps } = this.#supervisor;
+    if (this.#protocol !== 'auto' || isPmppAddress(this.#client.address))
+      return (this.#poller = this.#newPoller()).poll();
+    if (!setUps.crowded && setUps.admit(this.#began))
+      return (this.#poller = this.#newPoller()).poll().finally(setUps.done);
+    this.#poller = new Poller(this.#client, this.#objects ?? this.#group.objects, { protocol: 'snmp' });
+    this.#interim = true;
+    this.#device.fillingIn++;
+    return this.#fillIn(this.#poller);
+  }
+
+  #newPoller(): Poller {
+    return new Poller(this.#client, this.#objects ?? this.#group.objects, {
       protocol: this.#protocol,
       // Pollers with one owner may take each other's dynamic objects, so each group has its own.
       owner: `ntcip-fleet/${this.#group.name}`,
       onNotice: (text) => this.#supervisor.notice(this.#device, text),
-      precedents: this.#supervisor.precedents,
+      precedents: this.#supervisor.setUps.precedents,
     });
-    return this.#poller.poll().finally(release);
   }
 
-  #fillIn(objects: readonly string[]): Promise<PollResult> {
-    if (!this.#interim) this.#device.fillingIn++;
-    this.#interim ??= new Poller(this.#client, objects, { protocol: 'snmp' });
-    this.#supervisor.interimPolls++;
-    return this.#interim.poll().finally(() => this.#supervisor.interimPolls--);
+  /** A set-up begins from the outcomes of a whole poll, and ends with one. */
+  #needsWholeTurn(now: number): boolean {
+    if (this.#successor) return this.#successor.ready;
+    return (this.#admitted ||= this.#device.health.answering && this.#supervisor.setUps.admit(now));
   }
 
-  #stopFillingIn(): void {
-    if (this.#interim) this.#device.fillingIn--;
-    this.#interim = undefined;
+  #fillIn(interim: Poller): Promise<PollResult> {
+    const { setUps } = this.#supervisor;
+    setUps.interimPolls++;
+    return interim.poll().finally(() => setUps.interimPolls--);
+  }
+
+  /** Uses the place that was granted, or gives it back if the poll has failed or has set STMP up itself. */
+  #setUp(outcomes: readonly Outcome[] | undefined): void {
+    const { done } = this.#supervisor.setUps;
+    this.#admitted = false;
+    if (!outcomes || !this.#interim) return done();
+    const successor = { poller: this.#newPoller(), ready: false };
+    this.#successor = successor;
+    void successor.poller.prepare(outcomes).then(() => {
+      successor.ready = true;
+      done();
+    });
+  }
+
+  #handOver(poller: Poller): Promise<PollResult> {
+    this.#poller = poller;
+    this.#interim = false;
+    this.#successor = undefined;
+    return poller.poll().finally(() => this.#device.fillingIn--);
   }
 
   #fail(error: unknown): void {
@@ -253,35 +288,4 @@ function isUnread({ error }: Outcome): boolean {
 /** A timeout's own message counts tries and strays, and would make a new state of each failure. */
 function reasonOf(error: unknown, { address }: Device): string {
   return isDeviceError(error, 'timeout') && !error.heard ? `no answer from ${address}` : messageOf(error);
-}
-
-/** Asks a station on a PMPP line for its traps. Silence here says nothing of its state. */
-export class TrapTask implements Task {
-  readonly everyMs: number;
-  readonly queue: TurnQueue;
-  readonly #device: Device;
-  readonly #receiver: TrapReceiver;
-  #resumeAt = -Infinity;
-  #silences = 0;
-
-  constructor(device: Device, everyMs: number, receiver: TrapReceiver) {
-    this.everyMs = everyMs;
-    this.queue = device.health.line.queue;
-    this.#device = device;
-    this.#receiver = receiver;
-  }
-
-  wantsTurn(now: number): boolean {
-    return this.#device.health.answering && now >= this.#resumeAt;
-  }
-
-  async takeTurn(): Promise<void> {
-    const client = this.#device.client.with({ priority: 'poll', retries: 1 });
-    try {
-      await this.#receiver.poll(client);
-      this.#silences = 0;
-    } catch {
-      this.#resumeAt = client.clock.now() + Math.min(this.everyMs * 4 ** ++this.#silences, MAX_TRAP_PAUSE_MS);
-    }
-  }
 }
