@@ -18,7 +18,7 @@ const EXPORTS = [
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: [...PROGRAMS, ...EXPORTS, 'deploy/demo/main.ts'],
+  entryPoints: [...PROGRAMS, ...EXPORTS, 'manager/links/threads/main.ts', 'deploy/demo/main.ts'],
   outbase: '.',
   outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',

@@ -2,6 +2,7 @@ import { toOctets } from '../../codec/text/octets.ts';
 import { type Clock, systemClock } from '../../host/time/clock.ts';
 import type { UsmCredentials } from '../../host/usm/user.ts';
 import { type LineStatistics, Links } from '../links/links.ts';
+import type { OpenSocket } from '../links/socket.ts';
 import type { Transport } from '../links/transport.ts';
 import { Client } from './client.ts';
 import { Names } from './objects.ts';
@@ -19,6 +20,8 @@ export interface ManagerOptions {
   readonly transport?: Transport;
   /** The names and types of objects. The built-in modules unless told. */
   readonly catalog?: Catalog;
+  /** @internal */
+  readonly openSocket?: OpenSocket;
 }
 
 const PUBLIC = toOctets('public');
@@ -33,12 +36,12 @@ export class Manager {
   #users: UsmUsers | undefined;
 
   constructor(
-    { clock = systemClock, transport, catalog = Catalog.builtIn }: ManagerOptions = {},
+    { clock = systemClock, transport, catalog = Catalog.builtIn, openSocket }: ManagerOptions = {},
     makers: readonly Profile[] = [],
   ) {
     this.#makers = makers;
     this.#clock = clock;
-    this.#links = new Links(clock, transport);
+    this.#links = new Links(clock, transport, openSocket);
     this.#names = new Names(catalog);
   }
 

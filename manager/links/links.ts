@@ -5,6 +5,7 @@ import type { Clock } from '../../host/time/clock.ts';
 import { Deadlines } from './deadlines.ts';
 import { DATAGRAMS, type Framing, PmppFraming, StreamFraming } from './framing.ts';
 import { Line } from './line.ts';
+import type { OpenSocket } from './socket.ts';
 import { Station, type Statistics } from './station.ts';
 import { StreamCarrier } from './stream.ts';
 import { TcpCarrier } from './tcp.ts';
@@ -38,11 +39,12 @@ export class Links {
   readonly #clock: Clock;
   readonly #transport: Transport | undefined;
   readonly #deadlines: Deadlines;
-  readonly #udp = new UdpSockets();
+  readonly #udp: UdpSockets;
   readonly #lines = new Map<string, SharedLine>();
   readonly #closedLines = new LineTotals();
 
-  constructor(clock: Clock, transport?: Transport) {
+  constructor(clock: Clock, transport?: Transport, openSocket?: OpenSocket) {
+    this.#udp = new UdpSockets(openSocket);
     this.#clock = clock;
     this.#deadlines = new Deadlines(clock);
     this.#transport = transport;

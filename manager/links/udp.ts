@@ -1,12 +1,11 @@
-import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import type { Clock } from '../../host/time/clock.ts';
 import { type HostAddress, HostName } from './host-name.ts';
+import { openSocket, type OpenSocket, type UdpSocket } from './socket.ts';
 import { type Carrier, type Receiver, SILENCES_BEFORE_REOPENING } from './transport.ts';
 import { idOf } from './unsolicited.ts';
 
 /** One reply from each fits the receive buffer that Linux gives a socket by default. */
 const PEERS_PER_GROUP = 200;
-const RECEIVE_BUFFER_OCTETS = 1 << 20;
 const MAX_LANES = 64;
 /** How long a reply that never came is still watched for. */
 const LOST_REPLY_MS = 120_000;
@@ -26,9 +25,11 @@ class SocketGroup {
   readonly family: number;
   size = 0;
   readonly #hosts = new Map<string, Map<number, UdpCarrier>>();
-  readonly #lanes: Socket[] = [];
+  readonly #lanes: UdpSocket[] = [];
+  readonly #open: OpenSocket;
 
-  constructor(family: number) {
+  constructor(family: number, open: OpenSocket) {
+    this.#open = open;
     this.family = family;
   }
 
@@ -49,28 +50,23 @@ class SocketGroup {
     if (--this.size === 0) for (const socket of this.#lanes.splice(0)) socket?.close();
   }
 
-  socket(lane: number): Socket {
+  socket(lane: number): UdpSocket {
     return (this.#lanes[lane] ??= this.#openLane(lane));
   }
 
-  #openLane(lane: number): Socket {
-    const socket = createSocket({
-      type: this.family === 6 ? 'udp6' : 'udp4',
-      recvBufferSize: RECEIVE_BUFFER_OCTETS,
-      // Addresses are resolved already, and Node's own lookup would cost every send a turn of the event loop.
-      lookup: (address, _options, done) => done(null, address, this.family),
+  #openLane(lane: number): UdpSocket {
+    const socket = this.#open(this.family, {
+      message: (bytes, from) => this.#route(bytes, from.address, from.port, lane),
+      // Later, as a socket that cannot be bound says so before it is in its lane.
+      error: (cause) => queueMicrotask(() => this.#failLane(socket, lane, cause)),
     });
-    socket.on('message', (bytes, from) => this.#route(bytes, from, lane));
-    socket.on('error', (cause) => this.#failLane(socket, lane, cause));
-    socket.bind({ port: 0, exclusive: true });
-    // A request in flight has a timer, which keeps the process alive.
-    return socket.unref();
+    return socket;
   }
 
-  #route(bytes: Uint8Array, from: RemoteInfo, lane: number): void {
-    const ports = this.#hosts.get(from.address);
-    if (!ports) return this.#routeById(bytes, from.address, lane);
-    const peer = ports.get(from.port);
+  #route(bytes: Uint8Array, host: string, port: number, lane: number): void {
+    const ports = this.#hosts.get(host);
+    if (!ports) return this.#routeById(bytes, host, lane);
+    const peer = ports.get(port);
     if (peer) {
       if (peer.lane === lane) peer.receiver.receive(bytes);
       return;
@@ -87,7 +83,7 @@ class SocketGroup {
     }
   }
 
-  #failLane(socket: Socket, lane: number, cause: unknown): void {
+  #failLane(socket: UdpSocket, lane: number, cause: unknown): void {
     if (this.#lanes[lane] !== socket) return;
     Reflect.deleteProperty(this.#lanes, lane);
     socket.close();
@@ -99,11 +95,16 @@ class SocketGroup {
 /** The UDP sockets of one manager. */
 export class UdpSockets {
   readonly #groups: SocketGroup[] = [];
+  readonly #open: OpenSocket;
   #outbox: Datagram[] = [];
+
+  constructor(open = openSocket) {
+    this.#open = open;
+  }
 
   join(endpoint: Endpoint, peer: UdpCarrier): SocketGroup {
     let group = this.#groups.findLast((candidate) => candidate.admits(endpoint));
-    if (!group) this.#groups.push((group = new SocketGroup(endpoint.family)));
+    if (!group) this.#groups.push((group = new SocketGroup(endpoint.family, this.#open)));
     group.add(endpoint, peer);
     return group;
   }

@@ -1,4 +1,4 @@
-// Answers on many loopback ports as one emulated signal does: mirror SIGNAL_PORT FIRST_PORT COUNT
+// Answers on many loopback ports as one emulated signal does: mirror SIGNAL_PORT HOST FIRST_PORT COUNT
 // It asks the signal each distinct question once a second. At every third STMP poll of a port, the greens change.
 
 #include <arpa/inet.h>
@@ -22,8 +22,8 @@ static void fail(const char *what) {
   exit(1);
 }
 
-static int open_port(int port, int (*attach)(int, const struct sockaddr *, socklen_t)) {
-  struct sockaddr_in address = {.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
+static int open_port(const char *host, int port, int (*attach)(int, const struct sockaddr *, socklen_t)) {
+  struct sockaddr_in address = {.sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {inet_addr(host)}};
   int fd = socket(AF_INET, SOCK_DGRAM, 0);
   if (fd < 0 || attach(fd, (struct sockaddr *)&address, sizeof address) < 0) fail("socket");
   return fd;
@@ -51,12 +51,12 @@ static struct answer *answer_to(int signal, unsigned char *question, ssize_t len
 }
 
 int main(int argc, char **argv) {
-  if (argc != 4) return 2;
-  int signal = open_port(atoi(argv[1]), connect), first = atoi(argv[2]), count = atoi(argv[3]), ports = epoll_create1(0);
+  if (argc != 5) return 2;
+  int signal = open_port("127.0.0.1", atoi(argv[1]), connect), first = atoi(argv[3]), count = atoi(argv[4]), ports = epoll_create1(0);
   int *fds = calloc(count, sizeof *fds), *polls = calloc(count, sizeof *polls);
   for (int i = 0; i < count; i++) {
     struct epoll_event event = {.events = EPOLLIN, .data.u32 = i};
-    if (epoll_ctl(ports, EPOLL_CTL_ADD, fds[i] = open_port(first + i, bind), &event) < 0) fail("epoll");
+    if (epoll_ctl(ports, EPOLL_CTL_ADD, fds[i] = open_port(argv[2], first + i, bind), &event) < 0) fail("epoll");
   }
   puts("listening");
   fflush(stdout);

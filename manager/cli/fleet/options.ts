@@ -6,6 +6,7 @@ import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import { addInventoryOptions, type InventoryFlags } from '../inventory/flags.ts';
 import { readOperators } from './operators.ts';
 import type { ServiceOptions } from './service.ts';
+import { MAX_THREADS } from './threads.ts';
 import { parseShard } from '../../fleet/shard.ts';
 import { duration, repeated } from '../../terminal/flags.ts';
 import type { Terminal } from '../../terminal/terminal.ts';
@@ -18,6 +19,7 @@ export interface FleetFlags extends InventoryFlags {
   readonly changes?: boolean;
   readonly logLevel?: string;
   readonly shard?: string;
+  readonly threads?: number;
   readonly alarmLimit?: Readonly<Record<string, number>>;
   readonly watch?: boolean;
   readonly mib?: readonly string[];
@@ -63,6 +65,7 @@ export function addFleetOptions(command: Command): Command {
     .option('--changes', 'print each change of a value, as well as states and traps')
     .addOption(new Option('--log-level <level>', 'for the log on standard error (default: info)').choices(LOG_LEVELS))
     .option('--shard <I/N>', 'take only part I, from 1 to N, of the lines')
+    .option('--threads <count>', 'how many cores to poll on (default: by the size of the fleet)', threadCount)
     .option('--alarm-limit <alarm=duration>', 'in place of long-preempt=5m or clock-drift=10s; may be repeated', limit);
   return addInventoryOptions(command)
     .addOption(new Option('--watch', 'read it again whenever it changes').conflicts(['once', 'check']))
@@ -109,6 +112,7 @@ export function serviceOptions(
   const limits = { keepMs: flags.dbKeep, keepAuditMs: flags.dbKeepAudit, maxBytes: flags.dbMax };
   return {
     shard: flags.shard === undefined ? undefined : parseShard(flags.shard),
+    threads: flags.threads,
     alarmLimits: flags.alarmLimit,
     traps: { address: flags.traps, communities: flags.trapCommunity },
     history: db === undefined ? undefined : { file: db, ...limits },
@@ -160,6 +164,11 @@ function timeOfDay(text: string): number {
   const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text.trim()) ?? [];
   if (!hours) throw new InvalidArgumentError('Write it like 02:00 or 23:30.');
   return Number(hours) * 60 + Number(minutes);
+}
+
+function threadCount(text: string): number {
+  if (/^\d+$/.test(text.trim()) && Number(text) >= 1 && Number(text) <= MAX_THREADS) return Number(text);
+  throw new InvalidArgumentError(`Write a whole number from 1 to ${MAX_THREADS}.`);
 }
 
 function limit(text: string, earlier: FleetFlags['alarmLimit']): Record<string, number> {

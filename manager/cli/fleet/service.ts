@@ -8,14 +8,18 @@ import type { MqttOptions } from '../../fleet/mqtt/options.ts';
 import { publishToMqtt } from '../../fleet/mqtt/publish.ts';
 import type { NightlyBackups, NightlyOptions } from '../../fleet/nightly.ts';
 import type { Shard } from '../../fleet/shard.ts';
+import type { SocketThreads } from '../../links/threads/pool.ts';
 import type { WebOptions } from '../../web/server.ts';
 import { FileWatch } from './file-watch.ts';
+import { startThreads, threadsFor } from './threads.ts';
 
 export interface ServiceOptions {
   readonly inventory: InventoryOptions & { readonly file: string };
   readonly catalog: Catalog;
   readonly log: FleetLog;
   readonly shard?: Shard;
+  /** How many threads to run on. `threadsFor` decides unless told. */
+  readonly threads?: number;
   readonly alarmLimits?: FleetOptions['alarmLimits'];
   readonly traps?: { readonly address?: string; readonly communities?: readonly string[] };
   readonly history?: HistoryOptions & { readonly file: string };
@@ -31,12 +35,14 @@ export class FleetService {
   inventory: readonly DeviceSettings[] = [];
   readonly #options: ServiceOptions;
   readonly #files: FileWatch;
+  readonly #threads: SocketThreads | undefined;
   readonly #closing = new AbortController();
   #nightly: NightlyBackups | undefined;
   #closeWeb: (() => Promise<void>) | undefined;
   #reloading: Promise<void> = Promise.resolve();
 
-  private constructor(fleet: Fleet, options: ServiceOptions, files: FileWatch) {
+  private constructor(fleet: Fleet, options: ServiceOptions, files: FileWatch, threads: SocketThreads | undefined) {
+    this.#threads = threads;
     this.#files = files;
     this.fleet = fleet;
     this.#options = options;
@@ -48,7 +54,9 @@ export class FleetService {
     const files = new FileWatch();
     const devices = await readInventory(inventory.file, { ...inventory, catalog, onFile: files.reading });
     const history = options.history && (await History.open(options.history.file, { ...options.history, log }));
+    const threads = await startThreads(options.threads ?? threadsFor(devices, shard), log);
     const fleet = new Fleet(devices, {
+      openSocket: threads?.open,
       catalog,
       log,
       shard,
@@ -56,7 +64,7 @@ export class FleetService {
       alarmLimits,
       trapCommunities: traps?.communities,
     });
-    const service = new FleetService(fleet, options, files);
+    const service = new FleetService(fleet, options, files, threads);
     service.inventory = devices;
     try {
       await service.#connect();
@@ -96,6 +104,7 @@ export class FleetService {
     this.#closing.abort();
     await this.#reloading;
     await Promise.all([this.#nightly?.close(), this.fleet.close(), this.#closeWeb?.()]);
+    await this.#threads?.close();
     await this.fleet.mqtt?.close();
     await this.fleet.history?.close();
   }
