@@ -108,6 +108,14 @@ export const SIGN_STATUS_OBJECTS: readonly string[] = [
   dms.tempMinAmbient,
 ].map(instanceName);
 
+/** A poll takes silence for an outage, so a sign of v01 is not polled for the counts that v02 added. */
+export async function findStatusObjects(client: Client, protocol?: 'snmp' | 'sfmp'): Promise<readonly string[]> {
+  const asker = protocol ? client.with({ protocol }) : client;
+  if ((await asker.getOptional(dms.dmsPixelFailureTestRows)) !== undefined) return SIGN_STATUS_OBJECTS;
+  const later = PIXEL_COUNTS.map(instanceName);
+  return SIGN_STATUS_OBJECTS.filter((name) => !later.includes(name));
+}
+
 export async function readSignStatus(client: Client): Promise<SignStatus> {
   const values = await readValues(client, SIGN_STATUS_OBJECTS);
   if (Object.values(values).every((value) => value === undefined))

@@ -359,9 +359,12 @@ describe("a maker's profile", () => {
     expect([client.quirks, client.clock.now() - began]).toEqual([{ silentOnMissing: true }, 6000]);
   });
 
-  it('keeps the fleet from taking a silent sign for dead', async () => {
+  it.each([
+    ['keeps the fleet from taking a silent sign for dead', { madeByAmericanSignal: true, lacksMessageFlags: true }],
+    ['is not needed to poll a silent sign that has all of v01', { firstEdition: true }],
+  ])('%s', async (_, habits) => {
     const site = town();
-    const faults = { madeByAmericanSignal: true, silentOnMissing: true, lacksMessageFlags: true, snmpOnly: true };
+    const faults = { ...habits, silentOnMissing: true, snmpOnly: true };
     const fleet = site.fleet((await site.devices('sign', 1, { faults })).settings);
     const alarms = [];
     fleet.on('alarm', ({ text }) => alarms.push(text));
