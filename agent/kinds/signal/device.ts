@@ -88,9 +88,9 @@ export class SignalDevice extends Device {
     this.#monitor.reset();
   }
 
-  /** Calls back after every step. */
-  watch(watcher: () => void): Cancel {
-    this.#watchers = [...this.#watchers, watcher];
+  /** Calls back after every step. One that steers the controller must go `first`, so that those that report it see that. */
+  watch(watcher: () => void, { first = false } = {}): Cancel {
+    this.#watchers = first ? [watcher, ...this.#watchers] : [...this.#watchers, watcher];
     return () => void (this.#watchers = this.#watchers.filter((each) => each !== watcher));
   }
 

@@ -91,7 +91,7 @@ export class Dispatcher {
     }
     this.#choose();
     this.#publish();
-    if (this.#open.length > 0) this.#unwatch ??= device.watch(() => this.settle());
+    if (this.#open.length > 0) this.#unwatch ??= device.watch(() => this.settle(), { first: true });
     else this.#unwatch = void this.#unwatch?.();
   }
 

@@ -103,7 +103,7 @@ const QUIET: Settings = {
 };
 
 /** What `mischief` seldom comes to: recalls everywhere, lagging turns, other coordinated phases, and a schedule. */
-function randomPlan(random: Random, startsAt: number): Settings {
+function randomPlan(random: Random, startsAt: number, scheduled: boolean): Settings {
   const some = (chance: number) => EIGHT.filter(() => random.chance(chance));
   const pick = <T>(...items: T[]) => items[random.integer(0, items.length - 1)];
   const pair = (first: number) => (random.chance(0.3) ? [first + 1, first] : [first, first + 1]);
@@ -129,7 +129,7 @@ function randomPlan(random: Random, startsAt: number): Settings {
       nonLocking,
     );
   }
-  if (random.chance(0.7)) return settings;
+  if (random.chance(0.7) && !scheduled) return settings;
   const schedule = { Month: 0x1ffe, Day: 0xfe, Date: 0xfffffffe, DayPlan: 1 };
   for (const [name, value] of Object.entries(schedule)) settings[`timeBaseSchedule${name}.1`] = value;
   for (const event of EIGHT) {
@@ -142,11 +142,25 @@ function randomPlan(random: Random, startsAt: number): Settings {
   return settings;
 }
 
+/** A command whose effect comes through the schedule, and so perhaps not at the next step. */
+function changeOfTime(signal: Rig, random: Random): Settings {
+  const soon = new Date(1000 * (signal.get('controllerLocalTime') + random.integer(-120, 120)));
+  const event = random.integer(1, 8);
+  const changes: Settings[] = [
+    { globalTime: signal.get('globalTime') + random.integer(-600, 600) },
+    { controllerStandardTimeZone: 900 * random.integer(-1, 1) },
+    { 'timeBaseScheduleDayPlan.1': random.integer(0, 1) },
+    { [`dayPlanHour.1.${event}`]: soon.getUTCHours(), [`dayPlanMinute.1.${event}`]: soon.getUTCMinutes() },
+  ];
+  return changes[random.integer(0, changes.length - 1)];
+}
+
 /** A signal whose plan and commands change at random, in bursts, and which is left to run between them. */
 export function randomRun(seed: number, seconds: number, onStep?: (signal: Rig, times: Times) => void) {
   const random = new Random(seed);
   const signal = rig(START, { traffic: 'random', seed, record: false });
-  const refused = signal.download(randomPlan(random, signal.get('globalTime')));
+  const byClock = seed % 3 === 1;
+  const refused = signal.download(randomPlan(random, signal.get('globalTime'), byClock));
   if (refused) throw new Error(refused);
   const tally = holdToPromises(signal, onStep && ((times) => onStep(signal, times)));
   const act = mischief(signal, random);
@@ -155,6 +169,7 @@ export function randomRun(seed: number, seconds: number, onStep?: (signal: Rig, 
     for (let acts = random.integer(1, burst); acts > 0; acts--) act();
     if (random.chance(0.5))
       signal.set({ ...QUIET, systemPatternControl: [0, 1, 2, 3][(seed + random.integer(0, 1)) % 4] });
+    if (byClock) signal.set(changeOfTime(signal, random));
     tally.release();
     signal.run(random.chance(0.01) ? 700 : 0.1 + random.exponential(random.chance(0.3) ? 5 : 100));
   }

@@ -1,5 +1,5 @@
 import { createSocket } from 'node:dgram';
-import { once } from 'node:events';
+import { on, once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -65,6 +65,19 @@ describe('the SPaT push', () => {
       const [bytes] = await once(socket, 'message');
       expect([bytes.length, bytes[0], bytes[1], bytes[235]]).toEqual([245, 0xcd, 16, 0]);
     }
+  });
+
+  it('sends every step of a long advance in order, though the signal is closed at once', async () => {
+    const socket = createSocket('udp4');
+    onTestFinished(() => void socket.close());
+    await once(socket.bind(0, '127.0.0.1'), 'listening');
+    const signal = await emulate('signal', { spat: `udp://127.0.0.1:${socket.address().port}` });
+    const messages = on(socket, 'message');
+    signal.clock.advance(7000);
+    await signal.close();
+    const sequences = [];
+    for await (const [bytes] of messages) if (sequences.push(decodeTscbm(bytes).sequence) === 70) break;
+    expect(sequences).toEqual([...Array(70).keys()]);
   });
 
   it("is sent by the program, to the address in its file or to the option's in place of that", async () => {
@@ -211,6 +224,19 @@ describe('the J2735 SPaT', () => {
     Object.fromEntries(Object.entries(objects).map(([k, v]) => [k, Array.isArray(v) ? Uint8Array.from(v) : v]));
   const serve = (signal, seconds, run, ...turns) =>
     turns.flatMap((phases) => (signal.set({ 'phaseControlGroupVehCall.1': mask(...phases) }), run(seconds)));
+
+  it('gives each of several signals its own states, and a new revision just when they change', async () => {
+    const { signal, spats } = await signals(2, J2735, { traffic: 'random' });
+    signal.set({ 'phaseOptions.2': 129, 'phaseOptions.6': 129, 'channelControlSource.3': 0 });
+    const all = spats(60);
+    const [first, second] = [1, 2].map((id) => all.filter((spat) => spat.id.id === id));
+    expect(second.at(-1).states.length - first.at(-1).states.length).toBe(1);
+    const steps = first.slice(1).map(({ revision, states, status }, i) => {
+      const same = JSON.stringify([states, status]) === JSON.stringify([first[i].states, first[i].status]);
+      return `${same ? 'same' : 'new'} +${(revision - first[i].revision) & 127}`;
+    });
+    expect([first[0].revision, new Set(steps)]).toEqual([0, new Set(['same +0', 'new +1'])]);
+  });
 
   it('tells a flashing yellow arrow from the protected turn', async () => {
     const { signal, spats } = await one(J2735, { objects: octets(FYA) });

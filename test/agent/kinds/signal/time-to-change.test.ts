@@ -42,8 +42,11 @@ function widest(signal: Rig, seconds: number) {
   return widths;
 }
 
-/** In these, a phase begins after its force-off while the cycle timer is making up a lag. */
-const RARE_SEEDS = [21, 122];
+/**
+ * In 21 and 122, a phase begins after its force-off while the cycle timer is making up a lag. In 28, the strategy of an
+ * open priority request is changed. In 178, a leading walk waits for a guarded phase to clear.
+ */
+const RARE_SEEDS = [21, 28, 122, 178];
 
 it.each([...new Set([...Array.from({ length: RUNS }, (_, run) => SEED + run), ...RARE_SEEDS])])(
   'keeps every promise on a random plan, seed %i',

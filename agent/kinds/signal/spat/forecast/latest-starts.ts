@@ -45,7 +45,9 @@ export class LatestStarts {
     if (outlook.controller.display.greens & ~next.concurrent) return Infinity;
     const leading = ring.interval === 'leadingWalk';
     const start = leading ? ring.clearanceLeft(next) : Math.max(1, outlook.heldByOverlaps(next, true));
-    return this.#pastGuards(next, Math.max(start, outlook.untilFree(next))) + this.#lateYellowFor(next);
+    // A leading walk sees the end of a guarded phase's clearance only at the next step.
+    const free = outlook.untilFree(next) + (leading ? 1 : 0);
+    return this.#pastGuards(next, Math.max(start, free)) + this.#lateYellowFor(next);
   }
 
   startOf(phase: Phase, chosen: number, clearance: number): number {
