@@ -1,5 +1,8 @@
 import type { Cancel, Clock } from '../../host/time/clock.ts';
 
+/** A timer this late shows that the process stood still. Replies may then be waiting unread, and get as long again. */
+const STALL_MS = 100;
+
 export interface Expiring {
   expire(deadline: Deadline): void;
 }
@@ -8,15 +11,15 @@ export interface Expiring {
 export class Deadline {
   readonly at: number;
   readonly #waiters: Expiring[] = [];
-  readonly #cancel: Cancel;
+  #cancel: Cancel;
   #waiting = 0;
   #over = false;
 
   constructor(clock: Clock, at: number, now: number) {
     this.at = at;
     this.#cancel = clock.after(at - now, () => {
-      this.#over = true;
-      for (const waiter of this.#waiters) waiter.expire(this);
+      if (clock.now() - at < STALL_MS) this.#expire();
+      else this.#cancel = clock.after(STALL_MS, () => this.#expire());
     });
   }
 
@@ -35,6 +38,11 @@ export class Deadline {
     if (--this.#waiting > 0) return;
     this.#over = true;
     this.#cancel();
+  }
+
+  #expire(): void {
+    this.#over = true;
+    for (const waiter of this.#waiters) waiter.expire(this);
   }
 }
 

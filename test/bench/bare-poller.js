@@ -1,4 +1,4 @@
-// The least that a Node poller can be: bare-poller.js FIRST_PORT DEVICES SECONDS
+// The least that a Node poller can be: bare-poller.js FIRST_PORT PER_HOST DEVICES SECONDS
 // Once a second it asks each port for the dynamic object that a fleet has defined, in batches as far apart as the fleet's.
 
 import { Buffer } from 'node:buffer';
@@ -13,7 +13,8 @@ const WARM_UP_SECONDS = 3;
 const GET = Buffer.of(0x8d);
 const RESPONSE = 0xcd;
 
-const [firstPort, devices, seconds] = process.argv.slice(2).map(Number);
+const [firstPort, perHost, devices, seconds] = process.argv.slice(2).map(Number);
+const hosts = Array.from({ length: Math.ceil(devices / perHost) }, (_, i) => `127.0.0.${i + 1}`);
 const socket = createSocket({
   type: 'udp4',
   recvBufferSize: 1 << 22,
@@ -25,7 +26,10 @@ let [batch, sent, answered, start] = [0, 0, 0, undefined];
 function poll() {
   const elapsed = (++batch * BATCH_MS) / 1000;
   if (elapsed > WARM_UP_SECONDS) start ??= { sent, usage: process.cpuUsage() };
-  while (sent < Math.floor(elapsed * devices)) socket.send(GET, firstPort + (sent++ % devices), '127.0.0.1');
+  while (sent < Math.floor(elapsed * devices)) {
+    const device = sent++ % devices;
+    socket.send(GET, firstPort + (device % perHost), hosts[Math.floor(device / perHost)]);
+  }
   if (elapsed < WARM_UP_SECONDS + seconds) setTimeout(poll, Math.max(0, began + batch * BATCH_MS - performance.now()));
   else setTimeout(finish, 500);
 }

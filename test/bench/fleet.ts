@@ -28,6 +28,7 @@ export async function run(_: unknown, { seconds = 240, devices = 10_000 }) {
   const steady = `Fleet of ${amount(devices)} for ${seconds} s, CPU a poll when steady, against a bare socket`;
   reportRatio(steady, first.steadyMicros, peer('micros'), 'µs', 2);
   reportLoss('The same, polls failed or shed from the start', first, peer('lostPercent'));
+  report('The same, from launch until all have been read', first.readSeconds, 's');
   report('The same, peak RSS', first.peakMiB, 'MiB', 250, `the socket took ${amount(peer('peakMiB'), 'MiB')}`);
   report('The same, p99 lateness', first.lateP99Ms, 'ms', 100);
   report('The same, records dropped', first.dropped, '', 0, `${amount(first.changes)} changes published and stored`);

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { emulateMany } from '../../../agent/testing/index.ts';
-import { describeNeeding } from '../../support/needs.ts';
+import { describeNeeding, ROOT } from '../../support/needs.ts';
 import { freePort, ntcip, runProgram, scratchFolder, start } from '../../support/programs.ts';
 import { eventually, mosquitto, observer } from './broker.ts';
 import { jsonLines } from './rig.ts';
@@ -70,6 +70,7 @@ describe('ntcip fleet', () => {
 
   it.each([
     [['--shard', '4/3'], 'write a shard as I/N'],
+    [['--threads', '0'], 'from 1 to 4'],
     [['--mqtt-allow', 'show'], '--mqtt-allow needs --mqtt'],
     [['--mqtt', 'http://user:hush@127.0.0.1'], 'write the broker like'],
     [['--mqtt', '127.0.0.1:1', '--mqtt-prefix', 'a/#'], 'an MQTT prefix is'],
@@ -156,5 +157,24 @@ describeNeeding(['mosquitto'], 'three shards on one mosquitto', () => {
     expect(ends.map(({ status }) => status)).toEqual([0, 0, 0]);
     expect(ends.reduce((sum, { stdout }) => sum + jsonLines(stdout).at(-1).summary.devices, 0)).toBe(41);
     await eventually(() => expect(states()).toEqual(['offline', 'offline', 'offline']));
+  });
+});
+
+describeNeeding([join(ROOT, 'dist/manager/links/threads/main.js')], 'ntcip fleet --threads', () => {
+  it('polls on several threads when told to, and ends by itself', async () => {
+    const { file } = await city(3, ',every', ',100ms');
+    const { status, stdout, stderr } = await runProgram('ntcip', [
+      'fleet',
+      file,
+      '--for',
+      '1s',
+      '--json',
+      '--threads',
+      '3',
+    ]);
+    expect([status, jsonLines(stdout).at(-1).summary]).toMatchObject([0, { failed: 0, states: { online: 3 } }]);
+    expect(jsonLines(stderr).filter(({ threads, level }) => threads || level === 'error')).toMatchObject([
+      { threads: 3 },
+    ]);
   });
 });

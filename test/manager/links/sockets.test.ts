@@ -36,6 +36,16 @@ describe('shared UDP sockets', () => {
     expect(await Promise.all(results)).toEqual(devices.map((_, i) => ['stmp', i + 1, i + 1]));
   });
 
+  it('hear a reply that came while the process stood still past the timeout', async () => {
+    const server = await udpServer((_, from) => {
+      server.send(Uint8Array.of(0xc1, 7), from);
+      // The timers of the next turn run before any socket is read.
+      setImmediate(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200));
+    });
+    const { raw } = clientOf(server.address, { timeoutMs: 50, retries: 0 });
+    expect((await raw.stmp({ type: 'get', object: 1 })).reply).toMatchObject({ data: Buffer.of(7) });
+  });
+
   it('serve two names for one endpoint', async () => {
     const device = await emulate('signal', { objects: { 'phaseWalk.2': 7 } });
     const manager = new Manager();
