@@ -5,12 +5,12 @@ import { town } from './rig.ts';
 const objects = { 'phaseWalk.2': 7, 'phaseWalk.4': 8 };
 const groups = [{ name: 'walks', everyMs: 1000, objects: Object.keys(objects) }];
 
-async function street(count: number, settings: object = {}) {
+async function street(count: number, settings: object = {}, ofFirst: object = {}) {
   const { clock, transport, ...parts } = town();
   const made = await parts.devices('signal', count, { objects });
   const tap = new Tap(transport);
   const city = parts.fleet(
-    made.settings.map((each) => ({ ...each, groups, ...settings })),
+    made.settings.map((each, i) => ({ ...each, groups, ...settings, ...(i === 0 && ofFirst) })),
     { transport: tap },
   );
   return { clock, tap, city, devices: made.devices, log: parts.log };
@@ -76,15 +76,15 @@ describe('a steady poll by SNMP', () => {
 });
 
 it('misses no poll of a large fleet while set-ups of STMP take longer than a turn, some in vain', async () => {
-  const { clock, tap, city, devices, log } = await street(500);
+  const { clock, tap, city, log } = await street(500, {}, { quirks: 'skip=dynObjConfigStatus' });
   tap.onReply = (bytes, pass) => void clock.after(150, () => pass(bytes));
-  devices[0].inject({ snmpOnly: true });
   city.start();
-  await clock.advanceAsync(5500);
+  await clock.advanceAsync(3500);
   expect(new Set(city.devices.map(({ protocol }) => protocol))).toEqual(new Set(['snmp', 'stmp']));
   tap.onReply = (bytes, pass) => pass(bytes);
-  await clock.advanceAsync(6495);
-  expect(city.statistics()).toMatchObject({ polls: 6000, failed: 0, shed: 0 });
+  await clock.advanceAsync(5000);
+  expect(city.statistics()).toMatchObject({ failed: 0, shed: 0 });
+  expect(new Set(city.devices.map(({ polls }) => polls))).toEqual(new Set([8, 9]));
   expect(log.lines.filter(({ stmp }) => stmp)).toMatchObject([{ devices: 500, stmp: 499 }]);
   expect(log.lines.filter(({ msg }) => /^polling by/.test(msg))).toMatchObject([{ device: 'signal1' }]);
 });
