@@ -17,11 +17,15 @@ export interface Limits {
   readonly reductions: readonly number[];
 }
 
-/** The priority request that is being served. Lists of phases are masks. */
-export interface Wish {
+/** The masks of the phases that priority may call and extend, and of those whose vehicles or pedestrians it may omit. */
+export interface Reach {
   readonly phases: number;
   readonly omits: number;
   readonly pedestrianOmits: number;
+}
+
+/** The priority request that is being served. Lists of phases are masks. */
+export interface Wish extends Reach {
   /** Steps until the vehicle is at the stop line. */
   untilArrival: number;
   /** Those of `phases` that have not been green since it got there. */
@@ -32,17 +36,17 @@ export interface Wish {
   extended: boolean;
 }
 
+const NO_REACH: Reach = { phases: 0, omits: 0, pedestrianOmits: 0 };
 const NO_LIMITS: Limits = { extensions: upTo(PHASES).map(() => 0), reductions: upTo(PHASES).map(() => 0) };
 
 /** What priority does to the timing. It only adds orders, so it can cut no minimum, walk or clearance. */
 export class Favour {
   wish: Wish | undefined;
   limits = NO_LIMITS;
-  /** The phases that any open request, active or queued, may yet call and extend. 0 when there is no such request. */
-  phases = 0;
-  /** Likewise those whose vehicles or pedestrians it may omit. */
-  omits = 0;
-  pedestrianOmits = 0;
+  /** That of all the open requests, active or queued. */
+  open = NO_REACH;
+  /** That of the request which had a hand in the latest step's orders. It may have closed since. */
+  #ordered = NO_REACH;
   /** The greens that were kept from ending in the last step. */
   #held = 0;
   readonly #display: Display;
@@ -55,21 +59,35 @@ export class Favour {
     this.#coordinator = coordinator;
   }
 
+  // What priority has touched in the latest step, or may yet touch.
+  get phases(): number {
+    return this.open.phases | this.#ordered.phases;
+  }
+
+  get omits(): number {
+    return this.open.omits | this.#ordered.omits;
+  }
+
+  get pedestrianOmits(): number {
+    return this.open.pedestrianOmits | this.#ordered.pedestrianOmits;
+  }
+
   /** How many steps later than otherwise this phase's present or next green may still end. */
   extensionOf({ bit, number, ring }: Phase): number {
-    if (!(this.phases & bit)) return 0;
+    if (!(this.open.phases & bit)) return 0;
     const used = this.#display.greens & bit ? this.#sequencer.rings[ring - 1].green.extended : 0;
     return Math.max(0, this.limits.extensions[number - 1] - used);
   }
 
   /** How many steps before its maximum, force-off or yield point this phase's green may be ended. */
   reductionOf({ bit, number, concurrent }: Phase): number {
-    return this.phases & ~bit & ~concurrent ? this.limits.reductions[number - 1] : 0;
+    return this.open.phases & ~bit & ~concurrent ? this.limits.reductions[number - 1] : 0;
   }
 
   /** In a step that gives no priority. */
   rest(): void {
     this.#held = 0;
+    this.#ordered = NO_REACH;
   }
 
   /** Before the coordinator's step: the cycle timer waits for an extension, and skips to an early yield point. */
@@ -102,6 +120,7 @@ export class Favour {
       if (Math.max(0, wish.untilArrival) < this.extensionOf(phase)) orders.extend |= phase.bit;
     }
     this.#held = orders.extend;
+    this.#ordered = wish;
     if (!wish.near) return;
     const omits = wish.omits & ~wish.phases & ~(this.#coordinator.chosen?.coordinated ?? 0);
     orders.minimumRecall |= waiting;

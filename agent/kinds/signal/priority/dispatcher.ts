@@ -165,12 +165,13 @@ export class Dispatcher {
     const number = pattern?.cycle ? pattern.number : values.get(priorityStrategyDefaultCoordPattern);
     favour.limits = values.derive(readLimits).at(number - 1) ?? favour.limits;
     favour.wish = this.#active?.wish;
-    favour.phases = favour.omits = favour.pedestrianOmits = 0;
+    const open = { phases: 0, omits: 0, pedestrianOmits: 0 };
     for (const source of [favour.wish, ...this.#open.map((service) => this.#strategyOf(service))]) {
-      favour.phases |= source?.phases ?? 0;
-      favour.omits |= source?.omits ?? 0;
-      favour.pedestrianOmits |= source?.pedestrianOmits ?? 0;
+      open.phases |= source?.phases ?? 0;
+      open.omits |= source?.omits ?? 0;
+      open.pedestrianOmits |= source?.pedestrianOmits ?? 0;
     }
+    favour.open = open;
   }
 
   #logAdjustments(): void {

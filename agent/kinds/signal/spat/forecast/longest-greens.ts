@@ -42,7 +42,7 @@ export class LongestGreens {
     lane.clearance = clearanceOf(phase);
     lane.last = bit;
     if (!timer || ring.conditional) {
-      lane.ready = this.extended(phase, Math.max(needs, this.#recycled(phase, limit)));
+      lane.ready = this.#outsideWindows(phase, needs, limit);
       return;
     }
     const window = timer.windowOf(phase);
@@ -68,6 +68,12 @@ export class LongestGreens {
       needs = this.#unopposedNeeds(phase, opens, needs);
     }
     lane.ready = this.#forcedOff(phase, needs, limit, opens + window.forceOff, 0);
+  }
+
+  /** Running free, or in conditional service. The cycle may hold a coordinated phase that is served so. */
+  #outsideWindows(phase: Phase, needs: number, limit: number): number {
+    if (phase.bit & this.#outlook.coordinated) return Infinity;
+    return this.extended(phase, Math.max(needs, this.#recycled(phase, limit)));
   }
 
   /** Whether a call waits that ends this phase's Walk in time for its yield point. */
@@ -148,7 +154,7 @@ export class LongestGreens {
     const initial = Math.max(phase.minimumGreen, phase.addedInitial > 0 ? phase.maximumInitial : 0);
     let needs = Math.max(green + initial, walks ? start + phase.walk + phase.pedestrianClear : 0);
     const limit = green + Math.max(1, this.#maximumOf(phase));
-    if (!timer || conditional) return this.extended(phase, Math.max(needs, this.#recycled(phase, limit)));
+    if (!timer || conditional) return this.#outsideWindows(phase, needs, limit);
     const window = timer.windowOf(phase);
     if (!(phase.bit & coordinated)) {
       const share = timer.pattern.floating ? green + this.#shareOf(phase) : Infinity;

@@ -53,7 +53,7 @@ export class Stragglers {
 
   /** A ring may turn back once at the barrier, for the minimum of an earlier phase or until the others are ready. */
   conditionalDelay({ mask, rings }: ConcurrencyGroup, barrier: number): number {
-    const { plan, barred } = this.#outlook;
+    const { plan, barred, coordinated } = this.#outlook;
     let delay = 0;
     for (let r = 0; r < RINGS && plan.having.conditionalService & mask; r++) {
       const order = rings[r];
@@ -66,9 +66,10 @@ export class Stragglers {
         const start = this.#starts.startOf(phase, barrier, Math.max(lane.clearance, phase.yellow + phase.redRevert));
         const initial = Math.max(phase.minimumGreen, phase.addedInitial > 0 ? phase.maximumInitial : 0);
         const crowded = rings.filter((each) => each.length > 0).length > 2;
-        const ready = crowded
-          ? this.#greens.readyAfter(phase, start, 0, lane, true)
-          : this.#greens.extended(phase, start + initial);
+        const ready =
+          crowded || phase.bit & coordinated
+            ? this.#greens.readyAfter(phase, start, 0, lane, true)
+            : this.#greens.extended(phase, start + initial);
         longest = Math.max(longest, ready - barrier);
       }
       delay += longest;
