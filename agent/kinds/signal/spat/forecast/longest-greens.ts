@@ -117,9 +117,16 @@ export class LongestGreens {
   extended(phase: Phase, ready: number): number {
     const { remote, favour } = this.#outlook.controller;
     if (remote.hold & phase.bit) return Infinity;
-    // The extension of a ring's last phase is counted at the barrier.
+    const outlook = this.#outlook;
+    // The extension of a ring's last phase is counted at the barrier, unless another ring may wait for it before.
     const last =
-      favour.phases && this.#outlook.sequence.some(({ rings }) => rings[phase.ring - 1].at(-1)?.bit === phase.bit);
+      favour.phases &&
+      outlook.sequence.some(
+        (group) =>
+          group.rings[phase.ring - 1].at(-1)?.bit === phase.bit &&
+          !(outlook.plan.guarded & group.mask) &&
+          !outlook.isTangled(group),
+      );
     return ready + (last ? 0 : this.extensionOf(phase, favour.phases));
   }
 
