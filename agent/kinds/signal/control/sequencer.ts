@@ -144,7 +144,7 @@ export class Sequencer {
 
   #timeLeadingWalk(ring: Ring, phase: Phase): void {
     this.#timeCrossing(ring, phase, this.#rivalsOf(phase) !== 0);
-    if (ring.timeLeadingWalk(phase) && !this.#wouldTrap(phase)) {
+    if (ring.timeLeadingWalk(phase) && !this.#wouldTrap(phase) && !this.#wouldCutYellow(phase)) {
       ring.startGreen(phase, this.#detectors.actuationsOn(phase));
     }
   }
@@ -213,6 +213,12 @@ export class Sequencer {
     const { yellows, redClears, overlapYielding, overlapGreens } = this.#display;
     const behindArrows = opposingArrows(this.#plan, overlapYielding & ~overlapGreens);
     return ((opposingOf(this.#plan, yellows | redClears) | behindArrows) & bit) !== 0;
+  }
+
+  /** Whether an overlap that this phase modifies is in its yellow, which may have begun during the leading walk. */
+  #wouldCutYellow(phase: Phase): boolean {
+    const { overlapYellows } = this.#display;
+    return this.#plan.overlaps.some(({ bit, modifiers }) => bit & overlapYellows && modifiers & phase.bit);
   }
 
   /** Greens that give way to a target end together, so that none is left facing another's yellow. */

@@ -45,9 +45,10 @@ function widest(signal: Rig, seconds: number) {
 /**
  * In 21 and 122, a phase begins after its force-off while the cycle timer is making up a lag. In 28, the strategy of an
  * open priority request is changed, and in 214 a request closes. In 178, a leading walk waits for a guarded phase to clear.
- * In 379, conditional service turns back to a coordinated phase.
+ * In 379, conditional service turns back to a coordinated phase. In 908, an arrow's yellow begins during its modifier's
+ * leading walk. In 953, a guarded phase waits for an extension.
  */
-const RARE_SEEDS = [21, 28, 122, 178, 214, 379];
+const RARE_SEEDS = [21, 28, 122, 178, 214, 379, 908, 953];
 
 it.each([...new Set([...Array.from({ length: RUNS }, (_, run) => SEED + run), ...RARE_SEEDS])])(
   'keeps every promise on a random plan, seed %i',

@@ -44,9 +44,9 @@ export class LatestStarts {
     // A green that is in the way and has not ended was ready when this was chosen, but it need not stay so.
     if (outlook.controller.display.greens & ~next.concurrent) return Infinity;
     const leading = ring.interval === 'leadingWalk';
-    const start = leading ? ring.clearanceLeft(next) : Math.max(1, outlook.heldByOverlaps(next, true));
-    // A leading walk sees the end of a guarded phase's clearance only at the next step.
-    const free = outlook.untilFree(next) + (leading ? 1 : 0);
+    const start = leading ? ring.clearanceLeft(next) : 1;
+    // A leading walk sees the end of a guarded phase's or an overlap's clearance only at the next step.
+    const free = Math.max(outlook.untilFree(next), outlook.heldByOverlaps(next, true)) + (leading ? 1 : 0);
     return this.#pastGuards(next, Math.max(start, free)) + this.#lateYellowFor(next);
   }
 

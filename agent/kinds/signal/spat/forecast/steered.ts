@@ -56,7 +56,8 @@ export function steer(outlook: Outlook, target: number): Steered {
     const cut = phase.bit & (leaving | orders.pedestrianOmit) ? entry : undefined;
     const lead = ring.interval === 'leadingWalk' ? ring.clearanceLeft(phase) : 0;
     if (lead > 0) least.green[i] = most.green[i] = lead;
-    if (lead > 0 && plan.guarded | plan.guardedArrows) most.green[i] = slack = Infinity;
+    const mayWait = plan.guarded | plan.guardedArrows || plan.overlaps.some(({ modifiers }) => modifiers & phase.bit);
+    if (lead > 0 && mayWait) most.green[i] = slack = Infinity;
     if (ring.crossing !== 'dontWalk') least.crossing[i] = most.crossing[i] = crossingLeft(ring, phase, cut);
     if (!(phase.bit & leaving)) continue;
     const toCome =
