@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { VERSION } from '../../host/version.ts';
-import { CACHE_SUFFIX } from './precompile.ts';
+import { CACHE_SUFFIX } from './loader.ts';
 import { buildDebianPackage } from './debian.ts';
 import { ARCHITECTURES, readRuntime, type Runtime } from './runtime.ts';
 import { AGENT_FILE, buildSingleFile } from './single-file.ts';

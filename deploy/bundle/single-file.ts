@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { chmodSync, cpSync, readdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 import { KIND_NAMES } from '../../agent/kinds/kinds.ts';
@@ -9,11 +9,22 @@ import { SNMP_TAG } from '../../codec/ntcip/snmp/message.ts';
 import { toOctets } from '../../codec/text/octets.ts';
 import { sysUpTime } from '../../mibs/generated/system.ts';
 import { noticesFor } from '../build/notices.ts';
+import { MINIFIED_MODULES, type Program, programOf } from './chunks.ts';
 import { precompile } from './precompile.ts';
 
 export const AGENT_FILE = 'ntcip-agent.cjs';
 
+const MAIN = 'agent/cli/main.ts';
 const PREBUILDS = 'node_modules/@serialport/bindings-cpp/prebuilds';
+
+const REHEARSED_CONFIG = `version: 1
+objects: { sysName: Rehearsal }
+snmpV3:
+  users:
+    - name: rehearsal
+      access: read-only
+      auth: { protocol: sha256, password: for the rehearsal }
+`;
 
 /** serialport looks for its native driver in its own package; here the drivers lie beside the bundle. */
 const driverBeside: Plugin = {
@@ -35,50 +46,40 @@ const driverBeside: Plugin = {
   },
 };
 
-/** A controller in the field has no use for the control port, so none of its code goes in. */
-const noControlPort: Plugin = {
-  name: 'no-control-port',
+/** A chunk that is CommonJS would have only a default export. */
+const serialPortByName: Plugin = {
+  name: 'serial-port-by-name',
   setup(bundler) {
-    bundler.onResolve({ filter: /\/control\/port\.ts$/ }, () => ({ path: 'absent', namespace: 'absent' }));
-    bundler.onLoad({ filter: /.*/, namespace: 'absent' }, () => ({
+    bundler.onResolve({ filter: /^serialport$/ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { path: 'serialport', namespace: 'by-name' } : undefined,
+    );
+    bundler.onLoad({ filter: /.*/, namespace: 'by-name' }, () => ({
       resolveDir: '.',
-      contents: `import { InputError } from './codec/errors.ts';
-        export function prepareControlPort() {
-          throw new InputError('bad-usage', 'this build, for the roadside, has no control port; use the npm package');
-        }`,
+      contents: `export { SerialPort } from 'serialport';`,
     }));
   },
 };
 
-/** Nor has it any for a traffic simulator. */
-const noSumo: Plugin = {
-  name: 'no-sumo',
-  setup(bundler) {
-    bundler.onResolve({ filter: /\/(sumo\/simulation|simulator)\.ts$/ }, () => ({
-      path: 'sumo',
-      namespace: 'no-sumo',
-    }));
-    bundler.onLoad({ filter: /.*/, namespace: 'no-sumo' }, () => ({
-      resolveDir: '.',
-      contents: `import { InputError } from './codec/errors.ts';
-        export function prepareSumo() {
-          throw new InputError('bad-usage', 'this build, for the roadside, cannot run SUMO; use the npm package');
-        }`,
-    }));
-  },
-};
+/** What a controller in the field has no use for. Each of the files gives way to one function, which refuses. */
+const LEFT_OUT = [
+  { files: /\/control\/port\.ts$/, entry: 'prepareControlPort', refusal: 'has no control port' },
+  { files: /\/(sumo\/simulation|simulator)\.ts$/, entry: 'prepareSumo', refusal: 'cannot run SUMO' },
+  { files: /\/replay\/command\.ts$/, entry: 'runCommand', refusal: 'cannot replay a log' },
+];
 
-/** Nor for the replay of a log. */
-const noReplay: Plugin = {
-  name: 'no-replay',
+const leaveOut: Plugin = {
+  name: 'leave-out',
   setup(bundler) {
-    bundler.onLoad({ filter: /replay[\\/]command\.ts$/ }, () => ({
-      resolveDir: '.',
-      contents: `import { InputError } from './codec/errors.ts';
-        export function runCommand() {
-          throw new InputError('bad-usage', 'this build, for the roadside, cannot replay a log; use the npm package');
-        }`,
-    }));
+    for (const { files, entry, refusal } of LEFT_OUT) {
+      bundler.onResolve({ filter: files }, () => ({ path: entry, namespace: 'left-out' }));
+      bundler.onLoad({ filter: new RegExp(`^${entry}$`), namespace: 'left-out' }, () => ({
+        resolveDir: '.',
+        contents: `import { InputError } from './codec/errors.ts';
+          export function ${entry}() {
+            throw new InputError('bad-usage', 'this build, for the roadside, ${refusal}; use the npm package');
+          }`,
+      }));
+    }
   },
 };
 
@@ -102,23 +103,34 @@ async function askOnce(listening: string): Promise<void> {
   await once(socket, 'message').finally(() => socket.close());
 }
 
+/** Writes the program with the code that starts each kind, reads a configuration and sets up SNMPv3. */
+async function rehearsed(file: string, program: Program): Promise<void> {
+  const config = `${file}.yaml`;
+  const start = (kind: string): string[] => ['--device', kind, '--listen', '127.0.0.1:0'];
+  // A recorded device cannot start without a recording.
+  const kinds = KIND_NAMES.filter((kind) => kind !== 'recorded');
+  writeFileSync(config, REHEARSED_CONFIG);
+  await precompile(file, program, [
+    ...kinds.map((kind) => ({ args: start(kind), use: askOnce })),
+    { args: [...start(kinds[0]), '--config', config, '--check-config'] },
+  ]).finally(() => rmSync(config));
+}
+
 /** Writes the agent as one file into `folder`, with the serial drivers beside it. Returns the sources that went in. */
 export async function buildSingleFile(folder: string): Promise<string[]> {
   const outfile = join(folder, AGENT_FILE);
-  // CommonJS starts sooner than an ES module.
-  const { metafile } = await build({
-    entryPoints: ['agent/cli/main.ts'],
-    outfile,
-    bundle: true,
-    format: 'cjs',
-    platform: 'node',
-    target: 'node20.11',
-    plugins: [driverBeside, noControlPort, noSumo, noReplay, noDescriptions],
+  const { metafile, outputFiles } = await build({
+    ...MINIFIED_MODULES,
+    entryPoints: [MAIN],
+    outdir: folder,
+    splitting: true,
+    plugins: [driverBeside, serialPortByName, leaveOut, noDescriptions],
     metafile: true,
-    logLevel: 'warning',
   });
-  // One run is rehearsed, so the first kind in the list starts soonest.
-  await precompile(outfile, ['--device', KIND_NAMES[0], '--listen', '127.0.0.1:0'], askOnce);
+  mkdirSync(folder, { recursive: true });
+  // The first kind in the list is in the core, and so starts soonest.
+  const program = await programOf(metafile, outputFiles, [`agent/kinds/${KIND_NAMES[0]}/kind.ts`, MAIN]);
+  await rehearsed(outfile, program);
   chmodSync(outfile, 0o755);
   for (const target of readdirSync(PREBUILDS).filter((name) => name.startsWith('linux-'))) {
     cpSync(join(PREBUILDS, target), join(folder, 'prebuilds', target), { recursive: true });
