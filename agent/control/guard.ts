@@ -2,10 +2,10 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { InputError } from '../../codec/errors.ts';
+import { HttpError } from '../../host/http.ts';
 import { type Binding, cannotListen } from '../links/link.ts';
 import { addressesOf } from '../links/names.ts';
 import { isLoopback } from '../security/origin.ts';
-import { HttpError } from './http.ts';
 
 const MIN_TOKEN_LENGTH = 16;
 const MAX_PORT = 65535;

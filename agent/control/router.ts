@@ -1,10 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { codeOf, InputError, messageOf, NtcipError } from '../../codec/errors.ts';
+import { HttpError } from '../../host/http.ts';
 import type { Route } from '../emulator/route.ts';
 import type { Log } from '../log.ts';
 import { finishWork } from '../testing/faulty-agent.ts';
 import type { Guard } from './guard.ts';
-import { HttpError, readBody } from './http.ts';
+import { readBody } from './http.ts';
 import { type Site, SITE_ROUTES } from './site-routes.ts';
 import type { Station } from './station.ts';
 

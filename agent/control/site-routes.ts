@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { HttpError } from '../../host/http.ts';
 import type { Clock } from '../../host/time/clock.ts';
 import { ManualClock } from '../emulator/manual-clock.ts';
 import { milliseconds, routesOn } from '../emulator/route.ts';
 import { showDevice, shownDevice } from './device-routes.ts';
-import { HttpError } from './http.ts';
 import type { Station } from './station.ts';
 
 /** Everything behind one control port. */

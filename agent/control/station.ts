@@ -1,3 +1,4 @@
+import { HttpError } from '../../host/http.ts';
 import type { Cancel, Clock } from '../../host/time/clock.ts';
 import type { AgentOptions } from '../agent.ts';
 import type { Device } from '../device/device.ts';
@@ -8,7 +9,6 @@ import { EmulatedDevice } from '../testing/emulated-device.ts';
 import { FaultyAgent } from '../testing/faulty-agent.ts';
 import type { Hooks } from '../testing/quirks.ts';
 import type { Wire } from '../testing/wire.ts';
-import { HttpError } from './http.ts';
 import type { Received } from './requests.ts';
 
 // What all the devices together keep, and the least that each does.

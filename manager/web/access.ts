@@ -2,8 +2,8 @@ import { createHash, createHmac } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { isIP } from 'node:net';
 import { InputError } from '../../codec/errors.ts';
+import { HttpError } from '../../host/http.ts';
 import type { Role, SignIn } from '../api/shapes.ts';
-import { HttpError } from './http.ts';
 
 const MIN_TOKEN_LENGTH = 16;
 

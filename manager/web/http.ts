@@ -1,5 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { InputError, NtcipError } from '../../codec/errors.ts';
+import { InputError, type NtcipError } from '../../codec/errors.ts';
+import { bodyOf, HttpError } from '../../host/http.ts';
 import { isDeviceError } from '../links/errors.ts';
 
 const MAX_BODY_BYTES = 64 * 1024;
@@ -29,17 +30,6 @@ const HEADERS_BY_STATUS: Readonly<Record<number, OutgoingHttpHeaders | undefined
   429: { 'retry-after': '1' },
 };
 
-/** A refusal with its status. */
-export class HttpError extends NtcipError {
-  override name = 'HttpError';
-  readonly status: number;
-
-  constructor(status: number, code: string, reason: string) {
-    super(code, reason);
-    this.status = status;
-  }
-}
-
 export function statusOf(error: NtcipError): number {
   if (error instanceof HttpError) return error.status;
   if (isDeviceError(error)) return error.code === 'timeout' ? 504 : 502;
@@ -60,25 +50,11 @@ export async function readJson(request: IncomingMessage): Promise<unknown> {
   if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? '')) {
     throw new HttpError(415, 'not-json', 'send the body with Content-Type: application/json');
   }
-  const text = await readBody(request);
+  const text = new TextDecoder().decode(await bodyOf(request, MAX_BODY_BYTES));
   try {
     return JSON.parse(text);
   } catch {
     // The parser's own message quotes the body, which may hold a community name.
     throw new InputError('bad-json', 'the body is not valid JSON');
   }
-}
-
-function readBody(request: IncomingMessage): Promise<string> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    request.on('data', (chunk: Buffer) => {
-      size += chunk.length;
-      if (size <= MAX_BODY_BYTES) chunks.push(chunk);
-      else reject(new HttpError(413, 'too-large', `the body is longer than ${MAX_BODY_BYTES} bytes`));
-    });
-    request.on('end', () => resolve(new TextDecoder().decode(Buffer.concat(chunks))));
-    request.on('error', () => reject(new InputError('bad-json', 'the body was cut short')));
-  });
 }

@@ -1,7 +1,7 @@
+import { HttpError } from '../../host/http.ts';
 import type { Clock } from '../../host/time/clock.ts';
 import type { Client } from '../client/client.ts';
 import type { FleetDevice } from '../fleet/model.ts';
-import { HttpError } from './http.ts';
 
 const MAX_WAITING = 4;
 const MAX_REST_MS = 5000;

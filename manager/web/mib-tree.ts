@@ -1,3 +1,4 @@
+import { HttpError } from '../../host/http.ts';
 import type { Catalog } from '../../mibs/catalog/catalog.ts';
 import type { Oid, Syntax } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
@@ -6,7 +7,6 @@ import { describeRanges } from '../../mibs/syntax.ts';
 import { INTERNET } from '../client/snmp.ts';
 import { holdsSecret } from '../fleet/commands.ts';
 import type { MibEntry, MibNode } from '../api/shapes.ts';
-import { HttpError } from './http.ts';
 
 const MAX_MATCHES = 50;
 const ROOT: MibEntry = { name: 'internet', oid: INTERNET, kind: 'node' };

@@ -1,8 +1,8 @@
+import { HttpError } from '../../host/http.ts';
 import type { PictureSource } from '../api/kind-service.ts';
 import type { Client } from '../client/client.ts';
 import type { FleetDevice } from '../fleet/model.ts';
 import { KIND_SERVICES } from '../kinds/web.ts';
-import { HttpError } from './http.ts';
 import { backgroundClient, type LineGate } from './line-gate.ts';
 
 const KEEP_FAILURE_MS = 5000;

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { InputError } from '../../codec/errors.ts';
+import { HttpError } from '../../host/http.ts';
 import { isRecord, parseCommand } from '../fleet/commands.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { CommandResult, FleetDevice } from '../fleet/model.ts';
@@ -7,7 +8,7 @@ import type { Access, Caller } from './access.ts';
 import type { Role } from '../api/shapes.ts';
 import { pageFiles } from './assets.ts';
 import type { Feeds } from './feeds.ts';
-import { HttpError, readJson, sendJson } from './http.ts';
+import { readJson, sendJson } from './http.ts';
 import { backgroundClient, LineGate } from './line-gate.ts';
 import { MibTree } from './mib-tree.ts';
 import { readObjects } from './objects.ts';

@@ -2,6 +2,7 @@ import { once, setMaxListeners } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf, InputError, messageOf, NtcipError } from '../../codec/errors.ts';
+import { HttpError } from '../../host/http.ts';
 import { type Rate, RateLimiter } from '../../host/rate-limit.ts';
 import type { Clock } from '../../host/time/clock.ts';
 import type { Fleet } from '../fleet/fleet.ts';
@@ -9,7 +10,7 @@ import { SILENT, tally } from '../fleet/log.ts';
 import type { FleetLog } from '../fleet/model.ts';
 import { Access, type Caller, splitAuthority } from './access.ts';
 import { follow } from './feeds.ts';
-import { HttpError, SECURITY_HEADERS, sendJson, statusOf } from './http.ts';
+import { SECURITY_HEADERS, sendJson, statusOf } from './http.ts';
 import { type Route, routesOf } from './routes.ts';
 
 export interface WebOptions {

@@ -1,10 +1,10 @@
 import type { ServerResponse } from 'node:http';
+import { HttpError } from '../../host/http.ts';
 import type { Cancel } from '../../host/time/clock.ts';
 import type { Fleet } from '../fleet/fleet.ts';
 import type { FleetDevice } from '../fleet/model.ts';
 import type { Change, Delta, Snapshot } from '../api/shapes.ts';
 import type { EventLog } from './events.ts';
-import { HttpError } from './http.ts';
 import { alarmSummaryOf, glanceOf, statusOf, summaryOf } from './views.ts';
 
 const TICK_MS = 500;
