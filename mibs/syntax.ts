@@ -82,7 +82,7 @@ function numberMisfit(syntax: Syntax, value: number): Misfit | undefined {
 }
 
 function within(ranges: readonly Range[], value: number): boolean {
-  for (const range of ranges) if (value >= range[0] && value <= range[1]) return true;
+  for (let i = 0; i < ranges.length; i++) if (value >= ranges[i][0] && value <= ranges[i][1]) return true;
   return false;
 }
 

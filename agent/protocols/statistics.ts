@@ -1,6 +1,5 @@
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
 import type { Oid, Scalar } from '../../mibs/model.ts';
-import { arcsOf } from '../../mibs/oid.ts';
 import type { Registry } from '../../mibs/registry/index.ts';
 import { type Device, perDevice } from '../device/device.ts';
 
@@ -84,9 +83,11 @@ export function countFailure(device: Device, oid: Oid): number {
 
 /** Serves every Counter of a MIB module that lies just below `node`. */
 export function serveCounters(registry: Registry<Device>, protocol: Protocol, module: object, node: string): void {
+  const prefix = `${node}.`;
   for (const counter of Object.values(module).filter(isCounter)) {
-    const arc = arcsOf(counter.oid).at(-1) ?? 0;
-    if (counter.oid === `${node}.${arc}`) registry.scalar(counter, (device) => countersOf[protocol](device).get(arc));
+    if (!counter.oid.startsWith(prefix) || counter.oid.includes('.', prefix.length)) continue;
+    const arc = Number(counter.oid.slice(prefix.length));
+    registry.scalar(counter, (device) => countersOf[protocol](device).get(arc));
   }
 }
 

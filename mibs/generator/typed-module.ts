@@ -15,6 +15,17 @@ const LABELLED = `interface Labelled<V extends mib.MibValue, C extends boolean, 
   readonly syntax: Omit<mib.Syntax, 'labels'> & { readonly labels: Readonly<Record<L, number>> };
 }`;
 
+/** V8 is slow to build a literal that runs only once, so one function makes every object. */
+const MAKER = `function $object<T>(...args: unknown[]): T;
+function $object(name: unknown, module: unknown, oid: unknown, column: unknown, access: unknown, status: unknown, index: unknown, syntax: unknown, role: unknown, units: unknown, notation: unknown, defval: unknown): unknown {
+  const made: Record<string, unknown> = { name, module, oid, column, access, status, index, syntax };
+  if (role !== undefined) made['role'] = role;
+  if (units !== undefined) made['units'] = units;
+  if (notation !== undefined) made['notation'] = notation;
+  if (defval !== undefined) made['defval'] = defval;
+  return made;
+}`;
+
 /**
  * TypeScript with a const for each definition: a typed object for a scalar or a column, and an OID for the rest.
  * Nothing in it has a side effect, so a bundler keeps only what is used. `typesFrom` exports `MibObject`.
@@ -24,12 +35,13 @@ export function typedModule(definitions: readonly MibDefinition[], typesFrom: st
   const taken = new Set(RESERVED);
   const consts = definitions.map(({ name, oid, object }) => {
     const head = `export const ${identifierFor(name, taken)}`;
-    return object ? `${head}: ${typeOf(object)} = ${literalOf(object, shared)};` : `${head}: mib.Oid = '${oid}';`;
+    return object ? `${head}: ${typeOf(object)} = ${callFor(object, shared)};` : `${head}: mib.Oid = '${oid}';`;
   });
   return [
     '// Generated from a MIB by ntcip-kit. Do not edit.',
     `import type * as mib from ${JSON.stringify(typesFrom)};`,
     ...(definitions.some(({ object }) => object?.syntax.labels) ? [LABELLED] : []),
+    ...(definitions.some(({ object }) => object) ? [MAKER] : []),
     ...shared.declarations(),
     ...consts,
     '',
@@ -76,14 +88,19 @@ function valueTypeOf({ base }: Syntax): string {
   return base === 'OBJECT IDENTIFIER' ? 'mib.Oid' : 'Uint8Array';
 }
 
-function literalOf({ syntax, index, defval, notation, ...plain }: MibObject, shared: SharedConsts): string {
-  const fields = Object.entries(plain)
-    .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
-  fields.push(`index: ${shared.nameOf(index)}`, `syntax: ${shared.nameOf(syntax)}`);
-  if (notation) fields.push(`notation: ${shared.nameOf(notation)}`);
-  if (defval !== undefined) fields.push(`defval: ${valueLiteral(defval)}`);
-  return `{ ${fields.join(', ')} }`;
+function callFor(object: MibObject, shared: SharedConsts): string {
+  const { name, module, oid, column, access, status, role, units, index, syntax, notation, defval } = object;
+  const args = [
+    ...[name, module, oid, column, access, status].map((value) => JSON.stringify(value)),
+    shared.nameOf(index),
+    shared.nameOf(syntax),
+    role && JSON.stringify(role),
+    units === undefined ? undefined : JSON.stringify(units),
+    notation && shared.nameOf(notation),
+    defval === undefined ? undefined : valueLiteral(defval),
+  ];
+  const given = args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
+  return `/* @__PURE__ */ $object(${given.map((arg) => arg ?? 'undefined').join(', ')})`;
 }
 
 function valueLiteral(value: MibValue): string {
