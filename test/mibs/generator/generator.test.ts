@@ -47,7 +47,7 @@ describe('the generator', () => {
       "import * as tmp from './ntcip1103.ts'; console.log(tmp.numEvents)",
       join(ROOT, 'mibs/generated'),
     );
-    expect(code.match(/oid: /g)).toHaveLength(1);
+    expect(code.match(/"1\.3\.6\./g)).toHaveLength(1);
     expect(code).not.toContain('Uint8Array');
   });
 });
