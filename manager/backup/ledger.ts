@@ -1,5 +1,5 @@
+import type { NtcipError } from '../../codec/errors.ts';
 import type { Oid } from '../../mibs/model.ts';
-import type { DeviceError } from '../links/errors.ts';
 import type { Difference } from './compare.ts';
 import type { Progress } from '../dialogs/sweep.ts';
 import type { Setting } from './model.ts';
@@ -24,7 +24,7 @@ export interface Witness {
   sending(batch: readonly Setting[]): void;
   accepted(batch: readonly Setting[]): void;
   /** It may throw, to stop the writing. */
-  refused(setting: Setting, error: DeviceError): void;
+  refused(setting: Setting, error: NtcipError): void;
   /** The set was refused on account of another of its values. */
   unharmed(batch: readonly Setting[]): void;
 }
@@ -68,7 +68,7 @@ export class Ledger implements Witness {
     this.mark(batch, 'not-written');
   }
 
-  refused(item: Items[number], error: DeviceError): void {
+  refused(item: Items[number], error: NtcipError): void {
     this.mark([item], 'refused', error.reason);
   }
 

@@ -120,7 +120,7 @@ async function writeStagedRow(
   const fill = (): Promise<void> => writeSettings(client, inRowOrder(cells), strict(new Ledger([])));
   ledger.mark(changes, 'unconfirmed', 'its row was being rewritten, and may be empty or unfinished');
   try {
-    await table.rewrite(client, row, cells.length > 0 ? fill : undefined);
+    await table.rewrite(client, row, cells.length > 0 ? fill : undefined, cells);
     ledger.accepted(changes);
   } catch (error) {
     if (!table.isRefusal(error) && !isDeviceError(error, 'refused')) throw error;

@@ -1,3 +1,4 @@
+import { InputError } from '../../codec/errors.ts';
 import type { MibValue } from '../../mibs/model.ts';
 import type { Client } from '../client/client.ts';
 import { internalsOf } from '../client/internals.ts';
@@ -52,7 +53,8 @@ async function writeBatch(client: Client, batch: readonly Setting[], witness: Wi
   try {
     await send(client, batch);
   } catch (error) {
-    if (!isDeviceError(error, 'refused')) throw error;
+    const harmful = error instanceof InputError && error.code === 'harmful-value';
+    if (!harmful && !isDeviceError(error, 'refused')) throw error;
     witness.unharmed(batch);
     if (batch.length === 1) return witness.refused(batch[0], error);
     const half = Math.ceil(batch.length / 2);

@@ -186,8 +186,7 @@ export class PollTask implements Task, RepeatListener {
     if (!this.#group.discover) return;
     this.#rediscoverAt = this.#client.clock.now() + this.#rediscoveryMs;
     this.#rediscoveryMs = Math.min(2 * this.#rediscoveryMs, REDISCOVERY_MS.last);
-    const protocol = this.#protocol === 'sfmp' ? 'sfmp' : 'snmp';
-    const added = (await this.#group.discover(this.#client, protocol)).filter((name) => !known.includes(name));
+    const added = (await this.#group.discover(this.#client)).filter((name) => !known.includes(name));
     if (this.#objects && added.length === 0) return;
     this.#objects = known.concat(added);
     if (this.#interim) this.#device.fillingIn--;

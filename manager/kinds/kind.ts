@@ -51,8 +51,8 @@ export interface PollGroup {
   readonly optional?: boolean;
   /** The device need not have any of them: an answer is enough. */
   readonly mayBeEmpty?: boolean;
-  /** Asks the device which objects to poll, in place of `objects`. A device polled by SFMP may have no SNMP. */
-  readonly discover?: (client: Client, protocol?: 'snmp' | 'sfmp') => Promise<readonly string[]>;
+  /** Asks the device which objects to poll, in place of `objects`. */
+  readonly discover?: (client: Client) => Promise<readonly string[]>;
   /** Objects may turn up later, so `discover` is asked again now and then. */
   readonly rediscover?: boolean;
 }

@@ -101,8 +101,8 @@ export interface StagedTable {
   /** Why a backup cannot hold a cell with this index, if that is so. */
   faultOf?(index: Index): string | undefined;
   read(client: Client): Promise<Reading[]>;
-  /** Empties the row and, if given a way to fill it, brings it back to its finished state. */
-  rewrite(client: Client, row: RowIndex, fill?: () => Promise<void>): Promise<void>;
+  /** Empties the row and, if given a way to fill it with `cells`, brings it back to its finished state. */
+  rewrite(client: Client, row: RowIndex, fill?: () => Promise<void>, cells?: readonly SheetValue[]): Promise<void>;
   /** Whether an error of `rewrite` concerns that row alone, so that a restore may go on. */
   isRefusal(error: unknown): error is Error;
 }

@@ -1,4 +1,6 @@
+import type { Font, Glyph } from '../../../codec/multi/font.ts';
 import { bitmapLength } from '../../../codec/multi/graphic.ts';
+import { fromOctets } from '../../../codec/text/octets.ts';
 import * as dms from '../../../mibs/generated/ntcip1203.ts';
 import type { Column, Index, MibObject, Oid } from '../../../mibs/model.ts';
 import { arcsOf } from '../../../mibs/oid.ts';
@@ -6,11 +8,12 @@ import { labelOf } from '../../../mibs/syntax.ts';
 import type { Client } from '../../client/client.ts';
 import { at } from '../../client/objects.ts';
 import type { Reading } from '../../client/values.ts';
-import type { BackupRules, RowIndex, StagedTable } from '../rule-model.ts';
+import { isDeviceError } from '../../links/errors.ts';
+import type { BackupRules, RowIndex, SheetValue, StagedTable } from '../rule-model.ts';
 import { rewriteRow } from './dialogs/assets.ts';
 import { SignError, whyInvalid } from './dialogs/errors.ts';
-import { emptyUnmanaged } from './dialogs/font-rows.ts';
-import { listFonts } from './dialogs/fonts.ts';
+import { emptyUnmanaged, refreshId, writeManaged, writeUnmanaged } from './dialogs/font-rows.ts';
+import { checkMaker, listFonts } from './dialogs/fonts.ts';
 import { listGraphics } from './dialogs/graphics.ts';
 import { moveRow } from './dialogs/row-state.ts';
 import { MEMORY, multiOf } from './dialogs/slots.ts';
@@ -40,10 +43,21 @@ const FONTS: StagedTable = {
       ...(await readRows(client, FONTS, rows)),
     ];
   },
-  async rewrite(client, row, fill) {
-    if (await has(client, dms.fontStatus)) return rewriteAsset(client, FONTS, row, fill);
-    await emptyUnmanaged(client, row[0]);
-    await fill?.();
+  async rewrite(client, row, fill, cells = []) {
+    const font = fontOf(cells);
+    await checkMaker(client, font?.number);
+    const managed = await has(client, dms.fontStatus);
+    try {
+      if (managed) return await rewriteAsset(client, FONTS, row, fill);
+      await emptyUnmanaged(client, row[0]);
+      await fill?.();
+      if (font) await refreshId(client, row[0], font);
+    } catch (error) {
+      if (!font || !isDeviceError(error, 'refused')) throw error;
+      // An upload is slower, but does without the columns that some makes refuse.
+      const omitted = await (managed ? writeManaged : writeUnmanaged)(client, row[0], font);
+      if (omitted.length > 0) throw new SignError('no-room', 'the sign has no place for this character');
+    }
   },
 };
 
@@ -120,6 +134,24 @@ export const SIGN_BACKUP: BackupRules = {
   // Going to manual control takes over the present level (NTCIP 1203 5.8.1).
   companions: [{ object: dms.dmsIllumManLevel, of: dms.dmsIllumControl }],
 };
+
+/** The font in a row's cells, unless they lack a part of it. */
+function fontOf(cells: readonly SheetValue[]): Font | undefined {
+  const values = new Map(cells.map(({ oid, value }) => [oid, value]));
+  const heading = FONTS.columns.map(({ oid }) => cells.find(({ object }) => object.oid === oid)?.value);
+  const [number, name, height, characterSpacing, lineSpacing] = heading;
+  if (typeof number !== 'number' || !(name instanceof Uint8Array) || typeof height !== 'number') return undefined;
+  const glyphs = new Map<number, Glyph>();
+  for (const { oid, object, value } of cells) {
+    if (object.oid !== dms.characterWidth.oid) continue;
+    const [row, code] = arcsOf(oid).slice(-2);
+    const bitmap = values.get(`${dms.characterBitmap.oid}.${row}.${code}`);
+    if (!(bitmap instanceof Uint8Array)) return undefined;
+    glyphs.set(code, { width: Number(value), bitmap });
+  }
+  const spacings = { characterSpacing: Number(characterSpacing ?? 0), lineSpacing: Number(lineSpacing ?? 0) };
+  return { number, name: fromOctets(name), height, ...spacings, glyphs };
+}
 
 function isRefusal(error: unknown): error is SignError {
   return error instanceof SignError;

@@ -67,6 +67,7 @@ async function enterMode(client: Client, name: string, modes: readonly number[],
       cause = error;
     }
   }
+  if (cause instanceof SignError && cause.fault === 'localMode') throw cause;
   const why = cause instanceof Error ? `: ${cause.message}` : '';
   throw new SignError('wrong-state', `the sign would not go under ${name} control of brightness${why}`, { cause });
 }

@@ -35,12 +35,16 @@ export async function writeUnmanaged(client: Client, row: number, font: Font): P
     throw new RowRefused('wrong-state', reason, { cause: failure });
   }
   const omitted = await writeGlyphs(client, row, font);
-  if ((await client.getOptional(at(dms.fontVersionID, row))) === fontVersionId(font)) return omitted;
-  // Ledstar signs work out the ID only when the height is written. Others may take that as an order to erase.
-  await failureOf(client.set([[height, font.height]], ROW_DATA));
+  await refreshId(client, row, font, omitted);
+  return omitted;
+}
+
+/** Ledstar signs of v01 work out the ID only when the height is written. Others may take that as an order to erase. */
+export async function refreshId(client: Client, row: number, font: Font, omitted: number[] = []): Promise<void> {
+  if ((await client.getOptional(at(dms.fontVersionID, row))) === fontVersionId(font)) return;
+  await failureOf(client.set([[at(dms.fontHeight, row), font.height]], ROW_DATA));
   const [code] = [...font.glyphs].find(([each, { width }]) => width > 0 && !omitted.includes(each)) ?? [];
   if (code && (await client.getOptional(at(dms.characterWidth, row, code))) === 0) await writeGlyphs(client, row, font);
-  return omitted;
 }
 
 /** Which of a font's spacings the sign goes by. Modules fix the others (NTCIP 1203 5.4.2.5 and 5.4.2.6). */

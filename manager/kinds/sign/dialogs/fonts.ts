@@ -129,7 +129,7 @@ export async function deleteFont(client: Client, number: number): Promise<void> 
 }
 
 /** What the maker's profile forbids. `number` is that of a font to be stored. */
-async function checkMaker(client: Client, number = 0): Promise<void> {
+export async function checkMaker(client: Client, number = 0): Promise<void> {
   for (const { name, fixedFonts, fontNumbersUpToRows } of await makersOf(client)) {
     if (fixedFonts) {
       const reason = `${name} signs have fonts that cannot be changed; give the quirk "none" to try all the same`;

@@ -75,9 +75,10 @@ async function rowState(
   try {
     return (await settledState(client, status)) ?? 'unknown';
   } catch (error) {
-    const lacking =
-      isDeviceError(error, 'refused') || (isDeviceError(error, 'timeout') && client.quirks.silentOnMissing);
-    if (lacking && (order === 'notUsedReq' || failure?.status === 'genErr')) return 'notUsed';
+    if (order !== 'notUsedReq' && failure?.status !== 'genErr') throw error;
+    if (isDeviceError(error, 'refused')) return 'notUsed';
+    // This tells a sign that is silent about the row from one that is down.
+    if (isDeviceError(error, 'timeout') && (await client.getOptional(status)) === undefined) return 'notUsed';
     throw error;
   }
 }

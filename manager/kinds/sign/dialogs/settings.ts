@@ -43,5 +43,7 @@ export async function writeSetting<T extends number | Uint8Array>(
 
 /** Whether the sign turned down the value itself, so that another may do. */
 export function isRejection(error: unknown): boolean {
-  return isDeviceError(error, 'refused') || (error instanceof SignError && error.code === 'mismatch');
+  if (!(error instanceof SignError)) return isDeviceError(error, 'refused');
+  // A sign that is wired by its local port says local and obeys. If it does not, the next value draws this error too.
+  return error.code === 'mismatch' || error.fault === 'localMode';
 }

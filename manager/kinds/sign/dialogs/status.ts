@@ -36,7 +36,7 @@ export interface SignStatus {
    * trusted.
    */
   readonly errors: readonly string[] | null;
-  /** From a poll it is the least that there can be, where both the test and the display have found some. */
+  /** A poll gives the sign's own total, in which some signs count a pixel twice. */
   readonly failedPixels: number | null;
   readonly powerSource: string | null;
   /** The highest in each place, in degrees Celsius. */
@@ -81,7 +81,7 @@ function instanceName({ name, column }: MibObject): string {
   return `${name}.${column ? '5.1' : '0'}`;
 }
 
-/** What to poll for `signStatusOf` and `signMeasurements`. Any of them may be left out. */
+/** What to poll for `signStatusOf` and `signMeasurements`. They fill one request, and any may be left out. */
 export const SIGN_STATUS_OBJECTS: readonly string[] = [
   dms.dmsMessageMultiString,
   dms.dmsMessageOwner,
@@ -97,27 +97,19 @@ export const SIGN_STATUS_OBJECTS: readonly string[] = [
   dms.dmsIllumLightOutputStatus,
   dms.shortErrorStatus,
   dms.pixelFailureTableNumRows,
-  dms.dmsPixelFailureTestRows,
-  dms.dmsPixelFailureMessageRows,
   dms.powerSource,
   dms.tempMaxCtrlCabinet,
   dms.tempMaxSignHousing,
   dms.tempMaxAmbient,
   dms.tempMinCtrlCabinet,
   dms.tempMinSignHousing,
-  dms.tempMinAmbient,
 ].map(instanceName);
 
-/** A poll takes silence for an outage, so a sign of v01 is not polled for the counts that v02 added. */
-export async function findStatusObjects(client: Client, protocol?: 'snmp' | 'sfmp'): Promise<readonly string[]> {
-  const asker = protocol ? client.with({ protocol }) : client;
-  if ((await asker.getOptional(dms.dmsPixelFailureTestRows)) !== undefined) return SIGN_STATUS_OBJECTS;
-  const later = PIXEL_COUNTS.map(instanceName);
-  return SIGN_STATUS_OBJECTS.filter((name) => !later.includes(name));
-}
+/** With these, a poll would take a second request. */
+const FINER_OBJECTS = [dms.tempMinAmbient, ...PIXEL_COUNTS].map(instanceName);
 
 export async function readSignStatus(client: Client): Promise<SignStatus> {
-  const values = await readValues(client, SIGN_STATUS_OBJECTS);
+  const values = await readValues(client, [...SIGN_STATUS_OBJECTS, ...FINER_OBJECTS]);
   if (Object.values(values).every((value) => value === undefined))
     throw new SignError('not-a-sign', 'the device has none of the objects of a message sign (NTCIP 1203)');
   const status = signStatusOf(values);
@@ -152,15 +144,16 @@ export function signStatusOf(values: PolledValues): SignStatus {
   const label = (object: MibObject<number>): string | null => nameOf(object, number(object) ?? undefined) ?? null;
   // Signs put the ends of the range where a thermometer is absent or broken, and some swap the lowest and highest.
   const celsius = (...objects: MibObject<number>[]): number | null => {
-    const readings = objects.flatMap((object) => number(object) ?? []).filter((value) => Math.abs(value) < 127);
-    return readings.length > 0 ? Math.max(...readings) : null;
+    const [min, max] = objects.map((object) =>
+      given(number(object), (value) => (Math.abs(value) < 127 ? value : null)),
+    );
+    return max === null ? null : Math.max(min ?? max, max);
   };
   const source = octets(dms.dmsMsgTableSource);
   const message = isBlankSource(source) ? '' : given(octets(dms.dmsMessageMultiString), multiOf);
   const minutes = number(dms.dmsMessageTimeRemaining);
   const errors = given(number(dms.shortErrorStatus), (bits) => ERROR_BITS.filter((_, bit) => bits & (1 << bit)));
   const doubt = doubtAbout(source, label(dms.dmsMessageStatus));
-  const [byTest, byDisplay] = PIXEL_COUNTS.map(number);
   return {
     message,
     text: given(message, plainText),
@@ -176,7 +169,7 @@ export function signStatusOf(values: PolledValues): SignStatus {
     brightnessLevel: number(dms.dmsIllumBrightLevelStatus),
     lightOutput: given(number(dms.dmsIllumLightOutputStatus), (output) => Math.round((100 * output) / 65535)),
     errors: doubt ? [...(errors ?? []), doubt] : errors,
-    failedPixels: byTest && byDisplay ? Math.max(byTest, byDisplay) : number(dms.pixelFailureTableNumRows),
+    failedPixels: number(dms.pixelFailureTableNumRows),
     powerSource: label(dms.powerSource),
     cabinetTemperature: celsius(dms.tempMinCtrlCabinet, dms.tempMaxCtrlCabinet),
     housingTemperature: celsius(dms.tempMinSignHousing, dms.tempMaxSignHousing),

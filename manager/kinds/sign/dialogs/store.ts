@@ -5,6 +5,7 @@ import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import type { MibValue } from '../../../../mibs/model.ts';
 import type { Client } from '../../../client/client.ts';
 import { at, type Instance } from '../../../client/objects.ts';
+import { sweep } from '../../../dialogs/sweep.ts';
 import { isDeviceError } from '../../../links/errors.ts';
 import { blamingMode, SignError, whyInvalid } from './errors.ts';
 import { failureOf, moveRow, ROW_DATA } from './row-state.ts';
@@ -103,6 +104,17 @@ async function openRow(client: Client, slot: Slot): Promise<void> {
   }
 }
 
+/** Get-next shows which columns a sign lacks, without a wait for silence. */
+async function withoutAbsent(client: Client, cells: readonly Cell[]): Promise<Cell[]> {
+  const columns = cells.map(({ instance }) => instance.object?.oid ?? instance.oid);
+  const found = await sweep(client, columns, { rows: 1 }).catch((error: unknown) => {
+ if (isDeviceError(error)) return [];
+ throw error;
+});
+  const has = (i: number): boolean => found.length === 0 || found.some(({ object }) => object?.oid === columns[i]);
+  return cells.filter(({ needed }, i) => needed || has(i));
+}
+
 /** One set where the sign takes it, and otherwise one for each column. */
 async function writeCells(client: Client, multi: string, cells: readonly Cell[]): Promise<void> {
   const write = async (some: readonly Cell[]): Promise<Error | undefined> => {
@@ -119,8 +131,10 @@ async function writeCells(client: Client, multi: string, cells: readonly Cell[])
       throw error;
     }
   };
-  if (!client.quirks.silentOnMissing && !(await write(cells))) return;
-  for (const cell of cells) {
+  const { silentOnMissing } = client.quirks;
+  const whole = silentOnMissing ? undefined : await write(cells);
+  if (!whole && !silentOnMissing) return;
+  for (const cell of isDeviceError(whole, 'refused') ? cells : await withoutAbsent(client, cells)) {
     const failure = await write([cell]);
     if (!failure || !cell.needed) continue;
     const limit =

@@ -1,9 +1,9 @@
 import { fromOctets } from '../../../../codec/text/octets.ts';
-import { globalMaxModules, moduleModel } from '../../../../mibs/generated/ntcip1201.ts';
+import { globalMaxModules, moduleModel, moduleType } from '../../../../mibs/generated/ntcip1201.ts';
 import * as ess from '../../../../mibs/generated/ntcip1204.ts';
 import { ssiSubSurfaceReport } from '../../../../mibs/generated/ssi.ts';
 import { sysDescr } from '../../../../mibs/generated/system.ts';
-import type { MibValue } from '../../../../mibs/model.ts';
+import type { MibObject, MibValue } from '../../../../mibs/model.ts';
 import type { Client } from '../../../client/client.ts';
 import { internalsOf } from '../../../client/internals.ts';
 import { type PolledValues, readValues, rowsUpTo } from '../../../dialogs/measurements.ts';
@@ -19,11 +19,22 @@ export async function makersOf(client: Client): Promise<readonly StationMaker[]>
   const candidates = WEATHER_PROFILES.filter((profile) => known.includes(profile));
   if (candidates.length === 0) return [];
   const [description, count] = Object.values(await readValues(client, [sysDescr.name, globalMaxModules.name]));
-  const rows = rowsUpTo(typeof count === 'number' ? count : 1, MAX_MODULES).map((row) => `${moduleModel.name}.${row}`);
-  const models = Object.values(await readValues(client, rows));
-  return candidates.filter(
-    (maker) => matches(maker.description, description) || models.some((model) => matches(maker.model, model)),
-  );
+  const rows = rowsUpTo(typeof count === 'number' ? count : 1, MAX_MODULES);
+  const models = await readColumn(client, moduleModel, rows);
+  const makers: StationMaker[] = [];
+  for (const maker of candidates) {
+    const marked = rows.filter((_, i) => matches(maker.model, models[i]));
+    // A board or a processor may have such a name too.
+    const types = await readColumn(client, moduleType, marked);
+    if (matches(maker.description, description) || types.some((type) => type !== moduleType.syntax.labels.hardware))
+      makers.push(maker);
+  }
+  return makers;
+}
+
+async function readColumn(client: Client, { name }: MibObject, rows: number[]): Promise<(MibValue | undefined)[]> {
+  const names = rows.map((row) => `${name}.${row}`);
+  return Object.values(await readValues(client, names));
 }
 
 function matches(pattern: RegExp | undefined, text: MibValue | undefined): boolean {

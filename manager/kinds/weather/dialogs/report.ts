@@ -136,10 +136,11 @@ function decode(object: MibObject, value: MibValue | undefined): number | string
 
 /** Each round asks for the next best object of whatever is still without a value. */
 async function survey(client: Client): Promise<PolledValues> {
-  const counts = await readValues(
-    client,
-    GROUPS.flatMap(({ count }) => (count ? `${count.name}.0` : [])),
-  );
+  // Asked for alone, the probe would cost a station that is silent about it two more waits.
+  const { [PROBE_REPORT]: probe, ...counts } = await readValues(client, [
+    ...GROUPS.flatMap(({ count }) => (count ? `${count.name}.0` : [])),
+    PROBE_REPORT,
+  ]);
   const makers = await makersOf(client);
   const hasRoadRows = Number(counts[`${ess.numEssPavementSensors.name}.0`]) >= Math.max(...ROAD_ROWS);
   const habits = {
@@ -169,8 +170,8 @@ async function survey(client: Client): Promise<PolledValues> {
   }
   const forgotten = promised.filter((name) => values[name] === undefined);
   if (forgotten.length > 0) values = { ...values, ...(await readValues(client, forgotten)) };
-  const extras = habits.pavementFromRow3 ? [SUBSURFACE_IN_PAVEMENT, PROBE_REPORT] : [PROBE_REPORT];
-  values = { ...values, ...(await readValues(client, extras)) };
+  if (habits.pavementFromRow3) values = { ...values, ...(await readValues(client, [SUBSURFACE_IN_PAVEMENT])) };
+  values = { ...values, [PROBE_REPORT]: probe };
   const answers = Object.entries({ ...counts, ...values });
   if (answers.some(([name, value]) => value !== undefined && !POSITION.has(name))) return values;
   throw new DeviceError('refused', 'the device has none of the objects of a weather station (NTCIP 1204)');

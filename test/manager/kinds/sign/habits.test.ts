@@ -3,6 +3,8 @@ import { emulate } from '../../../../agent/testing/index.ts';
 import { builtInFonts } from '../../../../codec/multi/fonts/built-in.ts';
 import { fromHex } from '../../../../codec/text/hex.ts';
 import { fromOctets } from '../../../../codec/text/octets.ts';
+import { restoreBackup, takeBackup } from '../../../../manager/backup/index.ts';
+import { internalsOf } from '../../../../manager/client/internals.ts';
 import { readValues } from '../../../../manager/dialogs/measurements.ts';
 import { sign as signKind } from '../../../../manager/kinds/sign/index.ts';
 import * as dialogs from '../../../../manager/kinds/sign/dialogs/index.ts';
@@ -121,6 +123,8 @@ it.each([
   device.inject({ stuckInControlMode: mode });
   await expect(run(showMessage, 'B', { slot: { memory: 'changeable', number: 1 } })).rejects.toThrow(words);
   await expect(run(blankSign)).rejects.toThrow(words);
+  await expect(run(dialogs.setBrightness, 7)).rejects.toThrow(words);
+  await expect(run(dialogs.setFallbacks, { reset: { memory: 'blank', number: 1 } })).rejects.toThrow(words);
   await expect(run(uploadGraphic, GRAPHIC)).rejects.toThrow(words);
   await expect(run(uploadFont, FONT)).rejects.toThrow(words);
   device.inject({ fontsWithoutStatus: true });
@@ -137,6 +141,7 @@ describe('a font', () => {
     [{ fixedCharacterWidth: true }, 3],
     [{ fixedCharacterWidth: true, maxVarbinds: 1, fontsWithoutStatus: true }, 3],
     [{ hidesUnusedRows: true }, 3],
+    [{ hidesUnusedRows: true, silentOnMissing: true }, 3],
     [{ hidesUnusedRows: true, fixedFontRows: 4 }, 5],
     [{ fixedFontRows: 4 }, 5],
     [{ slowStatusMs: 3000 }, 3],
@@ -186,6 +191,55 @@ describe('a font', () => {
   });
 });
 
+describe('a restore', () => {
+  const WIDE = { ...FONT, number: 40, glyphs: new Map([65, 97].map((code) => [code, plain.glyphs.get(code)])) };
+  const backupOf = async (faults, settings = {}) => {
+    const { device, run } = await sign(faults);
+    device.set(settings);
+    await run(uploadFont, WIDE);
+    await run(dialogs.storeMessage, '[fo40]A', { slot: { memory: 'changeable', number: 1 } });
+    return run(takeBackup);
+  };
+  const failed = ({ changes }) => changes.filter(({ outcome }) => outcome !== 'verified').map(({ name }) => name);
+
+  it.each([
+    { refusesFontSpacing: true, fixedCharacterWidth: true },
+    { firstEdition: true, lateFontId: true },
+  ])('brings back a font and its ID despite %j', async (faults) => {
+    const { device, run } = await sign(faults);
+    expect(failed(await run(restoreBackup, await backupOf(faults)))).toEqual([]);
+    expect(await run(get, 'fontVersionID.3')).toBe(device.get('fontVersionID.3'));
+    await run(dialogs.activateMessage, { memory: 'changeable', number: 1 });
+  });
+
+  it('names what a sign has no place for or is harmed by, and writes the rest', async () => {
+    const backup = await backupOf({}, { dmsTimeCommLoss: 1 });
+    const ledstar = await sign({ lastCharacter: 90, madeByLedstar: true });
+    expect(failed(await ledstar.run(restoreBackup, backup)).sort()).toEqual([
+      'characterBitmap.3.97',
+      'characterWidth.3.97',
+      'dmsTimeCommLoss.0',
+    ]);
+    const addco = await sign({ madeByAddco: true });
+    const { changes } = await addco.run(restoreBackup, backup);
+    expect(changes.find(({ name }) => name === 'fontNumber.3').reason).toContain('a number from 1 to 32');
+    expect([addco.device.get('fontStatus.3'), addco.device.get('dmsTimeCommLoss')]).toEqual([1, 1]);
+  });
+});
+
+it('finds the fallback and brightness mode that a sign of 1997 takes, although it says local', async () => {
+  const { run } = await sign({ obeysInLocalMode: true, noBlankMemory: true, firstEdition: true });
+  expect(await run(dialogs.setBrightness, 7)).toMatchObject({ control: 'manual' });
+  const { powerLoss } = await run(dialogs.setFallbacks, { powerLoss: { memory: 'blank', number: 1 } });
+  expect(powerLoss.slot).toBe('changeable.1');
+});
+
+it('polls a sign in one request', async () => {
+  const { client } = await sign({});
+  const { length } = signKind.groups[0].objects;
+  expect(length).toBeLessThanOrEqual(internalsOf(client).session.peer.batchSize);
+});
+
 it.each([
   [{ firstEdition: true, noBlankMemory: true, modbusCrc: true, maxVarbinds: 3 }, 'manual', 0],
   [{ indexedBrightnessOnly: true, maxVarbinds: 1 }, 'manualIndexed', 2],
@@ -209,10 +263,10 @@ it.each([
 
 describe('failed pixels', () => {
   it.each([
-    [{}, 2],
-    [{ listsPixelsTwice: true }, 3],
+    [{}, 3],
+    [{ listsPixelsTwice: true }, 5],
     [{ firstEdition: true }, 3],
-  ])('are each counted once under %j, and a poll gives at least %i of 3', async (faults, polled) => {
+  ])("are each counted once under %j, and a poll gives the sign's total of %i", async (faults, polled) => {
     const { device, run } = await sign(faults);
     device.hardware.failPixel(1, 1);
     device.hardware.failPixel(145, 27);
@@ -284,6 +338,8 @@ it('gives the highest temperature although a sign swaps it with the lowest', asy
   expect((await run(readSignStatus)).housingTemperature).toBe(device.get('tempMaxSignHousing'));
   const swapped = tableDevice({ 'tempMinAmbient.0': 30, 'tempMaxAmbient.0': 20 });
   expect((await swapped.run(readSignStatus)).ambientTemperature).toBe(30);
+  const broken = tableDevice({ 'tempMinAmbient.0': 0, 'tempMaxAmbient.0': 127 });
+  expect((await broken.run(readSignStatus)).ambientTemperature).toBeNull();
 });
 
 describe("a maker's profile", () => {
@@ -349,6 +405,13 @@ describe("a maker's profile", () => {
     expect(await run('power')).toContain('LED supply, left');
     device.inject({ madeBySkyline: false });
     expect(JSON.parse(await run('status', '--json'))).not.toHaveProperty('maker');
+  });
+
+  it('spares a message the wait for each column that the sign is silent about', async () => {
+    const { client, run } = await sign({ madeByAmericanSignal: true, silentOnMissing: true, lacksMessageFlags: true });
+    const began = client.clock.now();
+    await run(showMessage, 'A');
+    expect(client.clock.now() - began).toBe(6000);
   });
 
   it('is chosen after one silence, and absent objects then cost no more waiting', async () => {

@@ -108,6 +108,14 @@ describe('a Vaisala LX', () => {
     expect((await run(readWeather)).windSpeed.value / speed).toBeCloseTo(1, 0);
   });
 
+  it('is not seen in the name of a board', async () => {
+    const { run } = tableDevice({
+      ...{ 'moduleModel.1': 'Geode LX800', 'moduleType.1': 2 },
+      ...{ 'windSensorAvgSpeed.1': 50, 'essAvgWindSpeed.0': 65535 },
+    });
+    expect((await run(readWeather)).windSpeed.value).toBe(5);
+  });
+
   it('gives the wind of its table if it has no other', async () => {
     const { run } = tableDevice({ 'windSensorAvgSpeed.1': 50 }, undefined, { quirks: 'vaisala-lx' });
     expect((await run(readWeather)).windSpeed.value).toBe(5);
