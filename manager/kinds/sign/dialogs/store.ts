@@ -108,9 +108,9 @@ async function openRow(client: Client, slot: Slot): Promise<void> {
 async function withoutAbsent(client: Client, cells: readonly Cell[]): Promise<Cell[]> {
   const columns = cells.map(({ instance }) => instance.object?.oid ?? instance.oid);
   const found = await sweep(client, columns, { rows: 1 }).catch((error: unknown) => {
- if (isDeviceError(error)) return [];
- throw error;
-});
+    if (isDeviceError(error)) return [];
+    throw error;
+  });
   const has = (i: number): boolean => found.length === 0 || found.some(({ object }) => object?.oid === columns[i]);
   return cells.filter(({ needed }, i) => needed || has(i));
 }

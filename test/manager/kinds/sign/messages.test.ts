@@ -173,17 +173,15 @@ describe('a sign with quirks', () => {
 
 describe('on a bad link', () => {
   it('does not repeat an activation that arrived, and repeats one that did not', async () => {
-    const { device, run } = await emulated('sign');
+    const { device, client, run } = await emulated('sign');
     let sets = 0;
-    const counting = (client, ...args) => {
-      const set = client.set.bind(client);
-      return blankSign(Object.assign(client.with({}), { set: (...all) => (sets++, set(...all)) }), ...args);
-    };
+    const set = client.set.bind(client);
+    client.set = (...all) => (sets++, set(...all));
     device.inject({ loseReplies: 1 });
-    await run(counting, { runTimePriority: 2 });
+    await run(blankSign, { runTimePriority: 2 });
     expect(sets).toBe(1);
     device.inject({ loseRequests: 1 });
-    await run(counting, { runTimePriority: 3 });
+    await run(blankSign, { runTimePriority: 3 });
     expect([sets, device.get('dmsMessageRunTimePriority.5.1')]).toEqual([3, 3]);
   });
 
