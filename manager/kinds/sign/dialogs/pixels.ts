@@ -1,7 +1,9 @@
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
+import { sysUpTime } from '../../../../mibs/generated/system.ts';
 import type { Client } from '../../../client/client.ts';
 import { at } from '../../../client/objects.ts';
 import { rowsUpTo } from '../../../dialogs/measurements.ts';
+import { sweep } from '../../../dialogs/sweep.ts';
 import { isDeviceError } from '../../../links/errors.ts';
 import { blamingMode, SignError } from './errors.ts';
 import { readMatrix } from './layout.ts';
@@ -50,18 +52,34 @@ interface Row {
 /** Runs a pixel test, or joins one that is running, and reads what it found. `timeoutMs` is 3 minutes unless told. */
 export async function testPixels(client: Client, options: { timeoutMs?: number } = {}): Promise<PixelReport> {
   const { timeoutMs = PATIENCE_MS } = options;
-  const state = await client.getOptional(dms.pixelTestActivation);
-  if (state === undefined) throw await lacking(client, 'pixel test');
-  if (state !== test) await startTest(client);
-  const deadline = client.clock.now() + timeoutMs;
-  while ((await testState(client)) !== noTest) {
-    if (client.clock.now() >= deadline) {
+  const before = await client.getOptional(dms.pixelTestActivation);
+  if (before === undefined) throw await lacking(client, 'pixel test');
+  if (before !== test) await startTest(client);
+  const began = client.clock.now();
+  for (let state: number | undefined; (state = await testState(client)) !== noTest;) {
+    if (client.clock.now() >= began + timeoutMs) {
+      // A sign that is down is reported as that.
+      if (state === undefined && (await client.get(dms.pixelTestActivation)) === noTest) break;
       const reason = `the sign has not finished its pixel test after ${timeoutMs / 1000} s`;
       throw new SignError('wrong-state', `${reason}; what it has found can be read without a test`);
     }
     await client.clock.sleep(POLL_MS);
   }
+  if (await restartedSince(client, began))
+    throw new SignError('wrong-state', 'the sign restarted during its pixel test; run the test again');
   return readPixelFailures(client);
+}
+
+/** A test that a restart has cut short ends like any other. It asks by get-next, as a sign may be silent about its up time. */
+async function restartedSince(client: Client, time: number): Promise<boolean> {
+  const elapsedMs = client.clock.now() - time;
+  if (elapsedMs < POLL_MS) return false;
+  const found = await sweep(client, [sysUpTime.oid]).catch((error: unknown) => {
+    if (isDeviceError(error)) return [];
+    throw error;
+  });
+  // Some devices give 0 for ever.
+  return found.some(({ value }) => typeof value === 'number' && value > 0 && 10 * value < elapsedMs - POLL_MS);
 }
 
 /** Where the answer is lost, a test that is over looks like one that never began, so it is asked for again. */

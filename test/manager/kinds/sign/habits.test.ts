@@ -278,6 +278,16 @@ describe('failed pixels', () => {
     expect(dialogs.signStatusOf(await run(readValues, dialogs.SIGN_STATUS_OBJECTS)).failedPixels).toBe(polled);
   });
 
+  it.each([
+    ['restarted during its pixel test', (device) => device.reboot(5000)],
+    ['no answer', (device) => device.powerOff()],
+  ])('are not reported after a power cut, which gives "%s"', async (words, cut) => {
+    const { device, run } = await sign({});
+    device.hardware.testPixels = () => device.clock.sleep(4000).then(() => []);
+    void device.clock.sleep(500).then(() => cut(device));
+    await expect(run(dialogs.testPixels, { timeoutMs: 20_000 })).rejects.toThrow(words);
+  });
+
   it('can still be read while a test never ends', async () => {
     const { device, run } = await sign({ endlessPixelTest: true });
     device.hardware.failPixel(1, 1);
