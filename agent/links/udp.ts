@@ -20,22 +20,38 @@ const ON_HEAP_OCTETS = 64;
 const BATCH_MS = 1;
 
 interface Datagram {
+  readonly port: UdpPort;
   readonly octets: Uint8Array;
   readonly peer: RemoteInfo;
 }
 
-/**
- * Answers all the datagrams of one turn of the event loop, and then sends the answers together. Under load that takes
- * less CPU than going in and out of the kernel between requests.
- */
-class Batches {
+// The datagrams of one turn of the event loop, on all sockets, are answered first and the answers then sent together.
+// Under load that takes less CPU at both ends than going in and out of the kernel between requests.
+let requests: Datagram[] = [];
+let handled = 0;
+/** Defined during a batch. An answer that comes later is sent at once. */
+let answers: Datagram[] | undefined;
+
+function runBatch(): boolean {
+  const gathered: Datagram[] = (answers = []);
+  const deadline = monotonicMs() + BATCH_MS;
+  while (handled < requests.length) {
+    const request = requests[handled++];
+    request.port.deliver(request);
+    if (handled < requests.length && monotonicMs() > deadline) break;
+  }
+  answers = undefined;
+  for (const answer of gathered) answer.port.send(answer);
+  if (2 * handled >= requests.length) [requests, handled] = [requests.slice(handled), 0];
+  return requests.length > 0;
+}
+
+class UdpPort {
   open = true;
   readonly #socket: Socket;
   readonly #settings: LinkSettings;
   readonly #handle: OnDatagram;
-  readonly #requests: Datagram[] = [];
-  /** Defined during a batch. An answer that comes later is sent at once. */
-  #answers: Datagram[] | undefined;
+  #waiting = 0;
 
   constructor(socket: Socket, settings: LinkSettings, handle: OnDatagram) {
     this.#socket = socket;
@@ -43,39 +59,30 @@ class Batches {
     this.#handle = handle;
   }
 
-  take(request: Datagram): void {
+  take(octets: Uint8Array, peer: RemoteInfo): void {
     // No answer can be sent to port 0, which only a forged datagram comes from.
-    if (request.peer.port === 0 || this.#requests.length >= MAX_WAITING) return;
-    if (this.#requests.push(request) === 1) nextTurn(() => pace(() => this.#runBatch()));
+    if (peer.port === 0 || this.#waiting >= MAX_WAITING) return;
+    this.#waiting++;
+    if (requests.push({ port: this, octets, peer }) === 1) nextTurn(() => pace(runBatch));
   }
 
-  #runBatch(): boolean {
-    const answers: Datagram[] = (this.#answers = []);
-    const deadline = monotonicMs() + BATCH_MS;
-    for (let request; this.open && (request = this.#requests.shift());) {
-      this.#deliver(request);
-      if (this.#requests.length > 0 && monotonicMs() > deadline) break;
-    }
-    this.#answers = undefined;
-    for (const answer of answers) this.#send(answer);
-    return this.open && this.#requests.length > 0;
-  }
-
-  #deliver({ octets, peer }: Datagram): void {
+  deliver({ octets, peer }: Datagram): void {
+    this.#waiting--;
+    if (!this.open) return;
     try {
       this.#handle(
         octets,
         peer,
-        distorted(this.#settings, (answer) => this.#send({ octets: answer, peer }), peer),
+        distorted(this.#settings, (answer) => this.send({ port: this, octets: answer, peer }), peer),
       );
     } catch (error) {
       this.#settings.log.error(`a datagram from ${peer.address} could not be handled: ${messageOf(error)}`);
     }
   }
 
-  #send(answer: Datagram): void {
+  send(answer: Datagram): void {
     const { octets, peer } = answer;
-    if (this.#answers) this.#answers.push(answer);
+    if (answers) answers.push(answer);
     else if (this.open) {
       this.#socket.send(octets.length > ON_HEAP_OCTETS ? octets : Buffer.from(octets), peer.port, peer.address);
     }
@@ -90,10 +97,10 @@ export async function bindUdp({ host, port }: Binding, settings: LinkSettings, h
     // Every address here is numeric. Node's own look-up would slow every reply.
     lookup: (address, _, found) => found(null, address, family),
   });
-  const batches = new Batches(socket, settings, handle);
-  socket.on('message', (octets, peer) => batches.take({ octets, peer }));
+  const served = new UdpPort(socket, settings, handle);
+  socket.on('message', (octets, peer) => served.take(octets, peer));
   const close = (): Promise<void> => {
-    batches.open = false;
+    served.open = false;
     return new Promise((resolve) => socket.close(resolve));
   };
   try {
