@@ -3,6 +3,7 @@ import { type Cancel, type Clock, systemClock } from '../../../host/time/clock.t
 import { SILENT, tally } from '../log.ts';
 import type { ActiveAlarm, FleetLog } from '../model.ts';
 import { type HistoryQuery, HistoryReader } from './reader.ts';
+import { Rows } from './rows.ts';
 import { type HistoryData, type HistoryKind, type HistoryRecord, KINDS } from './schema.ts';
 import { lacksRoom } from './sqlite.ts';
 import { Timekeeper } from './timekeeper.ts';
@@ -34,18 +35,13 @@ const PRUNE_MS = 60_000;
 /** More than any fleet adds between two flushes, so that pruning keeps up. */
 const PRUNE_ROWS = 20_000;
 /** For each kind, so that a flood of changes cannot push out the audit trail. */
-const MAX_WAITING_CHARACTERS = 32_000_000;
+const MAX_WAITING_OCTETS = 32_000_000;
 
 /** What goes first when the file is at its size limit. The audit trail never does. */
 const EXPENDABLE: readonly (readonly HistoryKind[])[] = [
   ['change', 'trap'],
   ['state', 'alarm'],
 ];
-
-interface Waiting {
-  rows: string[];
-  characters: number;
-}
 
 interface Store {
   readonly writer: HistoryWriter;
@@ -57,7 +53,7 @@ interface Store {
 export class History {
   readonly #file: string;
   readonly #options: Required<HistoryOptions>;
-  readonly #waiting = new Map<HistoryKind, Waiting>();
+  readonly #waiting = new Map<HistoryKind, Rows>();
   readonly #warn: Record<'dropped' | 'failed' | 'full', (count: number, fields?: object) => void>;
   #work: Promise<unknown> = Promise.resolve();
   /** Undefined while the disk has no room to open the file. */
@@ -100,7 +96,14 @@ export class History {
 
   /** @internal */
   add<K extends HistoryKind>(kind: K, time: number, device: string, data: HistoryData[K]): void {
-    const held = this.#hold(kind, JSON.stringify([Math.floor(time), device, data]));
+    let rows = this.#waiting.get(kind);
+    if (!rows) this.#waiting.set(kind, (rows = new Rows()));
+    const held = rows.octets <= MAX_WAITING_OCTETS;
+    if (held) rows.add(time, device, data);
+    else {
+      this.#dropped++;
+      this.#warn.dropped(1);
+    }
     if (kind === 'audit') this.#auditDropped = !held;
   }
 
@@ -127,7 +130,7 @@ export class History {
   }
 
   statistics(): HistoryStatistics {
-    const waiting = [...this.#waiting.values()].reduce((sum, { rows }) => sum + rows.length, 0);
+    const waiting = [...this.#waiting.values()].reduce((sum, { count }) => sum + count, 0);
     return { written: this.#written, waiting, dropped: this.#dropped, fault: this.#fault };
   }
 
@@ -162,19 +165,6 @@ export class History {
     return new NtcipError('history-failed', `cannot write the history: ${this.#fault}`, {}, { cause });
   }
 
-  #hold(kind: HistoryKind, row: string): boolean {
-    let waiting = this.#waiting.get(kind);
-    if (!waiting) this.#waiting.set(kind, (waiting = { rows: [], characters: 0 }));
-    if (waiting.characters > MAX_WAITING_CHARACTERS) {
-      this.#dropped++;
-      this.#warn.dropped(1);
-      return false;
-    }
-    waiting.rows.push(row);
-    waiting.characters += row.length;
-    return true;
-  }
-
   #inTurn(work: () => Promise<void>): Promise<void> {
     const turn = this.#work.then(work);
     this.#work = turn.catch(() => undefined);
@@ -203,7 +193,7 @@ export class History {
   /** Rows stay where they are until they are written, so a failure loses none. */
   async #write(durable: boolean): Promise<void> {
     const { clock, log } = this.#options;
-    const batch = new Map(Array.from(this.#waiting, ([kind, { rows }]) => [kind, rows.slice()]));
+    const batch = new Map(Array.from(this.#waiting, ([kind, rows]) => [kind, rows.peek()]));
     const idle = batch.size === 0 && this.#fault === undefined && !this.#store?.timekeeper.unsaved.length;
     if (idle && clock.now() < this.#noteTimeAt) return;
     try {
@@ -219,11 +209,9 @@ export class History {
     if (this.#fault !== undefined) log.info({ dropped: this.#dropped }, 'the history is being written again');
     this.#fault = undefined;
     this.#noteTimeAt = clock.now() + PRUNE_MS;
-    for (const [kind, { length }] of batch) {
-      const later = this.#waiting.get(kind)?.rows.slice(length) ?? [];
-      this.#waiting.delete(kind);
-      for (const row of later) this.#hold(kind, row);
-      this.#written += length;
+    for (const [kind, written] of batch) {
+      if (this.#waiting.get(kind)?.forget(written) === 0) this.#waiting.delete(kind);
+      this.#written += written.count;
     }
   }
 

@@ -11,6 +11,7 @@ import {
   SLOT_MS,
   TABLES,
 } from './schema.ts';
+import { selectRows, type SomeRows } from './rows.ts';
 import { BUSY_TIMEOUT_MS, databasePath, loadSqlite, openingError } from './sqlite.ts';
 import type { Leap, Moment } from './timekeeper.ts';
 
@@ -23,16 +24,15 @@ interface Connection {
 }
 
 interface Statement {
-  run(parameters: readonly string[]): unknown;
+  run(parameters: readonly (string | Buffer)[]): unknown;
   raw(): Statement;
   get(): unknown;
 }
 
-/** Each row is the JSON of `[time, device, data]`. */
-export type Batch = ReadonlyMap<HistoryKind, readonly string[]>;
+export type Batch = ReadonlyMap<HistoryKind, SomeRows>;
 
 const SET_UP = `PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 67108864; PRAGMA temp_store = MEMORY;
-  CREATE TEMP TABLE staged (kind TEXT PRIMARY KEY, batch TEXT)`;
+  CREATE TEMP TABLE staged (kind TEXT PRIMARY KEY, batch BLOB)`;
 
 const READ_USAGE = `SELECT (page_count - freelist_count) * page_size
   FROM pragma_page_count, pragma_freelist_count, pragma_page_size`;
@@ -105,10 +105,9 @@ export class HistoryWriter {
     if (identityOf(this.#path) !== this.#identity) {
       throw new Error('the file or its -wal was moved or deleted; put it back, or restart the fleet');
     }
-    const inserts = Array.from(batch, ([kind, rows]) => {
-      this.#stage.run([kind, `[${rows.join(',')}]`]);
-      return `INSERT INTO ${TABLES[kind]} SELECT (value ->> 0) / ${SLOT_MS}, value ->> 0, value ->> 1, value -> 2
-        FROM json_each((SELECT batch FROM staged WHERE kind = '${kind}'))`;
+    const inserts = Array.from(batch, ([kind, { json }]) => {
+      this.#stage.run([kind, json]);
+      return `INSERT INTO ${TABLES[kind]} ${selectRows(`(SELECT batch FROM staged WHERE kind = '${kind}')`)}`;
     });
     const times = [
       CREATE_CLOCK,

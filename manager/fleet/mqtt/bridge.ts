@@ -44,7 +44,7 @@ export class Bridge implements MqttLink {
   /** The broker may lack some device's latest messages. */
   #behind: boolean;
   #onEmpty: (() => void) | undefined;
-  #lastStatus: string | undefined;
+  #lastStatus: Message['payload'] | undefined;
   #gathering = false;
   #published = 0;
   #dropped = 0;
@@ -90,7 +90,7 @@ export class Bridge implements MqttLink {
   #listen(): void {
     const messages = this.#messages;
     this.#fleet
-      .on('change', ({ device, values }) => this.#send(messages.values(device, Object.keys(values))))
+      .on('change', ({ device, values }) => this.#send(messages.values(device, values)))
       .on('state', ({ device }) => this.#sendStatus(device))
       .on('alarm', (event) => {
         const device = this.#fleet.device(event.device);
@@ -172,7 +172,7 @@ export class Bridge implements MqttLink {
       const device = this.#fleet.device(name);
       if (device && device.state !== 'unknown') yield this.#status(device);
       if (device?.polledAt !== undefined && this.#fleet.device(name) === device)
-        yield this.#messages.values(device, []);
+        yield this.#messages.values(device, {});
     }
     return undefined;
   }

@@ -1,12 +1,12 @@
 import { InputError } from '../../../codec/errors.ts';
 import { Catalog } from '../../../mibs/catalog/catalog.ts';
-import type { ActiveAlarm, AlarmEvent, FleetDevice } from '../model.ts';
+import type { ActiveAlarm, AlarmEvent, FleetDevice, Values } from '../model.ts';
 import type { Shard } from '../shard.ts';
 import { ValuesWriter } from './values.ts';
 
 export interface Message {
   readonly topic: string;
-  readonly payload: string;
+  readonly payload: string | Buffer;
   readonly qos: 0 | 1;
   readonly retain: boolean;
 }
@@ -20,8 +20,6 @@ const ESSENTIAL = ['version', 'name', 'shard', 'state', 'since', 'id', 'time', '
 export class Messages {
   readonly #prefix: string;
   readonly #values: ValuesWriter;
-  /** Polls that are answered together bear the same time. */
-  #stamp = { time: NaN, text: '' };
   /** As a level of a topic, such as `2-of-3`. */
   readonly shard: string;
 
@@ -30,7 +28,7 @@ export class Messages {
       throw new InputError('bad-option', 'an MQTT prefix is letters, digits and dashes, like ntcip or city/north');
     }
     this.#prefix = prefix;
-    this.#values = new ValuesWriter(catalog);
+    this.#values = new ValuesWriter(catalog, PAYLOAD_VERSION);
     this.shard = `${number}-of-${count}`;
   }
 
@@ -63,12 +61,13 @@ export class Messages {
   }
 
   /** All of them each time, so that any one message is enough. */
-  values(device: FleetDevice, changed: readonly string[]): Message {
-    const { name, kind, polledAt = 0, values, readings } = device;
-    if (polledAt !== this.#stamp.time) this.#stamp = { time: polledAt, text: iso(polledAt) };
-    const head = `"version":${PAYLOAD_VERSION},"name":${JSON.stringify(name)},"device":"${kind}","time":"${this.#stamp.text}"`;
-    const payload = `{${head},"changed":${JSON.stringify(changed)},${this.#values.members(values)},"readings":${JSON.stringify(readings)}}`;
-    return { topic: this.#topic(name, 'values'), payload, qos: 0, retain: true };
+  values(device: FleetDevice, changed: Values): Message {
+    return {
+      topic: this.#topic(device.name, 'values'),
+      payload: this.#values.write(device, changed),
+      qos: 0,
+      retain: true,
+    };
   }
 
   trap(name: string | undefined, trap: object): Message {
@@ -92,7 +91,8 @@ export class Messages {
   }
 
   #topic(name: string, leaf: string): string {
-    return `${this.#prefix}/devices/${name.replace(NOT_IN_A_LEVEL, encodeURIComponent)}/${leaf}`;
+    const level = NOT_IN_A_LEVEL.test(name) ? name.replace(NOT_IN_A_LEVEL, encodeURIComponent) : name;
+    return `${this.#prefix}/devices/${level}/${leaf}`;
   }
 }
 
@@ -112,7 +112,7 @@ function message(topic: string, fields: object, retain: boolean): Message {
 /** A status or result with only its essentials. To drop it would leave an old state standing, or a sender in doubt. */
 export function shortened(whole: Message): Message | undefined {
   if (!/\/(status|result)$/.test(whole.topic) || whole.payload === '') return undefined;
-  const fields = { ...(JSON.parse(whole.payload) as object), shortened: true };
+  const fields = { ...(JSON.parse(whole.payload.toString()) as object), shortened: true };
   return { ...whole, payload: JSON.stringify(fields, [...ESSENTIAL, 'shortened']) };
 }
 

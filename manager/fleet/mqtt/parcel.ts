@@ -26,7 +26,7 @@ export class Parcel {
     this.#hasProperties = protocolVersion === 5;
   }
 
-  add(topic: string, payload: string, retain: boolean): void {
+  add(topic: string, payload: string | Buffer, retain: boolean): void {
     const most = MAX_OVERHEAD + MAX_OCTETS_PER_UNIT * (topic.length + payload.length);
     if (this.#end + most > this.#buffer.length) {
       this.send();
@@ -39,7 +39,7 @@ export class Parcel {
     const topicOctets = buffer.write(topic, body + 2);
     let end = buffer.writeUInt16BE(topicOctets, body) + topicOctets;
     if (this.#hasProperties) buffer[end++] = 0;
-    end += buffer.write(payload, end);
+    end += typeof payload === 'string' ? buffer.write(payload, end) : payload.copy(buffer, end);
     let remaining = end - body;
     const shift = Math.ceil((32 - Math.clz32(remaining)) / 7) - 2;
     if (shift !== 0) buffer.copyWithin(body + shift, body, end);

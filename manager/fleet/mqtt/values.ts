@@ -1,45 +1,86 @@
-import QuickLRU from 'quick-lru';
 import type { Catalog } from '../../../mibs/catalog/catalog.ts';
 import { labelOf } from '../../../mibs/syntax.ts';
-import type { Values } from '../model.ts';
+import { JsonWriter } from '../json-writer.ts';
+import type { FleetDevice, Values } from '../model.ts';
 
+/** Enough for the poll lists of any fleet. Beyond it the memory starts afresh. */
 const REMEMBERED = 4096;
+const [COMMA, CLOSE] = Buffer.from(',}');
+const [DEVICE, TIME, CHANGED, VALUES, UNITS, LABELS, READINGS] = [
+  ',"device":',
+  ',"time":',
+  ',"changed":[',
+  '],"values":{',
+  '},"units":{',
+  '},"labels":{',
+  '},"readings":',
+].map((text) => Buffer.from(text));
 
-/** The pieces of JSON that are the same wherever one object appears. Those for `units` and `labels` begin with a comma. */
+/** The pieces of JSON that are the same wherever one object appears. */
 interface Pieces {
-  readonly units: string;
-  readonly labels: ReadonlyMap<unknown, string> | undefined;
+  readonly name: Uint8Array;
+  readonly key: Uint8Array;
+  readonly units: Uint8Array | undefined;
+  readonly labels: ReadonlyMap<unknown, Uint8Array> | undefined;
 }
 
-/** Writes the part of a message that tells of a device's values. A large fleet makes thousands a second. */
+/** Writes the message that tells of a device's values. A large fleet makes thousands a second. */
 export class ValuesWriter {
   readonly #catalog: Catalog;
-  readonly #pieces = new QuickLRU<string, Pieces>({ maxSize: REMEMBERED });
+  readonly #head: Uint8Array;
+  readonly #json = new JsonWriter();
+  readonly #pieces = new Map<string, Pieces>();
+  /** Polls that are answered together bear the same time. */
+  #stamp = { time: NaN, json: Buffer.alloc(0) };
 
-  constructor(catalog: Catalog) {
+  constructor(catalog: Catalog, version: number) {
     this.#catalog = catalog;
+    this.#head = Buffer.from(`{"version":${version},"name":`);
   }
 
-  /** The members `values`, `units` and `labels`, without braces round them. */
-  members(values: Values): string {
-    let units = '';
-    let labels = '';
-    for (const name in values) {
-      const pieces = this.#pieces.get(name) ?? this.#learn(name);
-      units += pieces.units;
-      if (pieces.labels) labels += pieces.labels.get(values[name]) ?? '';
+  write({ name, kind, polledAt = 0, values, readings }: FleetDevice, changed: Values): Buffer {
+    if (polledAt !== this.#stamp.time)
+      this.#stamp = { time: polledAt, json: Buffer.from(JSON.stringify(new Date(polledAt))) };
+    const [names, units, labels]: Uint8Array[][] = [[], [], []];
+    for (const each in changed) names.push(this.#piecesOf(each).name);
+    const json = this.#json.raw(this.#head).value(name).raw(DEVICE).value(kind).raw(TIME).raw(this.#stamp.json);
+    this.#list(CHANGED, names).raw(VALUES);
+    let first = true;
+    for (const each in values) {
+      const pieces = this.#piecesOf(each);
+      const value = values[each];
+      const label = pieces.labels?.get(value);
+      (first ? json : json.mark(COMMA)).raw(pieces.key).value(value);
+      first = false;
+      if (pieces.units) units.push(pieces.units);
+      if (label) labels.push(label);
     }
-    return `"values":${JSON.stringify(values)},"units":{${units.slice(1)}},"labels":{${labels.slice(1)}}`;
+    this.#list(UNITS, units);
+    return this.#list(LABELS, labels).raw(READINGS).value(readings).mark(CLOSE).take();
+  }
+
+  #list(opening: Uint8Array, items: readonly Uint8Array[]): JsonWriter {
+    const json = this.#json.raw(opening);
+    for (let i = 0; i < items.length; i++) (i > 0 ? json.mark(COMMA) : json).raw(items[i]);
+    return json;
+  }
+
+  #piecesOf(name: string): Pieces {
+    return this.#pieces.get(name) ?? this.#learn(name);
   }
 
   #learn(name: string): Pieces {
-    const { object } = this.#catalog.instance(name);
-    const member = (text: string | undefined): string =>
-      text ? `,${JSON.stringify(name)}:${JSON.stringify(text)}` : '';
-    const syntax = object?.syntax;
-    const labels =
-      syntax?.labels && new Map(Object.values(syntax.labels).map((value) => [value, member(labelOf(syntax, value))]));
-    const pieces = { units: member(object?.units), labels };
+    const { syntax, units } = this.#catalog.instance(name).object ?? {};
+    const quoted = JSON.stringify(name);
+    const member = (text: string | undefined): Uint8Array => Buffer.from(`${quoted}:${JSON.stringify(text)}`);
+    const pieces = {
+      name: Buffer.from(quoted),
+      key: Buffer.from(`${quoted}:`),
+      units: units ? member(units) : undefined,
+      labels:
+        syntax?.labels && new Map(Object.values(syntax.labels).map((value) => [value, member(labelOf(syntax, value))])),
+    };
+    if (this.#pieces.size >= REMEMBERED) this.#pieces.clear();
     this.#pieces.set(name, pieces);
     return pieces;
   }

@@ -22,7 +22,7 @@ function greenPhases(values: PolledValues): string | null {
   const high = values['phaseStatusGroupGreens.2'];
   if (typeof low !== 'number') return null;
   const bits = (low & 0xff) | (typeof high === 'number' ? high << 8 : 0);
-  const phases: number[] = [];
-  for (let bit = 0; bit < 16; bit++) if (bits & (1 << bit)) phases.push(bit + 1);
-  return phases.join(', ');
+  let phases = '';
+  for (let bit = 0; bit < 16; bit++) if (bits & (1 << bit)) phases += phases ? `, ${bit + 1}` : bit + 1;
+  return phases;
 }

@@ -31,6 +31,7 @@ const PREEMPT_STATES = instances(asc.preemptState, MAX_PREEMPTS);
 const VEHICLE_GROUPS = instances(asc.vehicleDetectorStatusGroupAlarms, MAX_DETECTOR_GROUPS);
 const PEDESTRIAN_GROUPS = instances(asc.pedestrianDetectorStatusGroupAlarms, MAX_DETECTOR_GROUPS);
 const PEDESTRIAN_DETECTORS = instances(asc.pedestrianDetectorAlarms, MAX_PEDESTRIAN_DETECTORS);
+const INPUTS = [PREEMPT_STATES, VEHICLE_GROUPS, PEDESTRIAN_GROUPS, PEDESTRIAN_DETECTORS].map(([name]) => name);
 
 export function signalAlarms(values: PolledValues): Alarm[] {
   const alarms: Alarm[] = [];
@@ -39,7 +40,8 @@ export function signalAlarms(values: PolledValues): Alarm[] {
   if (cause !== undefined) alarms.push({ alarm: 'flash', text: `Flash (${inWords(cause)})` });
   else if (values['coordPatternStatus.0'] === FLASH) alarms.push({ alarm: 'flash', text: 'Flash' });
   if (preempt !== undefined) alarms.push({ alarm: PREEMPT.alarm, text: `Preempt ${preempt}` });
-  return alarms.concat(inputAlarms(values));
+  // These are seldom polled, and this runs at each change of phase.
+  return INPUTS.some((name) => name in values) ? alarms.concat(inputAlarms(values)) : alarms;
 }
 
 /** Inputs that are stuck or dead. */
@@ -101,7 +103,7 @@ function first(names: readonly string[], count: unknown): string[] {
   return names.slice(0, typeof count === 'number' ? Math.max(count, 0) : 0);
 }
 
-/** Nothing unless the first row was read, which keeps this cheap at each change of phase. */
+/** Nothing unless the first row was read. */
 function rowsOf(values: PolledValues, names: readonly string[]): number[] {
   return names[0] in values ? names.map((name) => Number(values[name] ?? 0)) : [];
 }
