@@ -30,8 +30,8 @@ export class ValuesWriter {
   readonly #head: Uint8Array;
   readonly #json = new JsonWriter();
   readonly #pieces = new Map<string, Pieces>();
-  /** Polls that are answered together bear the same time. */
-  #stamp = { time: NaN, json: Buffer.alloc(0) };
+  /** The time as far as its milliseconds, which is slow to work out and changes once a second. */
+  #stamp = { second: NaN, text: '' };
 
   constructor(catalog: Catalog, version: number) {
     this.#catalog = catalog;
@@ -39,11 +39,9 @@ export class ValuesWriter {
   }
 
   write({ name, kind, polledAt = 0, values, readings }: FleetDevice, changed: Values): Buffer {
-    if (polledAt !== this.#stamp.time)
-      this.#stamp = { time: polledAt, json: Buffer.from(JSON.stringify(new Date(polledAt))) };
     const [names, units, labels]: Uint8Array[][] = [[], [], []];
     for (const each in changed) names.push(this.#piecesOf(each).name);
-    const json = this.#json.raw(this.#head).value(name).raw(DEVICE).value(kind).raw(TIME).raw(this.#stamp.json);
+    const json = this.#json.raw(this.#head).value(name).raw(DEVICE).value(kind).raw(TIME).value(this.#iso(polledAt));
     this.#list(CHANGED, names).raw(VALUES);
     let first = true;
     for (const each in values) {
@@ -57,6 +55,12 @@ export class ValuesWriter {
     }
     this.#list(UNITS, units);
     return this.#list(LABELS, labels).raw(READINGS).value(readings).mark(CLOSE).take();
+  }
+
+  #iso(time: number): string {
+    const second = Math.floor(time / 1000);
+    if (second !== this.#stamp.second) this.#stamp = { second, text: new Date(time).toISOString().slice(0, -4) };
+    return `${this.#stamp.text}${String(Math.floor(time) - 1000 * second).padStart(3, '0')}Z`;
   }
 
   #list(opening: Uint8Array, items: readonly Uint8Array[]): JsonWriter {
