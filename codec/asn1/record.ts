@@ -1,5 +1,5 @@
 import { inside } from './coding-state.ts';
-import { fieldOf, type Fields, type Value } from './values.ts';
+import { fieldOf, isFields, type Fields, type Value } from './values.ts';
 
 // A loop over names makes every property access and call a slow, many-shaped one. So the few lines that walk a
 // SEQUENCE are generated for each type. No part of a schema enters them but names, as JSON strings. Where generating
@@ -87,7 +87,8 @@ export function fieldGetter(name: string): (record: Fields) => Value | undefined
 
 /**
  * `write` behind a quick test that the value is an object with every required name and no key outside `names`. Any
- * other value goes to `check` first, which says what is wrong.
+ * other value goes to `check` first, which says what is wrong. A plain object is told by its constructor, which costs
+ * nothing once V8 knows its shape.
  */
 export function guardedWriter<W>(
   write: (writer: W, value: Value) => void,
@@ -95,14 +96,14 @@ export function guardedWriter<W>(
   { names, required }: { readonly names: readonly string[]; readonly required: readonly string[] },
 ): (writer: W, value: Value) => void {
   const source = `
-    const [write, check] = fields;
+    const [write, check, isFields] = fields;
     return (writer, record) => {
-      let fits = typeof record === 'object' && record !== null && !Array.isArray(record) && !ArrayBuffer.isView(record)
+      let fits = (record?.constructor === Object || isFields(record))
         ${required.map((name) => `&& ${access(name)} !== undefined`).join(' ')};
       if (fits) for (const key in record) if (true ${names.map((name) => `&& key !== ${quote(name)}`).join(' ')}) fits = false;
       write(writer, fits ? record : check(record));
     };`;
-  return generate(source, [write, check]) ?? ((writer, value) => write(writer, check(value)));
+  return generate(source, [write, check, isFields]) ?? ((writer, value) => write(writer, check(value)));
 }
 
 function named<T>(name: string, work: () => T): T {

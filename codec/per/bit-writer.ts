@@ -7,6 +7,15 @@ import { pooledCopyOfView } from '../pool.ts';
 /** The most bits that one call reads or writes: with up to seven before them they fit a 32-bit word. */
 export const WORD_BITS = 24;
 
+/** An alphabet whose codes and numbers have at most eight bits. */
+export interface NarrowAlphabet {
+  readonly width: number;
+  readonly lowest: number;
+  readonly highest: number;
+  /** By code, and negative in a gap. Undefined if there is no gap and each code is its own number, as in IA5String. */
+  readonly numbers: Int16Array | undefined;
+}
+
 let spare: BitWriter | undefined;
 
 /** A growing run of bits, the first uppermost in the first octet. */
@@ -87,10 +96,11 @@ export class BitWriter implements Context {
   }
 
   /**
-   * Writes characters as their `numbers`, of at most eight bits, after an octet of their count if `counted`. Returns
-   * false if one has no number. Text is most of a typical encoding, so this keeps its state in local variables.
+   * Writes characters as their numbers, after an octet of their count if `counted`. Returns false if one is outside
+   * the alphabet. Text is most of a typical encoding, so this keeps its state in local variables.
    */
-  characters(text: string, numbers: Int16Array, width: number, counted: boolean): boolean {
+  characters(text: string, alphabet: NarrowAlphabet, counted: boolean): boolean {
+    const { width, lowest, highest, numbers } = alphabet;
     const { length } = text;
     const next = this.position + (counted ? 8 : 0) + length * width;
     if (next >>> 3 >= this.capacity) this.grow(next >>> 3);
@@ -104,8 +114,9 @@ export class BitWriter implements Context {
     }
     for (let i = 0; i < length; i++) {
       const code = text.charCodeAt(i);
-      const number = numbers[code & 0xff];
-      if (code > 0xff || number < 0) return false;
+      if (code < lowest || code > highest) return false;
+      const number = numbers === undefined ? code : numbers[code];
+      if (number < 0) return false;
       word = (word << width) | number;
       held = (held + width) | 0;
       if (held >= 8) {

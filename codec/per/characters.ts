@@ -3,6 +3,7 @@ import { latin1 } from '../asn1/contents/string.ts';
 import { permittedAlphabet, sizeBounds } from '../asn1/effective.ts';
 import type { StringType } from '../asn1/model.ts';
 import { countItems, fault } from '../asn1/coding-state.ts';
+import type { NarrowAlphabet } from './bit-writer.ts';
 import { sizedCoder, type Run, type Size } from './sized.ts';
 import { bitLength, readField, writeField, type PerCoder } from './whole-numbers.ts';
 
@@ -68,10 +69,16 @@ function isCharacter(code: number): boolean {
 
 const scratch = new Uint8Array(256);
 
-/** The common case, where tables both check the characters and number them. */
+function narrowAlphabet({ width, highest, numberOf }: Numbering): NarrowAlphabet {
+  const numbers = Int16Array.from({ length: highest + 1 }, (_, code) => numberOf(code));
+  const lowest = numbers.findIndex((number) => number !== NONE);
+  const plain = numbers.every((number, code) => code < lowest || number === code);
+  return { width, lowest, highest, numbers: plain ? undefined : numbers };
+}
+
+/** The common case, where the characters are checked as they are numbered. */
 function narrowCoder(type: StringType, numbering: Numbering, size: Size, aligned: boolean): PerCoder<string> {
-  const { width, numberOf } = numbering;
-  const numbers = Int16Array.from({ length: 256 }, (_, code) => numberOf(code));
+  const alphabet = narrowAlphabet(numbering);
   const checkShape = shapeCheck(type);
   const refuse = (text: string): never => {
     checkShape(text);
@@ -79,7 +86,7 @@ function narrowCoder(type: StringType, numbering: Numbering, size: Size, aligned
   };
   const { write, read } = sizedCoder<string>(size, aligned, {
     put: (writer, text, from, count) =>
-      writer.characters(text.slice(from, from + count), numbers, width, false) || refuse(text),
+      writer.characters(text.slice(from, from + count), alphabet, false) || refuse(text),
     take: narrowReader(numbering),
     join: (parts) => parts.join(''),
   });
@@ -91,7 +98,7 @@ function narrowCoder(type: StringType, numbering: Numbering, size: Size, aligned
       if (typeof text !== 'string') refuse(text);
       if (text.length >= shortBelow) return write(writer, text);
       if (aligned) writer.align();
-      if (!writer.characters(text, numbers, width, true)) refuse(text);
+      if (!writer.characters(text, alphabet, true)) refuse(text);
     },
     read,
   };
