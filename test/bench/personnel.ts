@@ -7,7 +7,9 @@ import { built } from './rig.ts';
 
 // One encoding rule on PersonnelRecord, the example of X.690, X.691 and X.696, beside a peer.
 
-export const CALLS = 50_000;
+/** Turns are short, since a shared core can change its speed by half within a second. */
+export const CALLS = 15_000;
+const TURNS = 51;
 const ROUNDS = 15;
 
 export const JSON_TEXT = JSON.stringify(PERSONNEL_RECORD);
@@ -31,7 +33,7 @@ interface Sides<V> extends Required<Pick<Comparison, 'limit' | 'timePeer'>> {
 
 export async function compareBothWays<V>(title: (work: string) => string, sides: Sides<V>) {
   const { codec, value, octets, timePeer, limit } = sides;
-  const cpu = await inTurn(ROUNDS, {
+  const cpu = await inTurn(TURNS, {
     encode: () => cpuPerCall(() => codec.encode(value), octets, CALLS),
     peerEncode: () => timePeer('encode', octets),
     decode: () => cpuPerCall(() => codec.decode(octets), value, CALLS),

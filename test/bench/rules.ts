@@ -49,7 +49,14 @@ async function compareSpat(rig: Rig) {
   await compareBothWays((work) => `UPER ${work} of a real SPaT, against asn1c -O2`, sides);
 }
 
+/** The peer is another process, and the cores of a virtual machine are seldom equally fast at one moment. */
+function keepToOneCore() {
+  const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))!;
+  execFileSync('taskset', ['--all-tasks', '--cpu-list', '--pid', core, `${process.pid}`]);
+}
+
 export async function run(rig: Rig) {
+  keepToOneCore();
   const hasPeer = hasTools('DER and UPER, against asn1c', 'asn1c', 'gcc');
   for (const { rule, octets, schema } of RULES) {
     const timePeer = hasPeer ? buildPeer(rig, rule, schema, 'PersonnelRecord') : undefined;
