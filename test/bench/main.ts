@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { cpus, loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../../codec/errors.ts';
+import { builtBenchmark, ON_PLAIN_NODE } from './plain-node.ts';
 import { HEADING, printRow } from './report.ts';
 import { Rig } from './rig.ts';
 
@@ -58,7 +59,9 @@ function runAll(names: string[], sizes: Sizes) {
   const machine = `${cpus().length} × ${cpus()[0].model}, load ${loadavg()[0].toFixed(1)}`;
   console.log(`Node ${process.version}, ${machine}\n\n${HEADING}`);
   for (const name of names) {
-    const args = [...process.execArgv, process.argv[1], name, ...options];
+    const args = ON_PLAIN_NODE.includes(name)
+      ? [builtBenchmark(name)]
+      : [...process.execArgv, process.argv[1], name, ...options];
     if (spawnSync(process.execPath, args, { env, stdio: 'inherit' }).status !== 0) process.exitCode = 1;
   }
 }
