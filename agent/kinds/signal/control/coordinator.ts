@@ -78,6 +78,12 @@ export class Coordinator {
     return pattern?.cycle ? modulo(this.systemPosition - pattern.offset - this.position, pattern.length) : 0;
   }
 
+  /** The state of the next step. `state` was chosen before the timer moved or waited, so it may be out of date. */
+  get nextState(): number {
+    const { pattern } = this;
+    return pattern?.cycle ? this.#chooseState(pattern, pattern.cycle, this.lag) : CYCLE_STATE.free;
+  }
+
   /** Asks to resume with no transition. Returns false if no cycle is called. */
   rejoin(): boolean {
     this.#rejoins = this.#called?.cycle !== undefined;

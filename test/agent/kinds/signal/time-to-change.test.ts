@@ -45,10 +45,10 @@ function widest(signal: Rig, seconds: number) {
 /**
  * In 21 and 122, a phase begins after its force-off while the cycle timer is making up a lag. In 28, the strategy of an
  * open priority request is changed, and in 214 a request closes. In 178, a leading walk waits for a guarded phase to clear.
- * In 379, conditional service turns back to a coordinated phase. In 908, an arrow's yellow begins during its modifier's
- * leading walk. In 953, a guarded phase waits for an extension.
+ * In 379, conditional service turns back to a coordinated phase. In 698, the last step of an overrun begins a transition.
+ * In 908, an arrow's yellow begins during its modifier's leading walk. In 953, a guarded phase waits for an extension.
  */
-const RARE_SEEDS = [21, 28, 122, 178, 214, 379, 908, 953];
+const RARE_SEEDS = [21, 28, 122, 178, 214, 379, 698, 908, 953];
 
 it.each([...new Set([...Array.from({ length: RUNS }, (_, run) => SEED + run), ...RARE_SEEDS])])(
   'keeps every promise on a random plan, seed %i',
@@ -109,6 +109,21 @@ describe('the time to change', () => {
       expect(Math.max(widths['phases green'], widths['phases red'])).toBeLessThan(12);
     },
   );
+
+  it.each<[string, number, Settings]>([
+    ['into a transition that adds', 21, { coordCorrectionMode: 'addOnly' }],
+    ['into a dwell', 21, { coordCorrectionMode: 'dwell' }],
+    ['from subtracting to adding', 24, { coordCorrectionMode: 'shortway', kitCoordShortwayLimit: 3 }],
+  ])('allows for an overrun whose last step tips the cycle %s', (_, overrun, settings) => {
+    // The crossing takes 21 s, of a split of 24 s.
+    const crossing = { 'phasePedestrianClear.4': 16, 'phaseYellowChange.4': 30 + overrun - 15 };
+    const recalls = each('phaseOptions', EIGHT, OPTION.maximumRecall);
+    const signal = rig({ ...recalls, ...crossing, coordOperationalMode: 1, ...settings });
+    signal.run(500);
+    signal.emulator.pressButton(4);
+    signal.run(0.2);
+    expect(widest(signal, 200)['phases green']).toBeLessThan(Infinity);
+  });
 
   it('follows a preempt from its delay to its dwell', () => {
     const signal = rig({ 'preemptDelay.2': 3, 'preemptDwellGreen.2': 12 });

@@ -23,12 +23,12 @@ export class CycleTimer {
   readonly #waitsAt: number[] = [];
   readonly #waits: number[] = [];
 
-  constructor({ position, lag, state }: Coordinator, pattern: Pattern, cycle: Cycle) {
+  constructor({ position, lag, nextState }: Coordinator, pattern: Pattern, cycle: Cycle) {
     this.pattern = pattern;
     this.length = cycle.length;
     for (const window of cycle.windows) this.#windows[window.phase.number - 1] = window;
     this.#position = position;
-    this.#state = state;
+    this.#state = nextState;
     this.#lag = lag;
     this.#dwellAt = modulo(cycle.firstYield - position - 1, cycle.length) + 1;
   }
@@ -53,8 +53,7 @@ export class CycleTimer {
 
   /** The most ticks that the timer may gain in so many steps, as it makes up its lag and its waits. */
   gainIn(steps: number): number {
-    if (this.#state === CYCLE_STATE.add || this.#state === CYCLE_STATE.dwell) return 0;
-    let lag = this.#isAhead ? 0 : this.#lag;
+    let lag = this.#owes ? 0 : this.#lag;
     for (let i = 0; i < this.#waits.length; i++) if (this.#waitsAt[i] <= steps) lag += this.#waits[i];
     return Math.min(lag, Math.ceil((steps * this.pattern.correction.subtractRate) / 100));
   }
@@ -78,7 +77,7 @@ export class CycleTimer {
     let waits = 0;
     for (let i = 0; i < this.#waits.length; i++) if (this.#waitsAt[i] <= tick) waits += this.#waits[i];
     const { correctionMode, correction } = this.pattern;
-    const owes = this.#isAhead || this.#state === CYCLE_STATE.add || this.#state === CYCLE_STATE.dwell;
+    const owes = this.#owes;
     const debt = owes ? this.length - this.#lag : 0;
     const lag = owes ? waits : this.#lag + waits;
     const subtracts =
@@ -91,6 +90,11 @@ export class CycleTimer {
     const dwells = Math.floor((tick - this.#dwellAt) / this.length) + 1;
     if (mayTurn) return tick + waits + DRIFT + dwells * this.length;
     return tick + waits + (this.#state === CYCLE_STATE.dwell && dwells > 0 ? debt : Math.min(debt, stretch, DRIFT));
+  }
+
+  /** It will get in step by losing time, unless a wait takes it past its place. */
+  get #owes(): boolean {
+    return this.#isAhead || this.#state === CYCLE_STATE.add || this.#state === CYCLE_STATE.dwell;
   }
 
   /** It has drifted a little ahead of the system's cycle. */
