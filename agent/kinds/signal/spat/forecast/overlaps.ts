@@ -10,6 +10,8 @@ export interface PhaseBounds {
   readonly most: Bounds;
   /** For each phase, the one that certainly comes straight after it. */
   readonly follower: readonly number[];
+  /** When the signal may begin to run in another way, after which no follower is certain. */
+  readonly horizon?: number;
   /** For each phase, the latest time at which the greens in its way have ended. */
   readonly chosen: readonly number[];
 }
@@ -90,7 +92,7 @@ function walkSpan(outlook: Outlook, overlap: Overlap, timer: number, { least, mo
 function greenSpan(outlook: Outlook, overlap: Overlap, timer: number, phases: PhaseBounds): Span {
   const { display, orders } = outlook.controller;
   const { bit, head, included, modifiers, conflicts, trailGreen } = overlap;
-  const { least, most, chosen } = phases;
+  const { least, most, chosen, horizon = Infinity } = phases;
   const supplanted = lowestOf(least.green, modifiers);
   const replaced = lowestOf(most.green, modifiers & ~display.greens);
   const only = head?.bridges ? Infinity : endOfOnly(outlook, included, most);
@@ -105,19 +107,20 @@ function greenSpan(outlook: Outlook, overlap: Overlap, timer: number, phases: Ph
     soonest = Math.max(1, highestOf(least.end, included & display.greens & ~(orders.target ?? 0)));
   } else {
     const plain = !head && !modifiers;
-    const carriers = plain ? withFollowers(included, display.greens, display.nexts, phases) : included & display.greens;
-    soonest = Math.max(1, highestOf(least.end, carriers)) + trailGreen;
+    const carriers = included & (plain ? display.greens | display.nexts : display.greens);
+    const followed = plain ? highestOf(least.end, withFollowers(included, carriers, phases)) : 0;
+    soonest = Math.max(1, highestOf(least.end, carriers), Math.min(followed, horizon)) + trailGreen;
     // An arrow flashes on through the change to its turn.
-    const next =
-      display.nexts & modifiers || bitOf(phases.follower[lowest(included & display.greens) - 1] ?? 0) & modifiers;
-    if (head?.bridges && next) soonest = Infinity;
+    const follower = bitOf(phases.follower[lowest(included & display.greens) - 1] ?? 0);
+    if (head?.bridges && follower & modifiers) soonest = Math.max(soonest, horizon);
+    if (head?.bridges && display.nexts & modifiers) soonest = Infinity;
   }
   return [Math.min(soonest, supplanted), Math.min(latest, replaced)];
 }
 
-/** The included phases that are green or next, and those that certainly carry on from them. */
-function withFollowers(included: number, greens: number, nexts: number, { follower }: PhaseBounds): number {
-  let carriers = included & (greens | nexts);
+/** These phases, and the included ones that certainly carry on from them. */
+function withFollowers(included: number, first: number, { follower }: PhaseBounds): number {
+  let carriers = first;
   for (let rest = carriers; rest !== 0;) {
     const more = bitOf(follower[lowest(rest) - 1] ?? 0) & included & ~carriers;
     carriers |= more;

@@ -95,7 +95,8 @@ function boundsOf(device: SignalDevice, outlook: Outlook, preempt: number): Foun
     upset = Math.min(preempt, orderly);
   }
   if (upset < Infinity) found = withHorizon(found, upset, leastUnderPreempt(outlook, 1), controller.display.leads);
-  return { least: found.least, most: found.most, follower: found.follower, chosen: found.chosen, overlapsHold: upset };
+  const { least, most, follower, horizon, chosen } = found;
+  return { least, most, follower, horizon, chosen, overlapsHold: upset };
 }
 
 /** Bounds the Walks and pedestrian clearances that are showing. */
@@ -142,6 +143,7 @@ function withHorizon(found: PhaseBounds, horizon: number, floor: Bounds, chosen:
     least,
     most,
     follower: found.follower,
+    horizon: Math.min(horizon, found.horizon ?? Infinity),
     chosen: found.chosen.map((time) => (time < horizon ? time : Infinity)),
   };
 }
