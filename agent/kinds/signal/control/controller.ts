@@ -155,6 +155,7 @@ export class Controller {
       if (this.#waitingPlan && preemptor.active === 0) this.#clearForNewPlan();
       const { greens } = display;
       this.sequencer.step();
+      this.favour.noteExtension(this.plan, this.orders);
       this.remote.forceOff &= ~(greens & ~display.greens);
     }
     this.#changePlanIfClear();

@@ -95,7 +95,6 @@ export class Favour {
     const coordinator = this.#coordinator;
     const { rings } = this.#sequencer;
     if (rings.some((ring) => this.#isExtending(ring, plan, orders))) {
-      wish.extended = true;
       for (const ring of rings) if (ring.members & this.#held & this.#display.greens) ring.green.extended++;
       coordinator.waits = rings.some(({ phase, green }) => phase && phase.bit & this.#held && green.forced);
     }
@@ -136,6 +135,13 @@ export class Favour {
       orders.forceOff |= phase.bit;
       wish.early ||= left > 0 && !green.gapped;
     }
+  }
+
+  /** After the sequencer's step, so that an extension is logged in the step in which the green would have ended. */
+  noteExtension(plan: TimingPlan, orders: Orders): void {
+    const { wish } = this;
+    if (!wish || this.#held === 0) return;
+    for (const ring of this.#sequencer.rings) wish.extended ||= this.#isExtending(ring, plan, orders);
   }
 
   /** Whether the green would have ended in the last step but for priority. */

@@ -57,6 +57,14 @@ describe('green extension', () => {
     expect(endOfGreen(waitingSide({ arrival: 5, departure: 90 }))).toBe(25.1);
   });
 
+  it.each([9, 0.1])('is logged in the step in which the green would have ended, if it lasts %d s', (seconds) => {
+    const signal = waitingSide({ arrival: 5, departure: 20 });
+    signal.run(seconds);
+    signal.send('Cancel');
+    signal.run(1);
+    expect([112, 114, 115].map((event) => signal.times(event, 1))).toEqual([[10.1], [10.1], signal.times(7, 2)]);
+  });
+
   it('gives a line of vehicles one extension between them', () => {
     const signal = waitingSide({ arrival: 5, departure: 9 });
     for (const id of [2, 3]) signal.send('Request', { id, arrival: 6 * id - 4, departure: 6 * id + 3 });
