@@ -82,6 +82,8 @@ describe('the check of SPaT', () => {
   it('reports a clock that is set, and blames no promise for it', () => {
     const set = altered(({ secondOfDay }, i) => i > 90 && { secondOfDay: secondOfDay + 2 });
     expect(findingsOf(set)).toEqual(["clock: the controller's clock jumped by 2.1 s"]);
+    const leaping = [...SPATS.slice(0, 50), ...SPATS.slice(100)];
+    expect(findingsOf(leaping)).toEqual(["clock: the controller's clock jumped by 5.1 s"]);
   });
 
   it('tells two controllers on one host from one that changes its port', () => {

@@ -99,7 +99,8 @@ export class Judge {
       return { kind: 'gap', text: `a gap of ${seconds(waited)}${missing && `, from ${missing}`}` };
     }
     if (missing && elapsed > 0) return { kind: 'gap', text: `a gap in the numbers, from ${missing}` };
-    if (elapsed < 0 || (steps !== undefined && elapsed > gapMs)) {
+    // With no sequence numbers, a short leap may be messages lost from a burst, but a long one is the clock's.
+    if (elapsed < 0 || elapsed > (steps === undefined ? Math.max(gapMs, BLIND_MS) : gapMs)) {
       return { kind: 'clock', text: `the controller's clock jumped by ${seconds(elapsed)}` };
     }
     return elapsed > gapMs
