@@ -16,7 +16,7 @@ export function pooledCopy(bytes: Uint8Array, start: number, end: number): Uint8
   if (length === 0 || length > LONGEST_SHARED) return bytes.slice(start, end);
   const copy = pooledOctets(length);
   // Making a view to call `set` with costs more than copying a few octets.
-  if (length > 64) copy.set(bytes.subarray(start, end));
+  if (length > 64) copy.set(length === bytes.length ? bytes : bytes.subarray(start, end));
   else for (let i = 0; i < length; i++) copy[i] = bytes[start + i];
   return copy;
 }

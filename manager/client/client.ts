@@ -177,8 +177,7 @@ export class Client {
     const policy = this.quirks.silentOnMissing ? ALL_PROBING : ALL;
     const { session, names, protocol } = this.#apply(options);
     if (protocol !== 'snmp') return this.#read(objects, options, policy).then(requiredValues);
-    const instances = objects.map((object) => names.resolve(object));
-    return getSnmp(session, instances, policy);
+    return getSnmp(session, names.list(objects), policy);
   }
 
   #read(objects: readonly ObjectRef[], options: RequestOptions | undefined, policy: ReadPolicy): Promise<Outcome[]> {

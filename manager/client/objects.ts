@@ -7,6 +7,7 @@ import type * as ntcip1203 from '../../mibs/generated/ntcip1203.ts';
 import type * as ntcip1204 from '../../mibs/generated/ntcip1204.ts';
 import type * as system from '../../mibs/generated/system.ts';
 import type { BaseSyntax, Column, MibObject, MibValue, Oid, Scalar } from '../../mibs/model.ts';
+import { GetList } from './get-list.ts';
 
 /** One instance of an object: what a request names. */
 export interface Instance<V extends MibValue = MibValue> {
@@ -75,6 +76,7 @@ const REMEMBERED = 4096;
 export class Names {
   readonly catalog: Catalog;
   readonly #known = new Map<string | MibObject, Instance>();
+  #latest: { readonly objects: readonly ObjectRef[]; readonly list: GetList } | undefined;
 
   constructor(catalog: Catalog) {
     this.catalog = catalog;
@@ -83,6 +85,16 @@ export class Names {
   resolve(object: ObjectRef): Instance {
     if (typeof object !== 'string' && !('syntax' in object)) return object;
     return this.#known.get(object) ?? this.#remember(object);
+  }
+
+  /** A poll names the same list each time, and the devices of a fleet do too, so the latest one is kept. */
+  list(objects: readonly ObjectRef[]): GetList {
+    const latest = this.#latest;
+    if (latest?.objects.length === objects.length && latest.objects.every((each, i) => each === objects[i]))
+      return latest.list;
+    const list = new GetList(objects.map((object) => this.resolve(object)));
+    this.#latest = { objects: [...objects], list };
+    return list;
   }
 
   /** The OID of a node, a table, a column or an instance. */

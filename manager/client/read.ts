@@ -3,10 +3,11 @@ import type { MibValue } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { isNumeric } from '../../mibs/syntax.ts';
 import { DeviceError, isUnanswered } from '../links/errors.ts';
+import { GetList } from './get-list.ts';
 import { profilesOf } from './maker.ts';
 import type { Instance } from './objects.ts';
 import type { Response, Session } from './session.ts';
-import { nullBinding, probe, snmpGet, snmpGetNext } from './snmp.ts';
+import { probe, snmpGet, snmpGetNext } from './snmp.ts';
 import { missing, type Outcome, outcomeOf, refusal, requiredValues, valueOf } from './values.ts';
 
 /** Every agent takes a message of 484 octets (RFC 1157 4), and about this many NTCIP objects fit in one. */
@@ -27,9 +28,10 @@ export function readSnmp(session: Session, instances: readonly Instance[], polic
 }
 
 /** As `readSnmp`, for just the values, all of which must come. The usual reply takes one step and makes no outcomes. */
-export function getSnmp(session: Session, instances: readonly Instance[], policy: ReadPolicy): Promise<MibValue[]> {
+export function getSnmp(session: Session, list: GetList, policy: ReadPolicy): Promise<MibValue[]> {
+  const { instances } = list;
   if (!isOneBatch(session, instances)) return readInBatches(session, instances, policy).then(requiredValues);
-  return snmpGet(session, instances.map(nullBinding)).then(
+  return snmpGet(session, list).then(
     (response) =>
       response.errorStatus === 0
         ? instances.map((instance, i) => valueOf(instance, response.varbinds[i], session.peer))
@@ -63,7 +65,7 @@ async function readInBatches(session: Session, instances: readonly Instance[], p
 }
 
 function readBatch(session: Session, batch: readonly Instance[], policy: ReadPolicy): Promise<Outcome[]> {
-  return snmpGet(session, batch.map(nullBinding)).then(
+  return snmpGet(session, new GetList(batch)).then(
     (response) =>
       response.errorStatus === 0
         ? batch.map((instance, i) => outcomeOf(instance, response.varbinds[i], session.peer))

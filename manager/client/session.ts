@@ -5,6 +5,7 @@ import { DeviceError } from '../links/errors.ts';
 import type { Exchange, Settler, Timing } from '../links/exchange.ts';
 import type { Attachment } from '../links/links.ts';
 import { InputError } from '../../codec/errors.ts';
+import type { GetList } from './get-list.ts';
 import type { Profile, Quirks } from './quirks.ts';
 
 /** An SNMP request, and the test that its response has to pass. */
@@ -14,6 +15,8 @@ export interface SnmpRequest {
   readonly replyOctets: number;
   /** The request-id must come back whole. */
   readonly exact?: boolean;
+  /** What a get asks for. */
+  readonly list?: GetList;
   matches(response: Response): boolean;
 }
 

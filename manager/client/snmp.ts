@@ -6,6 +6,7 @@ import { sameOctets } from '../../codec/text/octets.ts';
 import type { Oid } from '../../mibs/model.ts';
 import type { Exchange } from '../links/exchange.ts';
 import { idOf } from '../links/unsolicited.ts';
+import type { GetList } from './get-list.ts';
 import type { Envelope, Peer, Response, Session, SnmpRequest } from './session.ts';
 
 export const snmpCodec = new SnmpCodec();
@@ -50,7 +51,7 @@ function communityExchange(peer: Peer, request: SnmpRequest): Exchange<Response>
     return !quirks.checkCommunity || sameOctets(reply.community, community) ? reply.pdu : undefined;
   };
   return {
-    message: snmpCodec.encode({ version, community, pdu: request.pdu }),
+    message: messageOf(version, peer, request),
     numbering: quirks.maxRequestId === undefined ? 'unique' : 'short',
     id: request.pdu.requestId,
     repeatable: request.repeatable,
@@ -64,6 +65,15 @@ function communityExchange(peer: Peer, request: SnmpRequest): Exchange<Response>
       return mismatchOf(reply.pdu, request) ?? 'with another community, which the quirk check-community refuses';
     },
   };
+}
+
+function messageOf(version: 'v1' | 'v2c', { community, quirks }: Peer, { pdu, list }: SnmpRequest): Uint8Array {
+  const usual = quirks.maxRequestId === undefined ? list : undefined;
+  const copy = usual?.again(version, community, pdu.requestId);
+  if (copy) return copy;
+  const message = snmpCodec.encode({ version, community, pdu });
+  usual?.keep(version, community, message);
+  return message;
 }
 
 function isEcho(id: number, { pdu: { requestId }, exact }: SnmpRequest): boolean {
@@ -94,17 +104,18 @@ export function nullBinding({ oid }: { readonly oid: Oid }): Varbind {
   return { oid, tag: SNMP_TAG.NULL, value: null };
 }
 
-export function snmpGet(session: Session, varbinds: readonly Varbind[]): Promise<Response> {
-  return session.peer.envelope(session, getRequest(session.peer, varbinds));
+export function snmpGet(session: Session, list: GetList): Promise<Response> {
+  return session.peer.envelope(session, getRequest(session.peer, list));
 }
 
 /** The same get under a community, for a caller that sends it by itself. */
-export function getExchange(peer: Peer, varbinds: readonly Varbind[]): Exchange<Response> {
-  return communityExchange(peer, getRequest(peer, varbinds));
+export function getExchange(peer: Peer, list: GetList): Exchange<Response> {
+  return communityExchange(peer, getRequest(peer, list));
 }
 
-function getRequest(peer: Peer, varbinds: readonly Varbind[]): SnmpRequest {
-  return requestOf(peer, 'get', varbinds, true, (response) => echoes(response, varbinds));
+function getRequest(peer: Peer, list: GetList): SnmpRequest {
+  const { varbinds } = list;
+  return requestOf(peer, 'get', varbinds, true, (response) => echoes(response, varbinds), list);
 }
 
 export function snmpSet(session: Session, varbinds: readonly Varbind[], repeatable: boolean): Promise<Response> {
@@ -138,9 +149,10 @@ function requestOf(
   varbinds: readonly Varbind[],
   repeatable: boolean,
   matches: SnmpRequest['matches'],
+  list?: GetList,
 ): SnmpRequest {
   const pdu = { type, requestId: nextRequestId(peer), errorStatus: 0, errorIndex: 0, varbinds };
-  return { pdu, repeatable, replyOctets: replyOctetsFor(varbinds.length), matches };
+  return { pdu, repeatable, replyOctets: replyOctetsFor(varbinds.length), matches, list };
 }
 
 /** A success has to name the objects that were asked for. An error need not. */

@@ -236,9 +236,9 @@ export class UdpCarrier implements Carrier {
   #takeLane(isolateMs: number): number {
     const freeAt = this.#freeAt;
     const now = this.#clock.now();
-    let oldest = 0;
-    for (let i = 1; i < freeAt.length; i++) if (freeAt[i] < freeAt[oldest]) oldest = i;
-    if (freeAt.length === 0 || (freeAt[oldest] > now && freeAt.length < MAX_LANES)) oldest = freeAt.length;
+    let [oldest, soonest] = [0, Infinity];
+    for (let i = 0; i < freeAt.length; i++) if (freeAt[i] < soonest) soonest = freeAt[(oldest = i)];
+    if (soonest > now && freeAt.length < MAX_LANES) oldest = freeAt.length;
     freeAt[oldest] = now + isolateMs;
     return oldest + 1;
   }

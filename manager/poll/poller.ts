@@ -8,7 +8,7 @@ import type { RequestOptions } from '../client/options.ts';
 import { isOneBatch } from '../client/read.ts';
 import type { Response, Session } from '../client/session.ts';
 import { oerSyntax } from '../client/sfmp.ts';
-import { getExchange, nullBinding } from '../client/snmp.ts';
+import { getExchange } from '../client/snmp.ts';
 import { type Outcome, outcomeOf } from '../client/values.ts';
 import { isDeviceError, isUnanswered } from '../links/errors.ts';
 import { OUT_OF_STEP } from '../links/line.ts';
@@ -87,9 +87,10 @@ export class Poller {
    */
   poll(): Promise<PollResult> {
     const stmp = this.#stmp;
-    if (!stmp || (this.#protocol === 'auto' && this.#stmpMustWait())) return this.#pollPlainly();
+    const now = this.#client.clock.now();
+    if (!stmp || (this.#protocol === 'auto' && this.#stmpMustWait(now))) return this.#pollPlainly();
     const routine = stmp.proven && this.#byStmp() ? this.routine() : undefined;
-    return routine && this.#client.clock.now() < routine.until ? this.#repeat(routine) : this.#pollBy(stmp);
+    return routine && now < routine.until ? this.#repeat(routine) : this.#pollBy(stmp);
   }
 
   /**
@@ -102,7 +103,8 @@ export class Poller {
     const { silentOnMissing, maxRequestId } = peer.quirks;
     const plain = this.#protocol !== 'sfmp' && peer.version !== 'v3' && !silentOnMissing && maxRequestId === undefined;
     if (!plain || !this.#whole || !isOneBatch(this.#session, this.objects)) return undefined;
-    const next: Routine['next'] = () => getExchange(peer, this.objects.map(nullBinding));
+    const list = internalsOf(this.#client).names.list(this.objects);
+    const next: Routine['next'] = () => getExchange(peer, list);
     return { protocol: 'snmp', next, until: this.#stmp ? this.#retryAt : Infinity };
   }
 
@@ -171,9 +173,8 @@ export class Poller {
     }
   }
 
-  #stmpMustWait(): boolean {
-    const { clock, link } = this.#session.peer;
-    const now = clock.now();
+  #stmpMustWait(now: number): boolean {
+    const { link } = this.#session.peer;
     // While a lost reply may still turn up, SNMP fills the gap, unless the line is so slow that waiting is quicker.
     return now < this.#retryAt || (now < link.station.quietAt && link.line.octetMs === 0);
   }

@@ -1,3 +1,4 @@
+import { requestIdAt } from '../../codec/ntcip/snmp/codec.ts';
 import type { StmpMessage } from '../../codec/ntcip/stmp.ts';
 import { sameOctets } from '../../codec/text/octets.ts';
 import type { Response, Session } from '../client/session.ts';
@@ -37,8 +38,10 @@ export class Repeater implements Exchange<Reply | typeof UNCHANGED>, Settler {
   #request = IDLE;
   /** With its header, and its guard if it has one, so that to equal it is to pass every check that it passed. */
   #last: Buffer | undefined;
-  /** Where the request-id stands in that, if it has one that came back whole. */
-  #idAt = -1;
+  /** Where the request-id stands in that, if it has one. */
+  #idAt = 0;
+  /** False if the request-id came back cut or padded, so that the next reply cannot be foreseen. */
+  #comparable = true;
   #trusted = false;
 
   constructor({ protocol, next }: Routine, listener: RepeatListener) {
@@ -70,8 +73,8 @@ export class Repeater implements Exchange<Reply | typeof UNCHANGED>, Settler {
   /** With `afresh`, even the same reply is decoded. */
   send(session: Session, afresh: boolean): void {
     const { id } = (this.#request = this.#next());
-    if (afresh || (id !== undefined && this.#idAt < 0)) this.#trusted = false;
-    else if (id !== undefined) this.#last?.writeInt32BE(id, this.#idAt);
+    if (afresh) this.#trusted = false;
+    if (this.#trusted && id !== undefined) this.#last?.writeInt32BE(id, this.#idAt);
     session.dispatch(this, this);
   }
 
@@ -83,7 +86,9 @@ export class Repeater implements Exchange<Reply | typeof UNCHANGED>, Settler {
     this.#trusted = false;
     if (this.#last?.length !== bytes.length) this.#last = Buffer.alloc(bytes.length);
     this.#last.set(bytes);
-    if (id !== undefined) this.#idAt = placeOf(id, this.#last);
+    if (id === undefined) return reply;
+    this.#idAt = requestIdAt(bytes);
+    this.#comparable = bytes[this.#idAt - 1] === ID_OCTETS;
     return reply;
   }
 
@@ -98,16 +103,10 @@ export class Repeater implements Exchange<Reply | typeof UNCHANGED>, Settler {
   resolve(answer: Reply | typeof UNCHANGED): void {
     this.#request = IDLE;
     if (answer === UNCHANGED) this.#listener.unchanged(this.#protocol);
-    else this.#trusted = this.#listener.replied(answer);
+    else this.#trusted = this.#listener.replied(answer) && this.#comparable;
   }
 
   reject(reason: unknown): void {
     this.#listener.failed(reason);
   }
-}
-
-/** Were it to find a community name or a value with these octets, the next reply would differ there and be decoded. */
-function placeOf(id: number, reply: Buffer): number {
-  for (let at = 0; at + ID_OCTETS <= reply.length; at++) if (reply.readInt32BE(at) === id) return at;
-  return -1;
 }

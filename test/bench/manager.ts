@@ -2,17 +2,17 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import snmp from 'net-snmp';
 import type * as Kit from '../../manager/index.ts';
-import { cpuOf, inTurn } from './measure.ts';
-import { reportRatio } from './report.ts';
+import { cpuOf, median, samplesInTurn } from './measure.ts';
+import { amount, report } from './report.ts';
 import { NAMES, OIDS, SNMP_GET, VALUES } from './requests.ts';
 import { built, type Rig } from './rig.ts';
 
 // Manager CPU for ten status objects, beside a bare socket and a net-snmp Session.
 
-const ROUNDS = 21;
+const ROUNDS = 101;
 /** Every contender keeps one request in flight to each. */
 const DEVICES = 16;
-const REQUESTS_EACH = 500;
+const REQUESTS_EACH = 150;
 
 async function cpuPerRead(read: (device: number) => Promise<void>) {
   const readAgainAndAgain = async (_: unknown, device: number) => {
@@ -45,6 +45,12 @@ async function bareSocket(ports: number[]) {
   return { read, close: () => socket.close() };
 }
 
+/** The machine's speed changes from second to second, so each round has its own ratio, and the median is of those. */
+function reportRounds(work: string, ours: number[], theirs: number[], limit?: number) {
+  const detail = `${amount(median(ours), 'µs')} against ${amount(median(theirs), 'µs')}`;
+  report(work, median(ours.map((each, round) => each / theirs[round])), '×', limit, detail);
+}
+
 export async function run(rig: Rig) {
   const { Manager, Poller } = await built<typeof Kit>('manager');
   const [firstPort] = (await rig.signals(DEVICES, 'none')).ports;
@@ -59,15 +65,15 @@ export async function run(rig: Rig) {
     });
   const bare = await bareSocket(ports);
   try {
-    const cpu = await inTurn(ROUNDS, {
-      session: () => cpuPerRead(async (device) => checkResults(await bySession(device))),
-      bare: () => cpuPerRead(bare.read),
+    const cpu = await samplesInTurn(ROUNDS, {
       snmp: () => cpuPerRead(async (device) => checkValues(await clients[device].get(NAMES))),
+      bare: () => cpuPerRead(bare.read),
       stmp: () => cpuPerRead(async (device) => checkResults((await pollers[device].poll()).outcomes)),
+      session: () => cpuPerRead(async (device) => checkResults(await bySession(device))),
     });
-    reportRatio('Manager, SNMP get, against a bare Node socket that decodes nothing', cpu.snmp, cpu.bare, 'µs', 1.3);
-    reportRatio('Manager, STMP poll, decoded, against that socket', cpu.stmp, cpu.bare, 'µs', 1.15);
-    reportRatio('Manager, SNMP get, against a net-snmp Session', cpu.snmp, cpu.session, 'µs');
+    reportRounds('Manager, SNMP get, against a bare Node socket that decodes nothing', cpu.snmp, cpu.bare, 1.3);
+    reportRounds('Manager, STMP poll, decoded, against that socket', cpu.stmp, cpu.bare, 1.15);
+    reportRounds('Manager, SNMP get, against a net-snmp Session', cpu.snmp, cpu.session);
   } finally {
     bare.close();
     for (const session of sessions) session.close();

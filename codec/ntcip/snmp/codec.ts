@@ -53,6 +53,15 @@ export function snmpVersionOf(bytes: Uint8Array): SnmpVersion {
   return readVersion(reader, reader.enter(SEQUENCE, bytes.length, 'an SNMP message'));
 }
 
+/** Where the contents of the request-id begin, in a message that `SnmpCodec.decode` has read or `encode` has made. */
+export function requestIdAt(bytes: Uint8Array): number {
+  const reader = new SnmpReader(bytes);
+  const end = reader.enterAny(bytes.length, 'an SNMP message');
+  for (const field of ['the version', 'the community']) reader.at = reader.enterAny(end, field);
+  reader.enterAny(reader.enterAny(end, 'the PDU'), 'request-id');
+  return reader.at;
+}
+
 function readVersion(reader: SnmpReader, end: number): SnmpVersion {
   const offset = reader.at;
   const number = reader.integer(end, 'the version');
