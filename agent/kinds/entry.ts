@@ -71,6 +71,8 @@ export interface QuirkHooks<Q> {
   readonly deniesSuccess?: (varbind: Varbind, quirks: Q) => boolean;
   /** What an instance reads as: null if it is to be absent, and undefined to leave it to the device. */
   readonly read?: (oid: Oid, scene: QuirkScene<Q>) => number | Uint8Array | null | undefined;
+  /** The instances that `read` may give though the device lacks them, so that get-next finds them. */
+  readonly adds?: (device: Device, quirks: Q) => readonly Oid[];
   /** Sees each binding of a set first. An error refuses the whole set, and noError keeps the binding from the device. */
   readonly write?: (varbind: Varbind, scene: QuirkScene<Q>) => ErrorName | undefined;
 }
@@ -81,5 +83,5 @@ export interface QuirkScene<Q> {
   /** For a quirk that depends on earlier requests. */
   readonly memory: Map<string, number>;
   /** Sets an instance of the well-behaved device, with the rights of the request in hand. */
-  set(oid: Oid, value: number): void;
+  set(oid: Oid, value: number | Uint8Array): void;
 }

@@ -6,6 +6,7 @@ import {
   type Varbind,
 } from '../../codec/ntcip/snmp/message.ts';
 import type { Oid } from '../../mibs/model.ts';
+import { compareOids } from '../../mibs/oid.ts';
 import type { QuirkHooks, QuirkScene } from '../kinds/entry.ts';
 
 export type Ask = (request: SnmpMessage) => SnmpMessage | undefined;
@@ -18,11 +19,12 @@ export function withHooks<Q>(
   absent: Set<Oid>,
 ): Ask {
   return (request) => {
-    const set = (oid: Oid, value: number): void => void plainly(withVarbinds(request, [binding(oid, value)]));
+    const set = (oid: Oid, value: number | Uint8Array): void =>
+      void plainly(withVarbinds(request, [binding(oid, value)]));
     const scene = { ...setting, set };
     const read: Read = (oid) => firstOf(hooks, (hook) => hook.read?.(oid, scene));
     const { type, varbinds } = request.pdu;
-    if (type === 'get-next' || type === 'get-bulk') return next(request, plainly, read);
+    if (type === 'get-next' || type === 'get-bulk') return next(request, plainly, read, addedBy(hooks, setting));
     if (type !== 'get' && type !== 'set') return plainly(request);
 
     const answers: (Varbind | undefined)[] = [];
@@ -52,21 +54,47 @@ export function withHooks<Q>(
 
 type Read = (oid: Oid) => number | Uint8Array | null | undefined;
 
-/** Each binding goes on past what is to be absent. A get-bulk is answered with one row if it meets any such. */
-function next(request: SnmpMessage, plainly: Ask, read: Read): SnmpMessage | undefined {
-  for (let asked = request; ;) {
-    const response = plainly(asked);
-    if (!response || (response.pdu as PlainPdu).errorStatus !== 0) return response;
-    const { varbinds } = response.pdu;
-    const values = varbinds.map(({ oid, value }) => (value === null ? undefined : read(oid)));
-    const shown = varbinds.map((varbind, i) => (values[i] === undefined ? varbind : binding(varbind.oid, values[i])));
-    if (!values.includes(null)) return withVarbinds(response, shown);
-    const from = asked.pdu.varbinds.map((varbind, i) =>
-      values[i] === null ? { ...varbind, oid: varbinds[i].oid } : varbind,
-    );
-    const { requestId } = response.pdu as PlainPdu;
-    asked = { ...asked, pdu: { type: 'get-next', requestId, errorStatus: 0, errorIndex: 0, varbinds: from } };
+/** In the order of a walk. */
+export function addedBy<Q>(
+  hooks: readonly QuirkHooks<Q>[],
+  { device, quirks }: Pick<QuirkScene<Q>, 'device' | 'quirks'>,
+): Oid[] {
+  return hooks.flatMap(({ adds }) => adds?.(device, quirks) ?? []).sort(compareOids);
+}
+
+/**
+ * Each binding goes on past what is to be absent, and stops at what is added. A get-bulk that may meet either is
+ * answered with one row. Each instance is read once, since a quirk may count its reads.
+ */
+function next(request: SnmpMessage, plainly: Ask, read: Read, added: readonly Oid[]): SnmpMessage | undefined {
+  const response = plainly(request);
+  if (!response || (response.pdu as PlainPdu).errorStatus !== 0) return response;
+  const seen = new Map<Oid, ReturnType<Read>>();
+  const readOnce: Read = (oid) => (seen.has(oid) ? seen : seen.set(oid, read(oid))).get(oid);
+  const shown = (varbind: Varbind): Varbind | undefined => {
+    const value = varbind.value === null ? undefined : readOnce(varbind.oid);
+    return value === null ? undefined : value === undefined ? varbind : binding(varbind.oid, value);
+  };
+  const { varbinds, requestId } = response.pdu as PlainPdu;
+  const whole = varbinds.map(shown);
+  if (added.length === 0 && whole.every((each) => each !== undefined)) return withVarbinds(response, whole);
+
+  const row: Varbind[] = [];
+  for (const [i, asked] of request.pdu.varbinds.slice(0, varbinds.length).entries()) {
+    let real = varbinds[i];
+    while (!shown(real)) {
+      const pdu = { type: 'get-next', requestId, errorStatus: 0, errorIndex: 0 } as const;
+      const further = plainly({ ...request, pdu: { ...pdu, varbinds: [{ ...asked, oid: real.oid }] } });
+      if (!further) return undefined;
+      const { errorStatus } = further.pdu as PlainPdu;
+      if (errorStatus !== 0) return withError(request, errorStatus, i + 1);
+      [real] = further.pdu.varbinds;
+    }
+    const between = added.filter((oid) => compareOids(oid, asked.oid) > 0 && compareOids(oid, real.oid) < 0);
+    const oid = between.find((each) => (readOnce(each) ?? null) !== null);
+    row.push(oid ? binding(oid, readOnce(oid) ?? null) : (shown(real) ?? real));
   }
+  return withVarbinds(response, row);
 }
 
 function binding(oid: Oid, value: number | Uint8Array | null): Varbind {

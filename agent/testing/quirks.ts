@@ -10,7 +10,7 @@ import {
 import type { Device } from '../device/device.ts';
 import type { QuirkHooks } from '../kinds/entry.ts';
 import type { DeviceQuirks } from './faults.ts';
-import { type Ask, withError, withHooks, withVarbinds } from './quirk-hooks.ts';
+import { addedBy, type Ask, withError, withHooks, withVarbinds } from './quirk-hooks.ts';
 import { respell } from './sloppy-ber.ts';
 
 type Answer = (message: Uint8Array) => Uint8Array | undefined;
@@ -99,7 +99,9 @@ function respond(
   const failed = (response.pdu as PlainPdu).errorStatus !== ERROR_STATUS.noError;
 
   const asksMissing = (type === 'get' || type === 'set') && (quirks.silentOnMissing || quirks.badValueOnMissing);
-  const missing = asksMissing ? varbinds.findIndex(({ oid }) => device.registry.get(device, oid) === undefined) : -1;
+  const lacks = ({ oid }: Varbind): boolean =>
+    device.registry.get(device, oid) === undefined && !addedBy(hooks, { device, quirks }).includes(oid);
+  const missing = asksMissing ? varbinds.findIndex(lacks) : -1;
   if (missing >= 0 && quirks.silentOnMissing) return undefined;
   if (type !== 'set')
     return withVarbinds(

@@ -9,7 +9,6 @@ import type { Device } from '../../../device/device.ts';
 import type { FaultsIn } from '../../../emulator/fault-table.ts';
 import type { QuirkScene } from '../../entry.ts';
 
-/** The objects and rows that these add answer a get, but a walk does not find them. */
 export const MAKER_SWITCHES = {
   /** The pavement table has four rows. Row 1 has the subsurface temperature, and the real sensors begin at row 3. */
   madeByHighSierra: 'switch',
@@ -26,6 +25,14 @@ const NO_TEMPERATURE = 1001;
 const NO_MOISTURE = 101;
 const STALE_MS = 12 * 3_600_000;
 const PROBE = { head: 5, sensors: 16, octetsEach: 5 };
+
+export function addedByMaker(device: Device, { ssiProbeSensors, madeByHighSierra }: Scene['quirks']): Oid[] {
+  const entries = madeByHighSierra ? device.registry.entries : [];
+  const rows = entries
+    .filter(({ object }) => isUnder(object.oid, ess.essPavementSensorTable))
+    .flatMap(({ object }) => [1, 2, 3, 4].map((row) => `${object.oid}.${row}`));
+  return ssiProbeSensors ? [...rows, `${ssiSubSurfaceReport.oid}.0`] : rows;
+}
 
 export function readAsMaker(oid: Oid, scene: Scene): Read {
   const { device, quirks } = scene;

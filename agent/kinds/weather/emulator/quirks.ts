@@ -4,7 +4,7 @@ import { system } from '../../../../mibs/generated/system.ts';
 import { isUnder } from '../../../../mibs/oid.ts';
 import type { FaultsIn } from '../../../emulator/fault-table.ts';
 import type { QuirkHooks } from '../../entry.ts';
-import { MAKER_SWITCHES, readAsMaker } from './makers.ts';
+import { addedByMaker, MAKER_SWITCHES, readAsMaker } from './makers.ts';
 
 const SWITCHES = {
   /** A station gives friction only in essMobileFriction. */
@@ -42,6 +42,10 @@ const ERRORS = [ess.essPavementSensorError, ess.essSubSurfaceSensorError];
 
 export const hooks: QuirkHooks<WeatherQuirks> = {
   switches: SWITCHES,
+  adds: (device, quirks) => [
+    ...addedByMaker(device, quirks),
+    ...(quirks.frictionInMobileObject ? [`${ess.essMobileFriction.oid}.0`] : []),
+  ],
   read(oid, scene) {
     const { device, quirks, memory } = scene;
     const error = quirks.readsDespiteNoResponse && ERRORS.find((column) => isUnder(oid, column.oid));

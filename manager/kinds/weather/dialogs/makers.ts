@@ -6,35 +6,43 @@ import { sysDescr } from '../../../../mibs/generated/system.ts';
 import type { MibObject, MibValue } from '../../../../mibs/model.ts';
 import type { Client } from '../../../client/client.ts';
 import { internalsOf } from '../../../client/internals.ts';
-import { type PolledValues, readValues, rowsUpTo } from '../../../dialogs/measurements.ts';
+import { type PolledValues, rowsUpTo } from '../../../dialogs/measurements.ts';
 import { type StationMaker, WEATHER_PROFILES } from '../quirks.ts';
 import { type Group, PAVEMENT, SUBSURFACE } from './quantities.ts';
+import type { Scout } from './scout.ts';
 
 const MAX_MODULES = 16;
 
+/** What `makersOf` needs of most stations. It can go with another request. */
+export const MAKER_MARKS = [
+  sysDescr.name,
+  globalMaxModules.name,
+  ...[1, 2, 3].map((row) => `${moduleModel.name}.${row}`),
+];
+
 /** The profiles that the user has named, or else those that the station's description and models show. */
-export async function makersOf(client: Client): Promise<readonly StationMaker[]> {
+export async function makersOf(client: Client, scout: Scout): Promise<readonly StationMaker[]> {
   const { known, chosen } = internalsOf(client).session.peer.maker;
   if (chosen?.length) return WEATHER_PROFILES.filter((profile) => chosen.includes(profile));
   const candidates = WEATHER_PROFILES.filter((profile) => known.includes(profile));
   if (candidates.length === 0) return [];
-  const [description, count] = Object.values(await readValues(client, [sysDescr.name, globalMaxModules.name]));
+  const [description, count] = Object.values(await scout.read([sysDescr.name, globalMaxModules.name]));
   const rows = rowsUpTo(typeof count === 'number' ? count : 1, MAX_MODULES);
-  const models = await readColumn(client, moduleModel, rows);
+  const models = await readColumn(scout, moduleModel, rows);
   const makers: StationMaker[] = [];
   for (const maker of candidates) {
     const marked = rows.filter((_, i) => matches(maker.model, models[i]));
     // A board or a processor may have such a name too.
-    const types = await readColumn(client, moduleType, marked);
+    const types = await readColumn(scout, moduleType, marked);
     if (matches(maker.description, description) || types.some((type) => type !== moduleType.syntax.labels.hardware))
       makers.push(maker);
   }
   return makers;
 }
 
-async function readColumn(client: Client, { name }: MibObject, rows: number[]): Promise<(MibValue | undefined)[]> {
+async function readColumn(scout: Scout, { name }: MibObject, rows: number[]): Promise<(MibValue | undefined)[]> {
   const names = rows.map((row) => `${name}.${row}`);
-  return Object.values(await readValues(client, names));
+  return Object.values(await scout.read(names));
 }
 
 function matches(pattern: RegExp | undefined, text: MibValue | undefined): boolean {

@@ -3,16 +3,11 @@ import type { MibObject, MibValue } from '../../../../mibs/model.ts';
 import { labelOf, rangesOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
 import { DeviceError } from '../../../links/errors.ts';
-import {
-  type Measurement,
-  type Measurements,
-  type PolledValues,
-  readValues,
-  rowsUpTo,
-} from '../../../dialogs/measurements.ts';
+import { type Measurement, type Measurements, type PolledValues, rowsUpTo } from '../../../dialogs/measurements.ts';
 import type { StationHabits } from '../quirks.ts';
 import {
   inStandardRows,
+  MAKER_MARKS,
   makersOf,
   PROBE,
   PROBE_REPORT,
@@ -21,6 +16,7 @@ import {
   SUBSURFACE_IN_PAVEMENT,
 } from './makers.ts';
 import { type Group, GROUPS, PAVEMENT, type Quantity, SUBSURFACE, WIND } from './quantities.ts';
+import { Scout } from './scout.ts';
 import { inUnits, type UnitSystem } from '../../../dialogs/units.ts';
 
 /** Rows of one table beyond this are not read. */
@@ -136,12 +132,11 @@ function decode(object: MibObject, value: MibValue | undefined): number | string
 
 /** Each round asks for the next best object of whatever is still without a value. */
 async function survey(client: Client): Promise<PolledValues> {
-  // Asked for alone, the probe would cost a station that is silent about it two more waits.
-  const { [PROBE_REPORT]: probe, ...counts } = await readValues(client, [
-    ...GROUPS.flatMap(({ count }) => (count ? `${count.name}.0` : [])),
-    PROBE_REPORT,
-  ]);
-  const makers = await makersOf(client);
+  const scout = new Scout(client);
+  const countNames = GROUPS.flatMap(({ count }) => (count ? `${count.name}.0` : []));
+  const { [PROBE_REPORT]: probe } = await scout.read([...countNames, PROBE_REPORT, ...MAKER_MARKS]);
+  const counts = await scout.read(countNames);
+  const makers = await makersOf(client, scout);
   const hasRoadRows = Number(counts[`${ess.numEssPavementSensors.name}.0`]) >= Math.max(...ROAD_ROWS);
   const habits = {
     pavementFromRow3: hasRoadRows && makers.some((maker) => maker.pavementFromRow3),
@@ -157,20 +152,14 @@ async function survey(client: Client): Promise<PolledValues> {
   });
   let values: PolledValues = {};
   while ((open = open.filter((sources) => sources.length > 0)).length > 0) {
-    values = {
-      ...values,
-      ...(await readValues(
-        client,
-        open.map(([{ name }]) => name),
-      )),
-    };
+    values = { ...values, ...(await scout.read(open.map(([{ name }]) => name))) };
     open = open
       .filter(([best]) => (best.final ? values[best.name] === undefined : bestValue([best], values) === null))
       .map((sources) => sources.slice(1));
   }
   const forgotten = promised.filter((name) => values[name] === undefined);
-  if (forgotten.length > 0) values = { ...values, ...(await readValues(client, forgotten)) };
-  if (habits.pavementFromRow3) values = { ...values, ...(await readValues(client, [SUBSURFACE_IN_PAVEMENT])) };
+  if (forgotten.length > 0) values = { ...values, ...(await scout.readAgain(forgotten)) };
+  if (habits.pavementFromRow3) values = { ...values, ...(await scout.read([SUBSURFACE_IN_PAVEMENT])) };
   values = { ...values, [PROBE_REPORT]: probe };
   const answers = Object.entries({ ...counts, ...values });
   if (answers.some(([name, value]) => value !== undefined && !POSITION.has(name))) return values;

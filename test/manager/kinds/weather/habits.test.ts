@@ -61,6 +61,46 @@ describe("SSI's temperature probe", () => {
   });
 });
 
+describe.each([{}, { silentOnMissing: true }, { garbledOnMissing: true }])('a station with %j', (habit) => {
+  it.each([{}, { lacksLesserReadings: true, lacksSystemObjects: true }])(
+    'and %j is read in a few requests, with no wait',
+    async (faults) => {
+      const { device, client, run } = await emulated('weather', { faults: { ...habit, ...faults } });
+      const began = device.clock.now();
+      expect((await run(readWeather)).airTemperature.value).toBe(device.get('essAirTemperature.1') / 10);
+      expect(device.clock.now() - began).toBeLessThan(100);
+      expect(client.statistics().device.sent).toBeLessThanOrEqual(8);
+    },
+  );
+
+  it.each([
+    { ssiProbeSensors: 2 },
+    { madeByHighSierra: true },
+    { frictionInMobileObject: true },
+    { forgetsColumns: true },
+  ])('and %j gives by get-next what plain gets give', async (faults) => {
+    // With anything to skip, only gets are safe.
+    const plain = await emulated('weather', { faults }, { quirks: 'skip=sysContact' });
+    const { run } = await emulated('weather', { faults: { ...habit, ...faults } });
+    expect(await run(readWeather)).toEqual(await plain.run(readWeather));
+  });
+
+  it('gives a fleet its readings, probe and all, within a second', async () => {
+    const site = town();
+    const { settings } = await site.devices('weather', 1, { faults: { ...habit, ssiProbeSensors: 1 } });
+    const fleet = site.fleet(settings);
+    fleet.start();
+    await site.clock.advanceAsync(1000);
+    expect(valuesOf(fleet.device('weather1').readings).probeTemperature).toEqual(expect.any(Number));
+  });
+});
+
+it.each([{ loseRequests: 1 }, { baud: 2400 }])('reads a silent station despite %j', async (faults) => {
+  const { client, run } = await emulated('weather', { faults: { silentOnMissing: true, ...faults } });
+  expect((await run(readWeather)).airTemperature.value).toEqual(expect.any(Number));
+  expect(client.statistics().device.sent).toBeLessThan(25);
+});
+
 describe('a High Sierra station', () => {
   it('has its pavement rows put where other makers have them', async () => {
     const { before, after } = await beforeAndAfter({ madeByHighSierra: true });
