@@ -1,6 +1,6 @@
 import { inWords, type PolledValues } from '../../dialogs/measurements.ts';
 import type { Alarm, Kind } from '../kind.ts';
-import { SIGN_STATUS_OBJECTS, signMeasurements, signStatusOf } from './dialogs/status.ts';
+import { findSignObjects, SIGN_STATUS_OBJECTS, signMeasurements, signStatusOf } from './dialogs/status.ts';
 import { SIGN_COMMANDS } from './fleet-commands.ts';
 
 function alarms(values: PolledValues): Alarm[] {
@@ -31,7 +31,7 @@ export const sign: Kind = {
     'dmscontroller',
   ],
   choosesProfile: true,
-  groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, optional: true }],
+  groups: [{ name: 'sign', everyMs: 5000, objects: SIGN_STATUS_OBJECTS, discover: findSignObjects, optional: true }],
   readings: signMeasurements,
   alarms,
   alarmNames: ['errors'],

@@ -1,4 +1,4 @@
-import { decodeMessageId, encodeMessageId } from '../../../../codec/multi/codes.ts';
+import { decodeMessageId, encodeMessageId, signCrc } from '../../../../codec/multi/codes.ts';
 import type { ErrorName, Varbind } from '../../../../codec/ntcip/snmp/message.ts';
 import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import type { MibObject, Oid } from '../../../../mibs/model.ts';
@@ -32,7 +32,7 @@ const SWITCHES = {
   noSuchNameOnActivation: 'switch',
   /** A sign says that it is a line matrix, and gives a character height of 0. */
   linesWithoutHeight: 'switch',
-  /** A sign swaps its lowest and highest temperatures. */
+  /** A sign swaps its lowest and highest temperatures. Where they are equal, the lowest is made 2 °C less. */
   swapsTemperatures: 'switch',
 } as const;
 
@@ -54,6 +54,8 @@ export const hooks: QuirkHooks<SignQuirks> = {
 const [MEMORY_AT, NUMBER_AT, CRC_AT, CODE_LENGTH] = [3, 4, 6, 12];
 const { blank } = dms.dmsMessageMemoryType.syntax.labels;
 
+const { validateReq } = dms.dmsMessageStatus.syntax.labels;
+
 const NO_MEMORY = 0xff;
 const SIGN_NODE = '1.3.6.1.4.1.1206.4.2.3';
 /** Its objects of five octets are the MessageIDCodes of the fallback messages. */
@@ -72,10 +74,11 @@ function read(oid: Oid, { device, quirks }: QuirkScene<SignQuirks>): number | Ui
   if (quirks.ignoresSetsInLocalMode && is(dms.dmsControlMode)) return dms.dmsControlMode.syntax.labels.local;
   if (quirks.linesWithoutHeight && is(dms.dmsSignType)) return dms.dmsSignType.syntax.labels.vmsLine;
   if (quirks.linesWithoutHeight && is(dms.vmsCharacterHeightPixels)) return 0;
-  const other = quirks.swapsTemperatures
-    ? THERMOMETERS.find((pair) => pair.some(is))?.find((each) => !is(each))
-    : undefined;
-  if (other) return actual(other) as number | undefined;
+  const pair = quirks.swapsTemperatures && THERMOMETERS.find((each) => each.some(is));
+  if (pair) {
+    const [min, max] = pair.map(actual) as (number | undefined)[];
+    return is(pair[0]) ? max : min !== undefined && min === max ? Math.max(min - 2, -128) : min;
+  }
   if (quirks.invalidSource && is(dms.dmsMsgTableSource)) return new Uint8Array(ID_LENGTH).fill(0xff);
   const source = quirks.undefinedBlankSource && actual(dms.dmsMsgTableSource);
   if (!(source instanceof Uint8Array) || source[0] !== blank)
@@ -84,13 +87,30 @@ function read(oid: Oid, { device, quirks }: QuirkScene<SignQuirks>): number | Ui
   return oid === `${dms.dmsMessageMultiString.oid}.5.1` ? null : undefined;
 }
 
-function write({ oid, value }: Varbind, { quirks }: QuirkScene<SignQuirks>): ErrorName | undefined {
+function write({ oid, value }: Varbind, scene: QuirkScene<SignQuirks>): ErrorName | undefined {
+  const { quirks } = scene;
   const namesBlank = value instanceof Uint8Array && value.length === ID_LENGTH && value[0] === blank;
   if (quirks.noBlankMemory && namesBlank && isUnder(oid, CONTROL_NODE)) return 'badValue';
   if (quirks.noSuchNameOnActivation && isUnder(oid, dms.dmsActivateMessage.oid)) return 'noSuchName';
   if (!isUnder(oid, SIGN_NODE)) return undefined;
   if (quirks.ignoresSetsInLocalMode) return 'noError';
-  return quirks.stuckInControlMode ? 'genErr' : undefined;
+  if (quirks.stuckInControlMode) return 'genErr';
+  if (quirks.modbusCrc && isUnder(oid, dms.dmsMessageStatus.oid) && value === validateReq)
+    adaptFallbacks(oid.slice(dms.dmsMessageStatus.oid.length + 1), scene);
+  return undefined;
+}
+
+/** A fallback may be set before its message is stored, and only then can its CRC be put in the standard's terms. */
+function adaptFallbacks(row: string, scene: QuirkScene<SignQuirks>): void {
+  const { device } = scene;
+  for (const { object } of device.registry.entries) {
+    const oid = `${object.oid}.0`;
+    const code = object.access === 'read-write' && isUnder(oid, CONTROL_NODE) && device.registry.get(device, oid);
+    if (!(code instanceof Uint8Array) || code.length !== ID_LENGTH) continue;
+    const id = decodeMessageId(code);
+    if (`${id.memoryType}.${id.number}` === row && id.crc === modbusCrcOf(device, row))
+      scene.set(oid, encodeMessageId({ ...id, crc: signCrc(checkedOctets(device, row)) }));
+  }
 }
 
 function adaptTerms(varbind: Varbind, { noBlankMemory, ignoresDuration }: SignQuirks): Varbind {
@@ -142,16 +162,18 @@ function isModifyRequest({ oid, value }: Varbind): boolean {
   return isUnder(oid, dms.dmsMessageStatus.oid) && value === dms.dmsMessageStatus.syntax.labels.modifyReq;
 }
 
+function checkedOctets(device: Device, row: string): Uint8Array {
+  const columns = [dms.dmsMessageMultiString, dms.dmsMessageBeacon, dms.dmsMessagePixelService];
+  const values = columns.map(({ oid }) => device.registry.get(device, `${oid}.${row}`) ?? 0);
+  return Uint8Array.from(values.flatMap((value) => (value instanceof Uint8Array ? [...value] : Number(value))));
+}
+
 function modbusCrcOf(device: Device, row: string): number {
   if (row.startsWith(`${blank}.`)) return 0;
-  const columns = [dms.dmsMessageMultiString, dms.dmsMessageBeacon, dms.dmsMessagePixelService];
   let crc = 0xffff;
-  for (const { oid } of columns) {
-    const value = device.registry.get(device, `${oid}.${row}`) ?? 0;
-    for (const octet of value instanceof Uint8Array ? value : [Number(value)]) {
-      crc ^= octet;
-      for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xa001 : crc >>> 1;
-    }
+  for (const octet of checkedOctets(device, row)) {
+    crc ^= octet;
+    for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xa001 : crc >>> 1;
   }
   return crc;
 }

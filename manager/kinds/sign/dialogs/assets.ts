@@ -49,6 +49,13 @@ export function checkChangeable({ noun }: Inventory<Asset>, { number, status }: 
   throw new SignError('wrong-state', `${noun} ${number} ${why}`, { fault: status });
 }
 
+/** A sign may say that it is under local control and obey, so its first refusals may yet be of reserved rows. */
+const ROWS_TRIED_IN_LOCAL_MODE = 8;
+
+function namesMode(error: unknown): error is SignError {
+  return error instanceof SignError && error.fault?.endsWith('Mode') === true;
+}
+
 /**
  * Lets `write` fill the row that has this number, or else a free one, and returns the row. A sign may keep rows for
  * itself without saying so, so each free one is tried until the sign takes it.
@@ -60,14 +67,15 @@ export async function writeSomeRow(
   write: (row: number) => Promise<void>,
 ): Promise<number> {
   let first: unknown;
-  for (const row of rowsFor(inventory, number)) {
+  for (const [i, row] of rowsFor(inventory, number).entries()) {
     try {
       await write(row);
       return row;
     } catch (error) {
       const blamed = await blamingMode(client, error);
-      if (!(blamed instanceof RowRefused)) throw blamed;
+      if (!(error instanceof RowRefused)) throw blamed;
       first ??= blamed;
+      if (i + 1 >= ROWS_TRIED_IN_LOCAL_MODE && namesMode(blamed)) break;
     }
   }
   throw first;
@@ -90,6 +98,9 @@ function rowsFor(inventory: Inventory<Asset>, number: number): number[] {
 export async function rewriteRow(client: Client, status: Instance<number>, write: () => Promise<void>): Promise<void> {
   await moveRow(client, status, 'notUsedReq', 'notUsed');
   await moveRow(client, status, 'modifyReq', 'modifying').catch((error: unknown) => {
+    // A sign that ignores the request, without an error, would do so for every row.
+    if (namesMode(error) && error.cause instanceof SignError && isDeviceError(error.cause.cause, 'refused'))
+      throw new RowRefused(error.code, error.message, error);
     const refused = isDeviceError(error, 'refused') || (error instanceof SignError && error.fault === 'notUsed');
     throw refused ? new RowRefused('wrong-state', error.message, { fault: 'notUsed', cause: error }) : error;
   });

@@ -93,16 +93,20 @@ async function writeGlyphs(client: Client, row: number, font: Font): Promise<num
 async function writeGlyph(client: Client, row: number, code: number, glyph: Glyph): Promise<DeviceError | undefined> {
   const width = [at(dms.characterWidth, row, code), glyph.width] as const;
   const bitmap = [at(dms.characterBitmap, row, code), glyph.bitmap] as const;
-  const absence = await absenceOf(client.set([width, bitmap], ROW_DATA));
-  if (!absence || (await absenceOf(client.set([bitmap], ROW_DATA)))) return absence;
+  const absence = await absenceOf(client, client.set([width, bitmap], ROW_DATA));
+  if (!absence || (await absenceOf(client, client.set([bitmap], ROW_DATA)))) return absence;
   const held = await client.getOptional(width[0]);
   if (held === undefined || held === glyph.width) return undefined;
   const reason = `the sign holds character ${code} at ${held} pixels wide, not ${glyph.width}, and will not change that`;
   throw new SignError('mismatch', reason, { cause: absence });
 }
 
-async function absenceOf(set: Promise<void>): Promise<DeviceError | undefined> {
+async function absenceOf(client: Client, set: Promise<void>): Promise<DeviceError | undefined> {
   const failure = await failureOf(set);
-  if (failure && !failure.absent) throw failure;
+  if (!failure || failure.absent) return failure;
+  if (failure.status !== 'genErr') throw failure;
+  // That means an absence only from a sign that says the same of row 0, which none has.
+  const [{ error }] = await client.read([`${dms.fontHeight.oid}.0`]);
+  if (error?.status !== 'genErr') throw failure;
   return failure;
 }

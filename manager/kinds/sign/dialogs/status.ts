@@ -5,8 +5,17 @@ import * as dms from '../../../../mibs/generated/ntcip1203.ts';
 import type { MibObject } from '../../../../mibs/model.ts';
 import { misfitOf } from '../../../../mibs/syntax.ts';
 import type { Client } from '../../../client/client.ts';
+import { internalsOf } from '../../../client/internals.ts';
 import { at } from '../../../client/objects.ts';
-import { type Measurements, type PolledValues, readValues, rowsUpTo } from '../../../dialogs/measurements.ts';
+import { probe } from '../../../client/snmp.ts';
+import {
+  type Measurements,
+  type PolledValues,
+  pollValues,
+  readValues,
+  rowsUpTo,
+} from '../../../dialogs/measurements.ts';
+import { isUnanswered } from '../../../links/errors.ts';
 import { nameOf, SignError } from './errors.ts';
 import { formatSlot, isBlankSource, isInvalidSource, multiOf, slotOf } from './slots.ts';
 
@@ -107,6 +116,25 @@ export const SIGN_STATUS_OBJECTS: readonly string[] = [
 
 /** With these, a poll would take a second request. */
 const FINER_OBJECTS = [dms.tempMinAmbient, ...PIXEL_COUNTS].map(instanceName);
+
+const THERMOMETERS = [
+  [dms.tempMinCtrlCabinet, dms.tempMaxCtrlCabinet],
+  [dms.tempMinSignHousing, dms.tempMaxSignHousing],
+  [dms.tempMinAmbient, dms.tempMaxAmbient],
+].map((pair) => pair.map(instanceName));
+
+/** Only a sign that is seen to swap its lowest and highest temperatures pays for one more object in each poll. */
+export async function findSignObjects(client: Client): Promise<readonly string[]> {
+  const values = await pollValues(client, THERMOMETERS.flat()).catch(async (error: unknown): Promise<PolledValues> => {
+    if (!isUnanswered(error)) throw error;
+    // A sign that is up is only silent about a thermometer that it lacks.
+    await probe(internalsOf(client.with({ retries: 0 })).session).catch(() => Promise.reject(error));
+    return {};
+  });
+  const degrees = (name: string): number => (Math.abs(Number(values[name])) < 127 ? Number(values[name]) : NaN);
+  const swaps = THERMOMETERS.some(([min, max]) => degrees(min) > degrees(max));
+  return swaps ? [...SIGN_STATUS_OBJECTS, instanceName(dms.tempMinAmbient)] : SIGN_STATUS_OBJECTS;
+}
 
 export async function readSignStatus(client: Client): Promise<SignStatus> {
   const values = await readValues(client, [...SIGN_STATUS_OBJECTS, ...FINER_OBJECTS]);

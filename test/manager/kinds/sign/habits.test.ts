@@ -144,6 +144,9 @@ describe('a font', () => {
     [{ hidesUnusedRows: true, silentOnMissing: true }, 3],
     [{ hidesUnusedRows: true, fixedFontRows: 4 }, 5],
     [{ fixedFontRows: 4 }, 5],
+    [{ fixedFontRows: 4, obeysInLocalMode: true }, 5],
+    [{ fixedFontRows: 4, obeysInLocalMode: true, fontsWithoutStatus: true }, 5],
+    [{ fixedCharacterWidth: true, genErrOnMissing: true }, 3],
     [{ slowStatusMs: 3000 }, 3],
   ])('is stored, replaced and deleted despite %j', async (faults, row) => {
     const { device, run } = await sign(faults);
@@ -163,8 +166,8 @@ describe('a font', () => {
     expect([device.get('fontCharSpacing.3'), device.get('characterWidth.3.65')]).toEqual([0, 5]);
   });
 
-  it('goes without the characters that a sign has no place for, unless that is all of them', async () => {
-    const { run } = await sign({ lastCharacter: 65 });
+  it.each([{}, { genErrOnMissing: true }])('goes without some characters, but not all, under %j', async (faults) => {
+    const { run } = await sign({ lastCharacter: 65, ...faults });
     const fontOf = (...codes) => ({ ...FONT, glyphs: new Map(codes.map((code) => [code, plain.glyphs.get(code)])) });
     expect(await run(uploadFont, fontOf(97, 65))).toMatchObject({ omitted: [97] });
     await run(showMessage, '[fo9]A');
@@ -210,6 +213,16 @@ describe('a restore', () => {
     expect(failed(await run(restoreBackup, await backupOf(faults)))).toEqual([]);
     expect(await run(get, 'fontVersionID.3')).toBe(device.get('fontVersionID.3'));
     await run(dialogs.activateMessage, { memory: 'changeable', number: 1 });
+  });
+
+  it('brings back a fallback that works on a sign with the Modbus CRC', async () => {
+    const [source, { device, run }] = [await sign({ modbusCrc: true }), await sign({ modbusCrc: true })];
+    const { slot } = await source.run(dialogs.storeMessage, 'SLOW', { slot: { memory: 'changeable', number: 1 } });
+    await source.run(dialogs.setFallbacks, { endDuration: slot });
+    expect(failed(await run(restoreBackup, await source.run(takeBackup)))).toEqual([]);
+    await run(showMessage, 'A', { minutes: 1 });
+    await device.clock.advance(120_000);
+    expect(shown(device)).toBe('SLOW');
   });
 
   it('names what a sign has no place for or is harmed by, and writes the rest', async () => {
@@ -344,12 +357,29 @@ it('works out the lines of a line matrix that gives them no height', async () =>
 
 it('gives the highest temperature although a sign swaps it with the lowest', async () => {
   const { device, run } = await sign({ swapsTemperatures: true });
-  expect(await run(get, 'tempMaxSignHousing')).toBe(device.get('tempMinSignHousing'));
+  expect(await run(get, 'tempMaxSignHousing')).toBeLessThan(device.get('tempMaxSignHousing'));
   expect((await run(readSignStatus)).housingTemperature).toBe(device.get('tempMaxSignHousing'));
   const swapped = tableDevice({ 'tempMinAmbient.0': 30, 'tempMaxAmbient.0': 20 });
   expect((await swapped.run(readSignStatus)).ambientTemperature).toBe(30);
   const broken = tableDevice({ 'tempMinAmbient.0': 0, 'tempMaxAmbient.0': 127 });
   expect((await broken.run(readSignStatus)).ambientTemperature).toBeNull();
+});
+
+it.each([false, true])('polls the higher ambient temperature, if swapped is %s', async (swapsTemperatures) => {
+  const site = town();
+  const { settings, devices } = await site.devices('sign', 1, { faults: { swapsTemperatures, snmpOnly: true } });
+  const fleet = site.fleet([{ ...settings[0], protocol: 'snmp' }]);
+  fleet.start();
+  await site.clock.advanceAsync(6000);
+  const { readings, values } = fleet.device('sign1');
+  expect(readings.ambientTemperature.value).toBe(devices[0].get('tempMaxAmbient'));
+  expect('tempMinAmbient.0' in values).toBe(swapsTemperatures);
+});
+
+it('polls both ambient temperatures of a sign that swaps only those', async () => {
+  const { run } = tableDevice({ 'tempMinAmbient.0': 30, 'tempMaxAmbient.0': 20 });
+  const values = await run(readValues, await run(signKind.groups[0].discover));
+  expect(signKind.readings(values).ambientTemperature.value).toBe(30);
 });
 
 describe("a maker's profile", () => {
