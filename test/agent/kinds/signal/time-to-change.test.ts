@@ -47,9 +47,10 @@ function widest(signal: Rig, seconds: number) {
  * open priority request is changed, and in 214 a request closes. In 178, a leading walk waits for a guarded phase to clear.
  * In 379, conditional service turns back to a coordinated phase. In 698, the last step of an overrun begins a transition.
  * In 908, an arrow's yellow begins during its modifier's leading walk. In 953, a guarded phase waits for an extension.
- * In 110202, a cycle begins and omits the phase that was to carry an overlap on.
+ * In 110202, a cycle begins and omits the phase that was to carry an overlap on. In 400171, a ring with no
+ * coordinated phase turns back to one with a longer clearance.
  */
-const RARE_SEEDS = [21, 28, 122, 178, 214, 379, 698, 908, 953, 110_202];
+const RARE_SEEDS = [21, 28, 122, 178, 214, 379, 698, 908, 953, 110_202, 400_171];
 
 it.each([...new Set([...Array.from({ length: RUNS }, (_, run) => SEED + run), ...RARE_SEEDS])])(
   'keeps every promise on a random plan, seed %i',

@@ -114,6 +114,7 @@ export class Latest extends Bounds {
         const order = group.rings[r];
         const from = current ? outlook.onwardOf(rings[r], order) : 0;
         this.#follow(lanes[r], order, from, current && outlook.isConditional(rings[r]), current);
+        if (group.mask & outlook.coordinated && !(plan.rings[r] & outlook.coordinated)) this.#goRound(lanes[r], order);
       }
     }
     let barrier = tangled ? lanes[0].ready : this.#stragglers.barrier();
@@ -182,6 +183,16 @@ export class Latest extends Bounds {
       }
     }
     lane.clearance = clearance;
+  }
+
+  /** A ring with no coordinated phase may go round while the others are held, so any of its phases may be its last. */
+  #goRound(lane: Lane, order: readonly Phase[]): void {
+    if (order.length < 2) return;
+    lane.stragglers = order.filter(({ bit }) => !(bit & this.#outlook.barred));
+    for (const phase of lane.stragglers) {
+      lane.clearance = Math.max(lane.clearance, clearanceOf(phase));
+      lane.last |= phase.bit;
+    }
   }
 
   /** A green that is not yet showing ends when it is ready, if the phase after it is on recall. */
