@@ -124,10 +124,21 @@ export class Latest extends Bounds {
       // An extension is not used up while its green waits for another ring's.
       barrier += this.#greens.extensionOf(plan.phases[lowest(rest) - 1], ALL);
     }
+    if (group.mask & outlook.coordinated) barrier += this.#redRestDelay(group);
     if (barrier >= this.#greens.heldAgain) barrier = Infinity;
     if (this.#timer) barrier = this.#leaveByCycle(this.#timer, group, barrier, current, tangled);
     else if (current) barrier = this.#leaveFree(group, barrier, owed, tangled);
     this.#cross(group, barrier);
+  }
+
+  /** While the cycle omits every call, a green may end to rest in red. The barrier then waits for its clearance. */
+  #redRestDelay({ mask }: ConcurrencyGroup): number {
+    const { plan, controller } = this.#outlook;
+    let delay = 0;
+    for (let rest = controller.orders.redRest & mask; rest !== 0; rest &= rest - 1) {
+      delay = Math.max(delay, clearanceOf(plan.phases[lowest(rest) - 1]));
+    }
+    return delay;
   }
 
   /** A guard ties two greens together, which matters unless the guarded one ends only at the barrier. */
