@@ -49,9 +49,9 @@ function widest(signal: Rig, seconds: number) {
  * In 908, an arrow's yellow begins during its modifier's leading walk. In 953, a guarded phase waits for an extension.
  * In 110202, a cycle begins and omits the phase that was to carry an overlap on. In 400171, a ring with no
  * coordinated phase turns back to one with a longer clearance. In 500181 and 600141, such a ring goes to red rest
- * just before the yield point.
+ * just before the yield point. In 700030, a cycle begins during conditional service.
  */
-const RARE_SEEDS = [21, 28, 122, 178, 214, 379, 698, 908, 953, 110_202, 400_171, 500_181, 600_141];
+const RARE_SEEDS = [21, 28, 122, 178, 214, 379, 698, 908, 953, 110_202, 400_171, 500_181, 600_141, 700_030];
 
 it.each([...new Set([...Array.from({ length: RUNS }, (_, run) => SEED + run), ...RARE_SEEDS])])(
   'keeps every promise on a random plan, seed %i',

@@ -184,6 +184,10 @@ export class Latest extends Bounds {
         lane.stragglers.length = 0;
         lane.last = bit;
         if (first) this.#noteEnd(phase, order, at, ready);
+      } else if (bit & this.#outlook.coordinated) {
+        // After conditional service it may be held for a cycle or passed over, so no yield point is certainly reached.
+        ready = lane.ready = Infinity;
+        lane.last |= bit;
       } else {
         const late = this.#stragglers.readyOf(phase, ready, clearance, lane);
         ready = Math.max(ready, late);
