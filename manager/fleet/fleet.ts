@@ -97,7 +97,7 @@ export class Fleet extends EventEmitter<FleetEvents> {
     this.shard = options.shard ?? WHOLE;
     this.#log = log;
     this.#manager = new Manager(options);
-    this.#scheduler = new Scheduler(clock);
+    this.#scheduler = new Scheduler(clock, devices.length / this.shard.count);
     const board = new AlarmBoard(clock, (event) => this.#supervisor.alarmed(event));
     this.alarms = board;
     this.#watch = new AlarmWatch(board, clock, alarmLimits(options.alarmLimits));

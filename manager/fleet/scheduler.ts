@@ -2,7 +2,9 @@ import { createHistogram } from 'node:perf_hooks';
 import { type Cancel, type Clock, evenShare } from '../../host/time/clock.ts';
 
 /** Turns that fall due within this span share a timer, and their datagrams share a wake-up at both ends. */
-const BATCH_MS = 10;
+const BATCH_MS = { usual: 10, large: 25 };
+/** From so many devices, a fleet saves more by waking less often than its polls lose by being less finely spread. */
+const LARGE = 5000;
 /** However long its interval, a task has its first turn within this time of its wave. */
 const FIRST_TURN_MS = 1000;
 /** A first turn costs several of the later ones, so a large fleet starts in waves of this many, a second apart. */
@@ -66,6 +68,7 @@ export class Scheduler {
   /** How late the latest batch began, which tells how busy the process is. */
   lagMs = 0;
   readonly #clock: Clock;
+  readonly #batchMs: number;
   readonly #batches = new Map<number, { readonly bookings: Booking[]; readonly cancel: Cancel }>();
   /** In microseconds, plus one. */
   readonly #lateness = createHistogram();
@@ -73,8 +76,9 @@ export class Scheduler {
   #run = { number: -1, queues: new Set<TurnQueue>(), room: 0 };
   #wave = { at: -Infinity, size: 0 };
 
-  constructor(clock: Clock) {
+  constructor(clock: Clock, devices = 0) {
     this.#clock = clock;
+    this.#batchMs = devices >= LARGE ? BATCH_MS.large : BATCH_MS.usual;
   }
 
   /** How many tasks have been added. */
@@ -85,7 +89,7 @@ export class Scheduler {
   add(task: Task): Cancel {
     const share = this.#shareFor(task);
     const start = this.#joinWave();
-    const into = (spanMs: number): number => start + Math.floor((share * spanMs) / BATCH_MS) * BATCH_MS;
+    const into = (spanMs: number): number => start + Math.floor((share * spanMs) / this.#batchMs) * this.#batchMs;
     const due = into(Math.min(task.everyMs, FIRST_TURN_MS));
     const booking = new Booking(task, into(task.everyMs), due, this.#end);
     this.#book(booking);
@@ -116,7 +120,7 @@ export class Scheduler {
   }
 
   #joinWave(): number {
-    const now = Math.ceil(this.#clock.now() / BATCH_MS) * BATCH_MS;
+    const now = Math.ceil(this.#clock.now() / this.#batchMs) * this.#batchMs;
     const { at, size } = this.#wave;
     if (size === TASKS_PER_WAVE || now >= at + FIRST_TURN_MS)
       this.#wave = { at: Math.max(now, at + FIRST_TURN_MS), size: 0 };
@@ -125,16 +129,16 @@ export class Scheduler {
   }
 
   #book(booking: Booking): void {
-    const number = Math.ceil(booking.due / BATCH_MS);
+    const number = Math.ceil(booking.due / this.#batchMs);
     const batch = this.#batches.get(number);
     if (batch) batch.bookings.push(booking);
     else this.#openBatch(number, [booking]);
   }
 
   #openBatch(number: number, bookings: Booking[]): void {
-    const cancel = this.#clock.after(number * BATCH_MS - this.#clock.now(), () => {
+    const cancel = this.#clock.after(number * this.#batchMs - this.#clock.now(), () => {
       this.#batches.delete(number);
-      this.lagMs = this.#clock.now() - number * BATCH_MS;
+      this.lagMs = this.#clock.now() - number * this.#batchMs;
       for (const each of bookings) this.#enter(each);
     });
     this.#batches.set(number, { bookings, cancel });

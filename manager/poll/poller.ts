@@ -2,6 +2,7 @@ import { InputError } from '../../codec/errors.ts';
 import type { Protocol } from '../../codec/ntcip/protocol.ts';
 import type { StmpMessage } from '../../codec/ntcip/stmp.ts';
 import type { Client } from '../client/client.ts';
+import type { GetList } from '../client/get-list.ts';
 import { internalsOf } from '../client/internals.ts';
 import type { Instance, ObjectRef } from '../client/objects.ts';
 import type { RequestOptions } from '../client/options.ts';
@@ -47,6 +48,7 @@ const SILENCES_PROVEN = 9;
 /** Reads the same objects again and again, in the fewest octets that the device allows. It keeps no timer of its own. */
 export class Poller {
   readonly objects: readonly Instance[];
+  readonly #list: GetList;
   readonly #client: Client;
   readonly #session: Session;
   readonly #protocol: 'auto' | Protocol;
@@ -64,7 +66,8 @@ export class Poller {
   constructor(client: Client, objects: readonly ObjectRef[], options: PollerOptions = {}) {
     const { protocol = 'auto', owner, onNotice, precedents, priority = 'poll', ...request } = options;
     if (objects.length === 0) throw new InputError('bad-option', 'there is nothing to poll');
-    this.objects = objects.map((object) => client.resolve(object));
+    this.#list = internalsOf(client).names.list(objects);
+    this.objects = this.#list.instances;
     this.#client = client.with({ ...request, priority, protocol: protocol === 'sfmp' ? 'sfmp' : 'snmp' });
     this.#session = internalsOf(this.#client).session;
     this.#protocol = protocol;
@@ -103,8 +106,7 @@ export class Poller {
     const { silentOnMissing, maxRequestId } = peer.quirks;
     const plain = this.#protocol !== 'sfmp' && peer.version !== 'v3' && !silentOnMissing && maxRequestId === undefined;
     if (!plain || !this.#whole || !isOneBatch(this.#session, this.objects)) return undefined;
-    const list = internalsOf(this.#client).names.list(this.objects);
-    const next: Routine['next'] = () => getExchange(peer, list);
+    const next: Routine['next'] = () => getExchange(peer, this.#list);
     return { protocol: 'snmp', next, until: this.#stmp ? this.#retryAt : Infinity };
   }
 

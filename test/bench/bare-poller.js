@@ -8,12 +8,12 @@ import { performance } from 'node:perf_hooks';
 import process from 'node:process';
 import { setTimeout } from 'node:timers';
 
-const BATCH_MS = 10;
 const WARM_UP_SECONDS = 3;
 const GET = Buffer.of(0x8d);
 const RESPONSE = 0xcd;
 
 const [firstPort, perHost, devices, seconds] = process.argv.slice(2).map(Number);
+const BATCH_MS = devices >= 5000 ? 25 : 10;
 const hosts = Array.from({ length: Math.ceil(devices / perHost) }, (_, i) => `127.0.0.${i + 1}`);
 const socket = createSocket({
   type: 'udp4',
