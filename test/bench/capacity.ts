@@ -1,4 +1,4 @@
-import { mirroredCity, runFleet } from './city.ts';
+import { mirroredCity, runBareSocket, runFleet } from './city.ts';
 import { amount, printRow } from './report.ts';
 import { hasTools, Rig } from './rig.ts';
 
@@ -12,7 +12,8 @@ const MAX = 40_000;
 
 function holds(devices: number, seconds: number, how: string, flags: string[]) {
   return Rig.use(async (rig) => {
-    const run = await runFleet(await mirroredCity(rig, devices), seconds, flags);
+    const city = await mirroredCity(rig, devices);
+    const run = await runFleet(city, seconds, flags);
     const held = run.lostPercent < 0.01 && run.dropped === 0 && run.lateP99Ms < 100 && run.readSeconds < Infinity;
     const figures = [
       `${amount(run.lostPercent, '%')} failed or shed`,
@@ -21,6 +22,12 @@ function holds(devices: number, seconds: number, how: string, flags: string[]) {
       amount(run.peakMiB, 'MiB'),
       `the devices took ${amount(100 * run.theirCores, '%')}`,
     ];
+    if (held && !Number.isNaN(run.steadyMicros)) {
+      const bare = await runBareSocket(city, 5);
+      figures.push(
+        `when steady ${amount(run.steadyMicros, 'µs')} a poll against the socket's ${amount(bare.micros, 'µs')}`,
+      );
+    }
     const work = `Fleet of ${amount(devices)} mirrored signals for ${seconds} s, ${how}`;
     printRow(work, held ? 'held' : 'not held', '', figures.join(', '));
     return held;
