@@ -34,7 +34,13 @@ export function define(command: Command, terminal: Terminal): void {
       };
       const { shard, ...outlets } = serviceOptions(flags, terminal, inventory.onWarning);
       const catalog = await catalogFor(flags, terminal);
-      const service = await FleetService.open({ ...(flags.check ? { threads: 1 } : outlets), shard, inventory, catalog, log });
+      const service = await FleetService.open({
+        ...(flags.check ? { threads: 1 } : outlets),
+        shard,
+        inventory,
+        catalog,
+        log,
+      });
       if (service.fleet.devices.length === 0) log.warn({ shard: flags.shard }, 'no line falls to this shard');
       if (flags.check) printInventory(service, flags, terminal);
       else if (flags.once) await once(service, flags, terminal);
