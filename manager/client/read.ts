@@ -3,11 +3,11 @@ import type { MibValue } from '../../mibs/model.ts';
 import { compareOids, isUnder } from '../../mibs/oid.ts';
 import { isNumeric } from '../../mibs/syntax.ts';
 import { DeviceError, isUnanswered } from '../links/errors.ts';
-import { GetList } from './get-list.ts';
+import type { GetList } from './get-list.ts';
 import { profilesOf } from './maker.ts';
 import type { Instance } from './objects.ts';
 import type { Response, Session } from './session.ts';
-import { probe, snmpGet, snmpGetNext } from './snmp.ts';
+import { justBefore, nullBinding, probe, snmpGet, snmpGetNext } from './snmp.ts';
 import { missing, type Outcome, outcomeOf, refusal, requiredValues, valueOf } from './values.ts';
 
 /** Every agent takes a message of 484 octets (RFC 1157 4), and about this many NTCIP objects fit in one. */
@@ -31,7 +31,7 @@ export function readSnmp(session: Session, instances: readonly Instance[], polic
 export function getSnmp(session: Session, list: GetList, policy: ReadPolicy): Promise<MibValue[]> {
   const { instances } = list;
   if (!isOneBatch(session, instances)) return readInBatches(session, instances, policy).then(requiredValues);
-  return snmpGet(session, list).then(
+  return snmpGet(session, list.varbinds, list).then(
     (response) =>
       response.errorStatus === 0
         ? instances.map((instance, i) => valueOf(instance, response.varbinds[i], session.peer))
@@ -65,7 +65,7 @@ async function readInBatches(session: Session, instances: readonly Instance[], p
 }
 
 function readBatch(session: Session, batch: readonly Instance[], policy: ReadPolicy): Promise<Outcome[]> {
-  return snmpGet(session, new GetList(batch)).then(
+  return snmpGet(session, batch.map(nullBinding)).then(
     (response) =>
       response.errorStatus === 0
         ? batch.map((instance, i) => outcomeOf(instance, response.varbinds[i], session.peer))
@@ -139,9 +139,8 @@ async function afterSilence(
 async function isPassedOver(session: Session, { oid, object }: Instance): Promise<boolean> {
   // What comes next might be an object that must not be read.
   if (!object || session.peer.skip.length > 0) return false;
-  const before = oid.replace(/\.(\d+)$/, (_, arc: string) => (arc === '0' ? '' : `.${Number(arc) - 1}`));
   try {
-    const { errorStatus, varbinds } = await snmpGetNext(session, before);
+    const { errorStatus, varbinds } = await snmpGetNext(session, justBefore(oid));
     return errorStatus === 0 && compareOids(varbinds[0].oid, oid) > 0;
   } catch (error) {
     if (isUnanswered(error)) return false;

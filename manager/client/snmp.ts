@@ -104,23 +104,28 @@ export function nullBinding({ oid }: { readonly oid: Oid }): Varbind {
   return { oid, tag: SNMP_TAG.NULL, value: null };
 }
 
-export function snmpGet(session: Session, list: GetList): Promise<Response> {
-  return session.peer.envelope(session, getRequest(session.peer, list));
+/** Give the `list` of the bindings only if it will be asked for again, since it then keeps a copy of the message. */
+export function snmpGet(session: Session, varbinds: readonly Varbind[], list?: GetList): Promise<Response> {
+  return session.peer.envelope(session, getRequest(session.peer, varbinds, list));
 }
 
 /** The same get under a community, for a caller that sends it by itself. */
 export function getExchange(peer: Peer, list: GetList): Exchange<Response> {
-  return communityExchange(peer, getRequest(peer, list));
+  return communityExchange(peer, getRequest(peer, list.varbinds, list));
 }
 
-function getRequest(peer: Peer, list: GetList): SnmpRequest {
-  const { varbinds } = list;
+function getRequest(peer: Peer, varbinds: readonly Varbind[], list?: GetList): SnmpRequest {
   return requestOf(peer, 'get', varbinds, true, (response) => echoes(response, varbinds), list);
 }
 
 export function snmpSet(session: Session, varbinds: readonly Varbind[], repeatable: boolean): Promise<Response> {
   const matches = (response: Response): boolean => response.varbinds.length === 0 || echoes(response, varbinds);
   return session.peer.envelope(session, requestOf(session.peer, 'set', varbinds, repeatable, matches));
+}
+
+/** Where a get-next finds an instance from: the object itself for a scalar, and otherwise the row before. */
+export function justBefore(oid: Oid): Oid {
+  return oid.replace(/\.(\d+)$/, (_, arc: string) => (arc === '0' ? '' : `.${Number(arc) - 1}`));
 }
 
 export function snmpGetNext(session: Session, oid: Oid): Promise<Response> {

@@ -4,7 +4,7 @@ import { compareOids } from '../../../../mibs/oid.ts';
 import type { Client } from '../../../client/client.ts';
 import { internalsOf } from '../../../client/internals.ts';
 import type { Instance } from '../../../client/objects.ts';
-import { nullBinding } from '../../../client/snmp.ts';
+import { justBefore, nullBinding } from '../../../client/snmp.ts';
 import { outcomeOf, typedValue } from '../../../client/values.ts';
 import { type PolledValues, readValues } from '../../../dialogs/measurements.ts';
 import { isUnanswered } from '../../../links/errors.ts';
@@ -124,9 +124,4 @@ export class Scout {
     const timeouts = retries + roundTripMs / internalsOf(this.#client).session.timing.timeoutMs;
     this.#inTime = Math.max(FEWEST, Math.floor((count * SHARE_OF_TIMEOUT) / timeouts));
   }
-}
-
-/** The object itself for a scalar, and otherwise the row before. */
-function justBefore(oid: Oid): Oid {
-  return oid.replace(/\.(\d+)$/, (_, arc: string) => (arc === '0' ? '' : `.${Number(arc) - 1}`));
 }
